@@ -1,0 +1,247 @@
+"""The compiled step over a batch of episodes, and the pieces that all dynamics are built from."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sched_env.engine.rng import below
+from sched_env.engine.state import RETIRED, Row, State
+from sched_env.jit import lean_kernel, template
+
+RESET, OBSERVE = -1, -2
+"""Commands that may stand in place of an action."""
+DENSE, SPARSE, SHAPED = range(3)
+NO_AUTORESET, NEXT_STEP, SAME_STEP = range(3)
+
+OPTIONS = np.dtype([("reward", "i8"), ("autoreset", "i8"), ("prune", "i8"), ("shuffle", "i8")])
+
+
+class Source(NamedTuple):
+    """Where episodes come from: the listed instances or, if there are none, the generator."""
+
+    options: np.ndarray
+    generator: np.ndarray
+    shops: np.ndarray
+    jobs: np.ndarray
+    times: np.ndarray
+
+
+class View(NamedTuple):
+    """The observation of one episode, or of all with a leading axis. Kernels get it zeroed."""
+
+    jobs: np.ndarray
+    state: np.ndarray
+    machines: np.ndarray
+    times: np.ndarray
+    mask: np.ndarray
+
+
+class Outcome(NamedTuple):
+    rewards: np.ndarray
+    objectives: np.ndarray
+    """Zero for an episode that goes on."""
+    ended: np.ndarray
+    illegal: np.ndarray
+
+
+@template
+def step_rows(
+    draw: Callable[[Row, Any], None],
+    begin: Callable[[Row], None],
+    advance: Callable[[Row, int], None],
+    outlook: Callable[[Row], float],
+    observe: Callable[[Row, View, bool], None],
+    call: Any,
+) -> None:
+    """Step rows `first` to `last` of a batch with one problem's kernels.
+
+    `draw` writes a random instance and `begin` sets up its episode. `advance` takes a legal
+    action. `outlook` estimates the cost still to come, for shaped rewards. `observe` writes the
+    observation and the row's mask.
+    """
+    state, source, actions, views, outcome, first, last = call
+    options = source.options[0]
+    for index in range(first, last):
+        row = _row(state, index, first)
+        shop, action = row.shop, actions[index]
+        restart = action == RESET or (
+            action >= 0 and shop.left == 0 and options.autoreset == NEXT_STEP
+        )
+        reward, ended, illegal = 0.0, False, False
+        if action >= 0 and shop.left > 0:
+            illegal = row.mask[action] == 0
+            advance(row, _lowest_legal(row.mask) if illegal else action)
+            ended = shop.left == 0
+            restart = ended and options.autoreset == SAME_STEP
+            if options.reward == SHAPED:
+                reward = _pay(shop, shop.objective + (0.0 if ended else outlook(row)))
+                reward /= shop.reward_unit
+            elif options.reward == DENSE or ended:
+                reward = _pay(shop, shop.objective)
+        outcome.rewards[index], outcome.objectives[index] = reward, shop.objective * ended
+        outcome.ended[index], outcome.illegal[index] = ended, illegal
+
+        if restart:
+            if len(source.shops) > 0:
+                _copy_listed(state, source, index)
+            else:
+                draw(row, source.generator[0])
+            _clear_progress(shop)
+            begin(row)
+            shop.paid = outlook(row) if options.reward == SHAPED else 0.0
+
+        view = _blank_view(views, index)
+        _zero(row.mask)
+        if shop.left > 0:
+            observe(row, view, options.prune != 0)
+        for action in range(len(row.mask)):
+            view.mask[action] = row.mask[action]
+
+
+@template
+def _row(state: State, index: int, first: int) -> Row:
+    return Row(
+        state.shops[index],
+        state.jobs[index],
+        state.machines[index],
+        state.masks[index],
+        state.streams[index],
+        state.times[index],
+        state.scaled_times[index],
+        state.scratch[first],  # One for the whole call, so that it stays in the cache.
+    )
+
+
+@lean_kernel
+def _zero(array: np.ndarray) -> None:
+    cells = array.flat
+    for cell in range(array.size):
+        cells[cell] = 0
+
+
+@lean_kernel
+def _blank_view(views: View, index: int) -> View:
+    view = View(
+        views.jobs[index],
+        views.state[index],
+        views.machines[index],
+        views.times[index],
+        views.mask[index],
+    )
+    _zero(view.jobs)
+    _zero(view.state)
+    _zero(view.machines)
+    _zero(view.times)
+    return view
+
+
+@lean_kernel
+def _lowest_legal(mask: np.ndarray) -> int:
+    action = 0
+    while mask[action] == 0:
+        action += 1
+    return action
+
+
+@lean_kernel
+def _pay(shop: Any, total: float) -> float:
+    # `paid` is summed as a caller sums rewards, so rounding errors do not build up.
+    reward = shop.paid - total
+    shop.paid -= reward
+    return reward
+
+
+@lean_kernel
+def _copy_listed(state: State, source: Source, index: int) -> None:
+    if source.options[0].shuffle:
+        state.cursors[index] = below(state.streams[index], len(source.shops))
+    listed = state.cursors[index] % len(source.shops)
+    state.cursors[index] += 1
+    state.shops[index] = source.shops[listed]
+    for job in range(source.shops[listed].num_jobs):
+        state.jobs[index, job] = source.jobs[listed, job]
+        for machine in range(state.times.shape[2]):
+            state.times[index, job, machine] = source.times[listed, job, machine]
+
+
+@lean_kernel
+def _clear_progress(shop: Any) -> None:
+    shop.left, shop.working, shop.asking = shop.num_jobs, shop.num_machines, 0
+    shop.objective = shop.cost = shop.cost_error = 0.0
+
+
+@lean_kernel
+def charge(shop: Any, amount: float) -> None:
+    """Add `amount` (in ticks) to the objective, keeping the rounding error of the sum."""
+    total = shop.cost + amount
+    shop.cost_error += min(shop.cost, amount) - (total - max(shop.cost, amount))
+    shop.cost = total
+    shop.objective = (total + shop.cost_error) / shop.scale
+
+
+@template
+def take_job(row: Row, job_id: int) -> Any:
+    """Move a job from the pending to the placed ones, keeping the others in order."""
+    jobs = row.jobs
+    place = 0
+    while jobs[place].id != job_id:
+        place += 1
+    row.shop.left -= 1
+    jobs[-1] = jobs[place]
+    rest = jobs[place : row.shop.left + 1]
+    for later in range(len(rest) - 1):
+        rest[later] = rest[later + 1]
+    jobs[row.shop.left] = jobs[-1]
+    return jobs[row.shop.left]
+
+
+@template
+def sort_jobs(row: Row, goes_before: Callable[[Any, Any], bool]) -> None:
+    """A stable insertion sort: it needs no memory, and an episode is quadratic anyway."""
+    jobs = row.jobs
+    for unsorted in range(1, row.shop.num_jobs):
+        jobs[-1] = jobs[unsorted]
+        place = unsorted
+        while place > 0 and goes_before(jobs[-1], jobs[place - 1]):
+            jobs[place] = jobs[place - 1]
+            place -= 1
+        jobs[place] = jobs[-1]
+
+
+@lean_kernel
+def is_shorter(job: Any, other: Any) -> bool:
+    return job.time < other.time
+
+
+@lean_kernel
+def first_free(row: Row) -> int:
+    """The machine that is free first; the lowest among ties."""
+    first, soonest = 0, row.machines[0].ready
+    for machine in range(1, row.shop.num_machines):
+        ready = row.machines[machine].ready
+        first = machine if ready < soonest else first
+        soonest = min(soonest, ready)
+    return first
+
+
+@lean_kernel
+def retire(row: Row) -> None:
+    row.machines[row.shop.asking].ready = RETIRED
+    row.shop.working -= 1
+
+
+@lean_kernel
+def mean_ready(row: Row) -> float:
+    """The mean time at which the working machines are free."""
+    total = 0.0
+    for machine in range(row.shop.num_machines):
+        if row.machines[machine].ready != RETIRED:
+            total += row.machines[machine].ready
+    return total / row.shop.working
+
+
+@lean_kernel
+def squash(value: float, half: float) -> float:
+    """Map any number into (-1, 1), in order, so that `half` becomes 0.5."""
+    return value / (abs(value) + half)

@@ -1,0 +1,1 @@
+"""Reading instances and schedules from files, and writing them."""

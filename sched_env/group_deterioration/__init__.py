@@ -1,0 +1,16 @@
+"""One machine on which jobs and their groups' setups take longer the later they start."""
+
+from sched_env.group_deterioration import checker, dynamics, generator
+from sched_env.group_deterioration.instance import GroupDeterioration
+from sched_env.problem import Problem
+
+PROBLEM = Problem(
+    instance=GroupDeterioration,
+    generator=generator.GroupDeteriorationGenerator,
+    draw=generator.draw,
+    load=generator.load,
+    unload=generator.unload,
+    score=checker.score,
+    stops=checker.stops,
+    environments=(dynamics.DYNAMICS,),
+)

@@ -1,0 +1,247 @@
+"""ParallelTardiness-v0: the free machine gets a job, or retires."""
+
+from typing import Any
+
+import numpy as np
+
+from sched_env.engine.dynamics import Dynamics
+from sched_env.engine.heap import replace_least
+from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
+from sched_env.engine.stepping import (
+    View,
+    first_free,
+    mean_ready,
+    retire,
+    sort_jobs,
+    squash,
+    step_rows,
+    take_job,
+)
+from sched_env.jit import lean_kernel
+from sched_env.parallel_tardiness.generator import draw
+
+JOB_FEATURES = (
+    "pending",
+    "time",
+    "slack",
+    "late",
+    "due_rank",
+    "modified_due_gap",
+    "edd_slack",
+    "slack_ahead",
+    "slack_next_round",
+    "share_left_when_due",
+)
+STATE_FEATURES = (
+    "share_left",
+    "few_left",
+    "opens_machine",
+    "opening_gain",
+    "edd_tardiness",
+    "fluid_tardiness",
+    "machine_cost",
+    "lead",
+    "share_late",
+    "mean_time",
+    "one_over_working",
+    "rounds_left",
+)
+MACHINE_FEATURES = ("working", "asking", "used", "ready")
+
+
+@lean_kernel
+def _is_due_sooner(job: Any, other: Any) -> bool:
+    return job.due < other.due
+
+
+@lean_kernel
+def begin(row: Row) -> None:
+    shop = row.shop
+    sort_jobs(row, _is_due_sooner)
+    shop.tardiness = shop.used = shop.longest = 0
+    for place in range(shop.num_jobs):
+        shop.longest = max(shop.longest, row.jobs[place].time)
+    for machine in range(shop.num_machines):
+        row.machines[machine].ready = row.machines[machine].last_time = 0
+    delay = shop.longest * max(shop.num_jobs / shop.num_machines, 1.0) / shop.scale
+    shop.reward_unit = shop.alpha * delay / 2 + 1 - shop.alpha
+
+
+@lean_kernel
+def advance(row: Row, action: int) -> None:
+    shop = row.shop
+    machine = row.machines[shop.asking]
+    if action < shop.num_jobs:
+        job = take_job(row, action)
+        job.machine, job.start = shop.asking, machine.ready
+        shop.used += machine.ready == 0
+        machine.ready += job.time
+        machine.last_time, machine.last_due = job.time, job.due
+        shop.tardiness += max(machine.ready - job.due, 0)
+        shop.objective = shop.alpha * (shop.tardiness / shop.scale) + (1 - shop.alpha) * shop.used
+    else:
+        retire(row)
+    shop.asking = first_free(row)
+
+
+@lean_kernel
+def outlook(row: Row) -> float:
+    shop = row.shop
+    tardiness = _fluid_tardiness(row, mean_ready(row), shop.working)
+    return shop.alpha * tardiness / shop.scale + (1 - shop.alpha) * (shop.working - shop.used)
+
+
+@lean_kernel
+def _fluid_tardiness(row: Row, start: float, machines: int) -> float:
+    """The pending jobs' tardiness in EDD order, if the work before each were shared evenly."""
+    tardiness, share = 0.0, 1 / machines
+    for place in range(row.shop.left):
+        job = row.jobs[place]
+        tardiness += max(start + job.time * (1 + share) / 2 - job.due, 0.0)
+        start += job.time * share
+    return tardiness
+
+
+@lean_kernel
+def _edd_tardiness(row: Row, fresh: int) -> float:
+    """The pending jobs' tardiness in EDD order, on the machines in use and `fresh` more."""
+    shop = row.shop
+    ready = row.scratch[0, : _in_use(row)[0] + fresh]
+    if len(ready) == 0:
+        return 1e30
+    per_longest = 1 / shop.longest
+    for index in range(len(ready)):
+        ready[index] = 0
+    for index in range(shop.num_machines):
+        if 0 < row.machines[index].ready < RETIRED:
+            replace_least(ready, np.float32(row.machines[index].ready * per_longest))
+    tardiness = 0.0
+    for place in range(shop.left):
+        job = row.jobs[place]
+        end = ready[0] + np.float32(job.time * per_longest)
+        replace_least(ready, end)
+        tardiness += max(end - job.due * per_longest, 0.0)
+    return tardiness * shop.longest
+
+
+@lean_kernel
+def _in_use(row: Row) -> tuple[int, float]:
+    """How many working machines have a job, and the sum of their ready times."""
+    count, total = 0, 0.0
+    for index in range(row.shop.num_machines):
+        if 0 < row.machines[index].ready < RETIRED:
+            count += 1
+            total += row.machines[index].ready
+    return count, total
+
+
+@lean_kernel
+def observe(row: Row, view: View, prune: bool) -> None:
+    shop, jobs = row.shop, row.jobs
+    now, longest = row.machines[shop.asking].ready, float(shop.longest)
+    in_use, total_ready = _in_use(row)
+    machines = in_use + (now == 0)  # Those that are sure to work if the asking one does.
+    share = 1 / machines
+
+    total_time, late, least_modified_due = 0, 0, RETIRED
+    for place in range(shop.left):
+        job = jobs[place]
+        total_time += job.time
+        late += now + job.time >= job.due
+        least_modified_due = min(least_modified_due, max(job.due, now + job.time))
+
+    lead = RETIRED
+    for index in range(shop.num_machines):
+        ready = row.machines[index].ready
+        if ready != RETIRED:
+            view.machines[index, 0] = 1
+            view.machines[index, 1] = index == shop.asking
+            view.machines[index, 2] = ready > 0
+            view.machines[index, 3] = squash(ready - now, longest)
+            lead = lead if index == shop.asking else min(lead, ready - now)
+
+    start, slack_ahead = total_ready * share - now, 4 * longest
+    per_longest, per_horizon = 1 / longest, 1 / (start + total_time * share)
+    next_round = min(lead, shop.longest)
+    for place in range(shop.left):
+        job = jobs[place]
+        slack = job.due - now - job.time
+        edd_slack = slack - start
+        modified_due_gap = max(job.due, now + job.time) - least_modified_due
+        features = view.jobs[job.id]
+        features[0] = 1
+        features[1] = job.time * per_longest
+        features[2] = squash(slack, longest)
+        features[3] = slack <= 0
+        features[4] = 1 / (1 + place * share)
+        features[5] = squash(modified_due_gap, 0.25 * longest)
+        features[6] = squash(edd_slack, longest)
+        features[7] = squash(slack_ahead - job.time * share, longest)
+        features[8] = max(min((slack - next_round) * per_longest * 2, 1.0), -1.0)
+        features[9] = max(min(1 - slack * per_horizon, 1.0), -1.0)
+        row.mask[job.id] = 1
+        start += job.time * share
+        slack_ahead = min(slack_ahead, edd_slack)
+    row.mask[-1] = shop.working > 1 and (now == 0 or not prune)
+    if prune and now > 0:
+        _mask_by_lemma(row)
+
+    view.state[0] = shop.left / shop.num_jobs
+    view.state[1] = 4 / (3 + shop.left)
+    if now == 0:
+        _observe_opening(row, view, in_use, total_ready)
+    view.state[6] = (1 - shop.alpha) / (1 - shop.alpha + shop.alpha * longest / shop.scale)
+    view.state[7] = squash(lead, 0.25 * longest)
+    view.state[8] = late / shop.left
+    view.state[9] = total_time * per_longest / shop.left
+    view.state[10] = 1 / shop.working
+    view.state[11] = squash(shop.left * share, 4.0)
+
+
+@lean_kernel
+def _observe_opening(row: Row, view: View, in_use: int, total_ready: float) -> None:
+    """What the asking machine would save in tardiness, beside what it costs to use it."""
+    shop = row.shop
+    per_tick, cost = shop.alpha / shop.scale, max(1 - shop.alpha, 1e-9)
+    without = _edd_tardiness(row, 0)
+    fluid = _fluid_tardiness(row, total_ready / in_use, in_use) if in_use else without
+    view.state[2] = 1
+    view.state[3] = squash((without - _edd_tardiness(row, 1)) * per_tick, 2 * cost)
+    view.state[4] = squash(without * per_tick, 2 * cost)
+    view.state[5] = squash(fluid * per_tick, 2 * cost)
+
+
+@lean_kernel
+def _mask_by_lemma(row: Row) -> None:
+    """Lemma 1: no job directly follows one that is no shorter and has no less slack."""
+    machine, jobs = row.machines[row.shop.asking], row.jobs
+    last_slack = machine.last_due - machine.last_time
+    found = False
+    for place in range(row.shop.left):
+        time, slack = jobs[place].time, jobs[place].due - jobs[place].time
+        alike = time == machine.last_time and slack == last_slack
+        allowed = alike or time > machine.last_time or slack > last_slack
+        row.mask[jobs[place].id] = allowed
+        found |= allowed
+    if not found:
+        for place in range(row.shop.left):
+            row.mask[jobs[place].id] = 1
+
+
+@lean_kernel
+def step(call: Any) -> None:
+    step_rows(draw, begin, advance, outlook, observe, call)
+
+
+DYNAMICS = Dynamics(
+    name="ParallelTardiness-v0",
+    step=step,
+    shop=shop_record(alpha="f8", tardiness="i8", used="i8", longest="i8"),
+    job=job_record(start="i8", time="i8", due="i8"),
+    machine=machine_record(ready="i8", last_time="i8", last_due="i8"),
+    job_features=JOB_FEATURES,
+    state_features=STATE_FEATURES,
+    machine_features=MACHINE_FEATURES,
+    can_pass=True,
+    scratch_rows=1,
+)

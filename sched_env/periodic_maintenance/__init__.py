@@ -1,0 +1,16 @@
+"""Parallel machines that stop for maintenance at fixed intervals."""
+
+from sched_env.periodic_maintenance import checker, dynamics, generator
+from sched_env.periodic_maintenance.instance import PeriodicMaintenance
+from sched_env.problem import Problem
+
+PROBLEM = Problem(
+    instance=PeriodicMaintenance,
+    generator=generator.PeriodicMaintenanceGenerator,
+    draw=generator.draw,
+    load=generator.load,
+    unload=generator.unload,
+    score=checker.score,
+    stops=checker.stops,
+    environments=(dynamics.DYNAMICS,),
+)

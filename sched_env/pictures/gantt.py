@@ -1,0 +1,121 @@
+"""Gantt charts, drawn with matplotlib's object interface so that no global state changes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from sched_env.pictures.chart import Chart
+from sched_env.schedule import Schedule
+
+_JOB_COLOURS = colormaps["Set3"]([0, 1, 2, 4, 5, 6, 7, 9, 10, 11])
+_STOP_COLOURS = {"maintenance": "#444444", "setup": "#8a8a8a"}
+_LATE_COLOUR = "#d62728"
+_FONT_SIZE = 8
+_MOST_LABELS = 2000
+
+
+def gantt(schedule: Schedule, title: str = "", size: tuple[float, float] | None = None) -> Figure:
+    """The chart of a whole or partial schedule. It widens with the number of jobs."""
+    chart = Chart.of(schedule)
+    busiest = np.bincount([op.machine for op in schedule.operations], minlength=1).max()
+    size = size or (np.clip(0.2 * busiest, 9, 48), np.clip(1.5 + 0.55 * chart.machines, 2.4, 30))
+    figure = Figure(figsize=size, dpi=100, layout="constrained")
+    FigureCanvasAgg(figure)
+    axes = figure.add_subplot()
+    _draw_axes(axes, chart, title or schedule.instance.name or schedule.instance.problem)
+
+    operations = schedule.operations
+    groups = getattr(schedule.instance, "groups", range(schedule.instance.num_jobs))
+    colours = [_JOB_COLOURS[groups[op.job] % len(_JOB_COLOURS)] for op in operations]
+    outline = 0.4 if busiest <= 500 else 0
+    _draw_bars(axes, operations, -0.36, 0.36, facecolors=colours, edgecolors="#333", lw=outline)
+    legend = []
+    for kind, colour in _STOP_COLOURS.items():
+        if stops := [stop for stop in chart.stops if stop.kind == kind]:
+            _draw_bars(axes, stops, -0.45, 0.45, color=colour, lw=outline)
+            legend.append(Patch(color=colour, label=kind))
+    if chart.late_from:
+        late = [op for op in operations if op.job in chart.late_from]
+        overdue = [op._replace(start=max(op.start, chart.late_from[op.job])) for op in late]
+        _draw_bars(axes, overdue, 0.24, 0.36, color=_LATE_COLOUR, lw=0)
+        legend.append(Patch(color=_LATE_COLOUR, label="past its due date"))
+    if legend:
+        figure.legend(handles=legend, loc="outside upper right", ncols=3, frameon=False)
+    _label_jobs(figure, axes, schedule)
+    return figure
+
+
+def frame(schedule: Schedule) -> np.ndarray:
+    """The chart as an RGB array. Its size is fixed, so that frames make a video."""
+    canvas: Any = gantt(schedule, size=(9.6, 4.8)).canvas
+    canvas.draw()
+    return np.array(canvas.buffer_rgba())[..., :3].copy()
+
+
+def _draw_axes(axes: Axes, chart: Chart, title: str) -> None:
+    if chart.logarithmic:
+        axes.set_xscale("log")
+    axes.set_xlim(chart.start, chart.end)
+    axes.set_ylim(chart.machines - 0.5, -0.5)
+    axes.yaxis.set_major_locator(MaxNLocator(nbins=25, integer=True, min_n_ticks=1))
+    axes.set(xlabel="time", ylabel="machine")
+    axes.set_title(_printable(title), loc="left", parse_math=False)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def _draw_bars(axes: Axes, bars: Any, top: float, bottom: float, **style: Any) -> None:
+    corners = [
+        [
+            (bar.start, bar.machine + top),
+            (bar.end, bar.machine + top),
+            (bar.end, bar.machine + bottom),
+            (bar.start, bar.machine + bottom),
+        ]
+        for bar in bars
+    ]
+    axes.add_collection(PolyCollection(corners, **style), autolim=False)
+
+
+def _label_jobs(figure: Figure, axes: Axes, schedule: Schedule) -> None:
+    """Name each job whose bar has room for it, upright or on its side."""
+    if not schedule.operations:
+        return
+    figure.draw_without_rendering()
+    letter = 0.62 * _FONT_SIZE * figure.dpi / 72
+    edges = np.array(
+        [[op.start, op.machine, op.end, op.machine + 0.7] for op in schedule.operations]
+    )
+    corners = axes.transData.transform(edges.reshape(-1, 2)).reshape(-1, 2, 2)
+    widths, heights = np.abs(corners[:, 1] - corners[:, 0]).T
+    middles = axes.transData.inverted().transform(corners.mean(axis=1))[:, 0]
+    for index in np.argsort(-widths)[:_MOST_LABELS]:
+        if widths[index] < 1.4 * letter:
+            break
+        operation = schedule.operations[index]
+        name = _printable(schedule.instance.job_name(operation.job))
+        upright = len(name) * letter <= widths[index] or widths[index] > heights[index]
+        room = int((widths[index] if upright else heights[index]) / letter)
+        if len(name) > room and room < 4:
+            continue
+        axes.text(
+            middles[index],
+            operation.machine,
+            name if len(name) <= room else name[: room - 1] + "…",
+            rotation=0 if upright else 90,
+            ha="center",
+            va="center",
+            fontsize=_FONT_SIZE,
+            parse_math=False,
+            in_layout=False,
+        )
+
+
+def _printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in name)

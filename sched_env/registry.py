@@ -1,0 +1,107 @@
+"""The list of problems, and the functions that work on any of them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from sched_env import (
+    fields,
+    flow_shop,
+    group_deterioration,
+    parallel_tardiness,
+    periodic_maintenance,
+    unavailability,
+)
+from sched_env.engine.rng import stream_of_seed
+from sched_env.engine.state import State
+from sched_env.errors import SchedEnvError, unknown
+from sched_env.instance import Instance
+from sched_env.problem import Problem
+from sched_env.schedule import Operation, Schedule
+
+PROBLEMS: dict[str, Problem] = {
+    module.PROBLEM.name: module.PROBLEM
+    for module in (
+        periodic_maintenance,
+        unavailability,
+        flow_shop,
+        parallel_tardiness,
+        group_deterioration,
+    )
+}
+
+ENVIRONMENTS = {
+    dynamics.name: (problem, dynamics)
+    for problem in PROBLEMS.values()
+    for dynamics in problem.environments
+}
+
+
+def problem_named(name: Any) -> Problem:
+    if not isinstance(name, str) or name not in PROBLEMS:
+        raise unknown("problem", name, PROBLEMS)
+    return PROBLEMS[name]
+
+
+def problem_of(instance: Any) -> Problem:
+    if not isinstance(instance, Instance):
+        raise SchedEnvError(
+            f"expected an instance, not a {type(instance).__name__}: "
+            "make one with sched_env.load, from_dict or generate"
+        )
+    return PROBLEMS[instance.problem]
+
+
+def from_dict(data: Mapping[str, Any]) -> Instance:
+    """The instance with this JSON form."""
+    if not isinstance(data, Mapping):
+        raise SchedEnvError(f"an instance must be a JSON object, not a {type(data).__name__}")
+    if "problem" not in data:
+        raise SchedEnvError(f"an instance needs 'problem': one of {', '.join(PROBLEMS)}")
+    values = dict(data)
+    return problem_named(values.pop("problem")).instance.from_fields(values)
+
+
+def generate(problem: str, seed: int = 0, **settings: Any) -> Instance:
+    """A random instance: the one that the problem's environment draws on `reset(seed=seed)`."""
+    definition = problem_named(problem)
+    generator = definition.generator.from_settings(settings)
+    state = State.empty(definition.environments[0], 1, *generator.size)
+    state.streams[0] = stream_of_seed(fields.random_seed(seed))
+    row = state.row(0)
+    definition.draw(row, generator.record()[0])
+    return definition.unload(row)
+
+
+def check(instance: Instance, schedule: Schedule | Iterable[Mapping[str, Any]]) -> float:
+    """The objective of a complete schedule. Raises `SchedEnvError` with the rule it breaks.
+
+    `schedule` is a `Schedule`, or the `operations` of a result's JSON form.
+    """
+    problem = problem_of(instance)
+    if isinstance(schedule, Schedule):
+        operations = schedule.operations
+    else:
+        operations = tuple(_operation(index, row) for index, row in enumerate(schedule))
+    num_jobs, num_machines = instance.num_jobs, instance.num_machines
+    for job, machine, start, end in operations:
+        if not 0 <= job < num_jobs:
+            raise SchedEnvError(f"there is no job {job}: jobs run from 0 to {num_jobs - 1}")
+        if not 0 <= machine < num_machines:
+            raise SchedEnvError(
+                f"job {instance.job_name(job)} is on machine {machine}, "
+                f"but machines run from 0 to {num_machines - 1}"
+            )
+        if not 0 <= start <= end <= 1e300:
+            raise SchedEnvError(f"job {instance.job_name(job)} cannot run from {start} to {end}")
+    return problem.score(instance, operations)
+
+
+def _operation(index: int, row: Any) -> Operation:
+    if not isinstance(row, Mapping) or not set(Operation._fields) <= set(row):
+        raise SchedEnvError(f"operation {index} needs the keys job, machine, start and end")
+    return Operation(
+        fields.whole(f"job of operation {index}", row["job"]),
+        fields.whole(f"machine of operation {index}", row["machine"]),
+        fields.real(f"start of operation {index}", row["start"]),
+        fields.real(f"end of operation {index}", row["end"]),
+    )

@@ -1,0 +1,64 @@
+"""Schedules: who runs where and when."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sched_env.instance import Instance
+
+
+class Operation(NamedTuple):
+    """One job on one machine, in the user's unit of time."""
+
+    job: int
+    machine: int
+    start: float
+    end: float
+
+
+class Stop(NamedTuple):
+    """A stretch in which a machine does no job: `kind` is "maintenance" or "setup"."""
+
+    kind: str
+    machine: int
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The operations of some or all of an instance's jobs. `sched_env.check` scores it."""
+
+    instance: Instance = field(repr=False)
+    operations: tuple[Operation, ...]
+
+    @classmethod
+    def from_ticks(
+        cls, instance: Instance, jobs: ArrayLike, machines: ArrayLike, starts: Any, ends: Any
+    ) -> Self:
+        if instance.scale != 1:
+            starts, ends = starts / instance.scale, ends / instance.scale
+        columns = (np.asarray(column).tolist() for column in (jobs, machines, starts, ends))
+        return cls(instance, tuple(map(Operation, *columns)))
+
+    @property
+    def makespan(self) -> float:
+        return max((operation.end for operation in self.operations), default=0)
+
+    def to_dicts(self) -> list[dict[str, Any]]:
+        """The JSON form of the operations, with each job's `name` if the jobs have names."""
+        rows = [operation._asdict() for operation in self.operations]
+        if names := self.instance.job_names:
+            for row in rows:
+                row["name"] = names[row["job"]]
+        return rows
+
+
+def one_operation_each(instance: Any, jobs: Any, machines: Any, starts: Any) -> Schedule:
+    """The schedule in which jobs[i] starts on machines[i] at tick starts[i], listed by start."""
+    order = np.lexsort((machines, starts))
+    jobs, machines, starts = jobs[order], machines[order], starts[order]
+    ends = starts + instance.ticks(instance.processing_times)[jobs]
+    return Schedule.from_ticks(instance, jobs, machines, starts, ends)

@@ -1,0 +1,16 @@
+"""Parallel machines, one of which is unavailable for one window of time."""
+
+from sched_env.unavailability import checker, dynamics, generator
+from sched_env.unavailability.instance import Unavailability
+from sched_env.problem import Problem
+
+PROBLEM = Problem(
+    instance=Unavailability,
+    generator=generator.UnavailabilityGenerator,
+    draw=generator.draw,
+    load=generator.load,
+    unload=generator.unload,
+    score=checker.score,
+    stops=checker.stops,
+    environments=(dynamics.DYNAMICS,),
+)

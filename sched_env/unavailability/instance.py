@@ -1,0 +1,42 @@
+"""Pm, h1 | non-resumable | Σ C."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sched_env import fields
+from sched_env.errors import SchedEnvError
+from sched_env.instance import Instance
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unavailability(Instance):
+    """Identical machines, of which machine 0 cannot work during `window`."""
+
+    problem = "unavailability"
+
+    machines: int
+    window: Sequence[float]
+    processing_times: Sequence[float]
+
+    def _validate(self) -> None:
+        times = fields.each("processing_times", self.processing_times, fields.duration)
+        if not hasattr(self.window, "__len__") or len(self.window) != 2:
+            raise SchedEnvError("window must be a pair of times: its start and its end")
+        start, end = fields.each("window", self.window, fields.time, item="bound")
+        if end < start:
+            raise SchedEnvError(f"window ends at {end}, before it starts at {start}")
+        self._set(
+            machines=fields.whole("machines", self.machines, 2, fields.MAX_MACHINES),
+            window=(start, end),
+            processing_times=times,
+            scale=fields.tick_scale((start, end, *times)),
+        )
+        fields.require_no_overflow("window + processing_times", times, self.scale, start=end)
+
+    @property
+    def num_jobs(self) -> int:
+        return len(self.processing_times)
+
+    @property
+    def num_machines(self) -> int:
+        return self.machines
