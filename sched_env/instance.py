@@ -37,7 +37,7 @@ class Instance(ABC):
             for job, name in enumerate(names):
                 if first_use.setdefault(name, job) != job:
                     raise SchedEnvError(
-                        f"job_names of job {job} repeats {name!r}, the name of job {first_use[name]}"
+                        f"job_names of job {job} repeats {name!r} of job {first_use[name]}"
                     )
             self._set(job_names=names)
 
@@ -52,6 +52,10 @@ class Instance(ABC):
     @property
     @abstractmethod
     def num_machines(self) -> int: ...
+
+    @property
+    def num_operations(self) -> int:
+        return self.num_jobs
 
     def _set(self, **values: Any) -> None:
         for key, value in values.items():

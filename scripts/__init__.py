@@ -1,0 +1,1 @@
+"""The `sched-env` command: one thin file a subcommand."""

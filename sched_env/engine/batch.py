@@ -105,7 +105,7 @@ class Batch:
     def running(self) -> np.ndarray:
         return self.state.shops["left"] > 0
 
-    def observation_space(self) -> spaces.Dict:
+    def observation_space(self) -> spaces.Space:
         parts: dict[str, spaces.Space] = {"action_mask": spaces.MultiBinary(self.num_actions)}
         for key, place in self._places.items():
             if key not in parts:

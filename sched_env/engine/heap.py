@@ -1,12 +1,14 @@
 """The one heap operation that list scheduling needs."""
 
+from typing import Any
+
 import numpy as np
 
 from sched_env.jit import lean_kernel
 
 
 @lean_kernel
-def replace_least(heap: np.ndarray, value: float) -> None:
+def replace_least(heap: np.ndarray, value: Any) -> None:
     """Put `value` in place of heap[0], the least, and restore the heap."""
     place = 0
     while 2 * place + 1 < len(heap):

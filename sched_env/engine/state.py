@@ -41,7 +41,7 @@ class Row(NamedTuple):
 
     shop: Any
     jobs: np.ndarray
-    """The `shop.left` pending jobs, then the placed ones, latest first. The last record is spare."""
+    """The `shop.left` pending jobs, then the placed ones, latest first, then a spare record."""
     machines: np.ndarray
     mask: np.ndarray
     stream: np.ndarray

@@ -1,5 +1,6 @@
 """The compiled step over a batch of episodes, and the pieces that all dynamics are built from."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -78,7 +79,7 @@ def step_rows(
                 reward = _pay(shop, shop.objective + (0.0 if ended else outlook(row)))
                 reward /= shop.reward_unit
             elif options.reward == DENSE or ended:
-                reward = _pay(shop, shop.objective)
+                reward = _pay(shop, _coarse(shop.objective) if shop.left == 1 else shop.objective)
         outcome.rewards[index], outcome.objectives[index] = reward, shop.objective * ended
         outcome.ended[index], outcome.illegal[index] = ended, illegal
 
@@ -150,6 +151,13 @@ def _pay(shop: Any, total: float) -> float:
     reward = shop.paid - total
     shop.paid -= reward
     return reward
+
+
+@lean_kernel
+def _coarse(total: float) -> float:
+    """`total` less its last 13 bits, so that the final reward closes a float sum exactly."""
+    fraction, exponent = math.frexp(total)
+    return math.ldexp(np.floor(fraction * 2.0**40), exponent - 40)
 
 
 @lean_kernel
@@ -242,6 +250,6 @@ def mean_ready(row: Row) -> float:
 
 
 @lean_kernel
-def squash(value: float, half: float) -> float:
+def squash(value: Any, half: Any) -> float:
     """Map any number into (-1, 1), in order, so that `half` becomes 0.5."""
     return value / (abs(value) + half)

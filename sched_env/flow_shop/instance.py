@@ -41,6 +41,10 @@ class FlowShop(Instance):
     def num_machines(self) -> int:
         return len(self.processing_times[0])
 
+    @property
+    def num_operations(self) -> int:
+        return self.num_jobs * self.num_machines
+
     def schedule(self, order: Ints) -> Schedule:
         """The jobs in this order, each operation as early as it can be."""
         times = self.ticks(self.processing_times)[order]

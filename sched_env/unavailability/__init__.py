@@ -1,8 +1,8 @@
 """Parallel machines, one of which is unavailable for one window of time."""
 
+from sched_env.problem import Problem
 from sched_env.unavailability import checker, dynamics, generator
 from sched_env.unavailability.instance import Unavailability
-from sched_env.problem import Problem
 
 PROBLEM = Problem(
     instance=Unavailability,

@@ -1,0 +1,43 @@
+"""Methods for the permutation flow shop."""
+
+from collections.abc import Callable
+
+from baselines.flow_shop import paper, rules
+from baselines.flow_shop.shop import Shop, shop_of
+from baselines.method import EXACT_SECONDS, Family, Method
+from baselines.run import Run, Solution
+from sched_env import fields
+from sched_env.flow_shop.instance import FlowShop
+from sched_env.instance import Floats, Ints
+
+
+def _rule(
+    name: str, order: Callable[[Shop, Floats], Ints], summary: str, max_jobs: int = fields.MAX_JOBS
+) -> Method:
+    def solve(instance: FlowShop, run: Run) -> Solution:
+        return Solution(instance.schedule(order(shop_of(instance), run.clock)))
+
+    return Method(name, solve, summary, max_jobs=max_jobs)
+
+
+FAMILY = Family(
+    problem=FlowShop.problem,
+    methods=(
+        _rule("wspt", rules.wspt, "by falling weight over total time"),
+        _rule("neh", rules.neh, "insertion in WSPT order (Nawaz, Enscore and Ham)", 2_000),
+        _rule("lr", rules.lr, "LR(n/m) of Liu and Reeves, with weights", 2_000),
+        Method(
+            "dominant-machine",
+            paper.by_dominant_machine,
+            "exact where one machine dominates; refuses other instances",
+            applies=paper.has_dominant_machine,
+        ),
+        Method(
+            "branch-and-bound",
+            paper.branch_and_bound,
+            "exact: depth first, with the paper's bound",
+            EXACT_SECONDS,
+            max_jobs=2_000,
+        ),
+    ),
+)

@@ -1,0 +1,87 @@
+"""The methods of Zhao and Tang: the dominant-machine theorems and branch and bound."""
+
+import numpy as np
+
+from baselines.clock import expired
+from baselines.flow_shop.bound import MachineOrders, least_cost, machine_orders, remaining_bound
+from baselines.flow_shop.rules import wspt
+from baselines.flow_shop.shop import Shop, copy_into, cost_of, extend, shop_of
+from baselines.run import Run, Solution
+from baselines.wspt import wspt_order
+from sched_env import SchedEnvError
+from sched_env.flow_shop.dominance import dominant_machine
+from sched_env.flow_shop.instance import FlowShop
+from sched_env.instance import Floats, Ints
+from sched_env.jit import kernel
+
+
+def has_dominant_machine(instance: FlowShop) -> bool:
+    return dominant_machine(shop_of(instance).times) >= 0
+
+
+def by_dominant_machine(instance: FlowShop, run: Run) -> Solution:
+    shop = shop_of(instance)
+    machine = dominant_machine(shop.times)
+    if machine < 0:
+        raise SchedEnvError(
+            "dominant-machine does not apply: the processing times meet the conditions of "
+            "neither theorem 1 nor theorem 2"
+        )
+    order = wspt_order(shop.times[:, machine], instance.weights)
+    if machine > 0:
+        first = int(np.argmin(_cost_of_going_first(shop, order, machine)))
+        order = np.concatenate([order[[first]], np.delete(order, first)])
+    return Solution(instance.schedule(order), proved=True)
+
+
+def _cost_of_going_first(shop: Shop, order: Ints, machine: int) -> Floats:
+    """Up to a constant: the dominant machine waits for the first job, and then never again."""
+    times, weights = shop.times[order, machine], shop.weights[order]
+    overtaking = times * np.cumsum(weights) - weights * np.cumsum(times)
+    return weights.sum() * shop.times[order, :machine].sum(axis=1) + overtaking
+
+
+def branch_and_bound(instance: FlowShop, run: Run) -> Solution:
+    shop = shop_of(instance)
+    best = wspt(shop)  # Returned only if time runs out before the first leaf.
+    least_open, nodes = _depth_first(shop, machine_orders(shop), best, run.clock)
+    bound = min(max(least_open, least_cost(shop)), cost_of(shop, best)) / instance.scale
+    return Solution(instance.schedule(best), bound, least_open == np.inf, nodes)
+
+
+@kernel
+def _depth_first(shop: Shop, orders: MachineOrders, best: Ints, clock: Floats) -> tuple[float, int]:
+    """Algorithm 1. Returns the least bound left open (inf if none is) and the nodes bounded."""
+    jobs, machines = shop.times.shape
+    fronts, costs = np.zeros((jobs + 1, machines), np.int64), np.zeros(jobs + 1)
+    bounds = np.full((jobs, jobs), np.inf)  # Of the children not yet visited, by depth and job.
+    order, pending = np.empty(jobs, np.int64), np.ones(jobs, np.bool_)
+    best_cost, entered_bound, depth, nodes, entering = np.inf, 0.0, 0, 0, True
+    while depth >= 0:
+        for job in range(jobs if entering else 0):
+            if expired(clock):
+                return min(bounds[: depth + 1].min(), entered_bound), nodes
+            bounds[depth, job] = np.inf
+            if pending[job]:
+                bound = costs[depth] + extend(shop, job, fronts[depth], fronts[depth + 1])
+                if depth + 1 < jobs:
+                    pending[job] = False
+                    bound += remaining_bound(shop, orders, pending, fronts[depth + 1])
+                    pending[job] = True
+                bounds[depth, job], nodes = bound, nodes + 1
+
+        job = order[depth] = int(np.argmin(bounds[depth]))
+        entered_bound, bounds[depth, job] = bounds[depth, job], np.inf
+        entering = entered_bound < best_cost and depth + 1 < jobs
+        if entering:
+            costs[depth + 1] = costs[depth] + extend(shop, job, fronts[depth], fronts[depth + 1])
+            pending[job] = False
+            depth += 1
+            continue
+        if entered_bound < best_cost:
+            best_cost = entered_bound
+            copy_into(best, order)
+        depth -= 1
+        if depth >= 0:
+            pending[order[depth]] = True
+    return np.inf, nodes

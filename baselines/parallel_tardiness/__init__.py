@@ -1,0 +1,45 @@
+"""Methods for parallel machine tardiness with a cost for each machine used."""
+
+from collections.abc import Callable
+
+from baselines.method import EXACT_SECONDS, Family, Method
+from baselines.parallel_tardiness import rules
+from baselines.parallel_tardiness.bhg import bhg
+from baselines.parallel_tardiness.position_mip import position_mip
+from baselines.parallel_tardiness.sa import sa
+from baselines.parallel_tardiness.shop import Shop, schedule_of, shop_of
+from baselines.run import Run, Solution
+from sched_env import fields
+from sched_env.parallel_tardiness.instance import ParallelTardiness
+
+PLANNERS: dict[str, Callable[[Shop, Run], rules.Planner]] = {
+    "edd": rules.edd,
+    "spt": rules.spt,
+    "mdd": rules.mdd,
+    "sa": sa,
+    "bhg": bhg,
+}
+
+
+def _over_counts(name: str, summary: str, max_jobs: int = fields.MAX_JOBS) -> Method:
+    def solve(instance: ParallelTardiness, run: Run) -> Solution:
+        shop = shop_of(instance)
+        plan = rules.best_count(shop, PLANNERS[name](shop, run), run)
+        return Solution(schedule_of(instance, shop, plan))
+
+    return Method(name, solve, f"{summary}, at the best machine count", max_jobs=max_jobs)
+
+
+FAMILY = Family(
+    problem=ParallelTardiness.problem,
+    methods=(
+        _over_counts("edd", "earliest due date first"),
+        _over_counts("spt", "shortest job first"),
+        _over_counts("mdd", "least modified due date first"),
+        _over_counts("sa", "the paper's simulated annealing", 1_000),
+        _over_counts("bhg", "insertion in the style of Biskup et al.", 2_000),
+        Method(
+            "position-mip", position_mip, "exact: the paper's model on HiGHS", EXACT_SECONDS, 100
+        ),
+    ),
+)

@@ -1,0 +1,72 @@
+"""An instance as kernels see it, and the way from a plan back to a schedule."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from baselines.list_scheduling import list_schedule
+from sched_env.instance import Ints
+from sched_env.parallel_tardiness.instance import ParallelTardiness
+from sched_env.schedule import Schedule, one_operation_each
+
+
+class Shop(NamedTuple):
+    """Times are ticks."""
+
+    times: Ints
+    due: Ints
+    machines: int
+    tick_cost: float
+    """What one tick of tardiness adds to the objective."""
+    machine_cost: float
+
+
+class Plan(NamedTuple):
+    """jobs[i] runs on machines[i]; each machine takes its jobs in this order, without idling."""
+
+    jobs: Ints
+    machines: Ints
+
+
+def shop_of(instance: ParallelTardiness) -> Shop:
+    return Shop(
+        instance.ticks(instance.processing_times),
+        instance.ticks(instance.due_dates),
+        min(instance.machines, instance.num_jobs),
+        instance.alpha / instance.scale,
+        1.0 - instance.alpha,
+    )
+
+
+def list_plan(shop: Shop, jobs: Ints, count: int) -> Plan:
+    return Plan(jobs, list_schedule(shop.times[jobs], np.zeros(count, np.int64))[0])
+
+
+def by_machine(plan: Plan) -> Plan:
+    order = np.argsort(plan.machines.astype(np.int16), kind="stable")
+    return Plan(plan.jobs[order], plan.machines[order])
+
+
+def starts_of(shop: Shop, plan: Plan) -> Ints:
+    """By job."""
+    jobs, machines = by_machine(plan)
+    before = np.cumsum(shop.times[jobs]) - shop.times[jobs]
+    starts = np.empty_like(before)
+    starts[jobs] = before - before[np.searchsorted(machines, machines)]
+    return starts
+
+
+def tardiness_of(shop: Shop, plan: Plan) -> int:
+    return int(np.maximum(starts_of(shop, plan) + shop.times - shop.due, 0).sum())
+
+
+def count_of(plan: Plan) -> int:
+    return int(np.count_nonzero(np.bincount(plan.machines)))
+
+
+def cost_of(shop: Shop, plan: Plan) -> float:
+    return shop.tick_cost * tardiness_of(shop, plan) + shop.machine_cost * count_of(plan)
+
+
+def schedule_of(instance: ParallelTardiness, shop: Shop, plan: Plan) -> Schedule:
+    return one_operation_each(instance, plan.jobs, plan.machines, starts_of(shop, plan)[plan.jobs])

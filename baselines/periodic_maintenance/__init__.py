@@ -1,0 +1,30 @@
+"""Methods for periodic maintenance."""
+
+from collections.abc import Callable
+
+from baselines.method import Family, Method
+from baselines.periodic_maintenance import paper
+from baselines.periodic_maintenance.shop import Shop, schedule_of, shop_of
+from baselines.run import Run, Solution
+from sched_env.instance import Ints
+from sched_env.periodic_maintenance.instance import PeriodicMaintenance
+
+
+def _rule(name: str, pack: Callable[[Shop], Ints], summary: str) -> Method:
+    def solve(instance: PeriodicMaintenance, run: Run) -> Solution:
+        shop = shop_of(instance)
+        return Solution(schedule_of(instance, shop, pack(shop)))
+
+    return Method(name, solve, summary)
+
+
+FAMILY = Family(
+    problem=PeriodicMaintenance.problem,
+    methods=(
+        _rule("wspt", paper.wspt, "dispatch the first job in WSPT order that fits"),
+        _rule("wspt-jct", paper.wspt_jct, "first fit, on the machine where the job ends first"),
+        _rule("wspt-mct", paper.wspt_mct, "first fit, on the machine that then ends first"),
+        _rule("wspt-bf", paper.wspt_bf, "best fit over all open batches"),
+        _rule("ropt", paper.ropt, "the best of wspt-jct, wspt-mct and wspt-bf"),
+    ),
+)

@@ -1,0 +1,40 @@
+"""A tree over a row of numbers that finds the first one large enough in logarithmic time."""
+
+import numpy as np
+
+from sched_env.instance import Ints
+from sched_env.jit import kernel, lean_kernel
+
+
+@kernel
+def new_trees(count: int, length: int, value: int) -> Ints:
+    """`count` trees, each over at least `length` copies of `value`."""
+    leaves = 1
+    while leaves < length:
+        leaves *= 2
+    return np.full((count, 2 * leaves), value)
+
+
+@lean_kernel
+def value_at(tree: Ints, index: int) -> int:
+    return tree[len(tree) // 2 + index]
+
+
+@lean_kernel
+def put(tree: Ints, index: int, value: int) -> None:
+    node = len(tree) // 2 + index
+    tree[node] = value
+    while node > 1:
+        node //= 2
+        tree[node] = max(tree[2 * node], tree[2 * node + 1])
+
+
+@lean_kernel
+def first_at_least(tree: Ints, value: int) -> int:
+    """The first index that holds `value` or more, or -1."""
+    if tree[1] < value:
+        return -1
+    node = 1
+    while node < len(tree) // 2:
+        node = 2 * node + (tree[2 * node] < value)
+    return node - len(tree) // 2

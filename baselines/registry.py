@@ -1,0 +1,42 @@
+"""The methods of each problem, by name."""
+
+from baselines import (
+    flow_shop,
+    group_deterioration,
+    parallel_tardiness,
+    periodic_maintenance,
+    unavailability,
+)
+from baselines.method import Family, Method
+from baselines.random_play import RANDOM
+from sched_env.errors import unknown
+from sched_env.registry import problem_named
+
+FAMILIES: dict[str, Family] = {
+    module.FAMILY.problem: module.FAMILY
+    for module in (
+        periodic_maintenance,
+        unavailability,
+        flow_shop,
+        parallel_tardiness,
+        group_deterioration,
+    )
+}
+
+METHODS = {
+    problem: {method.name: method for method in (RANDOM, *family.methods)}
+    for problem, family in FAMILIES.items()
+}
+
+
+def methods(problem: str) -> list[str]:
+    """The names of a problem's methods. Importing `agents` adds the learned ones."""
+    return list(METHODS[problem_named(problem).name])
+
+
+def method_named(problem: str, name: str | Method) -> Method:
+    if isinstance(name, Method):
+        return name
+    if not isinstance(name, str) or name not in METHODS[problem]:
+        raise unknown(f"{problem} method", name, METHODS[problem])
+    return METHODS[problem][name]

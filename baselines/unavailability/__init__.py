@@ -1,0 +1,33 @@
+"""Methods for machines with one unavailability window."""
+
+from collections.abc import Callable
+
+from baselines.method import EXACT_SECONDS, Family, Method
+from baselines.run import Run, Solution
+from baselines.unavailability.lexicographic import lexicographic
+from baselines.unavailability.shop import JobSet, Shop, schedule_of, shop_of
+from baselines.unavailability.spt import spt, spt_swap
+from sched_env.unavailability.instance import Unavailability
+
+
+def _rule(name: str, choose: Callable[[Shop], JobSet], summary: str) -> Method:
+    def solve(instance: Unavailability, run: Run) -> Solution:
+        shop = shop_of(instance)
+        return Solution(schedule_of(instance, shop, choose(shop)))
+
+    return Method(name, solve, summary)
+
+
+FAMILY = Family(
+    problem=Unavailability.problem,
+    methods=(
+        _rule("spt", spt, "dispatch the shortest job"),
+        _rule("spt-swap", spt_swap, "SPT, with exchanges that fill the time before the window"),
+        Method(
+            "lexicographic",
+            lexicographic,
+            "exact: enumerates the sets before the window",
+            EXACT_SECONDS,
+        ),
+    ),
+)

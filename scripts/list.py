@@ -1,0 +1,29 @@
+"""Show the problems with their environments, methods and generator settings."""
+
+import argparse
+import dataclasses
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--problem", metavar="P", help="only this one")
+
+
+def run(options: argparse.Namespace) -> None:
+    from baselines.registry import METHODS
+    from sched_env.registry import PROBLEMS, problem_named
+
+    for problem in [problem_named(options.problem)] if options.problem else PROBLEMS.values():
+        defaults = dataclasses.asdict(problem.generator())
+        print(problem.name)
+        print("  environments:", ", ".join(f"sched/{each.name}" for each in problem.environments))
+        print("  generator:", ", ".join(f"{name}={value}" for name, value in defaults.items()))
+        for method in METHODS[problem.name].values():
+            print(f"    {method.name:<18}{method.summary}")
+        print()
+    print("built-in instances: ta001 to ta120 (Taillard's flow shops)")
+
+
+if __name__ == "__main__":
+    from _sched_env_scripts.main import main
+
+    main("list")

@@ -1,0 +1,53 @@
+"""Scheduling environments, baselines, oracles and agents."""
+
+import argparse
+import importlib
+import os
+import sys
+import threading
+from collections.abc import Sequence
+
+COMMANDS = ("solve", "evaluate", "generate", "list")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Commands import the packages only when they run, so that `--help` answers at once."""
+    parser = argparse.ArgumentParser(prog="sched-env", description=__doc__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name in COMMANDS:
+        module = importlib.import_module(f"_sched_env_scripts.{name}")
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def run_command(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    options = build_parser().parse_args(arguments)
+    try:
+        from sched_env import SchedEnvError
+
+        try:
+            options.run(options)
+        except SchedEnvError as error:
+            print(f"sched-env: {error}", file=sys.stderr)
+            return 2
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("sched-env: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def main(command: str | None = None) -> None:
+    status = run_command([command, *sys.argv[1:]] if command else None)
+    if any(thread.name == "sched-env method" for thread in threading.enumerate()):
+        os._exit(status)  # A solver that ignored its stop would hold up the exit.
+    sys.exit(status)
+
+
+if __name__ == "__main__":
+    main()
