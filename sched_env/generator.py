@@ -42,9 +42,9 @@ class Generator(ABC):
         return dataclasses.asdict(self)
 
     def record(self) -> np.ndarray:
-        """The settings as the one record that kernels read; an unset one is NaN."""
+        """The settings as the one record that kernels read; an unset one is -1."""
         numbers = self.numbers()
-        values = tuple(np.nan if value is None else value for value in numbers.values())
+        values = tuple(-1 if value is None else value for value in numbers.values())
         return np.array([values], dtype=[(name, "f8") for name in numbers])
 
     def _set(self, name: str, value: Any) -> None:

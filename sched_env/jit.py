@@ -22,8 +22,8 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so pays for no reference counting."""
-    return _compile(function, _nrt=False, forceinline=True)
+    """A kernel that allocates nothing, and so pays for no reference counting. It sees no NaN."""
+    return _compile(function, _nrt=False, forceinline=True, fastmath={"nnan", "nsz"})
 
 
 def template(function: Function) -> Function:
@@ -49,6 +49,8 @@ def _sources(function: Any) -> set[str]:
     for value in function.__globals__.values():
         if is_jitted(value):
             files |= getattr(cast(Any, value).py_func, "sources", set())
+        elif type(value).__name__ == "_Intrinsic":
+            files.add(value.__wrapped__.__code__.co_filename)
     return files
 
 

@@ -35,13 +35,14 @@ class Batch:
         self,
         environment: str,
         size: int = 1,
+        autoreset: int = stepping.NO_AUTORESET,
+        /,
         *,
         instance: Any = None,
         shuffle: bool = False,
         reward: str = "dense",
         prune_dominated: bool = False,
         on_illegal: str = "replace",
-        autoreset: int = stepping.NO_AUTORESET,
         num_threads: int = 1,
         **settings: Any,
     ) -> None:
@@ -81,7 +82,7 @@ class Batch:
             (jobs, len(dynamics.job_features)),
             (len(dynamics.state_features),),
             (slots or machines, len(dynamics.machine_features)),
-            self.state.times.shape[1:],
+            self.state.times.shape[:0:-1],
         )
         self._shapes = shapes
         keys = ("jobs", "state", dynamics.machine_key, "times")
@@ -112,10 +113,21 @@ class Batch:
                 parts[key] = spaces.Box(-1, 1, self._shapes[place], np.float32)
         return spaces.Dict(parts)
 
-    def seed(self, index: int, seed: int) -> None:
-        """Fix the episodes that a row will see, and rewind its list of instances."""
-        self.state.streams[index] = stream_of_seed(fields.random_seed(seed))
-        self.state.cursors[index] = 0
+    def final_observations(self, count: int) -> list[Observation]:
+        """Copies of what every episode's last step observes: all zeros."""
+        shapes = (*self._shapes, (self.num_actions,))
+        parts = [
+            np.zeros((count, *shapes[place]), np.int8 if key == "action_mask" else np.float32)
+            for key, place in self._places.items()
+        ]
+        return [dict(zip(self._places, rows, strict=True)) for rows in zip(*parts, strict=True)]
+
+    def seed(self, seeds: Sequence[int | None]) -> None:
+        """Fix the episodes of each row that gets a seed, and rewind its list of instances."""
+        for index, seed in enumerate(seeds):
+            if seed is not None:
+                self.state.streams[index] = stream_of_seed(fields.random_seed(seed))
+                self.state.cursors[index] = 0
 
     def reset(self, rows: np.ndarray | None = None) -> Observation:
         """Start new episodes in all rows, or where `rows` is true."""
@@ -139,8 +151,7 @@ class Batch:
         outcome = Outcome(
             np.empty(size), np.empty(size), np.empty(size, bool), np.empty(size, bool)
         )
-        arguments = (self.state, self._source, actions, views, outcome)
-        self._crew.run(self.dynamics.step, arguments, size)
+        self._crew.run(self.dynamics.step, (self.state, self._source, actions, views, outcome))
         return {key: views[place] for key, place in self._places.items()}, outcome
 
     def checked(self, actions: Any) -> np.ndarray:

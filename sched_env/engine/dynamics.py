@@ -43,7 +43,8 @@ class Dynamics:
     slot_of: Callable[[Any, Operation], int] | None = None
     """If actions name slots: the slot that an operation lies in."""
     has_time_matrix: bool = False
-    scratch_rows: int = 0
+    table_rows: int = 0
+    """The rows of `Row.table`, beside one a machine if there is a time matrix."""
     machine_key: str = "machines"
     """The observation's name for the rows of `machine_features`."""
     size: Callable[[Any], tuple[int, int]] = size_of

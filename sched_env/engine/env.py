@@ -60,7 +60,7 @@ class SchedulingEnv(gymnasium.Env[Observation, Any]):
     ) -> tuple[Observation, dict[str, Any]]:
         if seed is not None:
             seed = fields.random_seed(seed)
-            self.batch.seed(0, seed)
+            self.batch.seed([seed])
         super().reset(seed=seed)
         self._started = self._running = True
         return _first(self.batch.reset()), {}

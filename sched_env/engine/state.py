@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from sched_env.engine.dynamics import Dynamics
+from sched_env.engine.lanes import padded
 
 RETIRED = 2**62
 """The ready time of a machine that takes no more work."""
@@ -47,9 +48,8 @@ class Row(NamedTuple):
     stream: np.ndarray
     times: np.ndarray
     """A flow shop's ticks, by job and machine."""
-    scaled_times: np.ndarray
-    """The same as shares of the longest, by machine and job, so that loops over jobs vectorise."""
-    scratch: np.ndarray
+    table: np.ndarray
+    """Rows of float32 for the problem's own use, long enough for all jobs or machines in lanes."""
 
     def placed(self) -> np.ndarray:
         """The placed jobs' records, in the order they were placed."""
@@ -80,8 +80,7 @@ class State(NamedTuple):
     masks: np.ndarray
     streams: np.ndarray
     times: np.ndarray
-    scaled_times: np.ndarray
-    scratch: np.ndarray
+    tables: np.ndarray
     cursors: np.ndarray
     """Where each row stands in the list of instances, counting the episodes begun."""
 
@@ -95,8 +94,7 @@ class State(NamedTuple):
             np.zeros((rows, slots or jobs + dynamics.can_pass), np.int8),
             np.zeros((rows, 1), np.uint64),
             np.zeros((rows, jobs, columns), np.int64),
-            np.zeros((rows, columns, jobs), np.float32),
-            np.zeros((rows, dynamics.scratch_rows, max(jobs, machines)), np.float32),
+            np.zeros((rows, dynamics.table_rows + columns, padded(max(jobs, machines))), "f4"),
             np.zeros(rows, np.int64),
         )
 

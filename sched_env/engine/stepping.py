@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sched_env.engine.processor import prefetch
 from sched_env.engine.rng import below
 from sched_env.engine.state import RETIRED, Row, State
+from sched_env.engine.threads import claim
 from sched_env.jit import lean_kernel, template
 
 RESET, OBSERVE = -1, -2
@@ -29,7 +31,7 @@ class Source(NamedTuple):
 
 
 class View(NamedTuple):
-    """The observation of one episode, or of all with a leading axis. Kernels get it zeroed."""
+    """The observation of one episode, or of all with a leading axis."""
 
     jobs: np.ndarray
     state: np.ndarray
@@ -55,17 +57,26 @@ def step_rows(
     observe: Callable[[Row, View, bool], None],
     call: Any,
 ) -> None:
-    """Step rows `first` to `last` of a batch with one problem's kernels.
+    """Step the rows of a batch with one problem's kernels.
 
     `draw` writes a random instance and `begin` sets up its episode. `advance` takes a legal
     action. `outlook` estimates the cost still to come, for shaped rewards. `observe` writes the
-    observation and the row's mask.
+    whole observation, and the legal actions into the row's zeroed mask.
     """
-    state, source, actions, views, outcome, first, last = call
+    state, source, actions, views, outcome, shift = call
     options = source.options[0]
-    for index in range(first, last):
-        row = _row(state, index, first)
+    index = first = last = 0
+    while True:
+        if index == last:
+            first, last = claim(shift, len(actions), last - first)
+            index = first
+            if first == last:
+                break
+        row = _row(state, index)
         shop, action = row.shop, actions[index]
+        if index + 4 < len(actions):  # The processor cannot guess which job a later row will read.
+            prefetch(state.times[index + 4], actions[index + 4])
+            prefetch(state.jobs[index + 4], actions[index + 4])
         restart = action == RESET or (
             action >= 0 and shop.left == 0 and options.autoreset == NEXT_STEP
         )
@@ -92,16 +103,19 @@ def step_rows(
             begin(row)
             shop.paid = outlook(row) if options.reward == SHAPED else 0.0
 
-        view = _blank_view(views, index)
-        _zero(row.mask)
+        view = _view(views, index)
+        zero(row.mask)
         if shop.left > 0:
             observe(row, view, options.prune != 0)
+        else:
+            blank(view)
         for action in range(len(row.mask)):
             view.mask[action] = row.mask[action]
+        index += 1
 
 
 @template
-def _row(state: State, index: int, first: int) -> Row:
+def _row(state: State, index: int) -> Row:
     return Row(
         state.shops[index],
         state.jobs[index],
@@ -109,32 +123,29 @@ def _row(state: State, index: int, first: int) -> Row:
         state.masks[index],
         state.streams[index],
         state.times[index],
-        state.scaled_times[index],
-        state.scratch[first],  # One for the whole call, so that it stays in the cache.
+        state.tables[index],
     )
 
 
 @lean_kernel
-def _zero(array: np.ndarray) -> None:
+def zero(array: np.ndarray) -> None:
     cells = array.flat
     for cell in range(array.size):
         cells[cell] = 0
 
 
 @lean_kernel
-def _blank_view(views: View, index: int) -> View:
-    view = View(
-        views.jobs[index],
-        views.state[index],
-        views.machines[index],
-        views.times[index],
-        views.mask[index],
-    )
-    _zero(view.jobs)
-    _zero(view.state)
-    _zero(view.machines)
-    _zero(view.times)
-    return view
+def _view(views: View, index: int) -> View:
+    jobs, state, machines, times, mask = views
+    return View(jobs[index], state[index], machines[index], times[index], mask[index])
+
+
+@lean_kernel
+def blank(view: View) -> None:
+    zero(view.jobs)
+    zero(view.state)
+    zero(view.machines)
+    zero(view.times)
 
 
 @lean_kernel

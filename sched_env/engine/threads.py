@@ -1,34 +1,113 @@
-"""Threads that share the rows of a step."""
+"""Threads that share the rows of a step.
+
+A step takes a few hundred microseconds, and waking a thread or handing over the GIL takes tens.
+So the threads meet inside the kernel: each claims rows until none is left, and a helper lingers
+there for the next step, whose leader has let go of the GIL by the time it rings the bell.
+"""
 
 import os
+import threading
+import weakref
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sched_env.engine.processor import add_shared, read_shared, write_shared
+from sched_env.jit import lean_kernel
+
+_CLAIMED, _FINISHED = range(2)
+_ROWS_PER_CLAIM = 32
+_LINGER_SPINS = 2_000_000  # About a millisecond.
+
+
+class Shift(NamedTuple):
+    """One thread's part in one step."""
+
+    rows: np.ndarray
+    """How many are claimed and how many finished."""
+    bell: np.ndarray
+    """The number of the latest step."""
+    number: int
+    leads: bool
+
+
+@lean_kernel
+def claim(shift: Shift, size: int, finished: int) -> tuple[int, int]:
+    """Report `finished` rows, and take the next range. It is empty once the step is over."""
+    if shift.leads:
+        write_shared(shift.bell, 0, shift.number)
+    add_shared(shift.rows, _FINISHED, finished)
+    first = min(add_shared(shift.rows, _CLAIMED, _ROWS_PER_CLAIM), size)
+    if first == size and shift.leads:
+        while read_shared(shift.rows, _FINISHED) < size:
+            pass
+    elif first == size:
+        for _ in range(_LINGER_SPINS):
+            if read_shared(shift.bell, 0) > shift.number:
+                break
+    return first, min(first + _ROWS_PER_CLAIM, size)
+
+
+class _Board:
+    """What the helpers see. It is apart from the crew, so that they do not keep that alive."""
+
+    def __init__(self) -> None:
+        self.task: Any = None
+        self.posted = threading.Condition()
+        self.closed = False
+        self.process = os.getpid()
+
+    def help(self) -> None:
+        done = None
+        while not self.closed:
+            if (task := self.task) is done:
+                with self.posted:
+                    self.posted.wait_for(lambda: self.closed or self.task is not done)  # noqa: B023
+            else:
+                step, call = done = task
+                step(call)
+
+    def close(self) -> None:
+        if self.process == os.getpid():
+            with self.posted:
+                self.closed = True
+                self.posted.notify_all()
 
 
 class Crew:
-    def __init__(self, size: int) -> None:
-        self.size = size
-        self._pool: Any = None
-        self._owner = 0
+    """`size` threads, the caller's included. Helpers start on demand, also after a fork or copy."""
 
-    def run(self, step: Callable[..., None], arguments: tuple[Any, ...], rows: int) -> None:
-        if self.size == 1:
-            step((*arguments, 0, rows))
-            return
-        if self._owner != os.getpid():
-            self._pool, self._owner = ThreadPoolExecutor(self.size - 1), os.getpid()
-        edges = [rows * share // self.size for share in range(self.size + 1)]
-        futures = [
-            self._pool.submit(step, (*arguments, edges[k], edges[k + 1]))
-            for k in range(1, self.size)
-        ]
-        step((*arguments, 0, edges[1]))
-        for future in futures:
-            future.result()
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._board: _Board | None = None
+        self._bell = np.zeros(1, np.int64)
+        self._steps = 0
+
+    def run(self, step: Callable[[Any], None], arguments: tuple[Any, ...]) -> None:
+        self._steps += 1
+        rows = np.zeros(2, np.int64)
+        if self._size > 1:
+            board = self._open_board()
+            with board.posted:
+                board.task = step, (*arguments, Shift(rows, self._bell, self._steps, False))
+                board.posted.notify_all()
+        step((*arguments, Shift(rows, self._bell, self._steps, True)))
+
+    def _open_board(self) -> _Board:
+        if self._board is None or self._board.process != os.getpid():
+            self._board = _Board()
+            weakref.finalize(self, self._board.close)
+            for _ in range(self._size - 1):
+                threading.Thread(
+                    target=self._board.help, name="sched-env step", daemon=True
+                ).start()
+        return self._board
 
     def close(self) -> None:
-        self._pool, self._owner = None, 0
+        if self._board:
+            self._board.close()
+        self._board = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Crew, (self.size,)
+        return Crew, (self._size,)

@@ -1,16 +1,22 @@
-"""FlowShop-v0: a job takes the next position of the permutation."""
+"""FlowShop-v0: a job takes the next position of the permutation.
+
+Job records stay in the instance's order. The features come from `row.table`, which has a column a
+job and holds times as shares of the longest and weights as shares of the heaviest.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from sched_env.engine.dynamics import Dynamics
-from sched_env.engine.overtaking import count_overtaking, discount_overtaking, wspt_totals
+from sched_env.engine.lanes import WIDTH, Lanes, larger, load, smaller, store, store_rows, zeros
 from sched_env.engine.state import Row, job_record, machine_record, shop_record
-from sched_env.engine.stepping import View, charge, mean_ready, squash, step_rows, take_job
+from sched_env.engine.stepping import View, blank, charge, mean_ready, squash, step_rows, zero
 from sched_env.flow_shop.dominance import dominant_machine
 from sched_env.flow_shop.generator import draw
+from sched_env.flow_shop.instance import FlowShop
 from sched_env.jit import lean_kernel
+from sched_env.schedule import Schedule
 
 JOB_FEATURES = (
     "pending",
@@ -38,161 +44,196 @@ STATE_FEATURES = (
 )
 MACHINE_FEATURES = ("present", "ready", "load")
 
-END, IDLE, EARLY_IDLE, BUSY_IDLE, BUSY_TIME, FOLLOWER_END, FOLLOWER_IDLE = range(7)
-"""The rows of the scratch array, each with a column a job."""
+PENDING, WEIGHT, MEAN_TIME, OVERTAKING, TIMES = range(5)
+"""The rows of the table. TIMES is the first of one row a machine."""
+UNKNOWN = -2
 
 
 @lean_kernel
 def begin(row: Row) -> None:
-    shop, times = row.shop, row.times[: row.shop.num_jobs, : row.shop.num_machines]
-    for machine in range(shop.num_machines):
-        row.machines[machine].ready = row.machines[machine].load = 0
+    shop, table = row.shop, row.table
+    jobs, machines = shop.num_jobs, shop.num_machines
     longest, heaviest, total_weight = 1, 0.0, 0.0
-    for job_id in range(shop.num_jobs):
-        job = row.jobs[job_id]
-        job.time = 0
-        for machine in range(shop.num_machines):
-            job.time += times[job_id, machine]
-            row.machines[machine].load += times[job_id, machine]
-            longest = max(longest, times[job_id, machine])
-        heaviest = max(heaviest, job.weight)
-        total_weight += job.weight
-    per_longest = 1 / longest
-    for machine in range(shop.num_machines):
-        for job_id in range(shop.num_jobs):
-            row.scaled_times[machine, job_id] = times[job_id, machine] * per_longest
-    count_overtaking(row)
-    shop.longest, shop.heaviest, shop.weight_left = longest, heaviest, total_weight
-    shop.dominant = dominant_machine(times)
+    for job in range(jobs):
+        heaviest = max(heaviest, row.jobs[job].weight)
+        total_weight += row.jobs[job].weight
+        for machine in range(machines):
+            longest = max(longest, row.times[job, machine])
+    shop.longest, shop.weight_left = longest, total_weight / heaviest
     shop.reward_unit = total_weight * longest / shop.scale
+    shop.heaviest, shop.dominant = heaviest, UNKNOWN
+
+    zero(table)
+    per_longest, per_heaviest, per_machine = 1 / longest, 1 / heaviest, np.float32(1 / machines)
+    for job in range(jobs):
+        table[PENDING, job], table[WEIGHT, job] = 1, row.jobs[job].weight * per_heaviest
+    for index in range(machines):
+        total = 0
+        for job in range(jobs):
+            total += row.times[job, index]
+            table[TIMES + index, job] = row.times[job, index] * per_longest
+        for first in range(0, jobs, WIDTH):
+            share = load(table[TIMES + index], first) * per_machine
+            store(table[MEAN_TIME], first, load(table[MEAN_TIME], first) + share)
+        machine = row.machines[index]
+        machine.ready, machine.load = 0, total
+        machine.earliness = 4 * ((machines - index) * per_machine) ** 2 * per_machine
+    for first in range(0, jobs, WIDTH):
+        overtaking = zeros()
+        for other in range(jobs):
+            overtaking += _overtaking(table, first, other)
+        store(table[OVERTAKING], first, overtaking)
 
 
 @lean_kernel
-def advance(row: Row, action: int) -> None:
-    job = take_job(row, action)
+def _overtaking(table: np.ndarray, first: int, other: int) -> Lanes:
+    """What these jobs lose by going before `other`, on one machine with their mean times."""
+    delay = load(table[MEAN_TIME], first) * table[WEIGHT, other]
+    return larger(delay - load(table[WEIGHT], first) * table[MEAN_TIME, other], 0)
+
+
+@lean_kernel
+def advance(row: Row, job: int) -> None:
+    shop, table = row.shop, row.table
     end = 0
-    for index in range(row.shop.num_machines):
-        machine, time = row.machines[index], row.times[action, index]
+    for index in range(shop.num_machines):
+        machine, time = row.machines[index], row.times[job, index]
         end = machine.ready = max(end, machine.ready) + time
         machine.load -= time
-    charge(row.shop, job.weight * end)
-    discount_overtaking(row, job)
-    row.shop.weight_left -= job.weight
+    charge(shop, row.jobs[job].weight * end)
+    for first in range(0, shop.num_jobs, WIDTH):
+        overtaking = load(table[OVERTAKING], first) - _overtaking(table, first, job)
+        store(table[OVERTAKING], first, overtaking)
+    shop.weight_left -= row.jobs[job].weight / shop.heaviest
+    row.jobs[shop.num_jobs - shop.left].placed_here = job
+    table[PENDING, job] = 0
+    shop.left -= 1
 
 
 @lean_kernel
 def outlook(row: Row) -> float:
-    shop = row.shop
-    weight, own, waiting = wspt_totals(row)
-    return (weight * mean_ready(row) + own / 2 + waiting / shop.num_machines) / shop.scale
+    """The cost to come if the pending jobs ran in WSPT order on one machine of mean times."""
+    shop, table = row.shop, row.table
+    time = own = overtaking = 0.0
+    for job in range(shop.num_jobs):
+        if table[PENDING, job]:
+            time += table[MEAN_TIME, job]
+            own += table[MEAN_TIME, job] * table[WEIGHT, job]
+            overtaking += table[OVERTAKING, job]
+    waiting = (shop.weight_left * time - own - overtaking) / 2
+    cost = (
+        shop.weight_left * mean_ready(row) + (own * shop.num_machines / 2 + waiting) * shop.longest
+    )
+    return cost * shop.heaviest / shop.scale
 
 
 @lean_kernel
 def observe(row: Row, view: View, prune: bool) -> None:
-    shop, scratch = row.shop, row.scratch
-    machines = shop.num_machines
-    _observe_machines(row, view)
-    _try_each_job(row)
-
-    one, half = np.float32(1), np.float32(0.5)
-    per_heaviest, per_work = 1 / shop.heaviest, 1 / (shop.longest * machines)
-    per_overtaking = per_work / max(shop.weight_left, 1e-12 * shop.heaviest)
-    last_ready = np.float32(
-        (row.machines[machines - 1].ready - row.machines[0].ready) / shop.longest
-    )
-    per_machine = np.float32(1 / machines)
-    for place in range(shop.left):
-        job = row.jobs[place]
-        job_id = job.id
-        first_time, end = row.scaled_times[0, job_id], scratch[END, job_id]
-        features = view.jobs[job_id]
-        features[0] = 1
-        features[1] = job.weight * per_heaviest
-        features[2] = job.time * per_work
-        features[3] = first_time
-        features[4] = min(scratch[BUSY_TIME, job_id], one)
-        features[5] = squash(job.overtaking * per_overtaking, 0.5)
-        features[6] = squash(scratch[IDLE, job_id], half)
-        features[7] = squash(scratch[EARLY_IDLE, job_id], half)
-        features[8] = squash(scratch[BUSY_IDLE, job_id], half)
-        features[9] = squash(end - last_ready, one)
-        features[10] = squash((end - first_time) * per_machine, one)
-        features[11] = squash(scratch[FOLLOWER_IDLE, job_id], half)
-        for machine in range(machines):
-            view.times[job_id, machine] = row.scaled_times[machine, job_id]
-        row.mask[job_id] = 1
-    if prune and (shop.dominant == 0 or (shop.dominant > 0 and shop.left < shop.num_jobs)):
-        _keep_wspt_jobs(row)
+    shop = row.shop
+    if shop.num_jobs < len(view.jobs) or shop.num_machines < len(view.machines):
+        blank(view)  # Otherwise every number is about to be written.
+    per_busyness = _observe_machines(row, view)
+    for first in range(0, shop.num_jobs, WIDTH):
+        _observe_jobs(row, view, first, per_busyness)
+    pending = row.table[PENDING]
+    for job in range(len(row.mask)):
+        row.mask[job] = pending[job] > 0
+    if prune:
+        _mask_by_theorems(row)
 
 
 @lean_kernel
-def _observe_machines(row: Row, view: View) -> None:
-    shop, machines = row.shop, row.shop.num_machines
-    per_longest, per_load = 1 / shop.longest, 1 / (shop.longest * shop.left)
-    total = peak = tilt = 0.0
+def _observe_machines(row: Row, view: View) -> Any:
+    shop, machines, one = row.shop, row.shop.num_machines, np.float32(1)
+    count, left = np.float32(machines), np.float32(shop.left)
+    per_longest = one / np.float32(shop.longest)
+    per_load, start = per_longest / left, row.machines[0].ready
+    total = peak = tilt = np.float32(0)
     for index in range(machines):
         machine = row.machines[index]
-        machine.mean_time = load = machine.load * per_load
-        machine.lag = (machine.ready - row.machines[0].ready) * per_longest
-        total += load
-        peak = max(peak, load)
-        tilt += load * (2 * index + 1 - machines)
-        view.machines[index, 0] = 1
-        view.machines[index, 1] = squash(machine.lag, machines)
+        load = machine.mean_time = min(np.float32(machine.load) * per_load, one)
+        lag = machine.lag = np.float32(machine.ready - start) * per_longest
+        total, peak = total + load, max(peak, load)
+        tilt += load * np.float32(2 * index + 1 - machines)
+        view.machines[index, 0] = one
+        view.machines[index, 1] = squash(lag, count)
         view.machines[index, 2] = load
     view.state[0] = shop.left / shop.num_jobs
     view.state[1] = 8 / (7 + shop.left)
-    view.state[2] = 1 / machines
+    view.state[2] = one / count
     view.state[3] = view.machines[machines - 1, 1]
-    view.state[4] = min(max(shop.weight_left / (shop.heaviest * shop.left), 0.0), 1.0)
-    view.state[5] = squash(tilt, 0.02 * machines * machines)
-    view.state[6] = squash(peak - total / machines, 0.1)
-    view.state[7] = squash(shop.left, 4.0 * machines)
+    view.state[4] = min(max(shop.weight_left / shop.left, 0.0), 1.0)
+    view.state[5] = squash(tilt, np.float32(0.02) * count * count)
+    view.state[6] = squash(peak - total / count, np.float32(0.1))
+    view.state[7] = squash(left, np.float32(4) * count)
 
     # The more work a machine has left, the more its time counts.
-    total, per_peak = 0.0, 1 / max(peak, 1e-30)
+    total, per_peak = np.float32(1e-20), one / max(peak, np.float32(1e-20))
     for index in range(machines):
-        machine = row.machines[index]
-        machine.busyness = min(machine.mean_time * per_peak, 1.0) ** 8 + 1e-9
-        total += machine.busyness
-    for index in range(machines):
-        row.machines[index].busyness /= total
+        share = row.machines[index].mean_time * per_peak
+        share *= share
+        share *= share
+        row.machines[index].busyness = share * share
+        total += share * share
+    return one / total
 
 
 @lean_kernel
-def _try_each_job(row: Row) -> None:
-    """Run every job next, and a job of mean times after it, summing the idle time they cause."""
-    shop, scratch = row.shop, row.scratch
-    machines = shop.num_machines
-    for total in range(len(scratch)):
-        for job in range(shop.num_jobs):
-            scratch[total, job] = 0
-    share = np.float32(1 / machines)
-    for index in range(machines):
-        machine, times = row.machines[index], row.scaled_times[index]
-        lag, busyness, mean_time = machine.lag, machine.busyness, machine.mean_time
-        early = np.float32(4 * (machines - index) ** 2 / machines**3)
-        for job in range(shop.num_jobs):
-            start = max(scratch[END, job], lag)
-            scratch[END, job] = start + times[job]
-            scratch[IDLE, job] += (start - lag) * share
-            scratch[EARLY_IDLE, job] += (start - lag) * early
-            scratch[BUSY_IDLE, job] += (start - lag) * busyness
-        for job in range(shop.num_jobs):
-            start = max(scratch[FOLLOWER_END, job], scratch[END, job])
-            scratch[FOLLOWER_END, job] = start + mean_time
-            scratch[FOLLOWER_IDLE, job] += (start - scratch[END, job]) * share
-            scratch[BUSY_TIME, job] += times[job] * busyness
+def _observe_jobs(row: Row, view: View, first: int, per_busyness: Any) -> None:
+    """Run each job next, and a job of mean times after it, summing the idle time they cause."""
+    shop, table = row.shop, row.table
+    pending = load(table[PENDING], first)
+    end = follower_end = idle = early_idle = busy_idle = follower_idle = busy_time = zeros()
+    for index in range(shop.num_machines):
+        machine, time = row.machines[index], load(table[TIMES + index], first)
+        start = larger(end, machine.lag)
+        gap, end = start - machine.lag, start + time
+        follower_start = larger(follower_end, end)
+        follower_end = follower_start + machine.mean_time
+        idle += gap
+        early_idle += gap * machine.earliness
+        busy_idle += gap * machine.busyness
+        follower_idle += follower_start - end
+        busy_time += time * machine.busyness
+        store(view.times[index], first, time * pending)
+
+    count, first_time = np.float32(shop.num_machines), load(table[TIMES], first)
+    overtaking = larger(load(table[OVERTAKING], first), 0)
+    features = (
+        pending,
+        pending * load(table[WEIGHT], first),
+        smaller(pending, load(table[MEAN_TIME], first)),
+        pending * first_time,
+        smaller(pending, busy_time * per_busyness),
+        _squashed(pending, overtaking, max(shop.weight_left, 1e-12) / 2),
+        _squashed(pending, idle, count / 2),
+        _squashed(pending, early_idle, 0.5),
+        _squashed(pending, busy_idle * per_busyness, 0.5),
+        _squashed(pending, larger(end - row.machines[shop.num_machines - 1].lag, 0), 1),
+        _squashed(pending, larger(end - first_time, 0), count),
+        _squashed(pending, follower_idle, count / 2),
+    )
+    store_rows(view.jobs, first, features)
 
 
 @lean_kernel
-def _keep_wspt_jobs(row: Row) -> None:
-    jobs, times = row.jobs, row.times[:, row.shop.dominant]
-    least = np.inf
-    for place in range(row.shop.left):
-        least = min(least, times[jobs[place].id] / jobs[place].weight)
-    for place in range(row.shop.left):
-        row.mask[jobs[place].id] = times[jobs[place].id] / jobs[place].weight <= least
+def _squashed(pending: Lanes, value: Lanes, half: Any) -> Lanes:
+    return pending * value / (value + half)
+
+
+@lean_kernel
+def _mask_by_theorems(row: Row) -> None:
+    """Where a machine dominates, keep the jobs that come next in its WSPT order."""
+    shop = row.shop
+    if shop.dominant == UNKNOWN:
+        shop.dominant = dominant_machine(row.times[: shop.num_jobs, : shop.num_machines])
+    if shop.dominant == 0 or (shop.dominant > 0 and shop.left < shop.num_jobs):
+        times, least = row.times[:, shop.dominant], np.inf
+        for job in range(shop.num_jobs):
+            if row.mask[job]:
+                least = min(least, times[job] / row.jobs[job].weight)
+        for job in range(shop.num_jobs):
+            row.mask[job] &= times[job] / row.jobs[job].weight <= least
 
 
 @lean_kernel
@@ -200,16 +241,23 @@ def step(call: Any) -> None:
     step_rows(draw, begin, advance, outlook, observe, call)
 
 
+def schedule(instance: FlowShop, row: Row) -> Schedule:
+    order = row.jobs["placed_here"][: instance.num_jobs - row.shop["left"]]
+    return instance.schedule(order.astype(np.int64))
+
+
 DYNAMICS = Dynamics(
     name="FlowShop-v0",
     step=step,
     shop=shop_record(longest="i8", heaviest="f8", weight_left="f8", dominant="i8"),
-    job=job_record(time="i8", weight="f8", overtaking="f8"),
-    machine=machine_record(ready="i8", load="i8", lag="f4", mean_time="f4", busyness="f4"),
+    job=job_record(weight="f8", placed_here="u4"),
+    machine=machine_record(
+        ready="i8", load="i8", lag="f4", mean_time="f4", busyness="f4", earliness="f4"
+    ),
     job_features=JOB_FEATURES,
     state_features=STATE_FEATURES,
     machine_features=MACHINE_FEATURES,
     has_time_matrix=True,
-    scratch_rows=7,
-    schedule=lambda instance, row: instance.schedule(row.placed()["id"].astype(np.int64)),
+    table_rows=TIMES,
+    schedule=schedule,
 )

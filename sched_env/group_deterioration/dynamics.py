@@ -11,7 +11,7 @@ import numpy as np
 
 from sched_env.engine.dynamics import Dynamics
 from sched_env.engine.state import Row, job_record, machine_record, shop_record
-from sched_env.engine.stepping import View, charge, sort_jobs, squash, step_rows, take_job
+from sched_env.engine.stepping import View, blank, charge, sort_jobs, squash, step_rows, take_job
 from sched_env.group_deterioration.generator import draw, size
 from sched_env.jit import lean_kernel
 
@@ -137,6 +137,7 @@ def outlook(row: Row) -> float:
 
 @lean_kernel
 def observe(row: Row, view: View, prune: bool) -> None:
+    blank(view)
     shop = row.shop
     per_group, per_left = 1 / shop.num_machines, 1 / shop.left
     for place in range(shop.left):

@@ -9,6 +9,7 @@ from sched_env.engine.heap import replace_least
 from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import (
     View,
+    blank,
     first_free,
     mean_ready,
     retire,
@@ -106,7 +107,7 @@ def _fluid_tardiness(row: Row, start: float, machines: int) -> float:
 def _edd_tardiness(row: Row, fresh: int) -> float:
     """The pending jobs' tardiness in EDD order, on the machines in use and `fresh` more."""
     shop = row.shop
-    ready = row.scratch[0, : _in_use(row)[0] + fresh]
+    ready = row.table[0, : _in_use(row)[0] + fresh]
     if len(ready) == 0:
         return 1e30
     per_longest = 1 / shop.longest
@@ -137,6 +138,7 @@ def _in_use(row: Row) -> tuple[int, float]:
 
 @lean_kernel
 def observe(row: Row, view: View, prune: bool) -> None:
+    blank(view)
     shop, jobs = row.shop, row.jobs
     now, longest = row.machines[shop.asking].ready, float(shop.longest)
     in_use, total_ready = _in_use(row)
@@ -243,5 +245,5 @@ DYNAMICS = Dynamics(
     state_features=STATE_FEATURES,
     machine_features=MACHINE_FEATURES,
     can_pass=True,
-    scratch_rows=1,
+    table_rows=1,
 )

@@ -1,6 +1,5 @@
 """Random parallel tardiness instances, and their way into and out of a kernel's state."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -57,7 +56,7 @@ def draw(row: Row, settings: Any) -> None:
         job.id, job.time = job_id, between(row.stream, settings.min_time, settings.max_time)
         job.due = job.time + between(row.stream, settings.min_slack, settings.max_slack)
         total += job.time
-    if not math.isnan(settings.tardiness_factor):
+    if settings.tardiness_factor >= 0:
         horizon = total / settings.due_date_machines
         middle = horizon * (1 - settings.tardiness_factor)
         reach = horizon * settings.due_date_range / 2

@@ -1,6 +1,6 @@
 """Parallel machines that stop for maintenance at fixed intervals."""
 
-from sched_env.periodic_maintenance import checker, dynamics, generator
+from sched_env.periodic_maintenance import assign, checker, dynamics, generator
 from sched_env.periodic_maintenance.instance import PeriodicMaintenance
 from sched_env.problem import Problem
 
@@ -12,5 +12,5 @@ PROBLEM = Problem(
     unload=generator.unload,
     score=checker.score,
     stops=checker.stops,
-    environments=(dynamics.DYNAMICS,),
+    environments=(dynamics.DYNAMICS, assign.DYNAMICS),
 )

@@ -9,6 +9,7 @@ from sched_env.engine.overtaking import count_overtaking, discount_overtaking, w
 from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import (
     View,
+    blank,
     charge,
     first_free,
     is_shorter,
@@ -106,6 +107,7 @@ def outlook(row: Row) -> float:
 
 @lean_kernel
 def observe(row: Row, view: View, prune: bool) -> None:
+    blank(view)
     shop, jobs = row.shop, row.jobs
     asking = row.machines[shop.asking]
     room, per_uptime = asking.stop - asking.ready, 1 / shop.uptime

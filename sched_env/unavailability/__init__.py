@@ -1,7 +1,7 @@
 """Parallel machines, one of which is unavailable for one window of time."""
 
 from sched_env.problem import Problem
-from sched_env.unavailability import checker, dynamics, generator
+from sched_env.unavailability import assign, checker, dynamics, generator
 from sched_env.unavailability.instance import Unavailability
 
 PROBLEM = Problem(
@@ -12,5 +12,5 @@ PROBLEM = Problem(
     unload=generator.unload,
     score=checker.score,
     stops=checker.stops,
-    environments=(dynamics.DYNAMICS,),
+    environments=(dynamics.DYNAMICS, assign.DYNAMICS),
 )

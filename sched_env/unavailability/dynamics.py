@@ -6,6 +6,7 @@ from sched_env.engine.dynamics import Dynamics
 from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import (
     View,
+    blank,
     charge,
     first_free,
     is_shorter,
@@ -110,6 +111,7 @@ def outlook(row: Row) -> float:
 
 @lean_kernel
 def observe(row: Row, view: View, prune: bool) -> None:
+    blank(view)
     shop, jobs = row.shop, row.jobs
     now, longest = row.machines[shop.asking].ready, float(shop.longest)
     before_window = shop.asking == 0 and shop.window_ahead

@@ -1,6 +1,5 @@
 """Random unavailability instances, and their way into and out of a kernel's state."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,9 +42,7 @@ def draw(row: Row, settings: Any) -> None:
         total += job.time
     length = settings.window_length
     shop.window_start = int(settings.alpha * total / 2 + 1e-9)
-    shop.window_end = shop.window_start + int(
-        total / shop.num_jobs + 0.5 if math.isnan(length) else length
-    )
+    shop.window_end = shop.window_start + int(total / shop.num_jobs + 0.5 if length < 0 else length)
 
 
 def load(instance: Unavailability, row: Row) -> None:

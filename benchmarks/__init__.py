@@ -1,0 +1,1 @@
+"""Speed and quality runs. Each is a command: python -m benchmarks.NAME."""

@@ -1,0 +1,180 @@
+"""Sixteen float32 numbers as one value inside kernels.
+
+The compiler vectorises a loop over jobs badly when it holds a loop over machines and writes a row
+a job. With these values such a loop is written once, for sixteen jobs at a time. They take `+`,
+`-`, `*` and `/`, also with plain numbers, and LLVM fits them to any processor.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+from sched_env.jit import lean_kernel
+
+WIDTH = 16
+
+Lanes = Any
+"""The annotation of such a value."""
+
+_INT = ir.IntType(32)
+_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_LANES = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, front_type: Any) -> None:
+        super().__init__(manager, front_type, _VECTOR)
+
+
+def padded(count: int) -> int:
+    """The length that an array needs for `count` numbers to be loaded in whole lanes."""
+    return -(-count // WIDTH) * WIDTH
+
+
+def _shuffle(builder: Any, left: Any, right: Any, picks: list[int]) -> Any:
+    return builder.shuffle_vector(left, right, ir.Constant(ir.VectorType(_INT, len(picks)), picks))
+
+
+def _repeat(builder: Any, number: Any) -> Any:
+    blank = ir.Constant(ir.VectorType(number.type, WIDTH), None)
+    return _shuffle(builder, builder.insert_element(blank, number, _INT(0)), blank, [0] * WIDTH)
+
+
+def _as_lanes(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if kind == _LANES:
+        return value
+    return _repeat(builder, context.cast(builder, value, kind, types.float32))
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, to: Any) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [offset]), to.as_pointer())
+
+
+def _elementwise(build: Callable[[Any, Any, Any], Any]) -> Any:
+    @intrinsic
+    def apply(typing_context: Any, left: Any, right: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            pairs = zip(signature.args, values, strict=True)
+            return build(builder, *(_as_lanes(context, builder, *pair) for pair in pairs))
+
+        return _LANES(left, right), generate
+
+    return apply
+
+
+def _define(instruction: str, *operators: Any) -> None:
+    apply = _elementwise(
+        lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"])
+    )
+    for each in operators:
+        overload(each, inline="always")(
+            lambda a, b: (lambda a, b: apply(a, b)) if _LANES in (a, b) else None
+        )
+
+
+_define("fadd", operator.add, operator.iadd)
+_define("fsub", operator.sub, operator.isub)
+_define("fmul", operator.mul, operator.imul)
+_define("fdiv", operator.truediv)
+
+larger = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+smaller = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+
+
+@lean_kernel
+def zeros() -> Lanes:
+    return larger(0, 0)
+
+
+def _load(typing_context: Any, array: Any, first: Any) -> Any:
+    """array[first : first + WIDTH], of a contiguous array."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, array, *values, _VECTOR), align=4)
+
+    return _LANES(array, types.intp), generate
+
+
+def _store(typing_context: Any, array: Any, first: Any, lanes: Any) -> Any:
+    """array[first : first + WIDTH] = lanes, less what would lie past the array's end."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        length = context.make_array(array)(context, builder, values[0]).nitems
+        room = _repeat(builder, builder.trunc(builder.sub(length, values[1]), _INT))
+        inside = builder.icmp_signed("<", ir.Constant(room.type, list(range(WIDTH))), room)
+        address = _address(context, builder, array, values[0], values[1], _VECTOR)
+        arguments = [values[2], address, _INT(4), inside]
+        kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+        name = f"llvm.masked.store.v{WIDTH}f32.p0"
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+    return types.void(array, types.intp, lanes), generate
+
+
+def _store_rows(typing_context: Any, table: Any, first: Any, columns: Any) -> Any:
+    """table[first + lane] = that lane of each column, less the rows past the table's end.
+
+    The table must be exactly as wide as there are columns, and that a multiple of four.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        vectors = cgutils.unpack_tuple(builder, values[2])
+        fours = [_transposed(builder, vectors[at : at + 4]) for at in range(0, len(vectors), 4)]
+        shape = context.make_array(table)(context, builder, values[0]).shape
+        number, done = values[1].type, builder.append_basic_block()
+        for lane in range(WIDTH):
+            row, inside = builder.add(values[1], number(lane)), builder.append_basic_block()
+            builder.cbranch(
+                builder.icmp_signed("<", row, builder.extract_value(shape, 0)), inside, done
+            )
+            builder.position_at_end(inside)
+            for place, four in enumerate(fours):
+                offset = builder.add(builder.mul(row, number(len(vectors))), number(4 * place))
+                picks = list(range(lane // 4 * 4, lane // 4 * 4 + 4))
+                piece = _shuffle(builder, four[lane % 4], four[lane % 4], picks)
+                address = _address(context, builder, table, values[0], offset, piece.type)
+                builder.store(piece, address, align=4)
+        builder.branch(done)
+        builder.position_at_end(done)
+
+    return types.void(table, types.intp, columns), generate
+
+
+def _transposed(builder: Any, four: list[Any]) -> list[Any]:
+    """Transpose each 4 × 4 block of four vectors, by interleaving twice."""
+    for _ in range(2):
+        four = [
+            _shuffle(
+                builder,
+                four[pair],
+                four[pair + 2],
+                [
+                    block + half + step + side
+                    for block in range(0, WIDTH, 4)
+                    for step in (0, 1)
+                    for side in (0, WIDTH)
+                ],
+            )
+            for pair in (0, 1)
+            for half in (0, 2)
+        ]
+    return four
+
+
+load: Any = intrinsic(_load)
+store: Any = intrinsic(_store)
+store_rows: Any = intrinsic(_store_rows)
