@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sched_env.engine.heap import replace_least
+from baselines.heap import replace_least
 from sched_env.instance import Ints
 from sched_env.jit import kernel
 

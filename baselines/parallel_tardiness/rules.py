@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from baselines.heap import replace_least
 from baselines.parallel_tardiness.shop import Plan, Shop, cost_of, list_plan
 from baselines.run import Run
-from sched_env.engine.heap import replace_least
 from sched_env.instance import Ints
 from sched_env.jit import kernel
 

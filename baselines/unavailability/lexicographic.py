@@ -3,11 +3,11 @@
 import numpy as np
 
 from baselines.clock import expired
+from baselines.heap import replace_least
 from baselines.run import Run, Solution
 from baselines.unavailability.bound import least_cost
 from baselines.unavailability.shop import JobSet, Shop, cost_of, schedule_of, shop_of
 from baselines.unavailability.spt import spt_swap
-from sched_env.engine.heap import replace_least
 from sched_env.instance import Floats, Ints
 from sched_env.jit import kernel, lean_kernel
 from sched_env.unavailability.instance import Unavailability

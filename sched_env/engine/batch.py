@@ -162,8 +162,9 @@ class Batch:
                 f"expected {self.size} whole-number actions, got {array.dtype} {array.shape}"
             )
         array = array.astype(np.int64)
-        if array.view(np.uint64).max() >= self.num_actions:  # Negatives wrap around to huge.
-            self.check_action(*max(enumerate(array.tolist()), key=lambda pair: pair[1] % 2**64))
+        highest = int(array.view(np.uint64).argmax())  # Negatives wrap around to huge.
+        if not 0 <= array[highest] < self.num_actions:
+            self.check_action(highest, array[highest])
         if self._raise_on_illegal:
             masked = self.running & (self.state.masks[np.arange(self.size), array] == 0)
             if masked.any():

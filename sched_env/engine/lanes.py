@@ -2,7 +2,7 @@
 
 The compiler vectorises a loop over jobs badly when it holds a loop over machines and writes a row
 a job. With these values such a loop is written once, for sixteen jobs at a time. They take `+`,
-`-`, `*` and `/`, also with plain numbers, and LLVM fits them to any processor.
+`-`, `*`, `/` and `abs`, also with plain numbers, and LLVM fits them to any processor.
 """
 
 import operator
@@ -93,11 +93,32 @@ _define("fdiv", operator.truediv)
 
 larger = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 smaller = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+at_most = _elementwise(
+    lambda builder, a, b: builder.uitofp(builder.fcmp_ordered("<=", a, b), _VECTOR)
+)
+"""1 where the first is at most the second, and 0 elsewhere."""
+overload(abs)(lambda x: (lambda x: larger(x, 0 - x)) if x == _LANES else None)
 
 
 @lean_kernel
-def zeros() -> Lanes:
-    return larger(0, 0)
+def repeated(number: Any) -> Lanes:
+    return larger(number, number)
+
+
+@lean_kernel
+def clipped(lanes: Lanes) -> Lanes:
+    return larger(smaller(lanes, 1), -1)
+
+
+@intrinsic
+def _count_up(typing_context: Any) -> Any:
+    return _LANES(), lambda *_: ir.Constant(_VECTOR, list(map(float, range(WIDTH))))
+
+
+@lean_kernel
+def counting(first: int) -> Lanes:
+    """first, first + 1, and so on."""
+    return _count_up() + first  # type: ignore[call-arg]
 
 
 def _load(typing_context: Any, array: Any, first: Any) -> Any:
@@ -125,23 +146,29 @@ def _store(typing_context: Any, array: Any, first: Any, lanes: Any) -> Any:
     return types.void(array, types.intp, lanes), generate
 
 
-def _store_rows(typing_context: Any, table: Any, first: Any, columns: Any) -> Any:
-    """table[first + lane] = that lane of each column, less the rows past the table's end.
+def _store_rows(typing_context: Any, table: Any, rows: Any, first: Any, columns: Any) -> Any:
+    """table[rows[first + lane]] = that lane of each column, for as long as `rows` lasts.
 
-    The table must be exactly as wide as there are columns, and that a multiple of four.
+    With None for `rows`, it is all the table's rows in order. The table must be exactly as wide
+    as there are columns, and that a multiple of four.
     """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        vectors = cgutils.unpack_tuple(builder, values[2])
+        vectors = cgutils.unpack_tuple(builder, values[3])
         fours = [_transposed(builder, vectors[at : at + 4]) for at in range(0, len(vectors), 4)]
-        shape = context.make_array(table)(context, builder, values[0]).shape
-        number, done = values[1].type, builder.append_basic_block()
+        kind, value = (table, values[0]) if rows == types.none else (rows, values[1])
+        listing = context.make_array(kind)(context, builder, value)
+        count = builder.extract_value(listing.shape, 0)
+        number, done = count.type, builder.append_basic_block()
         for lane in range(WIDTH):
-            row, inside = builder.add(values[1], number(lane)), builder.append_basic_block()
-            builder.cbranch(
-                builder.icmp_signed("<", row, builder.extract_value(shape, 0)), inside, done
-            )
+            row, inside = builder.add(values[2], number(lane)), builder.append_basic_block()
+            builder.cbranch(builder.icmp_signed("<", row, count), inside, done)
             builder.position_at_end(inside)
+            if rows != types.none:
+                listed = builder.load(
+                    cgutils.get_item_pointer(context, builder, rows, listing, [row])
+                )
+                row = context.cast(builder, listed, rows.dtype, types.intp)
             for place, four in enumerate(fours):
                 offset = builder.add(builder.mul(row, number(len(vectors))), number(4 * place))
                 picks = list(range(lane // 4 * 4, lane // 4 * 4 + 4))
@@ -151,7 +178,7 @@ def _store_rows(typing_context: Any, table: Any, first: Any, columns: Any) -> An
         builder.branch(done)
         builder.position_at_end(done)
 
-    return types.void(table, types.intp, columns), generate
+    return types.void(table, rows, types.intp, columns), generate
 
 
 def _transposed(builder: Any, four: list[Any]) -> list[Any]:

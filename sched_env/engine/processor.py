@@ -1,4 +1,4 @@
-"""Instructions that numba does not offer: shared-memory access between threads, and prefetching."""
+"""Instructions that numba does not offer: memory shared by threads, block moves and prefetching."""
 
 from typing import Any
 
@@ -41,6 +41,17 @@ def _add_shared(typing_context: Any, array: Any, index: Any, amount: Any) -> Any
     return array.dtype(array, types.intp, array.dtype), generate
 
 
+def _move(typing_context: Any, array: Any, target: Any, source: Any, count: Any) -> Any:
+    """Copy `count` items of a contiguous array from index `source` to index `target`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        to, start = (_element(context, builder, array, values[0], index) for index in values[1:3])
+        size = context.get_abi_sizeof(context.get_data_type(array.dtype))
+        cgutils.raw_memmove(builder, to, start, values[3], values[3].type(size))
+
+    return types.void(array, types.intp, types.intp, types.intp), generate
+
+
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """Start to fetch the first 64 bytes of array[index]. An index out of range does no harm."""
 
@@ -61,4 +72,5 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
 read_shared: Any = intrinsic(_read_shared)
 write_shared: Any = intrinsic(_write_shared)
 add_shared: Any = intrinsic(_add_shared)
+move: Any = intrinsic(_move)
 prefetch: Any = intrinsic(_prefetch)

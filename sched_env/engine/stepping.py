@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sched_env.engine.processor import prefetch
+from sched_env.engine.processor import move, prefetch
 from sched_env.engine.rng import below
 from sched_env.engine.state import RETIRED, Row, State
 from sched_env.engine.threads import claim
@@ -207,25 +207,30 @@ def take_job(row: Row, job_id: int) -> Any:
     while jobs[place].id != job_id:
         place += 1
     row.shop.left -= 1
-    jobs[-1] = jobs[place]
-    rest = jobs[place : row.shop.left + 1]
-    for later in range(len(rest) - 1):
-        rest[later] = rest[later + 1]
-    jobs[row.shop.left] = jobs[-1]
+    move(jobs, len(jobs) - 1, place, 1)
+    move(jobs, place, place + 1, row.shop.left - place)
+    move(jobs, row.shop.left, len(jobs) - 1, 1)
     return jobs[row.shop.left]
 
 
 @template
 def sort_jobs(row: Row, goes_before: Callable[[Any, Any], bool]) -> None:
-    """A stable insertion sort: it needs no memory, and an episode is quadratic anyway."""
+    """A stable binary insertion sort: it needs no memory, and an episode is quadratic anyway."""
     jobs = row.jobs
     for unsorted in range(1, row.shop.num_jobs):
-        jobs[-1] = jobs[unsorted]
-        place = unsorted
-        while place > 0 and goes_before(jobs[-1], jobs[place - 1]):
-            jobs[place] = jobs[place - 1]
-            place -= 1
-        jobs[place] = jobs[-1]
+        place, span = 0, unsorted + 1
+        while span > 1:
+            half = span // 2
+            place += half * (not goes_before(jobs[unsorted], jobs[place + half - 1]))
+            span -= half
+        move(jobs, len(jobs) - 1, unsorted, 1)
+        move(jobs, place + 1, place, unsorted - place)
+        move(jobs, place, len(jobs) - 1, 1)
+
+
+@template
+def pending_ids(row: Row) -> np.ndarray:
+    return row.jobs[: row.shop.left]["id"]
 
 
 @lean_kernel

@@ -53,7 +53,7 @@ class SchedulingVectorEnv(VectorEnv):
         self.single_action_space = gymnasium.spaces.Discrete(self.batch.num_actions)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
-        self._unstarted = np.ones(self.num_envs, bool)
+        self._started = False
         self._ended = np.zeros(self.num_envs, bool)
 
     def reset(
@@ -63,19 +63,21 @@ class SchedulingVectorEnv(VectorEnv):
         rows = np.asarray((options or {}).get("reset_mask", np.ones(self.num_envs, bool)))
         if rows.dtype != bool or rows.shape != (self.num_envs,):
             raise SchedEnvError(f"reset_mask must be {self.num_envs} booleans")
+        if not self._started and not rows.all():
+            raise SchedEnvError("the first reset must take in every environment")
         if seed is not None:
             if isinstance(seed, numbers.Number):
                 first = fields.random_seed(seed)
                 super().reset(seed=first)
                 seed = range(first, first + self.num_envs)
             self.batch.seed([each if row else None for each, row in _paired(seed, rows)])
-        self._unstarted &= ~rows
+        self._started = True
         self._ended &= ~rows
         return self.batch.reset(rows), {}
 
     def step(self, actions: Any) -> tuple[Observation, Any, Any, Any, dict[str, Any]]:
         mode = self.autoreset_mode
-        if self._unstarted.any() or (mode is AutoresetMode.DISABLED and self._ended.any()):
+        if not self._started or (mode is AutoresetMode.DISABLED and self._ended.any()):
             raise gymnasium.error.ResetNeeded("an environment has no episode: call reset() first")
         observations, outcome = self.batch.step(self.batch.checked(actions))
         ended = outcome.ended
@@ -95,7 +97,7 @@ class SchedulingVectorEnv(VectorEnv):
         return self.batch.state.masks.astype(bool)
 
     def render(self) -> Any:
-        if self._unstarted.any():
+        if not self._started:
             raise gymnasium.error.ResetNeeded("there is no episode yet: call reset() first")
         if mode := self.render_mode:
             return tuple(render(self.batch.schedule(row), mode) for row in range(self.num_envs))
@@ -113,8 +115,8 @@ def _paired(seeds: Any, rows: np.ndarray) -> Any:
 
 def _infos(outcome: Outcome, stepped: np.ndarray, ended: np.ndarray | None) -> dict[str, Any]:
     infos = {}
-    if stepped.any():
+    if np.count_nonzero(stepped):
         infos |= {"illegal_action": outcome.illegal & stepped, "_illegal_action": stepped.copy()}
-    if ended is not None and ended.any():
+    if ended is not None and np.count_nonzero(ended):
         infos |= {"objective": outcome.objectives, "_objective": ended.copy()}
     return infos

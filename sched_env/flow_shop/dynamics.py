@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sched_env.engine.dynamics import Dynamics
-from sched_env.engine.lanes import WIDTH, Lanes, larger, load, smaller, store, store_rows, zeros
+from sched_env.engine.lanes import WIDTH, Lanes, larger, load, repeated, smaller, store, store_rows
 from sched_env.engine.state import Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import View, blank, charge, mean_ready, squash, step_rows, zero
 from sched_env.flow_shop.dominance import dominant_machine
@@ -79,7 +79,7 @@ def begin(row: Row) -> None:
         machine.ready, machine.load = 0, total
         machine.earliness = 4 * ((machines - index) * per_machine) ** 2 * per_machine
     for first in range(0, jobs, WIDTH):
-        overtaking = zeros()
+        overtaking = repeated(0)
         for other in range(jobs):
             overtaking += _overtaking(table, first, other)
         store(table[OVERTAKING], first, overtaking)
@@ -183,7 +183,7 @@ def _observe_jobs(row: Row, view: View, first: int, per_busyness: Any) -> None:
     """Run each job next, and a job of mean times after it, summing the idle time they cause."""
     shop, table = row.shop, row.table
     pending = load(table[PENDING], first)
-    end = follower_end = idle = early_idle = busy_idle = follower_idle = busy_time = zeros()
+    end = follower_end = idle = early_idle = busy_idle = follower_idle = busy_time = repeated(0)
     for index in range(shop.num_machines):
         machine, time = row.machines[index], load(table[TIMES + index], first)
         start = larger(end, machine.lag)
@@ -213,7 +213,7 @@ def _observe_jobs(row: Row, view: View, first: int, per_busyness: Any) -> None:
         _squashed(pending, larger(end - first_time, 0), count),
         _squashed(pending, follower_idle, count / 2),
     )
-    store_rows(view.jobs, first, features)
+    store_rows(view.jobs, None, first, features)
 
 
 @lean_kernel

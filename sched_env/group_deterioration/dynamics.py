@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from sched_env.engine.dynamics import Dynamics
+from sched_env.engine.lanes import load, store
 from sched_env.engine.state import Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import View, blank, charge, sort_jobs, squash, step_rows, take_job
 from sched_env.group_deterioration.generator import draw, size
@@ -27,17 +28,19 @@ JOB_FEATURES = (
     "log_group_delay",
     "log_group_weight",
     "log_discounted_group_weight",
+    "share_of_group_weight",
 )
 STATE_FEATURES = ("share_left", "few_left", "group_open", "waiting", "mean_growth", "growth_left")
 GROUP_FEATURES = ("pending", "open", "share_of_jobs_left")
 
+DELAY, DENSITY_GAP, IN_OPEN_GROUP = 3, 4, 5
 NO_GROUP = -1
 TINY = 1e-30
 
 
 @lean_kernel
 def _log_feature(ratio: float) -> float:
-    return _clip(math.log(ratio + TINY) / 8)
+    return _clip(np.log(np.float32(ratio + TINY)) / 8)
 
 
 @lean_kernel
@@ -62,10 +65,13 @@ def begin(row: Row) -> None:
     shop.mean_growth = job_growth / shop.num_jobs + TINY
     for place in range(shop.num_jobs):
         job = jobs[place]
-        job.log_weight = _log_feature(job.weight / heaviest)
-        job.log_growth = _log_feature(job.growth / shop.mean_growth)
-        job.log_density = job.log_weight - job.log_growth
-        job.delay = -math.expm1(-job.growth)
+        job.features[0] = 1
+        job.features[1] = _log_feature(job.weight / heaviest)
+        job.features[2] = _log_feature(job.growth / shop.mean_growth)
+        job.features[DELAY] = (
+            job.rate / (1 + job.rate) if shop.exponent == 1 else -math.expm1(-job.growth)
+        )
+        job.log_density = job.features[1] - job.features[2]
     sort_jobs(row, _is_denser)
     _describe_groups(row, heaviest)
     shop.now, shop.open_group = shop.start_time, NO_GROUP
@@ -89,7 +95,7 @@ def _describe_groups(row: Row, heaviest: float) -> None:
         group.growth += job.growth
         group.weight += job.weight
         # Seen from the group's end, a weight counts less by the growth that comes after it.
-        kept = 1.0 - job.delay
+        kept = 1.0 - job.features[DELAY]
         own = job.weight * kept if shop.waiting else job.weight
         group.discounted_weight = group.discounted_weight * kept + own
     for index in range(shop.num_machines):
@@ -103,6 +109,17 @@ def _describe_groups(row: Row, heaviest: float) -> None:
             )
             group.log_weight = _log_feature(group.weight / heaviest)
             group.log_discounted_weight = _log_feature(group.discounted_weight / heaviest)
+    for place in range(shop.num_jobs):
+        job = row.jobs[place]
+        group, features = groups[job.group], job.features
+        features[DENSITY_GAP] = squash(group.best_density - job.log_density, 0.02)
+        features[IN_OPEN_GROUP] = 0
+        features[6] = job.group / shop.num_machines
+        features[7] = group.setup_delay
+        features[8] = group.log_delay
+        features[9] = group.log_weight
+        features[10] = group.log_discounted_weight
+        features[11] = job.weight / group.weight
 
 
 @lean_kernel
@@ -121,10 +138,13 @@ def advance(row: Row, action: int) -> None:
     shop.weight_left -= job.weight
     group.left -= 1
     shop.open_group = job.group if group.left > 0 else NO_GROUP
+    best_density = -np.inf
     for place in range(shop.left if group.left > 0 else 0):
-        if row.jobs[place].group == job.group:
-            group.best_density = row.jobs[place].log_density
-            break
+        other = row.jobs[place]
+        if other.group == job.group:
+            best_density = max(best_density, other.log_density)
+            other.features[DENSITY_GAP] = squash(best_density - other.log_density, 0.02)
+            other.features[IN_OPEN_GROUP] = 1
 
 
 @lean_kernel
@@ -139,23 +159,12 @@ def outlook(row: Row) -> float:
 def observe(row: Row, view: View, prune: bool) -> None:
     blank(view)
     shop = row.shop
-    per_group, per_left = 1 / shop.num_machines, 1 / shop.left
+    open_group, per_left = shop.open_group, 1 / shop.left
     for place in range(shop.left):
         job = row.jobs[place]
-        group, is_open = row.machines[job.group], job.group == shop.open_group
-        features = view.jobs[job.id]
-        features[0] = 1
-        features[1] = job.log_weight
-        features[2] = job.log_growth
-        features[3] = job.delay
-        features[4] = squash(group.best_density - job.log_density, 0.02)
-        features[5] = is_open
-        features[6] = job.group * per_group
-        features[7] = group.setup_delay
-        features[8] = group.log_delay
-        features[9] = group.log_weight
-        features[10] = group.log_discounted_weight
-        row.mask[job.id] = is_open | (shop.open_group == NO_GROUP)
+        job_id, is_open = job.id, job.group == open_group
+        store(view.jobs[job_id], 0, load(job.features, 0))  # Reads on into the next record.
+        row.mask[job_id] = is_open | (open_group == NO_GROUP)
     if prune:
         _mask_by_lemma(row)
 
@@ -216,10 +225,8 @@ DYNAMICS = Dynamics(
         weight="f8",
         growth="f8",
         group="u4",
-        log_weight="f4",
-        log_growth="f4",
         log_density="f4",
-        delay="f4",
+        features=f"({len(JOB_FEATURES)},)f4",  # They change only with the job's own group.
     ),
     machine=machine_record(
         left="i8",

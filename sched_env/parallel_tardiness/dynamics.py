@@ -5,18 +5,20 @@ from typing import Any
 import numpy as np
 
 from sched_env.engine.dynamics import Dynamics
-from sched_env.engine.heap import replace_least
+from sched_env.engine.lanes import WIDTH, at_most, clipped, counting, larger, load, store_rows
 from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import (
     View,
     blank,
     first_free,
     mean_ready,
+    pending_ids,
     retire,
     sort_jobs,
     squash,
     step_rows,
     take_job,
+    zero,
 )
 from sched_env.jit import lean_kernel
 from sched_env.parallel_tardiness.generator import draw
@@ -32,6 +34,8 @@ JOB_FEATURES = (
     "slack_ahead",
     "slack_next_round",
     "share_left_when_due",
+    "due",
+    "ends_before_next",
 )
 STATE_FEATURES = (
     "share_left",
@@ -48,6 +52,9 @@ STATE_FEATURES = (
     "rounds_left",
 )
 MACHINE_FEATURES = ("working", "asking", "used", "ready")
+
+TIME, DUE, EDD_SLACK, SLACK_AHEAD, READY = range(5)
+"""The rows of the table. The first four have a column for each pending job, in EDD order."""
 
 
 @lean_kernel
@@ -104,25 +111,29 @@ def _fluid_tardiness(row: Row, start: float, machines: int) -> float:
 
 
 @lean_kernel
-def _edd_tardiness(row: Row, fresh: int) -> float:
+def _edd_tardiness(row: Row, fresh: int) -> Any:
     """The pending jobs' tardiness in EDD order, on the machines in use and `fresh` more."""
-    shop = row.shop
-    ready = row.table[0, : _in_use(row)[0] + fresh]
+    table, ready = row.table, row.table[READY, : _in_use(row)[0] + fresh]
     if len(ready) == 0:
         return 1e30
-    per_longest = 1 / shop.longest
-    for index in range(len(ready)):
-        ready[index] = 0
-    for index in range(shop.num_machines):
+    zero(ready)
+    for index in range(row.shop.num_machines):
         if 0 < row.machines[index].ready < RETIRED:
-            replace_least(ready, np.float32(row.machines[index].ready * per_longest))
-    tardiness = 0.0
-    for place in range(shop.left):
-        job = row.jobs[place]
-        end = ready[0] + np.float32(job.time * per_longest)
-        replace_least(ready, end)
-        tardiness += max(end - job.due * per_longest, 0.0)
-    return tardiness * shop.longest
+            _replace_first(ready, np.float32(row.machines[index].ready))
+    tardiness = np.float32(0)
+    for place in range(row.shop.left):
+        end = ready[0] + table[TIME, place]
+        _replace_first(ready, end)
+        tardiness += max(end - table[DUE, place], np.float32(0))
+    return tardiness * 1.0
+
+
+@lean_kernel
+def _replace_first(rising: np.ndarray, value: Any) -> None:
+    """Keeps the array sorted. Having no branch, it beats a heap for dozens of machines."""
+    for index in range(1, len(rising)):
+        rising[index - 1], value = min(value, rising[index]), max(value, rising[index])
+    rising[len(rising) - 1] = value
 
 
 @lean_kernel
@@ -145,12 +156,19 @@ def observe(row: Row, view: View, prune: bool) -> None:
     machines = in_use + (now == 0)  # Those that are sure to work if the asking one does.
     share = 1 / machines
 
+    table, start, slack_ahead = row.table, total_ready * share - now, 4 * longest
     total_time, late, least_modified_due = 0, 0, RETIRED
     for place in range(shop.left):
-        job = jobs[place]
-        total_time += job.time
-        late += now + job.time >= job.due
-        least_modified_due = min(least_modified_due, max(job.due, now + job.time))
+        time, due = jobs[place].time, jobs[place].due - now
+        edd_slack = due - time - start
+        row.mask[jobs[place].id] = 1
+        table[TIME, place], table[DUE, place] = time, due
+        table[EDD_SLACK, place], table[SLACK_AHEAD, place] = edd_slack, slack_ahead
+        start += time * share
+        slack_ahead = min(slack_ahead, edd_slack)
+        total_time += time
+        late += time >= due
+        least_modified_due = min(least_modified_due, max(due, time))
 
     lead = RETIRED
     for index in range(shop.num_machines):
@@ -162,28 +180,25 @@ def observe(row: Row, view: View, prune: bool) -> None:
             view.machines[index, 3] = squash(ready - now, longest)
             lead = lead if index == shop.asking else min(lead, ready - now)
 
-    start, slack_ahead = total_ready * share - now, 4 * longest
-    per_longest, per_horizon = 1 / longest, 1 / (start + total_time * share)
-    next_round = min(lead, shop.longest)
-    for place in range(shop.left):
-        job = jobs[place]
-        slack = job.due - now - job.time
-        edd_slack = slack - start
-        modified_due_gap = max(job.due, now + job.time) - least_modified_due
-        features = view.jobs[job.id]
-        features[0] = 1
-        features[1] = job.time * per_longest
-        features[2] = squash(slack, longest)
-        features[3] = slack <= 0
-        features[4] = 1 / (1 + place * share)
-        features[5] = squash(modified_due_gap, 0.25 * longest)
-        features[6] = squash(edd_slack, longest)
-        features[7] = squash(slack_ahead - job.time * share, longest)
-        features[8] = max(min((slack - next_round) * per_longest * 2, 1.0), -1.0)
-        features[9] = max(min(1 - slack * per_horizon, 1.0), -1.0)
-        row.mask[job.id] = 1
-        start += job.time * share
-        slack_ahead = min(slack_ahead, edd_slack)
+    per_longest = 1 / longest
+    for first in range(0, shop.left, WIDTH):
+        times, dues = load(table[TIME], first), load(table[DUE], first)
+        slack = dues - times
+        features = (
+            at_most(0, times),
+            clipped(times * per_longest),
+            squash(slack, longest),
+            at_most(slack, 0),
+            1 / (1 + counting(first) * share),
+            squash(larger(dues, times) - least_modified_due, 0.25 * longest),
+            squash(load(table[EDD_SLACK], first), longest),
+            squash(load(table[SLACK_AHEAD], first) - times * share, longest),
+            clipped((slack - min(lead, shop.longest)) * (2 * per_longest)),
+            clipped(1 - slack * (1 / start)),
+            clipped(dues * (0.25 * per_longest)),
+            at_most(times, lead),
+        )
+        store_rows(view.jobs, pending_ids(row), first, features)
     row.mask[-1] = shop.working > 1 and (now == 0 or not prune)
     if prune and now > 0:
         _mask_by_lemma(row)
@@ -245,5 +260,5 @@ DYNAMICS = Dynamics(
     state_features=STATE_FEATURES,
     machine_features=MACHINE_FEATURES,
     can_pass=True,
-    table_rows=1,
+    table_rows=5,
 )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from sched_env.engine.dynamics import Dynamics
-from sched_env.engine.overtaking import count_overtaking, discount_overtaking, wspt_totals
+from sched_env.engine.lanes import WIDTH, at_most, counting, larger, load, smaller, store_rows
 from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import (
     View,
@@ -14,6 +14,7 @@ from sched_env.engine.stepping import (
     first_free,
     is_shorter,
     mean_ready,
+    pending_ids,
     retire,
     sort_jobs,
     squash,
@@ -22,6 +23,11 @@ from sched_env.engine.stepping import (
 )
 from sched_env.jit import lean_kernel
 from sched_env.periodic_maintenance.generator import draw
+from sched_env.periodic_maintenance.overtaking import (
+    count_overtaking,
+    discount_overtaking,
+    wspt_totals,
+)
 
 JOB_FEATURES = (
     "pending",
@@ -50,6 +56,9 @@ STATE_FEATURES = (
     "share_fitting",
 )
 MACHINE_FEATURES = ("working", "asking", "room", "periods_ahead")
+
+TIME, WEIGHT, OVERTAKING, FILLERS, LONGEST_FILLER, FILLER_GAIN = range(6)
+"""The rows of the table, with a column for each pending job, shortest first."""
 
 
 @lean_kernel
@@ -112,26 +121,48 @@ def observe(row: Row, view: View, prune: bool) -> None:
     asking = row.machines[shop.asking]
     room, per_uptime = asking.stop - asking.ready, 1 / shop.uptime
 
+    table = row.table
     total_time = total_weight = heaviest = densest = densest_fitting = 0.0
     fitting = 0
     for place in range(shop.left):
         job = jobs[place]
-        total_time += job.time
-        total_weight += job.weight
-        heaviest, densest = max(heaviest, job.weight), max(densest, job.density)
-        fitting += job.time <= room
-        densest_fitting = densest if job.time <= room else densest_fitting
-
-    per_heaviest, per_densest = 1 / heaviest, 1 / densest
-    for place in range(shop.left):
-        job = jobs[place]
-        features = view.jobs[job.id]
-        features[0] = 1
-        features[1] = job.time * per_uptime
-        features[2] = job.weight * per_heaviest
-        features[3] = job.density * per_densest
-    _observe_fitting(row, view, fitting, total_weight, densest_fitting)
+        time, weight, density = job.time, job.weight, job.density
+        table[TIME, place], table[WEIGHT, place], table[OVERTAKING, place] = (
+            time,
+            weight,
+            job.overtaking,
+        )
+        total_time += time
+        total_weight += weight
+        heaviest, densest = max(heaviest, weight), max(densest, density)
+        fitting += time <= room
+        densest_fitting = densest if time <= room else densest_fitting
+    _find_fillers(table, fitting, np.float32(room), np.float32(1 / total_weight))
     _mask(row, fitting, prune)
+
+    per_heaviest, notable_loss = 1 / heaviest, 0.1 * shop.uptime
+    for first in range(0, shop.left, WIDTH):
+        times, weights = load(table[TIME], first), load(table[WEIGHT], first)
+        densities, fits = weights / larger(times, 1), at_most(counting(first), fitting - 1)
+        # Idle time delays all pending weight, so overtaking / weight compares with it directly.
+        overtaking = fits * larger(load(table[OVERTAKING], first), 0) * (1 / total_weight)
+        room_after = fits * (room - times)
+        loss_alone = overtaking + room_after
+        features = (
+            at_most(0, times),
+            smaller(times * per_uptime, 1),
+            smaller(weights * per_heaviest, 1),
+            smaller(densities * (1 / densest), 1),
+            fits,
+            smaller(densities * (1 / densest_fitting), fits),
+            squash(overtaking, notable_loss),
+            smaller(room_after * per_uptime, 1),
+            fits * load(table[FILLERS], first) * (1 / shop.left),
+            smaller(fits * (room_after - load(table[LONGEST_FILLER], first)) * per_uptime, 1),
+            squash(loss_alone, notable_loss),
+            squash(loss_alone - fits * load(table[FILLER_GAIN], first), notable_loss),
+        )
+        store_rows(view.jobs, pending_ids(row), first, features)
 
     view.state[0] = shop.left / shop.num_jobs
     view.state[1] = 4 / (3 + shop.left)
@@ -153,41 +184,25 @@ def observe(row: Row, view: View, prune: bool) -> None:
 
 
 @lean_kernel
-def _observe_fitting(row: Row, view: View, fitting: int, weight: float, densest: float) -> None:
-    """Look one job further for each job that fits.
+def _find_fillers(table: np.ndarray, fitting: int, room: Any, per_weight: Any) -> None:
+    """For each job that fits, look at the other jobs that would still fit after it.
 
-    Idle time delays all pending weight, so overtaking / weight compares with it directly. Going
-    from the longest job down, the room left grows and the set of fillers only gains members.
+    From the longest job down, the room left grows and the set of fillers only gains members.
     """
-    shop, jobs = row.shop, row.jobs
-    asking = row.machines[shop.asking]
-    room, per_uptime = asking.stop - asking.ready, 1 / shop.uptime
-    per_weight, per_densest, per_left = 1 / weight, 1 / densest, 1 / shop.left
-    notable_loss = 0.1 * shop.uptime
-    fillers, best_filler, best_gain, second_gain = 0, -1, 0.0, 0.0
+    fillers, best_filler = 0, -1
+    best_gain = second_gain = longest = second_longest = np.float32(0)
     for place in range(fitting - 1, -1, -1):
-        job = jobs[place]
-        room_after = room - job.time
-        while fillers < fitting and jobs[fillers].time <= room_after:
-            gain = jobs[fillers].time - jobs[fillers].overtaking * per_weight
+        room_after = room - table[TIME, place]
+        while fillers < fitting and table[TIME, fillers] <= room_after:
+            second_longest, longest = longest, table[TIME, fillers]
+            gain = longest - table[OVERTAKING, fillers] * per_weight
             best_filler = fillers if gain > best_gain else best_filler
             second_gain = max(second_gain, min(gain, best_gain))
             best_gain = max(best_gain, gain)
             fillers += 1
-        longest = fillers - 1 - (fillers - 1 == place)
-        waste = room_after - (jobs[longest].time if longest >= 0 else 0)
-        overtaking = job.overtaking * per_weight
-        gain = second_gain if best_filler == place else best_gain
-
-        features = view.jobs[job.id]
-        features[4] = 1
-        features[5] = job.density * per_densest
-        features[6] = squash(overtaking, notable_loss)
-        features[7] = room_after * per_uptime
-        features[8] = (fillers - (place < fillers)) * per_left
-        features[9] = waste * per_uptime
-        features[10] = squash(overtaking + room_after, notable_loss)
-        features[11] = squash(overtaking + room_after - gain, notable_loss)
+        table[FILLERS, place] = fillers - (place < fillers)
+        table[LONGEST_FILLER, place] = second_longest if place == fillers - 1 else longest
+        table[FILLER_GAIN, place] = second_gain if place == best_filler else best_gain
 
 
 @lean_kernel
@@ -223,4 +238,5 @@ DYNAMICS = Dynamics(
     state_features=STATE_FEATURES,
     machine_features=MACHINE_FEATURES,
     can_pass=True,
+    table_rows=6,
 )
