@@ -1,8 +1,9 @@
 """Rules, the papers' methods, search, oracles, bounds and their evaluation."""
 
+from baselines.finishing import finish, regrets
 from baselines.registry import methods
 from baselines.replay import policy
 from baselines.result import Result
-from baselines.solving import solve
+from baselines.solving import lower_bound, solve
 
-__all__ = ["Result", "methods", "policy", "solve"]
+__all__ = ["Result", "finish", "lower_bound", "methods", "policy", "regrets", "solve"]

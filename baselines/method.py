@@ -5,11 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from baselines.run import Run, Solution
 from sched_env import fields
+from sched_env.engine.state import State
 
-EXACT_SECONDS = 60.0
-"""The default time limit of exact methods."""
+SEARCH_SECONDS, EXACT_SECONDS = 2.0, 60.0
+"""The default time limits."""
 
 
 @dataclass(frozen=True)
@@ -30,3 +33,15 @@ class Method:
 class Family:
     problem: str
     methods: tuple[Method, ...]
+    lower_bound: Callable[[Any], float]
+    still_to_pay: Callable[[Any, State, np.ndarray], Any] = lambda instance, state, pending: 0.0
+    """A bound on each row's cost to come, which lets `finish` reach larger instances."""
+
+
+def search_and_oracle(
+    search: Callable[[Any, Run], Solution], oracle: Callable[[Any, Run], Solution]
+) -> tuple[Method, Method]:
+    return (
+        Method("search", search, "our best anytime heuristic", SEARCH_SECONDS),
+        Method("oracle", oracle, "exact: our best; out of time, a proved bound", EXACT_SECONDS),
+    )

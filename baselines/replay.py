@@ -50,6 +50,13 @@ class Replay:
         return int(self._jobs[legal.argmax()])
 
 
+def batch_of_env(env: gymnasium.Env) -> Batch:
+    inner = getattr(env, "unwrapped", None)
+    if not isinstance(inner, SchedulingEnv):
+        raise SchedEnvError("this needs a single sched-env environment, from gym.make")
+    return inner.batch
+
+
 class Policy:
     """Call `reset(env)` after `env.reset()`, then `policy(observation)` for each action."""
 
@@ -60,13 +67,11 @@ class Policy:
         """The method's result on the current episode's instance."""
 
     def reset(self, env: gymnasium.Env) -> None:
-        inner = getattr(env, "unwrapped", None)
-        if not isinstance(inner, SchedulingEnv):
-            raise SchedEnvError("a policy needs a single sched-env environment, from gym.make")
-        self.result = solve(inner.instance, self._method, **self._options)
+        batch = batch_of_env(env)
+        self.result = solve(env.get_wrapper_attr("instance"), self._method, **self._options)
         if self.result.stopped_by == "interrupt":
             raise KeyboardInterrupt
-        self._replay = Replay(inner.batch, self.result.schedule)
+        self._replay = Replay(batch, self.result.schedule)
 
     def __call__(self, observation: Observation) -> int:
         if self._replay is None:

@@ -17,6 +17,10 @@ _GRACE = 0.02
 """How long a stopped run is waited for before its fallback is taken."""
 
 
+class TooLarge(Exception):
+    """An exact step ran out of time or of its memory allowance; the bound so far stands."""
+
+
 class Solution(NamedTuple):
     schedule: Schedule
     lower_bound: float | None = None

@@ -3,7 +3,7 @@
 import math
 
 from baselines.method import Method
-from baselines.registry import method_named
+from baselines.registry import FAMILIES, method_named
 from baselines.result import Result
 from baselines.run import Run, working_time
 from sched_env import Instance, SchedEnvError, check, fields
@@ -61,6 +61,11 @@ def solve(
         stopped_by=None if proved and not run.interrupted else stopped_by,
         nodes=solution.nodes,
     )
+
+
+def lower_bound(instance: Instance) -> float:
+    """A value that no schedule beats, found quickly. `oracle` proves stronger ones."""
+    return float(FAMILIES[problem_of(instance).name].lower_bound(instance))
 
 
 def _time_limit(method: Method, given: float | None, iterations: int | None) -> float:

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 
-from baselines.flow_shop import paper, rules
+from baselines.cp_sat import cp_sat
+from baselines.flow_shop import cp, oracle, paper, rules
+from baselines.flow_shop.bound import still_to_pay
+from baselines.flow_shop.search import anytime, lower_bound
 from baselines.flow_shop.shop import Shop, shop_of
-from baselines.method import EXACT_SECONDS, Family, Method
+from baselines.method import EXACT_SECONDS, Family, Method, search_and_oracle
 from baselines.run import Run, Solution
 from sched_env import fields
 from sched_env.flow_shop.instance import FlowShop
@@ -39,5 +42,9 @@ FAMILY = Family(
             EXACT_SECONDS,
             max_jobs=2_000,
         ),
+        cp_sat(cp.Model),
+        *search_and_oracle(anytime, oracle.oracle),
     ),
+    lower_bound=lower_bound,
+    still_to_pay=still_to_pay,
 )

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.flow_shop.shop import Shop
-from sched_env.instance import Ints
+from baselines.flow_shop.shop import Shop, shop_of
+from sched_env.engine.state import State
+from sched_env.flow_shop.instance import FlowShop
+from sched_env.instance import Floats, Ints
 from sched_env.jit import kernel
 
 
@@ -24,7 +26,7 @@ def machine_orders(shop: Shop) -> MachineOrders:
 
 @kernel
 def remaining_bound(shop: Shop, orders: MachineOrders, pending: np.ndarray, front: Ints) -> float:
-    """The least that the pending jobs, of which there must be one, can cost after `front`."""
+    """The least that the pending jobs can cost after `front`."""
     bound, arrival = 0.0, 0
     for machine in range(len(front)):
         start = end = max(front[machine], arrival)
@@ -44,3 +46,20 @@ def least_cost(shop: Shop) -> float:
     everything, start = np.ones(jobs, bool), np.zeros(machines, np.int64)
     alone = float((shop.weights * shop.times.sum(axis=1)).sum())
     return max(remaining_bound(shop, machine_orders(shop), everything, start), alone)
+
+
+def still_to_pay(instance: FlowShop, state: State, pending: np.ndarray) -> Floats:
+    shop = shop_of(instance)
+    orders, fronts = (
+        machine_orders(shop),
+        state.machines["ready"][:, : instance.num_machines].copy(),
+    )
+    return _each_bound(shop, orders, np.ascontiguousarray(pending), fronts) / instance.scale
+
+
+@kernel
+def _each_bound(shop: Shop, orders: MachineOrders, pending: np.ndarray, fronts: Ints) -> Floats:
+    bounds = np.empty(len(fronts))
+    for row in range(len(fronts)):
+        bounds[row] = remaining_bound(shop, orders, pending[row], fronts[row])
+    return bounds

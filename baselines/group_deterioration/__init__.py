@@ -1,8 +1,8 @@
 """Methods for deteriorating jobs in groups."""
 
-from baselines.group_deterioration.index import group_index
+from baselines.group_deterioration.index import group_index, optimum
 from baselines.group_deterioration.rules import wspt
-from baselines.method import Family, Method
+from baselines.method import Family, Method, search_and_oracle
 from sched_env.group_deterioration.instance import GroupDeterioration
 
 FAMILY = Family(
@@ -10,5 +10,7 @@ FAMILY = Family(
     methods=(
         Method("wspt", wspt, "groups, then jobs, by rate over weight"),
         Method("group-index", group_index, "exact: the paper's index rule, corrected"),
+        *search_and_oracle(group_index, group_index),
     ),
+    lower_bound=optimum,
 )

@@ -3,12 +3,17 @@
 import numpy as np
 
 from baselines.run import Run, Solution
+from sched_env import check
 from sched_env.group_deterioration.instance import GroupDeterioration
 from sched_env.instance import Floats, Ints
 
 
 def group_index(instance: GroupDeterioration, run: Run) -> Solution:
     return Solution(instance.schedule(optimal_order(instance)), proved=True)
+
+
+def optimum(instance: GroupDeterioration) -> float:
+    return check(instance, instance.schedule(optimal_order(instance)))
 
 
 def optimal_order(instance: GroupDeterioration) -> Ints:

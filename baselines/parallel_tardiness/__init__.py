@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 
-from baselines.method import EXACT_SECONDS, Family, Method
-from baselines.parallel_tardiness import rules
+from baselines.cp_sat import cp_sat
+from baselines.method import EXACT_SECONDS, Family, Method, search_and_oracle
+from baselines.parallel_tardiness import cp, oracle, rules
 from baselines.parallel_tardiness.bhg import bhg
 from baselines.parallel_tardiness.position_mip import position_mip
 from baselines.parallel_tardiness.sa import sa
+from baselines.parallel_tardiness.search import anytime, lower_bound
 from baselines.parallel_tardiness.shop import Shop, schedule_of, shop_of
 from baselines.run import Run, Solution
 from sched_env import fields
@@ -41,5 +43,8 @@ FAMILY = Family(
         Method(
             "position-mip", position_mip, "exact: the paper's model on HiGHS", EXACT_SECONDS, 100
         ),
+        cp_sat(cp.Model),
+        *search_and_oracle(anytime, oracle.oracle),
     ),
+    lower_bound=lower_bound,
 )

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from baselines.method import Family, Method
-from baselines.periodic_maintenance import paper
+from baselines.cp_sat import cp_sat
+from baselines.method import Family, Method, search_and_oracle
+from baselines.periodic_maintenance import cp, oracle, paper
 from baselines.periodic_maintenance.shop import Shop, schedule_of, shop_of
 from baselines.run import Run, Solution
 from sched_env.instance import Ints
@@ -26,5 +27,8 @@ FAMILY = Family(
         _rule("wspt-mct", paper.wspt_mct, "first fit, on the machine that then ends first"),
         _rule("wspt-bf", paper.wspt_bf, "best fit over all open batches"),
         _rule("ropt", paper.ropt, "the best of wspt-jct, wspt-mct and wspt-bf"),
+        cp_sat(cp.Model),
+        *search_and_oracle(oracle.anytime, oracle.oracle),
     ),
+    lower_bound=oracle.lower_bound,
 )

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 
-from baselines.method import EXACT_SECONDS, Family, Method
+from baselines.cp_sat import cp_sat
+from baselines.method import EXACT_SECONDS, Family, Method, search_and_oracle
 from baselines.run import Run, Solution
+from baselines.unavailability import cp, oracle
 from baselines.unavailability.lexicographic import lexicographic
 from baselines.unavailability.shop import JobSet, Shop, schedule_of, shop_of
 from baselines.unavailability.spt import spt, spt_swap
@@ -29,5 +31,8 @@ FAMILY = Family(
             "exact: enumerates the sets before the window",
             EXACT_SECONDS,
         ),
+        cp_sat(cp.Model),
+        *search_and_oracle(oracle.oracle, oracle.oracle),
     ),
+    lower_bound=oracle.lower_bound,
 )

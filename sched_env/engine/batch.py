@@ -187,6 +187,13 @@ class Batch:
         taken.state = self.state.take(rows)
         return taken
 
+    def unpruned(self) -> "Batch":
+        """A copy in which every legal action is open."""
+        twin, options = self.take(np.arange(self.size)), self._source.options.copy()
+        options["prune"], twin._source = False, self._source._replace(options=options)
+        twin.observe()
+        return twin
+
     def instance(self, index: int) -> Instance:
         """The instance that a row is playing."""
         if self.instances:

@@ -121,6 +121,16 @@ def counting(first: int) -> Lanes:
     return _count_up() + first  # type: ignore[call-arg]
 
 
+def _least(typing_context: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(ir.FloatType(), [_VECTOR])
+        name = f"llvm.vector.reduce.fmin.v{WIDTH}f32"
+        function = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.call(function, values, fastmath=["nnan"])
+
+    return types.float32(lanes), generate
+
+
 def _load(typing_context: Any, array: Any, first: Any) -> Any:
     """array[first : first + WIDTH], of a contiguous array."""
 
@@ -202,6 +212,7 @@ def _transposed(builder: Any, four: list[Any]) -> list[Any]:
     return four
 
 
+least: Any = intrinsic(_least)
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
 store_rows: Any = intrinsic(_store_rows)

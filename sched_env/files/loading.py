@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from sched_env.errors import SchedEnvError
+from sched_env.files.published import is_published, read_published
 from sched_env.flow_shop.taillard import TAILLARD, taillard
 from sched_env.instance import Instance
 from sched_env.registry import from_dict
@@ -15,6 +16,7 @@ def load(source: str | os.PathLike[str]) -> Instance:
     if source in TAILLARD:
         return taillard(str(source))
     try:
-        return from_dict(json.loads(Path(source).read_bytes()))
+        text = Path(source).read_text()
+        return from_dict(read_published(text)[0] if is_published(text) else json.loads(text))
     except (OSError, ValueError) as error:
         raise SchedEnvError(f"{source}: {error}") from None

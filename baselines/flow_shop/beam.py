@@ -1,0 +1,272 @@
+"""Beam search over prefixes, after Libralesso, Focke, Secardin and Jost (2022), with weights.
+
+A prefix is judged by what it has given away against an ideal shop: idle time, which delays all
+pending weight, and jobs run ahead of their WSPT turn. That is summed twice. The *loss* has fitted
+weights and tells best what a short prefix will lead to. The *regret* sums to the true cost, up to a
+constant, and takes over as the prefix grows. Both are in float32 and only guide the search.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from baselines.flow_shop.shop import Shop, cost_of
+from baselines.run import Run
+from sched_env.engine.lanes import (
+    WIDTH,
+    Lanes,
+    counting,
+    larger,
+    least,
+    load,
+    padded,
+    repeated,
+    store,
+)
+from sched_env.instance import Ints
+from sched_env.jit import lean_kernel
+
+PLACED = np.float32(1e30)
+_CANDIDATES_PER_PLACE = 2
+_MEMORY = 600_000_000
+
+
+class Guide(NamedTuple):
+    """The weights of the guide's terms, fitted on generated shops by `benchmarks.tune_beam`."""
+
+    overtaking: float = 0.93
+    overtaking_by_weights: float = 1.4
+    overtaking_by_machines: float = 0.3
+    early_idle: float = 0.4
+    early_idle_by_progress: float = 0.05
+    busy_idle: float = 0.6
+    own_end: float = 0.17
+    spread: float = 0.01
+    idle_by_jobs_left: float = 0.1
+    trust: float = 0.8
+    trust_power: float = 2.0
+    own_time: float = 0.3
+
+
+class _Jobs(NamedTuple):
+    """Scaled to a mean of 1 and padded to whole lanes."""
+
+    times: np.ndarray
+    """By machine and job."""
+    weights: np.ndarray
+    mean_times: np.ndarray
+    codes: np.ndarray
+    """Random numbers whose exclusive-or identifies a set of jobs."""
+
+
+class _Rates(NamedTuple):
+    """The guide's weights at one length of prefix."""
+
+    idle: np.ndarray
+    """By machine."""
+    overtaking: float
+    own_end: float
+    spread: float
+    trust: float
+    """The share of the regret in a score."""
+    own_time: float
+
+
+class _Level(NamedTuple):
+    """The prefixes of one length."""
+
+    fronts: np.ndarray
+    overtaking: np.ndarray
+    """What each job would lose by going next; PLACED for those that are."""
+    losses: np.ndarray
+    regrets: np.ndarray
+    weights_left: np.ndarray
+    codes: np.ndarray
+
+
+def widest(shop: Shop) -> int:
+    jobs, machines = shop.times.shape
+    return max(_MEMORY // (12 * padded(jobs) + 8 * machines + 200), 1)
+
+
+def beam_search(shop: Shop, width: int, run: Run, guide: Guide = Guide()) -> Ints | None:  # noqa: B008
+    """The best order found with this many prefixes of each length; None if time runs out."""
+    count, machines = shop.times.shape
+    jobs = _scaled(shop)
+    level, spare = (_empty_level(width, machines, len(jobs.weights)) for _ in range(2))
+    _start(jobs, level, count)
+    scores = np.empty(2 * _CANDIDATES_PER_PLACE * width + padded(count), np.float32)
+    children, lane_scores = np.empty(len(scores), np.int32), np.empty(WIDTH, np.float32)
+    loads, size, trace = jobs.times.sum(axis=1), 1, []
+    unevenness = min(float(jobs.weights[:count].std()), 1)
+    for placed in range(count):
+        rates = _rates(guide, loads, unevenness, placed, count)
+        parent, found, cutoff = 0, 0, np.sqrt(PLACED)
+        while parent < size:
+            if run.expired:
+                return None
+            parent, found = _expand(
+                jobs, level, parent, size, rates, cutoff, scores, children, found, lane_scores
+            )
+            if found > (kept := _CANDIDATES_PER_PLACE * width):
+                best = np.argpartition(scores[:found], kept - 1)[:kept]
+                scores[:kept], children[:kept] = scores[best], children[best]
+                found, cutoff = kept, scores[kept - 1]
+        chosen = children[np.argsort(scores[:found])]
+        seen = np.zeros(1 << (4 * found).bit_length(), np.int64)
+        size = _descend(jobs, level, spare, chosen, rates, seen)
+        level, spare = spare, level
+        trace.append(chosen[:size].copy())
+        loads = jobs.times @ (level.overtaking[0] < PLACED / 2).astype(np.float32)
+
+    ends, orders = np.arange(min(size, 256)), []
+    for chosen in reversed(trace):
+        ends, last_jobs = np.divmod(chosen[ends], len(jobs.weights))
+        orders.append(last_jobs)
+    return min(np.array(orders[::-1], np.int64).T.copy(), key=lambda order: cost_of(shop, order))
+
+
+def _scaled(shop: Shop) -> _Jobs:
+    count, machines = shop.times.shape
+    times, weights = np.zeros((machines, padded(count)), "f4"), np.zeros(padded(count), "f4")
+    times[:, :count] = shop.times.T / (shop.times.mean() or 1)
+    weights[:count] = shop.weights / shop.weights.mean()
+    codes = np.random.default_rng(0).integers(1, 2**62, len(weights))
+    return _Jobs(times, weights, times.mean(axis=0), codes)
+
+
+def _empty_level(width: int, machines: int, jobs: int) -> _Level:
+    return _Level(
+        np.zeros((width, machines), "f4"),
+        np.empty((width, jobs), "f4"),
+        np.zeros(width, "f4"),
+        np.zeros(width, "f4"),
+        np.empty(width, "f4"),
+        np.zeros(width, np.int64),
+    )
+
+
+def _rates(guide: Guide, loads: np.ndarray, unevenness: float, placed: int, count: int) -> _Rates:
+    left = count - placed
+    power = guide.early_idle + guide.early_idle_by_progress * placed / count
+    shares = np.arange(1, len(loads) + 1) ** -power
+    shares *= np.exp(guide.busy_idle * np.maximum((loads - loads.max()) / np.sqrt(left), -5))
+    shares *= (left / (4 * len(loads))) ** guide.idle_by_jobs_left / shares.sum()
+    overtaking = guide.overtaking * (len(loads) / 10) ** guide.overtaking_by_machines
+    overtaking *= np.exp(guide.overtaking_by_weights * unevenness)
+    trust = 1 if left == 1 else min(guide.trust * ((placed + 1) / count) ** guide.trust_power, 1)
+    others = np.array(
+        [overtaking, guide.own_end, guide.spread, trust, guide.own_time * len(loads)], "f4"
+    )
+    return _Rates(shares.astype("f4"), *others)
+
+
+@lean_kernel
+def _start(jobs: _Jobs, level: _Level, count: int) -> None:
+    level.weights_left[0] = count
+    for first in range(0, count, WIDTH):
+        overtaking = repeated(0)
+        for other in range(count):
+            overtaking += _overtaking(jobs, first, other)
+        store(level.overtaking[0], first, overtaking)
+    for job in range(count, len(jobs.weights)):
+        level.overtaking[0, job] = PLACED
+
+
+@lean_kernel
+def _overtaking(jobs: _Jobs, first: int, other: int) -> Lanes:
+    delay = load(jobs.mean_times, first) * jobs.weights[other]
+    return larger(delay - load(jobs.weights, first) * jobs.mean_times[other], 0)
+
+
+@lean_kernel
+def _try_jobs(
+    jobs: _Jobs, level: _Level, parent: int, first: int, rates: _Rates
+) -> tuple[Lanes, Lanes, Lanes]:
+    """The prefix's loss and regret with each job after it, and the time that job is in the shop."""
+    front, per_machine = level.fronts[parent], np.float32(1 / len(jobs.times))
+    end = idle = all_idle = repeated(0)
+    mean_front = np.float32(0)
+    for machine in range(len(front)):
+        start = larger(end, front[machine])
+        idle += (start - front[machine]) * rates.idle[machine]
+        all_idle += start - front[machine]
+        mean_front += front[machine] * per_machine
+        end = start + load(jobs.times[machine], first)
+    overtaking, weights = load(level.overtaking[parent], first), load(jobs.weights, first)
+    spread, waiting = end - load(jobs.times[0], first), level.weights_left[parent] - weights
+    loss = overtaking * rates.overtaking + waiting * idle + weights * spread * rates.own_end
+    own = end - mean_front - load(jobs.mean_times, first) * rates.own_time
+    regret = overtaking + waiting * all_idle * per_machine + weights * own
+    loss += level.losses[parent] - level.losses[0]
+    regret += level.regrets[parent] - level.regrets[0]
+    return loss, regret, spread
+
+
+@lean_kernel
+def _expand(
+    jobs: _Jobs,
+    level: _Level,
+    parent: int,
+    parents: int,
+    rates: _Rates,
+    cutoff: float,
+    scores: np.ndarray,
+    children: np.ndarray,
+    found: int,
+    lane_scores: np.ndarray,
+) -> tuple[int, int]:
+    """List the children that score under `cutoff`, until the list is full or some time is spent."""
+    length = len(jobs.weights)
+    parents = min(parents, parent + 1 + 20_000_000 // jobs.times.size)
+    while parent < parents and found + length <= len(scores):
+        weight_left = level.weights_left[parent]
+        for first in range(0, length, WIDTH):
+            if least(load(level.overtaking[parent], first)) >= PLACED / 2:
+                continue
+            loss, regret, spread = _try_jobs(jobs, level, parent, first, rates)
+            loss += weight_left * spread * rates.spread
+            score = loss + (regret - loss) * rates.trust
+            if least(score) < cutoff:
+                store(lane_scores, 0, score)
+                for lane in range(WIDTH):
+                    scores[found], children[found] = (
+                        lane_scores[lane],
+                        parent * length + first + lane,
+                    )
+                    found += lane_scores[lane] < cutoff
+        parent += 1
+    return parent, found
+
+
+@lean_kernel
+def _descend(
+    jobs: _Jobs, level: _Level, new: _Level, chosen: np.ndarray, rates: _Rates, seen: Ints
+) -> int:
+    """Build the best children, one for each set of jobs and last job, and keep them in `chosen`."""
+    length, machines, size = len(jobs.weights), len(jobs.times), 0
+    for child in chosen:
+        parent, job = divmod(child, length)
+        code = level.codes[parent] ^ jobs.codes[job]
+        mark = code + jobs.codes[job]
+        if seen[mark & (len(seen) - 1)] == mark:
+            continue
+        seen[mark & (len(seen) - 1)] = mark
+
+        loss, regret, _ = _try_jobs(jobs, level, parent, job - job % WIDTH, rates)
+        is_other = PLACED * abs(counting(0) - job % WIDTH)
+        new.losses[size], new.regrets[size] = least(loss + is_other), least(regret + is_other)
+        new.weights_left[size] = level.weights_left[parent] - jobs.weights[job]
+        new.codes[size], end = code, np.float32(0)
+        for machine in range(machines):
+            end = max(end, level.fronts[parent, machine]) + jobs.times[machine, job]
+            new.fronts[size, machine] = end - jobs.times[0, job]  # Fronts count from machine 0.
+        for first in range(0, length, WIDTH):
+            overtaking = load(level.overtaking[parent], first) - _overtaking(jobs, first, job)
+            store(new.overtaking[size], first, overtaking)
+        new.overtaking[size, job] = PLACED
+        chosen[size] = child
+        size += 1
+        if size == len(new.codes):
+            break
+    return size

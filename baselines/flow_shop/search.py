@@ -1,0 +1,50 @@
+"""`search`: ever wider beams, then annealing from the best order."""
+
+import math
+
+from baselines.bounds import cost_step, rounded_up
+from baselines.flow_shop.anneal import anneal
+from baselines.flow_shop.beam import beam_search, widest
+from baselines.flow_shop.bound import least_cost
+from baselines.flow_shop.rules import wspt
+from baselines.flow_shop.shop import Shop, cost_of, shop_of
+from baselines.run import Run, Solution, working_time
+from sched_env.flow_shop.instance import FlowShop
+from sched_env.instance import Ints
+
+MOVES_PER_ITERATION = 200
+_GROWTH = 6
+
+
+def lower_bound(instance: FlowShop) -> float:
+    shop = shop_of(instance)
+    return rounded_up(least_cost(shop), cost_step(shop.weights)) / instance.scale
+
+
+def anytime(instance: FlowShop, run: Run) -> Solution:
+    bound = lower_bound(instance)
+    return Solution(instance.schedule(search(shop_of(instance), run, run.iterations)), bound)
+
+
+def search(shop: Shop, run: Run, iterations: int | None) -> Ints:
+    """With `iterations`, that is the last beam's width."""
+    jobs = len(shop.weights)
+    prefixes = jobs * math.comb(jobs, jobs // 2) if jobs < 30 else math.inf
+    most = int(min(widest(shop), iterations or math.inf, prefixes))
+    share = min(max(jobs / 250, 0.25), 0.9)  # Annealing pays less the more jobs there are.
+    deadline = working_time() + share * run.seconds_left
+    best, width = wspt(shop), 1
+    while True:
+        start = working_time()
+        if (order := beam_search(shop, width, run)) is not None:
+            best = min(best, order, key=lambda each: cost_of(shop, each))
+        affordable = width * (deadline - working_time()) / (working_time() - start)
+        # Skip a step rather than leave too little time for the widest beam.
+        wider = int(min(most, affordable if affordable < 3 * _GROWTH * width else _GROWTH * width))
+        if order is None or wider <= width:
+            break
+        width = wider
+
+    moves = min(MOVES_PER_ITERATION * (iterations or 10**12), 20 * jobs**5)
+    hot = min(200 / jobs, 4) * shop.weights.mean() * shop.times.mean()
+    return anneal(shop, best, float(hot), moves, run.stream, run.clock)

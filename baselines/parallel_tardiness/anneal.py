@@ -1,0 +1,191 @@
+"""Annealing for a fixed number of machines, by exchanging stretches of jobs."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from baselines.clock import time_used
+from baselines.parallel_tardiness.shop import Plan, Shop, by_machine
+from baselines.run import Run
+from sched_env.engine.rng import below, uniform
+from sched_env.instance import Floats, Ints
+from sched_env.jit import lean_kernel
+
+
+class _Rows(NamedTuple):
+    """A row a machine, and two more to draft moves in."""
+
+    jobs: Ints
+    lengths: Ints
+    ends: Ints
+    """ends[machine, k]: when the machine's first k jobs are done."""
+    tardiness: Ints
+    """Likewise, their tardiness."""
+
+
+def anneal(
+    shop: Shop, plan: Plan, count: int, hot: float, moves: int, floor: int, run: Run
+) -> Plan:
+    """The best plan met on `count` machines. It stops at a tardiness of `floor`."""
+    jobs, machines = by_machine(plan)
+    lengths = np.bincount(machines, minlength=count + 2)
+    shape = (count + 2, min(2 * lengths.max() + 8, len(jobs)) + 1)
+    rows = _Rows(np.full(shape, -1), lengths, np.zeros(shape, np.int64), np.zeros(shape, np.int64))
+    rows.jobs[np.arange(shape[1]) < lengths[:, None]] = jobs
+    best = rows.jobs[:count].copy()
+    _anneal(shop, rows, best, hot, moves, floor, run.stream, run.clock)
+    return Plan(best[best >= 0], np.nonzero(best >= 0)[0].copy())
+
+
+@lean_kernel
+def _anneal(
+    shop: Shop,
+    rows: _Rows,
+    best: Ints,
+    hot: float,
+    moves: int,
+    floor: int,
+    stream: np.ndarray,
+    clock: Floats,
+) -> None:
+    count, total = len(best), 0
+    for machine in range(count):
+        _time(shop, rows, machine, 0)
+        total += _tardiness(rows, machine)
+    best_total, begun, temperature, unsaved = total, time_used(clock), hot, False
+    for move in range(moves):
+        if move % 16 == 0:
+            now = time_used(clock)
+            if now >= 1 or total <= floor:
+                break
+            temperature = hot * 0.04 ** max(move / moves, (now - begun) / (1 - begun))
+        one, other = below(stream, count), below(stream, count)
+        if rows.lengths[one] == 0:
+            continue
+        place = other_place = int(uniform(stream) ** (1 + move % 2) * rows.lengths[one])
+        if one == other:
+            place = other_place = _draft_within(rows, one, place, stream)
+        else:
+            other_place = _draft_between(rows, one, place, other, stream)
+        if other_place < 0:
+            continue
+        change = _draft_change(shop, rows, one, place, count)
+        if one != other:
+            change += _draft_change(shop, rows, other, other_place, count + 1)
+        if change > 0:
+            if change > 12 * temperature or uniform(stream) >= math.exp(-change / temperature):
+                continue
+            if unsaved:
+                _save(rows, best)
+                unsaved = False
+        _accept(shop, rows, one, place, count)
+        if one != other:
+            _accept(shop, rows, other, other_place, count + 1)
+        total += change
+        if total < best_total:
+            best_total, unsaved = total, True
+    if unsaved:
+        _save(rows, best)
+
+
+@lean_kernel
+def _tardiness(rows: _Rows, machine: int) -> int:
+    return rows.tardiness[machine, rows.lengths[machine]]
+
+
+@lean_kernel
+def _time(shop: Shop, rows: _Rows, machine: int, first: int) -> None:
+    for place in range(first, rows.lengths[machine]):
+        job = rows.jobs[machine, place]
+        end = rows.ends[machine, place + 1] = rows.ends[machine, place] + shop.times[job]
+        rows.tardiness[machine, place + 1] = rows.tardiness[machine, place] + max(
+            end - shop.due[job], 0
+        )
+
+
+@lean_kernel
+def _append(rows: _Rows, draft: int, machine: int, first: int, last: int) -> None:
+    length = rows.lengths[draft]
+    target, source = rows.jobs[draft, length:], rows.jobs[machine, first:last]
+    for place in range(len(source)):
+        target[place] = source[place]
+    rows.lengths[draft] = length + len(source)
+
+
+@lean_kernel
+def _draft_within(rows: _Rows, machine: int, place: int, stream: np.ndarray) -> int:
+    """Draft the machine's jobs with two swapped or one moved. Returns the first place changed."""
+    draft, length = len(rows.lengths) - 2, rows.lengths[machine]
+    last = place + 1 + int(uniform(stream) ** 2 * min(length - place - 1, 30))
+    if last >= length:
+        return -1
+    kind = below(stream, 3)
+    middle_first, middle_last = place + (kind != 1), last + (kind == 2)
+    rows.lengths[draft] = 0
+    _append(rows, draft, machine, middle_last, last + 1)
+    _append(rows, draft, machine, middle_first, middle_last)
+    _append(rows, draft, machine, place, middle_first)
+    _append(rows, draft, machine, last + 1, length)
+    return place
+
+
+@lean_kernel
+def _draft_between(rows: _Rows, one: int, place: int, other: int, stream: np.ndarray) -> int:
+    """Draft both machines with stretches exchanged, mostly at about the same time.
+
+    Returns the other machine's first place changed.
+    """
+    length, other_length = rows.lengths[one], rows.lengths[other]
+    other_place, span = 0, other_length + 1
+    while span > 1:
+        other_place += (
+            span // 2 * (rows.ends[other, other_place + span // 2] <= rows.ends[one, place])
+        )
+        span -= span // 2
+    reach = 1 if uniform(stream) < 0.7 else 4
+    other_place = min(max(other_place + below(stream, 2 * reach + 1) - reach, 0), other_length)
+    last, other_last = (
+        place + 1 + (uniform(stream) < 0.25),
+        other_place + int(uniform(stream) * 2 + 0.4),
+    )
+    if uniform(stream) < 0.25:
+        last, other_last = length, other_length
+    last, other_last = min(last, length), min(other_last, other_length)
+    gained = (other_last - other_place) - (last - place)
+    if max(length + gained, other_length - gained) >= rows.jobs.shape[1]:
+        return -1
+
+    draft = len(rows.lengths) - 2
+    rows.lengths[draft] = rows.lengths[draft + 1] = 0
+    _append(rows, draft, other, other_place, other_last)
+    _append(rows, draft + 1, one, place, last)
+    _append(rows, draft, one, last, length)
+    _append(rows, draft + 1, other, other_last, other_length)
+    return other_place
+
+
+@lean_kernel
+def _draft_change(shop: Shop, rows: _Rows, machine: int, first: int, draft: int) -> int:
+    end, tardiness = rows.ends[machine, first], rows.tardiness[machine, first]
+    for place in range(rows.lengths[draft]):
+        job = np.uint64(rows.jobs[draft, place])
+        end += shop.times[job]
+        tardiness += max(end - shop.due[job], 0)
+    return tardiness - _tardiness(rows, machine)
+
+
+@lean_kernel
+def _accept(shop: Shop, rows: _Rows, machine: int, first: int, draft: int) -> None:
+    rows.lengths[machine] = first
+    _append(rows, machine, draft, 0, rows.lengths[draft])
+    _time(shop, rows, machine, first)
+
+
+@lean_kernel
+def _save(rows: _Rows, best: Ints) -> None:
+    for machine in range(len(best)):
+        for place in range(best.shape[1]):
+            best[machine, place] = (
+                rows.jobs[machine, place] if place < rows.lengths[machine] else -1
+            )

@@ -1,0 +1,104 @@
+"""`search`: annealing at the machine counts that could still be best."""
+
+import math
+from dataclasses import dataclass
+
+from baselines.parallel_tardiness import rules
+from baselines.parallel_tardiness.anneal import anneal
+from baselines.parallel_tardiness.bound import tardiness_bounds
+from baselines.parallel_tardiness.shop import (
+    Plan,
+    Shop,
+    cost_of,
+    schedule_of,
+    shop_of,
+    tardiness_of,
+)
+from baselines.run import Run, Solution
+from sched_env.parallel_tardiness.instance import ParallelTardiness
+
+MOVES_PER_ITERATION = 1_000
+
+
+@dataclass
+class Count:
+    """What is known about schedules on at most this many machines."""
+
+    machines: int
+    floor: int
+    """No schedule has less tardiness."""
+    plan: Plan | None = None
+    tardiness: float = math.inf
+
+
+class Counts:
+    def __init__(self, shop: Shop, run: Run) -> None:
+        self.shop, self._mdd = shop, rules.mdd(shop, run)
+        bound = tardiness_bounds(shop)
+        self.counts: list[Count] = []
+        for machines in range(shop.machines, 0 if shop.machine_cost else shop.machines - 1, -1):
+            # Fewer machines never lower the tardiness, which serves where time is short.
+            floor = self.counts[-1].floor if self.counts else 0
+            hurry = run.clock[0] > 0.3 and self.counts
+            self.counts.append(Count(machines, floor if hurry else max(floor, bound(machines))))
+        self.best, self.cost = self._mdd(shop.machines), math.inf
+        self.offer(self.counts[0], self.best)
+        for count in sorted(self.counts[1:], key=self.least_cost):
+            if self.is_open(count) and not run.expired:
+                self.offer(count, self._mdd(count.machines))
+
+    def least_cost(self, count: Count) -> float:
+        return self.shop.tick_cost * count.floor + self.shop.machine_cost * count.machines
+
+    def is_open(self, count: Count) -> bool:
+        return self.least_cost(count) < self.cost * (1 - 1e-14)
+
+    def open(self) -> list[Count]:
+        """The counts that could beat the best plan, the most promising first."""
+        tick = self.shop.tick_cost
+        return sorted(
+            filter(self.is_open, self.counts),
+            key=lambda c: self.least_cost(c) + 0.5 * tick * min(c.tardiness - c.floor, 1e30),
+        )
+
+    def offer(self, count: Count, plan: Plan) -> None:
+        if (tardiness := tardiness_of(self.shop, plan)) <= count.tardiness:
+            count.plan, count.tardiness = plan, tardiness
+        if (cost := cost_of(self.shop, plan)) < self.cost:
+            self.best, self.cost = plan, cost
+
+    def solution(self, instance: ParallelTardiness) -> Solution:
+        bound = min([self.cost, *map(self.least_cost, self.counts)])
+        return Solution(schedule_of(instance, self.shop, self.best), bound, not self.open())
+
+
+def improve(counts: Counts, run: Run, moves: float) -> None:
+    """Anneal in ever longer rounds, until `moves` moves are spent or no count is open."""
+    shop = counts.shop
+    jobs, turn = len(shop.times), 0
+    while moves > 0 and not run.expired and (promising := counts.open()):
+        # The best count gets every second round, and the next three share the rest.
+        count = promising[0 if turn % 2 == 0 else (turn // 2 % 3 + 1) % len(promising)]
+        length = int(min(moves, jobs * min(100 * 1.5**turn, 300 * jobs)))
+        hot = shop.times.mean() * (0.3, 0.1, 1.0)[turn % 3] * min(length / (1000 * jobs), 1)
+        if count.plan is not None:
+            counts.offer(
+                count,
+                anneal(shop, count.plan, count.machines, float(hot), length, count.floor, run),
+            )
+        moves, turn = moves - length, min(turn + 1, 60 + (turn + 1) % 6)
+
+
+def anytime(instance: ParallelTardiness, run: Run) -> Solution:
+    counts = Counts(shop_of(instance), run)
+    settled = 200 * instance.num_jobs**4
+    improve(counts, run, min(settled, MOVES_PER_ITERATION * (run.iterations or math.inf)))
+    return counts.solution(instance)
+
+
+def lower_bound(instance: ParallelTardiness) -> float:
+    shop = shop_of(instance)
+    bound = tardiness_bounds(shop)
+    counts = range(1, shop.machines + 1) if shop.machine_cost else [shop.machines]
+    least = min(shop.tick_cost * bound(count) + shop.machine_cost * count for count in counts)
+    return least * (1 - 1e-15)

@@ -1,0 +1,38 @@
+"""`search`: annealing from the better of ROPT and WSPT dispatching."""
+
+import math
+
+from baselines.periodic_maintenance import paper
+from baselines.periodic_maintenance.anneal import Cooling, anneal
+from baselines.periodic_maintenance.shop import Shop, cost_of, dealt
+from baselines.run import Run
+from sched_env.instance import Ints
+
+MOVES_PER_ITERATION = 1_000
+_MOVES_PER_SECOND = 8e6
+"""A rough figure, which only sets the first temperature."""
+_AMPLE_MOVES_PER_JOB = 30_000
+
+
+def search(shop: Shop, run: Run, moves: float = math.inf, until: float = 1.0) -> Ints:
+    """Ends after `moves` moves or when the clock reaches `until`."""
+    jobs = len(shop.times)
+    best = min(paper.ropt(shop), dealt(shop, paper.wspt(shop)), key=lambda p: cost_of(shop, p))
+    moves = min(moves, 500 * jobs**3)  # A small instance has long settled by then.
+    affordable = min(moves, _MOVES_PER_SECOND * run.seconds_left * until)
+    if run.iterations:
+        affordable = moves = min(moves, run.iterations * MOVES_PER_ITERATION)
+
+    # A hot start finds better packings, but only if there are moves enough to cool down again.
+    mean_weight = shop.weights.mean()
+    cold = 0.06 * mean_weight * min(shop.cycle, 2 * shop.times.mean())
+    hot = 1.2 * mean_weight * min(shop.cycle, 5 * shop.times.mean()) * math.sqrt(jobs / 100)
+    hot = max(hot * min(affordable / (_AMPLE_MOVES_PER_JOB * jobs), 1), cold)
+    plan = [(cold, cold / 10, 0.03), (hot, cold, 0.94), (cold, cold / 20, 0.03)]
+    share_done = 0.0
+    for start, end, share in plan:
+        share_done += share
+        cooling = Cooling(float(start), float(end), int(moves * share) + 1, until * share_done)
+        found = dealt(shop, anneal(shop, best, cooling, run.stream, run.clock))
+        best = min(best, found, key=lambda packing: cost_of(shop, packing))
+    return best

@@ -1,0 +1,52 @@
+"""Fit the guide of the flow shop's beam search, on generated shops only."""
+
+import argparse
+
+import numpy as np
+
+import sched_env
+from baselines.flow_shop.beam import Guide, beam_search
+from baselines.flow_shop.shop import cost_of, shop_of
+from baselines.run import Run
+
+SIZES = [(50, 20), (100, 5), (100, 10), (100, 20), (200, 10), (200, 20)]
+STEPS = np.array([0.12, 0.3, 0.2, 0.3, 0.3, 0.5, 0.08, 0.006, 0.1, 0.2, 0.6, 0.12])
+POPULATION, WIDTH = 14, 300
+
+
+def log_cost(guide: np.ndarray, seed: int) -> float:
+    logs = []
+    for place, (jobs, machines) in enumerate(SIZES):
+        settings = {
+            "num_jobs": jobs,
+            "num_machines": machines,
+            "max_weight": (1, 10)[(seed + place) % 3 == 0],
+        }
+        shop = shop_of(sched_env.generate("flow_shop", seed, **settings))  # type: ignore[arg-type]
+        order = beam_search(shop, WIDTH, Run(), Guide(*guide))
+        assert order is not None
+        logs.append(np.log(cost_of(shop, order)))
+    return float(np.mean(logs))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--generations", type=int, default=50)
+    generations = parser.parse_args().generations
+    random, start = np.random.default_rng(0), np.array(Guide())
+    guide = start.copy()
+    for generation in range(generations):
+        noise = random.normal(size=(POPULATION // 2, len(guide))) * STEPS
+        trials = guide + np.vstack([noise, -noise]) * (1 - 0.5 * generation / generations)
+        trials[:, 0] = np.maximum(trials[:, 0], 0.01)
+        costs = [log_cost(trial, 5_000_000 + generation) for trial in trials]
+        guide += 0.7 * (trials[np.argsort(costs)[: POPULATION // 3]].mean(axis=0) - guide)
+        if generation % 10 == 9:
+            change = np.mean(
+                [log_cost(guide, 6_000_000 + k) - log_cost(start, 6_000_000 + k) for k in range(3)]
+            )
+            print(f"{change:+.2%}", Guide(*guide.round(3).tolist()), flush=True)
+
+
+if __name__ == "__main__":
+    main()
