@@ -10,7 +10,7 @@ from baselines.flow_shop.shop import cost_of, shop_of
 from baselines.run import Run
 
 SIZES = [(50, 20), (100, 5), (100, 10), (100, 20), (200, 10), (200, 20)]
-STEPS = np.array([0.12, 0.3, 0.2, 0.3, 0.3, 0.5, 0.08, 0.006, 0.1, 0.2, 0.6, 0.12])
+STEPS = np.array([0.12, 0.3, 0.3, 0.3, 0.5, 0.08, 0.1, 0.2, 0.12])
 POPULATION, WIDTH = 14, 300
 
 

@@ -34,18 +34,15 @@ _MEMORY = 600_000_000
 class Guide(NamedTuple):
     """The weights of the guide's terms, fitted on generated shops by `benchmarks.tune_beam`."""
 
-    overtaking: float = 0.93
-    overtaking_by_weights: float = 1.4
-    overtaking_by_machines: float = 0.3
-    early_idle: float = 0.4
-    early_idle_by_progress: float = 0.05
-    busy_idle: float = 0.6
-    own_end: float = 0.17
-    spread: float = 0.01
+    overtaking: float = 0.88
+    overtaking_by_weights: float = 1.15
+    early_idle: float = 0.85
+    early_idle_by_progress: float = -0.3
+    busy_idle: float = 1.1
+    own_end: float = 0.14
     idle_by_jobs_left: float = 0.1
-    trust: float = 0.8
-    trust_power: float = 2.0
-    own_time: float = 0.3
+    trust_power: float = 0.55
+    own_time: float = 0.83
 
 
 class _Jobs(NamedTuple):
@@ -66,7 +63,6 @@ class _Rates(NamedTuple):
     """By machine."""
     overtaking: float
     own_end: float
-    spread: float
     trust: float
     """The share of the regret in a score."""
     own_time: float
@@ -152,12 +148,9 @@ def _rates(guide: Guide, loads: np.ndarray, unevenness: float, placed: int, coun
     shares = np.arange(1, len(loads) + 1) ** -power
     shares *= np.exp(guide.busy_idle * np.maximum((loads - loads.max()) / np.sqrt(left), -5))
     shares *= (left / (4 * len(loads))) ** guide.idle_by_jobs_left / shares.sum()
-    overtaking = guide.overtaking * (len(loads) / 10) ** guide.overtaking_by_machines
-    overtaking *= np.exp(guide.overtaking_by_weights * unevenness)
-    trust = 1 if left == 1 else min(guide.trust * ((placed + 1) / count) ** guide.trust_power, 1)
-    others = np.array(
-        [overtaking, guide.own_end, guide.spread, trust, guide.own_time * len(loads)], "f4"
-    )
+    overtaking = guide.overtaking * np.exp(guide.overtaking_by_weights * unevenness)
+    trust = ((placed + 1) / count) ** guide.trust_power
+    others = np.array([overtaking, guide.own_end, trust, guide.own_time * len(loads)], "f4")
     return _Rates(shares.astype("f4"), *others)
 
 
@@ -182,8 +175,8 @@ def _overtaking(jobs: _Jobs, first: int, other: int) -> Lanes:
 @lean_kernel
 def _try_jobs(
     jobs: _Jobs, level: _Level, parent: int, first: int, rates: _Rates
-) -> tuple[Lanes, Lanes, Lanes]:
-    """The prefix's loss and regret with each job after it, and the time that job is in the shop."""
+) -> tuple[Lanes, Lanes]:
+    """The prefix's loss and regret with each job after it."""
     front, per_machine = level.fronts[parent], np.float32(1 / len(jobs.times))
     end = idle = all_idle = repeated(0)
     mean_front = np.float32(0)
@@ -200,7 +193,7 @@ def _try_jobs(
     regret = overtaking + waiting * all_idle * per_machine + weights * own
     loss += level.losses[parent] - level.losses[0]
     regret += level.regrets[parent] - level.regrets[0]
-    return loss, regret, spread
+    return loss, regret
 
 
 @lean_kernel
@@ -220,12 +213,10 @@ def _expand(
     length = len(jobs.weights)
     parents = min(parents, parent + 1 + 20_000_000 // jobs.times.size)
     while parent < parents and found + length <= len(scores):
-        weight_left = level.weights_left[parent]
         for first in range(0, length, WIDTH):
             if least(load(level.overtaking[parent], first)) >= PLACED / 2:
                 continue
-            loss, regret, spread = _try_jobs(jobs, level, parent, first, rates)
-            loss += weight_left * spread * rates.spread
+            loss, regret = _try_jobs(jobs, level, parent, first, rates)
             score = loss + (regret - loss) * rates.trust
             if least(score) < cutoff:
                 store(lane_scores, 0, score)
@@ -253,7 +244,7 @@ def _descend(
             continue
         seen[mark & (len(seen) - 1)] = mark
 
-        loss, regret, _ = _try_jobs(jobs, level, parent, job - job % WIDTH, rates)
+        loss, regret = _try_jobs(jobs, level, parent, job - job % WIDTH, rates)
         is_other = PLACED * abs(counting(0) - job % WIDTH)
         new.losses[size], new.regrets[size] = least(loss + is_other), least(regret + is_other)
         new.weights_left[size] = level.weights_left[parent] - jobs.weights[job]

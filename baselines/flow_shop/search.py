@@ -31,7 +31,7 @@ def search(shop: Shop, run: Run, iterations: int | None) -> Ints:
     jobs = len(shop.weights)
     prefixes = jobs * math.comb(jobs, jobs // 2) if jobs < 30 else math.inf
     most = int(min(widest(shop), iterations or math.inf, prefixes))
-    share = min(max(jobs / 250, 0.25), 0.9)  # Annealing pays less the more jobs there are.
+    share = min(max(jobs / 150, 0.4), 0.9)  # Annealing pays less the more jobs there are.
     deadline = working_time() + share * run.seconds_left
     best, width = wspt(shop), 1
     while True:

@@ -34,7 +34,7 @@ def oracle(instance: PeriodicMaintenance, run: Run) -> Solution:
     jobs, step = len(shop.times), cost_step(shop.weights)
     best = search(shop, run, 30 * jobs**3 if jobs <= partition.MOST_JOBS else math.inf, until=0.5)
     cost, bound = cost_of(shop, best), rounded_up(prices.fluid_bound(shop), step)
-    if bound < cost and jobs <= prices.MOST_PRICED_JOBS:
+    if not _meets(bound, cost) and jobs <= prices.MOST_PRICED_JOBS:
         sack, job_prices = prices.knapsack_of(shop), prices.first_prices(shop)
         priced = prices.raise_prices(shop, sack, job_prices, cost, 10_000, run.clock, 1.0)
         bound = max(bound, rounded_up(priced, step))
@@ -44,14 +44,18 @@ def oracle(instance: PeriodicMaintenance, run: Run) -> Solution:
         with contextlib.suppress(TooLarge):
             for share in shares:
                 target = priced + share * (cost - step - priced)
-                if bound < cost and bound <= target + 1e-9 * cost:
+                if not _meets(bound, cost) and bound <= target + 1e-9 * cost:
                     gap = target - priced + 2e-9 * cost
                     found = partition.best_within(shop, sack, job_prices, gap, run.clock)
                     if found is not None and cost_of(shop, found) < cost:
                         best, cost = dealt(shop, found), cost_of(shop, found)
                     beyond = cost if share == 1 else max(target, rounded_up(target, step))
                     bound = min(beyond, cost)
-    return Solution(schedule_of(instance, shop, best), bound / instance.scale, bound >= cost)
+    return Solution(schedule_of(instance, shop, best), bound / instance.scale, _meets(bound, cost))
+
+
+def _meets(bound: float, cost: float) -> bool:
+    return bound >= cost * (1 - 1e-14)  # Decimal weights round differently in the two.
 
 
 def anytime(instance: PeriodicMaintenance, run: Run) -> Solution:
