@@ -25,6 +25,8 @@ class Method:
     max_jobs: int = fields.MAX_JOBS
     applies: Callable[[Any], bool] = lambda instance: True
     """Whether tables include it by default. If not, `solve` may refuse the instance."""
+    environment: str | None = None
+    """Where its schedules replay, if not in the problem's job-choice environment."""
     prepare: Callable[[], object] = lambda: None
     """Slow imports and the check for an extra, done before the clock starts."""
 

@@ -13,7 +13,7 @@ from sched_env.pictures.rendering import checked_render_mode, render
 
 require_extra("train", "sched_env.sb3", "stable_baselines3")
 
-from stable_baselines3.common.vec_env import VecEnv  # noqa: E402
+from stable_baselines3.common.vec_env import VecEnv
 
 __all__ = ["SchedulingVecEnv"]
 

@@ -3,11 +3,12 @@
 import argparse
 import importlib
 import os
+import shlex
 import sys
 import threading
 from collections.abc import Sequence
 
-COMMANDS = ("solve", "evaluate", "generate", "list")
+COMMANDS = ("solve", "evaluate", "train", "generate", "list")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -24,7 +25,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 def run_command(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    arguments = sys.argv[1:] if arguments is None else arguments
     options = build_parser().parse_args(arguments)
+    options.command = shlex.join(["sched-env", *arguments])
     try:
         from sched_env import SchedEnvError
 

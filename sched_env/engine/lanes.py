@@ -121,14 +121,21 @@ def counting(first: int) -> Lanes:
     return _count_up() + first  # type: ignore[call-arg]
 
 
-def _least(typing_context: Any, lanes: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(ir.FloatType(), [_VECTOR])
-        name = f"llvm.vector.reduce.fmin.v{WIDTH}f32"
-        function = cgutils.get_or_insert_function(builder.module, kind, name)
-        return builder.call(function, values, fastmath=["nnan"])
+def _reduction(name: str, *start: Any) -> Any:
+    def reduce(typing_context: Any, lanes: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            arguments = [*start, *values]
+            kind = ir.FunctionType(ir.FloatType(), [argument.type for argument in arguments])
+            full_name = f"llvm.vector.reduce.{name}.v{WIDTH}f32"
+            function = cgutils.get_or_insert_function(builder.module, kind, full_name)
+            return builder.call(function, arguments, fastmath=["nnan", "reassoc"])
 
-    return types.float32(lanes), generate
+        return types.float32(lanes), generate
+
+    return intrinsic(reduce)
+
+
+least, total = _reduction("fmin"), _reduction("fadd", ir.FloatType()(0))
 
 
 def _load(typing_context: Any, array: Any, first: Any) -> Any:
@@ -212,7 +219,6 @@ def _transposed(builder: Any, four: list[Any]) -> list[Any]:
     return four
 
 
-least: Any = intrinsic(_least)
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
 store_rows: Any = intrinsic(_store_rows)

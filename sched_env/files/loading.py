@@ -20,3 +20,7 @@ def load(source: str | os.PathLike[str]) -> Instance:
         return from_dict(read_published(text)[0] if is_published(text) else json.loads(text))
     except (OSError, ValueError) as error:
         raise SchedEnvError(f"{source}: {error}") from None
+
+
+def load_all(source: str | os.PathLike[str]) -> list[Instance]:
+    return [load(path) for path in sorted(Path(source).iterdir())]

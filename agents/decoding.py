@@ -1,0 +1,90 @@
+"""Three ways from the network's scores to a schedule. None repairs or searches behind it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from agents.scoring import MASKED, Layers, log_probabilities, logits
+from baselines.run import Run
+from sched_env.engine.batch import Batch, Observation
+from sched_env.instance import Floats
+
+SAMPLES, BEAM_WIDTH = 64, 256
+"""The defaults. `iterations` overrides them."""
+_MEMORY = 500_000_000
+_TEMPERATURE = 0.5
+_CHILDREN_PER_PLACE = 3
+_PRIOR = 0.01
+
+
+def play(
+    batch: Batch, observations: Observation, choose: Callable[[Observation], np.ndarray]
+) -> Floats:
+    """Play every episode to its end, and return the objectives."""
+    while np.count_nonzero(batch.state.shops["left"]):
+        observations = batch.step(choose(observations))[0]
+    return batch.state.shops["objective"].copy()
+
+
+def greedy(layers: Layers, batch: Batch, run: Run | None = None) -> int:
+    """Like the other decoders, it plays `batch` out and returns the row with the best schedule."""
+    return int(
+        play(batch, batch.observe(), lambda seen: logits(layers, seen).argmax(axis=1)).argmin()
+    )
+
+
+def sampled(layers: Layers, batch: Batch, run: Run) -> int:
+    """The best of several samples, of which the first is greedy."""
+    random = np.random.default_rng(run.seed)
+
+    def choose(observations: Observation) -> np.ndarray:
+        scores = logits(layers, observations)
+        if run.expired and batch.size > 1:
+            batch.state, scores = batch.state.take(np.zeros(1, int)), scores[:1]
+        scores[1:] -= _TEMPERATURE * np.log(
+            random.standard_exponential(scores[1:].shape, "f4") + 1e-30
+        )
+        return scores.argmax(axis=1)
+
+    batch.state = batch.state.take(np.zeros(_affordable(batch, run.iterations or SAMPLES), int))
+    return int(play(batch, batch.observe(), choose).argmin())
+
+
+def beam(layers: Layers, batch: Batch, run: Run) -> int:
+    """The network proposes each state's likely actions, and the states that are kept are those
+    with the best sum of shaped return and log-probability. The greedy episode always stays."""
+    width = (
+        _affordable(batch, _CHILDREN_PER_PLACE * (run.iterations or BEAM_WIDTH))
+        // _CHILDREN_PER_PLACE
+    )
+    observations, merits = batch.observe(), np.zeros(1)
+    best, best_state = np.inf, batch.state
+    while batch.size:
+        width = 1 if run.expired else max(width, 1)
+        priors = log_probabilities(logits(layers, observations))
+        hopes = merits[:, None] + _PRIOR * _PROPOSAL * priors
+        hopes[0, priors[0].argmax()] = np.inf
+        count = min(_CHILDREN_PER_PLACE * width, np.count_nonzero(priors > MASKED / 2))
+        hopes[priors <= MASKED / 2] = -np.inf
+        chosen = np.argpartition(-hopes.ravel(), count - 1)[:count]
+        rows, actions = np.divmod(chosen[np.argsort(-hopes.ravel()[chosen])], batch.num_actions)
+        batch.state = batch.state.take(rows)
+        observations, outcome = batch.step(actions)
+        merits = merits[rows] + outcome.rewards + _PRIOR * priors[rows, actions]
+
+        ends = np.where(outcome.ended, outcome.objectives, np.inf)
+        if ends.min() < best:
+            best, best_state = ends.min(), batch.state.take(ends.argmin(keepdims=True))
+        order = np.append(0, 1 + np.argsort(-merits[1:]))
+        kept = order[~outcome.ended[order]][:width]
+        batch.state, merits = batch.state.take(kept), merits[kept]
+        observations = {key: part[kept] for key, part in observations.items()}
+    batch.state = best_state
+    return 0
+
+
+_PROPOSAL = 3
+
+
+def _affordable(batch: Batch, rows: int) -> int:
+    return max(min(rows, _MEMORY // (5 * sum(array[0].nbytes for array in batch.state))), 1)

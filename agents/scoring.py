@@ -1,0 +1,182 @@
+"""The policy's network without torch. `network.py` has the same one for training.
+
+Each legal action's row is embedded with shared weights. The mean and the maximum of the embeddings
+form a context, and each row is scored from its embedding and that context. So nothing depends on
+the order or the number of jobs or machines. *Pass* scores relative to the best job.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sched_env.engine.batch import Observation
+from sched_env.engine.dynamics import Dynamics
+from sched_env.engine.lanes import WIDTH, Lanes, larger, load, repeated, store, total
+from sched_env.jit import lean_kernel
+
+Arrays = dict[str, np.ndarray]
+
+MASKED = -1e9
+
+
+class Layers(NamedTuple):
+    """The learned arrays. In kernels, each has a leading axis over a population of networks."""
+
+    embed_row: np.ndarray
+    embed_state: np.ndarray
+    embed_bias: np.ndarray
+    context_pool: np.ndarray
+    context_state: np.ndarray
+    context_bias: np.ndarray
+    hidden_row: np.ndarray
+    hidden_context: np.ndarray
+    hidden_bias: np.ndarray
+    score_hidden: np.ndarray
+    score_embedding: np.ndarray
+    pass_context: np.ndarray
+    pass_bias: np.ndarray
+
+
+def array_shapes(row: int, state: int, hidden: int) -> dict[str, tuple[int, ...]]:
+    """The layers in order, then the fixed arrays that standardise the inputs."""
+    layers = [
+        *[(row, hidden), (state, hidden), (hidden,)],
+        *[(2 * hidden, hidden), (state, hidden), (hidden,)],
+        *[(hidden, hidden), (hidden, hidden), (hidden,)],
+        *[(hidden,), (hidden,), (hidden,), (1,)],
+    ]
+    inputs = {
+        "row_mean": (row,),
+        "row_scale": (row,),
+        "state_mean": (state,),
+        "state_scale": (state,),
+    }
+    return dict(zip(Layers._fields, layers, strict=True)) | inputs
+
+
+def row_features(dynamics: Dynamics) -> tuple[str, ...]:
+    """The features of the rows that actions name."""
+    return dynamics.machine_features if dynamics.slots else dynamics.job_features
+
+
+def rows_of(observation: Observation) -> np.ndarray:
+    return observation["slots" if "slots" in observation else "jobs"]
+
+
+def compiled(arrays: Arrays) -> Layers:
+    """Layers that take raw inputs. The learned arrays may already have a population axis."""
+    lift = (None,) if arrays["pass_bias"].ndim == 1 else ()
+    layers = Layers(*(arrays[name][lift] for name in Layers._fields))
+    row_scale, state_scale = arrays["row_scale"], arrays["state_scale"]
+    embed_row = layers.embed_row * row_scale[:, None]
+    embed_state = layers.embed_state * state_scale[:, None]
+    context_state = layers.context_state * state_scale[:, None]
+    layers = layers._replace(
+        embed_row=embed_row,
+        embed_state=embed_state,
+        embed_bias=layers.embed_bias
+        - arrays["row_mean"] @ embed_row
+        - arrays["state_mean"] @ embed_state,
+        context_state=context_state,
+        context_bias=layers.context_bias - arrays["state_mean"] @ context_state,
+    )
+    return Layers(*(np.array(array, np.float32, order="C") for array in layers))
+
+
+def logits(layers: Layers, observations: Observation) -> np.ndarray:
+    """By episode and action. Of p networks, the k-th scores the k-th p-th of the episodes."""
+    rows, masks = rows_of(observations), observations["action_mask"]
+    scores = np.empty(masks.shape, np.float32)
+    work = np.empty((rows.shape[1] + 4, layers.embed_bias.shape[1]), np.float32)
+    _score(
+        layers,
+        rows,
+        observations["state"],
+        masks,
+        scores,
+        work,
+        np.empty(rows.shape[1] + 1, np.uint32),
+    )
+    return scores
+
+
+def log_probabilities(scores: np.ndarray) -> np.ndarray:
+    scores = scores - scores.max(axis=1, keepdims=True)
+    return scores - np.log(np.exp(scores).sum(axis=1, keepdims=True))
+
+
+@lean_kernel
+def _product(start: Lanes, vector: np.ndarray, matrix: np.ndarray, first: int) -> Lanes:
+    """start + (vector @ matrix)[first : first + WIDTH], as two sums that can run side by side."""
+    other = repeated(0)
+    for pair in range(len(vector) // 2):
+        start += load(matrix[2 * pair], first) * vector[2 * pair]
+        other += load(matrix[2 * pair + 1], first) * vector[2 * pair + 1]
+    if len(vector) % 2:
+        other += load(matrix[len(vector) - 1], first) * vector[len(vector) - 1]
+    return start + other
+
+
+@lean_kernel
+def _score(
+    layers: Layers,
+    rows: np.ndarray,
+    states: np.ndarray,
+    masks: np.ndarray,
+    scores: np.ndarray,
+    work: np.ndarray,
+    legal: np.ndarray,
+) -> None:
+    hidden, can_pass = work.shape[1], masks.shape[1] > rows.shape[1]
+    mean, peak, context, base = work[-1], work[-2], work[-3], work[-4]
+    for episode in range(len(rows)):
+        net, state, count = episode * len(layers.pass_bias) // len(rows), states[episode], 0
+        for action in range(masks.shape[1]):
+            scores[episode, action], legal[count] = MASKED, action
+            count += masks[episode, action] * (action < rows.shape[1])
+        if count == 0:
+            continue
+
+        for first in range(0, hidden, WIDTH):
+            start = _product(
+                load(layers.embed_bias[net], first), state, layers.embed_state[net], first
+            )
+            summed = highest = repeated(0)
+            for place in range(count):
+                row = rows[episode, legal[place]]
+                embedding = larger(_product(start, row, layers.embed_row[net], first), 0)
+                store(work[place], first, embedding)
+                summed, highest = summed + embedding, larger(highest, embedding)
+            store(mean, first, summed * (1 / count))
+            store(peak, first, highest)
+        passing = repeated(0)
+        for first in range(0, hidden, WIDTH):
+            value = _product(
+                load(layers.context_bias[net], first), state, layers.context_state[net], first
+            )
+            value = _product(value, mean, layers.context_pool[net], first)
+            value = larger(_product(value, peak, layers.context_pool[net, hidden:], first), 0)
+            store(context, first, value)
+            passing += value * load(layers.pass_context[net], first)
+        for first in range(0, hidden, WIDTH):
+            store(
+                base,
+                first,
+                _product(
+                    load(layers.hidden_bias[net], first), context, layers.hidden_context[net], first
+                ),
+            )
+
+        best = np.float32(MASKED)
+        for place in range(count):
+            summed = repeated(0)
+            for first in range(0, hidden, WIDTH):
+                value = larger(
+                    _product(load(base, first), work[place], layers.hidden_row[net], first), 0
+                )
+                summed += value * load(layers.score_hidden[net], first)
+                summed += load(work[place], first) * load(layers.score_embedding[net], first)
+            score = total(summed)
+            scores[episode, legal[place]], best = score, max(best, score)
+        if can_pass and masks[episode, -1]:
+            scores[episode, -1] = best + total(passing) + layers.pass_bias[net, 0]

@@ -1,0 +1,1 @@
+"""Training, which needs the `train` extra. Use it through `sched-env train`."""

@@ -1,0 +1,83 @@
+"""Imitate `search`, then improve on it by evolution or by REINFORCE."""
+
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+
+from agents.training.improvement import Evolution, Reinforce
+from agents.training.learner import Learner, new_network, tensors
+from agents.training.plan import Plan
+from baselines import solve
+from baselines.replay import Replay
+from sched_env import Instance
+from sched_env.engine.batch import Batch
+
+_MOST_NUMBERS = 100_000_000
+"""The lessons' size, past which only a sample of the steps is kept."""
+
+
+class ImitateThenImprove(Learner):
+    def __init__(self, plan: Plan, device: torch.device) -> None:
+        self._plan, self._device = plan, device
+        self.module = self.network = new_network(plan, device)
+        self.optimizer = torch.optim.Adam(self.network.parameters())
+        self._improvement = (Evolution if plan.algorithm == "evolution" else Reinforce)(
+            plan, self.network
+        )
+        self.steps = plan.hyper["imitation_steps"] + plan.hyper["steps"]
+
+    def update(self, step: int) -> dict[str, float]:
+        hyper = self._plan.hyper
+        first = hyper["imitation_steps"]
+        self.optimizer.zero_grad()
+        if step < first:
+            rate, progress, figures = hyper["imitation_rate"], step / first, self._imitate(step)
+        else:
+            if step == first:
+                self.optimizer.state.clear()  # These gradients have another scale.
+            rate = self._improvement.rate * min((step - first + 1) / 20, 1)
+            progress, figures = (
+                (step - first) / hyper["steps"],
+                self._improvement.set_gradient(step),
+            )
+        self.optimizer.param_groups[0]["lr"] = rate * (0.52 + 0.48 * math.cos(math.pi * progress))
+        self.optimizer.step()
+        return figures
+
+    def _imitate(self, step: int) -> dict[str, float]:
+        lessons = self._lessons[step % len(self._lessons)]
+        chosen = self._plan.random(step).integers(
+            len(lessons[0]), size=self._plan.hyper["imitation_batch"]
+        )
+        *inputs, actions = (part[chosen] for part in lessons)
+        loss = torch.nn.functional.cross_entropy(self.network(*inputs), actions)
+        loss.backward()
+        return {"imitation_loss": loss.item()}
+
+    @functools.cached_property
+    def _lessons(self) -> list[list[torch.Tensor]]:
+        sets = self._plan.teacher_sets()
+        return [self._watch_teacher(instances, _MOST_NUMBERS / len(sets)) for instances in sets]
+
+    def _watch_teacher(
+        self, instances: Sequence[Instance], most_numbers: float
+    ) -> list[torch.Tensor]:
+        batch, seen, actions = Batch(self._plan.environment, instance=instances), [], []
+        numbers = sum(i.num_jobs for i in instances) * 12 * batch.num_actions
+        random, share = self._plan.random(0), most_numbers / numbers
+        for instance in instances:
+            result = solve(instance, "search", iterations=self._plan.hyper["teacher_iterations"])
+            if result.stopped_by == "interrupt":
+                raise KeyboardInterrupt
+            observations, teacher = batch.reset(), Replay(batch, result.schedule)
+            while batch.running[0]:
+                action = teacher.action()
+                if random.random() < share or not seen:
+                    seen.append(tensors(observations, "cpu"))
+                    actions.append(action)
+                observations = batch.step(np.array([action]))[0]
+        parts = [*map(torch.cat, zip(*seen, strict=True)), torch.tensor(actions)]
+        return [part.to(self._device) for part in parts]

@@ -1,0 +1,118 @@
+"""What a training run is to do: its environment, data and hyperparameters."""
+
+import hashlib
+import json
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from baselines.registry import method_named
+from sched_env import Instance, SchedEnvError, fields, generate
+from sched_env.engine.batch import Batch
+from sched_env.engine.lanes import WIDTH
+from sched_env.errors import unknown
+from sched_env.registry import ENVIRONMENTS
+
+ALGORITHMS = ("evolution", "reinforce", "ppo")
+_VALIDATION_SEEDS, _TEACHER_SEEDS = 900_000_000, 1_000_000_000
+"""Far from the seeds of any test suite or table."""
+_MAY_BE_ZERO = {"steps", "imitation_steps"}
+
+
+@dataclass(frozen=True)
+class Plan:
+    environment: str
+    algorithm: str
+    seed: int
+    hyper: dict[str, Any]
+    instances: tuple[Instance, ...] = ()
+    """The user's own, which take the place of `hyper["mix"]`. Every fifth is for validation."""
+
+    def __post_init__(self) -> None:
+        fields.random_seed(self.seed)
+        method_named(self.problem, self.hyper["baseline"])
+        if self.instances:
+            Batch(self.environment, instance=self.instances)
+        self.batches(1)
+
+    @property
+    def problem(self) -> str:
+        return ENVIRONMENTS[self.environment][0].name
+
+    def sources(self) -> list[dict[str, Any]]:
+        """The environment's keywords for each kind of training episode."""
+        if not self.instances:
+            return self.hyper["mix"]
+        held_out = self.instances[4::5]
+        return [
+            {
+                "instance": [i for i in self.instances if i not in held_out] or held_out,
+                "shuffle": True,
+            }
+        ]
+
+    def batches(self, size: int) -> list[Batch]:
+        return [
+            Batch(self.environment, size, reward="sparse", **source) for source in self.sources()
+        ]
+
+    def random(self, step: int) -> np.random.Generator:
+        """Each step has its own, so that a resumed run goes on as an unbroken one would."""
+        return np.random.default_rng([self.seed, step])
+
+    def validation_sets(self) -> list[Sequence[Instance]]:
+        if self.instances:
+            return [self.instances[4::5] or self.instances]
+        return self._drawn(_VALIDATION_SEEDS, self.hyper["validation_instances"])
+
+    def teacher_sets(self) -> list[Sequence[Instance]]:
+        count = self.hyper["teacher_instances"]
+        if self.instances:
+            return [self.sources()[0]["instance"][:count]]
+        first = _TEACHER_SEEDS + self.seed % 10**6 * 10**6
+        return self._drawn(first, max(count // len(self.hyper["mix"]), 1))
+
+    def _drawn(self, first: int, count: int) -> list[Sequence[Instance]]:
+        return [
+            [generate(self.problem, first + place * count + k, **settings) for k in range(count)]
+            for place, settings in enumerate(self.hyper["mix"])
+        ]
+
+    def identity(self) -> dict[str, Any]:
+        """What must be the same for a run to resume."""
+        data = json.dumps([instance.to_dict() for instance in self.instances]).encode()
+        return {
+            "environment": self.environment,
+            "algorithm": self.algorithm,
+            "seed": self.seed,
+            "hyperparameters": self.hyper,
+            "instances": hashlib.sha256(data).hexdigest() if self.instances else None,
+        }
+
+
+def hyperparameters(problem: str, algorithm: str, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    tables = tomllib.loads(Path(__file__).with_name("hyperparameters.toml").read_text())
+    values = tables["default"] | tables.get(problem, {})
+    if fields.choice("algorithm", algorithm, ALGORITHMS) == "ppo":
+        shared = ("validations", "validation_instances", "baseline")
+        values = (
+            {name: values[name] for name in shared} | {"mix": values["mix"][:1]} | tables["ppo"]
+        )
+    for name, value in overrides.items():
+        if name not in values:
+            raise unknown("hyperparameter", name, values)
+        if isinstance(values[name], int):
+            value = fields.whole(name, value, int(name not in _MAY_BE_ZERO))
+        elif isinstance(values[name], float):
+            value = float(fields.real(name, value))
+        values[name] = value
+    if values["hidden"] % WIDTH or values.get("population", 2) % 2:
+        raise SchedEnvError(f"hidden must be a multiple of {WIDTH}, and population of 2")
+    mix = values["mix"]
+    if not isinstance(mix, list) or not mix or not all(isinstance(entry, dict) for entry in mix):
+        raise SchedEnvError("mix must be a list of tables of generator settings")
+    return values

@@ -1,0 +1,111 @@
+"""Train an agent. After a kill, the same command goes on from the last checkpoint."""
+
+import argparse
+import math
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from _sched_env_scripts.options import (
+    add_generator_flags,
+    generator_settings,
+    name_and_value,
+    progress_bar,
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    what = parser.add_mutually_exclusive_group(required=True)
+    what.add_argument("--problem", metavar="P", help="train in its job-choice environment")
+    what.add_argument("--env", metavar="ID", help="train in this environment")
+    parser.add_argument(
+        "--algorithm",
+        default="evolution",
+        metavar="A",
+        help="evolution (the default) or reinforce, each after imitating search; or ppo",
+    )
+    add_generator_flags(parser)
+    parser.add_argument("--files", metavar="PATH", help="train on a file or folder of instances")
+    parser.add_argument("--config", metavar="FILE", help="hyperparameters, as TOML")
+    parser.add_argument(
+        "--hyper",
+        type=name_and_value,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="one hyperparameter",
+    )
+    parser.add_argument("--time-limit", type=float, metavar="S", help="stop early, resumably")
+    parser.add_argument("--seed", type=int, default=0, metavar="N")
+    parser.add_argument("--device", default="cpu", help="for torch: cpu, cuda, mps")
+    parser.add_argument("--output", metavar="DIR", help="default: runs/ENVIRONMENT-ALGORITHM-SEED")
+
+
+def run(options: argparse.Namespace) -> None:
+    from sched_env import fields
+    from sched_env.errors import require_extra
+
+    require_extra("train", "training", "torch", "sb3_contrib", "tensorboard")
+    from agents.training.trainer import train
+
+    plan = _plan(options)
+    folder = Path(options.output or f"runs/{plan.environment}-{plan.algorithm}-{plan.seed}")
+    limit = (
+        math.inf
+        if options.time_limit is None
+        else fields.positive("--time-limit", options.time_limit)
+    )
+    baseline = plan.hyper["baseline"]
+    with progress_bar() as bar:
+        task = bar.add_task("training", total=None)
+
+        def report(done: int, total: int, gap: float | None) -> None:
+            bar.update(task, completed=done, total=total)
+            if gap is not None:
+                bar.console.print(f"step {done} of {total}: {gap:+.2%} against {baseline}")
+
+        record = train(
+            plan,
+            folder,
+            device=options.device,
+            time_limit=limit,
+            command=options.command,
+            report=report,
+        )
+    print(
+        f"{record['gap']:+.2%} against {baseline} after {record['seconds']:.0f} s; use --checkpoint {folder}"
+    )
+
+
+def _plan(options: argparse.Namespace) -> Any:
+    from agents.training.plan import Plan, hyperparameters
+    from sched_env import SchedEnvError
+    from sched_env.errors import unknown
+    from sched_env.files.loading import load_all
+    from sched_env.registry import ENVIRONMENTS, problem_named
+
+    if options.env is None:
+        environment = problem_named(options.problem).environments[0].name
+    elif (environment := options.env.rpartition("/")[2]) not in ENVIRONMENTS:
+        raise unknown("environment", environment, ENVIRONMENTS)
+    try:
+        overrides = (
+            tomllib.loads(Path(options.config).read_text("utf-8-sig")) if options.config else {}
+        )
+    except (OSError, ValueError) as error:
+        raise SchedEnvError(f"cannot read {options.config}: {error}") from None
+    if settings := generator_settings(options):
+        if options.files:
+            raise SchedEnvError("give either --files or generator settings, not both")
+        overrides["mix"] = [settings]
+    hyper = hyperparameters(
+        ENVIRONMENTS[environment][0].name, options.algorithm, overrides | dict(options.hyper)
+    )
+    instances = load_all(options.files) if options.files else ()
+    return Plan(environment, options.algorithm, options.seed, hyper, tuple(instances))
+
+
+if __name__ == "__main__":
+    from _sched_env_scripts.main import main
+
+    main("train")
