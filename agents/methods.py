@@ -1,6 +1,6 @@
 """Checkpoints as methods that `baselines` can run."""
 
-import functools
+import hashlib
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -22,25 +22,17 @@ DECODERS: dict[str, tuple[Callable[[Layers, Batch, Run], int], str, int]] = {
 }
 
 
-def _method(
-    decoder: str,
-    name: str,
-    read: Callable[[], checkpoint.Checkpoint],
-    environment: str | None = None,
-) -> Method:
+def _method(decoder: str, name: str, trained: checkpoint.Checkpoint) -> Method:
     decode, summary, max_jobs = DECODERS[decoder]
+    layers = compiled(trained.arrays)
 
     def solve(instance: Instance, run: Run) -> Solution:
-        trained = read()
         if trained.problem != instance.problem:
             raise SchedEnvError(f"{name} was trained for {trained.problem}, not {instance.problem}")
-        batch = Batch(
-            trained.environment,
-            instance=instance,
-            reward="shaped" if decode is decoding.beam else "sparse",
-        )
+        reward = "shaped" if decode is decoding.beam else "sparse"
+        batch = Batch(trained.environment, instance=instance, reward=reward)
         batch.reset()
-        best = decode(compiled(trained.arrays), batch, run)
+        best = decode(layers, batch, run)
         return Solution(batch.schedule(best))
 
     return Method(
@@ -49,7 +41,9 @@ def _method(
         summary,
         max_jobs=max_jobs,
         applies=lambda instance: decoder == "agent",
-        environment=environment,
+        problem=trained.problem,
+        fingerprint=hashlib.sha256(b"".join(a.tobytes() for _, a in sorted(trained.arrays.items()))).hexdigest()[:16],
+        environment=trained.environment,
     )
 
 
@@ -60,17 +54,10 @@ def load(path: str | os.PathLike[str], decoder: str = "agent") -> Method:
     """
     if decoder not in DECODERS:
         raise unknown("decoder", decoder, DECODERS)
-    trained = checkpoint.load(path)
-    return _method(decoder, f"{decoder}:{Path(path)}", lambda: trained, trained.environment)
-
-
-@functools.cache
-def _shipped(problem: str) -> checkpoint.Checkpoint:
-    return checkpoint.load(checkpoint.SHIPPED / f"{problem}.npz")
+    return _method(decoder, f"{decoder}:{Path(path)}", checkpoint.load(path))
 
 
 def register() -> None:
-    for problem, methods in METHODS.items():
-        if (checkpoint.SHIPPED / f"{problem}.npz").exists():
-            for decoder in DECODERS:
-                methods[decoder] = _method(decoder, decoder, functools.partial(_shipped, problem))
+    for path in sorted(checkpoint.SHIPPED.glob("*.npz")):
+        trained = checkpoint.load(path)
+        METHODS[trained.problem] |= {name: _method(name, name, trained) for name in DECODERS}

@@ -1,9 +1,11 @@
 """Rules, the papers' methods, search, oracles, bounds and their evaluation."""
 
+from baselines.evaluation.evaluating import evaluate
+from baselines.evaluation.report import Evaluation
 from baselines.finishing import finish, regrets
 from baselines.registry import methods
 from baselines.replay import policy
 from baselines.result import Result
 from baselines.solving import lower_bound, solve
 
-__all__ = ["Result", "finish", "lower_bound", "methods", "policy", "regrets", "solve"]
+__all__ = ["Evaluation", "Result", "evaluate", "finish", "lower_bound", "methods", "policy", "regrets", "solve"]

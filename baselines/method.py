@@ -25,6 +25,10 @@ class Method:
     max_jobs: int = fields.MAX_JOBS
     applies: Callable[[Any], bool] = lambda instance: True
     """Whether tables include it by default. If not, `solve` may refuse the instance."""
+    problem: str | None = None
+    """For a checkpoint: the problem that it was trained for."""
+    fingerprint: str | None = None
+    """Tells a checkpoint or a user's policy from another of the same name."""
     environment: str | None = None
     """Where its schedules replay, if not in the problem's job-choice environment."""
     prepare: Callable[[], object] = lambda: None
@@ -35,6 +39,8 @@ class Method:
 class Family:
     problem: str
     methods: tuple[Method, ...]
+    baseline: str
+    """The method that others are compared with by default."""
     lower_bound: Callable[[Any], float]
     still_to_pay: Callable[[Any, State, np.ndarray], Any] = lambda instance, state, pending: 0.0
     """A bound on each row's cost to come, which lets `finish` reach larger instances."""

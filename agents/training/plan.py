@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from baselines.registry import method_named
+from baselines.registry import FAMILIES, method_named
 from sched_env import Instance, SchedEnvError, fields, generate
 from sched_env.engine.batch import Batch
 from sched_env.engine.lanes import WIDTH
@@ -96,7 +96,7 @@ class Plan:
 
 def hyperparameters(problem: str, algorithm: str, overrides: Mapping[str, Any]) -> dict[str, Any]:
     tables = tomllib.loads(Path(__file__).with_name("hyperparameters.toml").read_text())
-    values = tables["default"] | tables.get(problem, {})
+    values = {"baseline": FAMILIES[problem].baseline} | tables["default"] | tables.get(problem, {})
     if fields.choice("algorithm", algorithm, ALGORITHMS) == "ppo":
         shared = ("validations", "validation_instances", "baseline")
         values = (

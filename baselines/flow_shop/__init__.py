@@ -45,6 +45,7 @@ FAMILY = Family(
         cp_sat(cp.Model),
         *search_and_oracle(anytime, oracle.oracle),
     ),
+    baseline="lr",
     lower_bound=lower_bound,
     still_to_pay=still_to_pay,
 )

@@ -12,5 +12,6 @@ FAMILY = Family(
         Method("group-index", group_index, "exact: the paper's index rule, corrected"),
         *search_and_oracle(group_index, group_index),
     ),
+    baseline="wspt",
     lower_bound=optimum,
 )

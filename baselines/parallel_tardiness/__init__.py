@@ -46,5 +46,6 @@ FAMILY = Family(
         cp_sat(cp.Model),
         *search_and_oracle(anytime, oracle.oracle),
     ),
+    baseline="mdd",
     lower_bound=lower_bound,
 )

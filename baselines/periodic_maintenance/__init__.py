@@ -30,5 +30,6 @@ FAMILY = Family(
         cp_sat(cp.Model),
         *search_and_oracle(oracle.anytime, oracle.oracle),
     ),
+    baseline="ropt",
     lower_bound=oracle.lower_bound,
 )

@@ -34,5 +34,6 @@ FAMILY = Family(
         cp_sat(cp.Model),
         *search_and_oracle(oracle.oracle, oracle.oracle),
     ),
+    baseline="spt-swap",
     lower_bound=oracle.lower_bound,
 )

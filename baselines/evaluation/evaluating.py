@@ -1,0 +1,118 @@
+"""`evaluate`: every method on the same instances."""
+
+import contextlib
+import os
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from baselines.evaluation import cases, suites
+from baselines.evaluation.report import Evaluation, write_tables
+from baselines.evaluation.scores import Scores
+from baselines.evaluation.store import Store, read_rows
+from baselines.evaluation.study import Group, Study, groups_of
+from baselines.evaluation.workers import rows_of
+from baselines.registry import FAMILIES
+from sched_env import Instance, SchedEnvError, fields
+from sched_env.errors import unknown
+from sched_env.files.loading import load_all
+from sched_env.registry import PROBLEMS, problem_named
+
+DEFAULT_INSTANCES = 10
+DEFAULT_SECONDS, DEMO_SECONDS = 1.0, 0.25
+
+
+def evaluate(
+    problem: str | None = None,
+    methods: Any = None,
+    *,
+    instances: int | Sequence[Instance] | str | os.PathLike[str] | None = None,
+    suite: str | None = None,
+    seed: int = 0,
+    repeats: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    baseline: str | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    output: str | os.PathLike[str] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **settings: Any,
+) -> Evaluation:
+    """Compare methods. With no arguments, it is the demo.
+
+    - `methods`: a list, or a dict by label, of method names, `agents.load(...)` checkpoints and
+      policies (`policy(observation) -> action`, with `policy.reset(env)` if they need it).
+    - `instances`: how many to generate from `settings`, or a list of them, or a file or folder.
+    - `suite`: a fixed test suite, which `num_jobs` and a number of `instances` can narrow.
+    - `seed`, `repeats`: each method runs `repeats` times on each instance, from this seed on.
+    - `time_limit`: seconds a run. By default 1, for search and exact methods only.
+    - `iterations`: limits `search` in place of the clock.
+    - `output`: a folder for the rows, tables and plots. The same call there does what is missing.
+    - `progress`: called with the runs done and the runs in all.
+    """
+    seed, repeats = fields.random_seed(seed), fields.whole("repeats", repeats, 1)
+    workers = fields.whole("workers", workers, 1, 1024)
+    all_cases, is_demo = choose_cases(problem, instances, suite, seed, settings)
+    study = Study(
+        groups_of(all_cases, methods, repeats),
+        range(seed, seed + repeats),
+        None if time_limit is None else float(fields.positive("time_limit", time_limit)),
+        None if iterations is None else fields.whole("iterations", iterations, 1),
+        DEMO_SECONDS if is_demo else DEFAULT_SECONDS,
+    )
+    labels = dict.fromkeys(label for group in study.groups for label in group.methods)
+    if baseline is not None and baseline not in labels:
+        raise unknown("baseline", baseline, labels)
+
+    with tempfile.TemporaryDirectory() if output is None else contextlib.nullcontext(output) as place:
+        with contextlib.closing(Store(Path(place), study)) as store:
+            done, report = store.count(), progress or (lambda *_: None)
+            report(done, study.size)
+            tasks = study.tasks(store.lacks, travelling=workers > 1 or scheduler is not None)
+            with contextlib.closing(rows_of(tasks, workers, scheduler)) as rows:
+                for row in rows if done < study.size else ():
+                    store.add(row)
+                    report(done := done + 1, study.size)
+            store.finish()
+        with contextlib.closing(read_rows(store.path)) as stored:
+            scores = [Scores(group, stored) for group in study.groups]
+    evaluation = Evaluation(scores, [_baseline(group, baseline) for group in study.groups])
+    if output is not None:
+        from baselines.evaluation.plots import write_plots  # matplotlib is slow to import.
+
+        write_tables(evaluation, Path(output))
+        write_plots(scores, Path(output))
+    return evaluation
+
+
+def _baseline(group: Group, wanted: str | None) -> str:
+    preferred = (wanted, FAMILIES[group.cases.problem].baseline, *group.methods)
+    return next(label for label in preferred if label in group.methods)
+
+
+def choose_cases(
+    problem: str | None, instances: Any, suite: str | None, seed: int, settings: dict[str, Any]
+) -> tuple[list[cases.Cases], bool]:
+    """The cases that these arguments of `evaluate` mean, and whether they are the demo's."""
+    own = isinstance(instances, str | os.PathLike | list | tuple)
+    if own and (suite or settings):
+        raise SchedEnvError(f"your own instances cannot be combined with {suite or ', '.join(settings)}")
+    if own:
+        chosen = cases.given(instances if isinstance(instances, list | tuple) else load_all(instances))
+    elif suite is not None:
+        if others := set(settings) - {"num_jobs"}:
+            raise SchedEnvError(f"a suite is fixed, so it takes no {', '.join(sorted(others))}")
+        sizes = settings.get("num_jobs", [])
+        count = None if instances is None else fields.whole("instances", instances, 1)
+        chosen = [suites.suite_named(suite, sizes if isinstance(sizes, list | tuple) else [sizes], count)]
+    elif problem is None and instances is None and not settings:
+        return suites.demo(), True
+    else:
+        count = DEFAULT_INSTANCES if instances is None else instances
+        chosen = [cases.generated(name, count, seed, settings) for name in ([problem] if problem else PROBLEMS)]
+    for each in chosen:
+        if problem is not None and each.problem != problem_named(problem).name:
+            raise SchedEnvError(f"some instances are of {each.problem}, not {problem}")
+    return chosen, False

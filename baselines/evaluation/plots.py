@@ -1,0 +1,90 @@
+"""An evaluation's three plots, each with a panel a problem."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator, StrMethodFormatter
+
+from baselines.evaluation.scores import Scores, mean
+from sched_env.files.atomic import replacing
+
+
+def styles() -> Iterator[dict[str, Any]]:
+    """Colours and markers that stay apart for twenty methods, and in greyscale."""
+    for colour, marker in zip(itertools.cycle(colormaps["tab10"](range(10))), itertools.cycle("osD^v<>PX*h")):
+        yield {"color": colour, "marker": marker, "markersize": 5, "linewidth": 1.3}
+
+
+def legend(axes: Axes) -> None:
+    shown = axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=8)
+    for text in shown.get_texts():
+        text.set_parse_math(False)
+    axes.grid(alpha=0.25)
+
+
+def save(figure: Figure, path: Path) -> None:
+    with replacing(path) as file:
+        figure.savefig(file, format="png", dpi=130)
+
+
+def write_plots(all_scores: Sequence[Scores], folder: Path) -> None:
+    for draw in (gap_by_size, quality_against_time, performance_profile):
+        figure = Figure(figsize=(7.5, 3.8 * len(all_scores)), layout="constrained")
+        for axes, scores in zip(figure.subplots(len(all_scores), squeeze=False)[:, 0], all_scores, strict=True):
+            draw(axes, scores)
+            axes.set_title(scores.group.cases.title, fontsize=10, loc="left")
+            legend(axes)
+        save(figure, folder / f"{draw.__name__}.png")
+
+
+def _lines(scores: Scores) -> Iterator[tuple[int, dict[str, Any]]]:
+    for place, (method, style) in enumerate(zip(scores.methods, styles(), strict=False)):
+        failed = int(np.isnan(scores.objectives[:, place]).sum())
+        yield place, style | {"label": f" {method}" + f" ({failed} failed)" * (failed > 0)}
+
+
+def _gap_axis(axes: Axes) -> None:
+    axes.set_yscale("symlog", linthresh=0.1, linscale=0.6)
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.set_ylabel("mean gap (%)")
+    if np.isfinite(axes.dataLim.y0):
+        axes.set_ylim(min(2 * axes.dataLim.y0, 0) - 0.02, max(2 * axes.dataLim.y1, 0.1))
+
+
+def gap_by_size(axes: Axes, scores: Scores) -> None:
+    sizes = np.unique(scores.jobs)
+    for place, style in _lines(scores):
+        gaps = scores.gaps(place)
+        axes.plot(sizes, [100 * mean(gaps[scores.jobs == size]) for size in sizes], **style)
+    axes.set(xscale="log", xlabel="jobs", xlim=(sizes[0] / 1.3, sizes[-1] * 1.3))
+    ticks = sizes[:: -(-len(sizes) // 8)]
+    axes.set_xticks(ticks, [f"{size:,.0f}" for size in ticks])
+    axes.xaxis.set_minor_locator(NullLocator())
+    _gap_axis(axes)
+
+
+def quality_against_time(axes: Axes, scores: Scores) -> None:
+    for place, style in _lines(scores):
+        point = (mean(scores.seconds[:, place]), 100 * mean(scores.gaps(place)))
+        axes.plot(*point, **style | {"linewidth": 0, "markersize": 8})
+    axes.set(xscale="log" if np.isfinite(scores.seconds).any() else "linear", xlabel="mean seconds")
+    _gap_axis(axes)
+
+
+def performance_profile(axes: Axes, scores: Scores) -> None:
+    """After Dolan and Moré (2002). A failure, or missing a best of 0, is never within any gap."""
+    limits = np.append(0, np.geomspace(1e-3, 200, 300))
+    for place, style in _lines(scores):
+        objectives = scores.objectives[:, place].mean(axis=1)
+        shares = [np.mean(objectives <= scores.best * (1 + limit / 100 + 1e-9)) for limit in limits]
+        axes.step(limits, shares, where="post", markevery=(100 + 7 * place % 40, 40), **style)
+    axes.set_xscale("symlog", linthresh=0.1, linscale=0.6)
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.set(xlim=(0, limits[-1]), ylim=(-0.03, 1.03), ylabel="share of instances")
+    axes.set_xlabel("within this gap of the best method (%)")
