@@ -42,7 +42,9 @@ def _method(decoder: str, name: str, trained: checkpoint.Checkpoint) -> Method:
         max_jobs=max_jobs,
         applies=lambda instance: decoder == "agent",
         problem=trained.problem,
-        fingerprint=hashlib.sha256(b"".join(a.tobytes() for _, a in sorted(trained.arrays.items()))).hexdigest()[:16],
+        fingerprint=hashlib.sha256(
+            b"".join(a.tobytes() for _, a in sorted(trained.arrays.items()))
+        ).hexdigest()[:16],
         environment=trained.environment,
     )
 

@@ -8,4 +8,14 @@ from baselines.replay import policy
 from baselines.result import Result
 from baselines.solving import lower_bound, solve
 
-__all__ = ["Evaluation", "Result", "evaluate", "finish", "lower_bound", "methods", "policy", "regrets", "solve"]
+__all__ = [
+    "Evaluation",
+    "Result",
+    "evaluate",
+    "finish",
+    "lower_bound",
+    "methods",
+    "policy",
+    "regrets",
+    "solve",
+]

@@ -19,7 +19,9 @@ def main() -> None:
                 continue
             instance = case.make()
             small = instance.num_jobs <= (20 if instance.problem == "flow_shop" else 50)
-            result = solve(instance, "oracle", time_limit=ORACLE_SECONDS if small else SEARCH_SECONDS)
+            result = solve(
+                instance, "oracle", time_limit=ORACLE_SECONDS if small else SEARCH_SECONDS
+            )
             bound = result.lower_bound or 0
             if result.status == "optimal":
                 reference = (result.objective, PROVED)
@@ -27,7 +29,9 @@ def main() -> None:
                 reference = (bound, BOUND)
             else:
                 reference = (result.objective, BEST_KNOWN)
-            csv.writer(file, lineterminator="\n").writerow([case.name, *reference, digest([instance])])
+            csv.writer(file, lineterminator="\n").writerow(
+                [case.name, *reference, digest([instance])]
+            )
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import gymnasium
 
 from sched_env.errors import SchedEnvError
 from sched_env.files.loading import load
+from sched_env.files.schedules import load_schedule, save_schedule
 from sched_env.instance import Instance
 from sched_env.registry import ENVIRONMENTS as _ENVIRONMENTS
 from sched_env.registry import check, from_dict, generate
@@ -18,6 +19,8 @@ __all__ = [
     "from_dict",
     "generate",
     "load",
+    "load_schedule",
+    "save_schedule",
 ]
 
 for _name in _ENVIRONMENTS:

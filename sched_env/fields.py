@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -15,6 +16,9 @@ MAX_OPERATIONS = 2_000_000
 MAX_TICKS = 10**15  # Every time up to here survives the trip through a float.
 MAX_TICK_SUM = 2**62
 MIN_WEIGHT, MAX_WEIGHT = 1e-12, 1e15
+
+MAX_NAME_LENGTH = 1_000
+_UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 ALL_ONES: Any = None
 """The default of an instance's weights; validation turns it into a 1 for each job."""
@@ -34,7 +38,11 @@ def real(field: str, value: Any, low: float = 0, high: float = 1e300) -> float:
     if type(value) not in (int, float):
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise SchedEnvError(f"{field} must be a number, not {_brief(value)}")
-        value = int(value) if isinstance(value, numbers.Integral) else float(str(value * 1.0))
+        value = (
+            int(value)
+            if isinstance(value, numbers.Integral)
+            else float(str(value) if isinstance(value, np.float32) else value)
+        )
     if value != value or value in (math.inf, -math.inf):
         raise SchedEnvError(f"{field} must be a finite number, not {value}")
     if value < low:
@@ -80,8 +88,10 @@ def choice(field: str, value: Any, options: Sequence[str]) -> str:
 def text(field: str, value: Any) -> str:
     if not isinstance(value, str) or not value.strip():
         raise SchedEnvError(f"{field} must be some text, not {_brief(value)}")
-    if any(0xD800 <= ord(letter) <= 0xDFFF for letter in value):
-        raise SchedEnvError(f"{field} is not valid Unicode: {_brief(value)}")
+    if _UNWRITABLE.search(value):
+        raise SchedEnvError(f"{field} holds a control character: {_brief(value)}")
+    if len(value) > MAX_NAME_LENGTH:
+        raise SchedEnvError(f"{field} is longer than {MAX_NAME_LENGTH:,} characters")
     return value
 
 

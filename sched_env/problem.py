@@ -6,6 +6,7 @@ from typing import Any
 
 from sched_env.engine.dynamics import Dynamics
 from sched_env.engine.state import Row
+from sched_env.files.table import Table
 from sched_env.generator import Generator
 from sched_env.instance import Instance
 from sched_env.schedule import Operation, Schedule, Stop
@@ -21,6 +22,8 @@ class Problem:
     """Writes an instance into a row."""
     unload: Callable[[Row], Instance]
     """Reads the instance back from a row."""
+    read_table: Callable[[Table, dict[str, Any]], dict[str, Any]]
+    """The instance's fields that a job table holds, given the user's settings."""
     score: Callable[[Any, Sequence[Operation]], float]
     """The checker: the objective of a schedule, or an error that names the broken rule."""
     environments: tuple[Dynamics, ...]

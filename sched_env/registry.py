@@ -1,6 +1,6 @@
 """The list of problems, and the functions that work on any of them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sched_env import (
@@ -16,7 +16,7 @@ from sched_env.engine.state import State
 from sched_env.errors import SchedEnvError, unknown
 from sched_env.instance import Instance
 from sched_env.problem import Problem
-from sched_env.schedule import Operation, Schedule
+from sched_env.schedule import Schedule
 
 PROBLEMS: dict[str, Problem] = {
     module.PROBLEM.name: module.PROBLEM
@@ -72,16 +72,15 @@ def generate(problem: str, seed: int = 0, **settings: Any) -> Instance:
     return definition.unload(row)
 
 
-def check(instance: Instance, schedule: Schedule | Iterable[Mapping[str, Any]]) -> float:
+def check(instance: Instance, schedule: Schedule | Sequence[Mapping[str, Any]]) -> float:
     """The objective of a complete schedule. Raises `SchedEnvError` with the rule it breaks.
 
     `schedule` is a `Schedule`, or the `operations` of a result's JSON form.
     """
     problem = problem_of(instance)
-    if isinstance(schedule, Schedule):
-        operations = schedule.operations
-    else:
-        operations = tuple(_operation(index, row) for index, row in enumerate(schedule))
+    operations = (
+        schedule if isinstance(schedule, Schedule) else Schedule.from_dicts(instance, schedule)
+    ).operations
     num_jobs, num_machines = instance.num_jobs, instance.num_machines
     for job, machine, start, end in operations:
         if not 0 <= job < num_jobs:
@@ -94,14 +93,3 @@ def check(instance: Instance, schedule: Schedule | Iterable[Mapping[str, Any]]) 
         if not 0 <= start <= end <= 1e300:
             raise SchedEnvError(f"job {instance.job_name(job)} cannot run from {start} to {end}")
     return problem.score(instance, operations)
-
-
-def _operation(index: int, row: Any) -> Operation:
-    if not isinstance(row, Mapping) or not set(Operation._fields) <= set(row):
-        raise SchedEnvError(f"operation {index} needs the keys job, machine, start and end")
-    return Operation(
-        fields.whole(f"job of operation {index}", row["job"]),
-        fields.whole(f"machine of operation {index}", row["machine"]),
-        fields.real(f"start of operation {index}", row["start"]),
-        fields.real(f"end of operation {index}", row["end"]),
-    )

@@ -1,11 +1,14 @@
 """Schedules: who runs where and when."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sched_env import fields
+from sched_env.errors import SchedEnvError
 from sched_env.instance import Instance
 
 
@@ -42,6 +45,32 @@ class Schedule:
             starts, ends = starts / instance.scale, ends / instance.scale
         columns = (np.asarray(column).tolist() for column in (jobs, machines, starts, ends))
         return cls(instance, tuple(map(Operation, *columns)))
+
+    @classmethod
+    def from_dicts(cls, instance: Instance, rows: Any) -> Self:
+        """The inverse of `to_dicts`. A `job` may also be given by its name."""
+        if not isinstance(rows, list | tuple):
+            raise SchedEnvError(
+                "operations must be a list of objects with job, machine, start and end"
+            )
+        numbers = {name: job for job, name in enumerate(instance.job_names or ())}
+        operations = []
+        for index, row in enumerate(rows):
+            row = row._asdict() if isinstance(row, Operation) else row
+            if not isinstance(row, Mapping) or not set(Operation._fields) <= set(row):
+                raise SchedEnvError(f"operation {index} needs the keys job, machine, start and end")
+            job = numbers.get(row["job"], row["job"]) if isinstance(row["job"], str) else row["job"]
+            job = fields.whole(f"job of operation {index}", job)
+            if numbers and "name" in row and numbers.get(str(row["name"])) != job:
+                raise SchedEnvError(
+                    f"operation {index} has job {job}, which is not named {row['name']!r}"
+                )
+            machine = fields.whole(f"machine of operation {index}", row["machine"])
+            times = (
+                fields.real(f"{key} of operation {index}", row[key]) for key in ("start", "end")
+            )
+            operations.append(Operation(job, machine, *times))
+        return cls(instance, tuple(operations))
 
     @property
     def makespan(self) -> float:

@@ -1,34 +1,123 @@
 """Compare methods in a table. With no flags, a short demo of all five problems."""
 
 import argparse
+import sys
+from typing import Any
+
+from _sched_env_scripts.options import (
+    add_file_flags,
+    add_generator_flags,
+    file_settings,
+    generator_settings,
+    names,
+    progress_reports,
+    solvers_silenced,
+)
+
+
+def sizes(text: str) -> int | list[int]:
+    return [int(size) for size in names(text)] if "," in text else int(text)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--problem", metavar="P")
+    parser.add_argument("--problem", metavar="P", help="default: all")
+    parser.add_argument("--methods", type=names, metavar="A,B", help="default: all that apply")
+    parser.add_argument(
+        "--checkpoint", action="append", default=[], metavar="PATH", help="add your own agent"
+    )
+    parser.add_argument(
+        "--policy", action="append", default=[], metavar="MODULE:NAME", help="add your own policy"
+    )
+    parser.add_argument("--instances", type=int, metavar="K", help="of each size; default 10")
+    add_generator_flags(parser, sizes)
+    parser.add_argument("--suite", metavar="NAME", help="a fixed suite, in place of generating")
+    parser.add_argument("--files", metavar="PATH", help="a file or folder, in place of generating")
+    add_file_flags(parser)
     parser.add_argument("--seed", type=int, default=0, metavar="N")
+    parser.add_argument("--repeats", type=int, default=1, metavar="R", help="seeds for each method")
+    parser.add_argument("--time-limit", type=float, metavar="S", help="a run; default 1")
+    parser.add_argument("--iterations", type=int, metavar="N", help="a repeatable limit for search")
+    parser.add_argument("--baseline", metavar="M", help="for wins, ties, losses and the test")
+    parser.add_argument("--workers", type=int, default=1, metavar="W", help="local processes")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    parser.add_argument(
+        "--output", metavar="DIR", help="rows, tables and plots; resumes if run again"
+    )
 
 
 def run(options: argparse.Namespace) -> None:
-    from rich.console import Console
-    from rich.progress import Progress
+    import baselines
+    from sched_env import SchedEnvError
+    from sched_env.files.loading import load_all
 
-    from baselines.evaluation import table
-    from baselines.registry import METHODS
-    from sched_env import generate, load
-
-    problems = [options.problem] if options.problem else METHODS
-    sets = [[generate(p, options.seed + k, num_jobs=20) for k in range(5)] for p in problems]
-    sets += [[load("ta001"), load("ta011"), load("ta031")]] * ("flow_shop" in problems)
-    for instances in sets:
-        methods = [
-            m.name for m in METHODS[instances[0].problem].values() if m.applies(instances[0])
+    instances, settings = options.instances, generator_settings(options)
+    if options.files:
+        instances = load_all(options.files, options.problem, **file_settings(options))[
+            : options.instances
         ]
-        with Progress(console=Console(stderr=True), transient=True) as progress:
-            task = progress.add_task(instances[0].problem, total=len(methods))
-            shown = table(
-                instances, methods, options.seed, lambda task=task: progress.advance(task)
-            )
-        Console().print(shown)
+    elif file_settings(options):
+        raise SchedEnvError(
+            "shop flags describe --files; for generated instances use --num-machines and --set"
+        )
+    passed_on = (
+        "suite",
+        "seed",
+        "repeats",
+        "time_limit",
+        "iterations",
+        "baseline",
+        "workers",
+        "scheduler",
+        "output",
+    )
+    if clash := set(settings) & {*passed_on, "problem", "methods", "instances", "progress"}:
+        raise SchedEnvError(f"{clash.pop()} is not a generator setting")
+    methods = _methods(options, instances, settings)
+    with progress_reports("evaluating") as report, solvers_silenced():
+        evaluation = baselines.evaluate(
+            options.problem,
+            methods,
+            instances=instances,
+            progress=report,
+            **{name: getattr(options, name) for name in passed_on},
+            **settings,
+        )
+    print(evaluation)
+
+
+def _methods(options: argparse.Namespace, instances: Any, settings: dict[str, Any]) -> Any:
+    import agents
+    from baselines.evaluation.evaluating import choose_cases
+    from baselines.evaluation.study import default_methods
+
+    chosen = options.methods
+    if not options.checkpoint and not options.policy:
+        return chosen
+    if chosen is None:
+        all_cases, _ = choose_cases(
+            options.problem, instances, options.suite, options.seed, settings
+        )
+        chosen = [name for cases in all_cases for name in default_methods(cases)]
+    decoders = [name for name in chosen if name.startswith("agent")] or ["agent"]
+    own = [agents.load(path, decoder) for path in options.checkpoint for decoder in decoders]
+    return (
+        {name: name for name in chosen}
+        | {method.name: method for method in own}
+        | {reference: _policy(reference) for reference in options.policy}
+    )
+
+
+def _policy(reference: str) -> Any:
+    import pkgutil
+
+    from sched_env import SchedEnvError
+
+    sys.path.append("")  # The user's module is most likely in the current folder.
+    try:
+        found = pkgutil.resolve_name(reference)
+    except (ImportError, AttributeError, ValueError) as error:
+        raise SchedEnvError(f"cannot import the policy {reference}: {error}") from None
+    return found() if isinstance(found, type) else found
 
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    import agents  # noqa: F401  (It adds its methods.)
+    from baselines.evaluation.suites import SUITES
     from baselines.registry import METHODS
     from sched_env.registry import PROBLEMS, problem_named
 
@@ -21,6 +23,7 @@ def run(options: argparse.Namespace) -> None:
             print(f"    {method.name:<18}{method.summary}")
         print()
     print("built-in instances: ta001 to ta120 (Taillard's flow shops)")
+    print("suites:", ", ".join(SUITES))
 
 
 if __name__ == "__main__":

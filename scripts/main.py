@@ -2,13 +2,14 @@
 
 import argparse
 import importlib
+import logging
 import os
 import shlex
 import sys
 import threading
 from collections.abc import Sequence
 
-COMMANDS = ("solve", "evaluate", "train", "generate", "list")
+COMMANDS = ("solve", "check", "evaluate", "train", "reproduce", "generate", "list")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -28,6 +29,8 @@ def run_command(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     options = build_parser().parse_args(arguments)
     options.command = shlex.join(["sched-env", *arguments])
+    logging.basicConfig(format="sched-env: note: %(message)s")
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         from sched_env import SchedEnvError
 

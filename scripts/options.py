@@ -1,7 +1,11 @@
-"""Flags that several commands share."""
+"""Flags and terminal output that several commands share."""
 
 import argparse
+import contextlib
 import json
+import os
+import sys
+from collections.abc import Callable, Iterator
 from typing import Any
 
 
@@ -16,8 +20,8 @@ def name_and_value(text: str) -> tuple[str, Any]:
     return name.strip().replace("-", "_"), value
 
 
-def add_generator_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--num-jobs", type=int, metavar="N", help="jobs in a generated instance")
+def add_generator_flags(parser: argparse.ArgumentParser, jobs: Any = int) -> None:
+    parser.add_argument("--num-jobs", type=jobs, metavar="N", help="jobs in a generated instance")
     parser.add_argument("--num-machines", type=int, metavar="M", help="its machines")
     parser.add_argument(
         "--set",
@@ -34,17 +38,80 @@ def generator_settings(options: argparse.Namespace) -> dict[str, Any]:
     return {name: size for name, size in sizes.items() if size is not None} | dict(options.set)
 
 
-def progress_bar() -> Any:
-    """A bar on standard error that leaves nothing behind."""
+@contextlib.contextmanager
+def progress_reports(activity: str) -> Iterator[Callable[..., None]]:
+    """`report(done, total, message)`, shown on standard error: a bar, or in a log a line a tenth."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    console = Console(stderr=True)
+    console, tenths = Console(stderr=True, highlight=False, markup=False), set()
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    return Progress(
-        *columns,
-        console=console,
-        transient=True,
-        redirect_stdout=False,
-        disable=not console.is_terminal,
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task(activity, total=None)
+
+    def report(done: int, total: int, message: str = "") -> None:
+        bar.update(task, completed=done, total=total)
+        if message or (not console.is_terminal and 10 * done // total not in tenths):
+            tenths.add(10 * done // total)
+            console.print(f"{activity}: {done:,} of {total:,}{message and ', '}{message}")
+
+    with bar if console.is_terminal else contextlib.nullcontext():
+        yield report
+
+
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+_FILE_FLAGS: dict[str, dict[str, Any]] = {
+    "machines": {"type": int, "metavar": "M"},
+    "uptime": {"type": float, "metavar": "T", "help": "periodic_maintenance"},
+    "downtime": {"type": float, "metavar": "T", "help": "periodic_maintenance"},
+    "window": {"type": float, "nargs": 2, "metavar": ("S", "F"), "help": "unavailability"},
+    "alpha": {"type": float, "metavar": "A", "help": "parallel_tardiness: the weight of tardiness"},
+    "start_time": {"type": float, "metavar": "T", "help": "group_deterioration; default 1"},
+    "exponent": {"type": float, "metavar": "K", "help": "group_deterioration; default 1"},
+    "objective": {"metavar": "O", "help": "group_deterioration: completion (default) or waiting"},
+    "machine_columns": {"type": names, "metavar": "A,B", "help": "flow_shop: these, in order"},
+    "sheet": {"metavar": "NAME", "help": "of a workbook with several tables"},
+    "encoding": {"metavar": "E", "help": "where it cannot be told, such as cp1251"},
+    "decimal": {"metavar": "MARK", "help": "'.' or ',', where a number could mean either"},
+}
+
+
+def add_file_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the shop and the file, for job tables")
+    for name, details in _FILE_FLAGS.items():
+        group.add_argument(f"--{name.replace('_', '-')}", **details)
+
+
+def file_settings(options: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name in _FILE_FLAGS if (value := getattr(options, name)) is not None}
+
+
+def add_instance_arguments(parser: argparse.ArgumentParser, metavar: str) -> None:
+    parser.add_argument("source", metavar=metavar, help="a file, or a name such as ta001")
+    parser.add_argument("--problem", metavar="P", help="needed for a job table")
+    parser.add_argument("--index", type=int, metavar="I", help="in a file of several, from 0")
+    add_file_flags(parser)
+
+
+def load_instance(options: argparse.Namespace) -> Any:
+    import sched_env
+
+    return sched_env.load(
+        options.source, options.problem, index=options.index, **file_settings(options)
     )
+
+
+@contextlib.contextmanager
+def solvers_silenced() -> Iterator[None]:
+    """HiGHS can print from C. Send that to standard error, to keep the output clean."""
+    sys.stdout.flush()
+    original = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        os.dup2(original, 1)
+        os.close(original)

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from _sched_env_scripts.options import (
+    add_file_flags,
     add_generator_flags,
+    file_settings,
     generator_settings,
     name_and_value,
-    progress_bar,
+    progress_reports,
 )
 
 
@@ -26,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_generator_flags(parser)
     parser.add_argument("--files", metavar="PATH", help="train on a file or folder of instances")
+    add_file_flags(parser)
     parser.add_argument("--config", metavar="FILE", help="hyperparameters, as TOML")
     parser.add_argument(
         "--hyper",
@@ -56,13 +59,10 @@ def run(options: argparse.Namespace) -> None:
         else fields.positive("--time-limit", options.time_limit)
     )
     baseline = plan.hyper["baseline"]
-    with progress_bar() as bar:
-        task = bar.add_task("training", total=None)
+    with progress_reports("training") as show:
 
         def report(done: int, total: int, gap: float | None) -> None:
-            bar.update(task, completed=done, total=total)
-            if gap is not None:
-                bar.console.print(f"step {done} of {total}: {gap:+.2%} against {baseline}")
+            show(done, total, "" if gap is None else f"{gap:+.2%} against {baseline}")
 
         record = train(
             plan,
@@ -88,6 +88,7 @@ def _plan(options: argparse.Namespace) -> Any:
         environment = problem_named(options.problem).environments[0].name
     elif (environment := options.env.rpartition("/")[2]) not in ENVIRONMENTS:
         raise unknown("environment", environment, ENVIRONMENTS)
+    problem = ENVIRONMENTS[environment][0].name
     try:
         overrides = (
             tomllib.loads(Path(options.config).read_text("utf-8-sig")) if options.config else {}
@@ -98,10 +99,10 @@ def _plan(options: argparse.Namespace) -> Any:
         if options.files:
             raise SchedEnvError("give either --files or generator settings, not both")
         overrides["mix"] = [settings]
-    hyper = hyperparameters(
-        ENVIRONMENTS[environment][0].name, options.algorithm, overrides | dict(options.hyper)
-    )
-    instances = load_all(options.files) if options.files else ()
+    hyper = hyperparameters(problem, options.algorithm, overrides | dict(options.hyper))
+    if file_settings(options) and not options.files:
+        raise SchedEnvError("shop flags describe --files; for generated instances use --set")
+    instances = load_all(options.files, problem, **file_settings(options)) if options.files else ()
     return Plan(environment, options.algorithm, options.seed, hyper, tuple(instances))
 
 

@@ -41,7 +41,11 @@ def digest(instances: Iterable[Instance]) -> str:
 def generated(problem: str, count: int, seed: int, settings: dict[str, Any]) -> Cases:
     """From the seeds `seed`, `seed` + 1, and so on. A list for `num_jobs` gives `count` of each."""
     count, given = fields.whole("instances", count, 1), settings.get("num_jobs")
-    variants = [settings | {"num_jobs": size} for size in given] if isinstance(given, list | tuple) else [settings]
+    variants = (
+        [settings | {"num_jobs": size} for size in given]
+        if isinstance(given, list | tuple)
+        else [settings]
+    )
     samples = [generate(problem, seed, **variant) for variant in variants]
     sizes = [sample.num_jobs for sample in samples]
     if not sizes or len(set(sizes)) < len(sizes):
@@ -73,10 +77,16 @@ def given(instances: Sequence[Instance]) -> list[Cases]:
     names = set()
     for number, instance in enumerate(instances):
         cases = by_problem.setdefault(problem_of(instance).name, [])
-        name = instance.name if instance.name and instance.name not in names else f"{instance.name or 'instance'}#{number}"
+        name = (
+            instance.name
+            if instance.name and instance.name not in names
+            else f"{instance.name or 'instance'}#{number}"
+        )
         names.add(name)
         cases.append(Case(name, functools.partial(_same, instance)))
     return [
-        listed(problem, "your instances", cases, {"instances": digest(case.make() for case in cases)})
+        listed(
+            problem, "your instances", cases, {"instances": digest(case.make() for case in cases)}
+        )
         for problem, cases in by_problem.items()
     ]

@@ -66,7 +66,9 @@ def evaluate(
     if baseline is not None and baseline not in labels:
         raise unknown("baseline", baseline, labels)
 
-    with tempfile.TemporaryDirectory() if output is None else contextlib.nullcontext(output) as place:
+    with (
+        tempfile.TemporaryDirectory() if output is None else contextlib.nullcontext(output) as place
+    ):
         with contextlib.closing(Store(Path(place), study)) as store:
             done, report = store.count(), progress or (lambda *_: None)
             report(done, study.size)
@@ -98,20 +100,29 @@ def choose_cases(
     """The cases that these arguments of `evaluate` mean, and whether they are the demo's."""
     own = isinstance(instances, str | os.PathLike | list | tuple)
     if own and (suite or settings):
-        raise SchedEnvError(f"your own instances cannot be combined with {suite or ', '.join(settings)}")
+        raise SchedEnvError(
+            f"your own instances cannot be combined with {suite or ', '.join(settings)}"
+        )
     if own:
-        chosen = cases.given(instances if isinstance(instances, list | tuple) else load_all(instances))
+        chosen = cases.given(
+            instances if isinstance(instances, list | tuple) else load_all(instances)
+        )
     elif suite is not None:
         if others := set(settings) - {"num_jobs"}:
             raise SchedEnvError(f"a suite is fixed, so it takes no {', '.join(sorted(others))}")
         sizes = settings.get("num_jobs", [])
         count = None if instances is None else fields.whole("instances", instances, 1)
-        chosen = [suites.suite_named(suite, sizes if isinstance(sizes, list | tuple) else [sizes], count)]
+        chosen = [
+            suites.suite_named(suite, sizes if isinstance(sizes, list | tuple) else [sizes], count)
+        ]
     elif problem is None and instances is None and not settings:
         return suites.demo(), True
     else:
         count = DEFAULT_INSTANCES if instances is None else instances
-        chosen = [cases.generated(name, count, seed, settings) for name in ([problem] if problem else PROBLEMS)]
+        chosen = [
+            cases.generated(name, count, seed, settings)
+            for name in ([problem] if problem else PROBLEMS)
+        ]
     for each in chosen:
         if problem is not None and each.problem != problem_named(problem).name:
             raise SchedEnvError(f"some instances are of {each.problem}, not {problem}")

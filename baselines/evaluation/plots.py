@@ -17,7 +17,9 @@ from sched_env.files.atomic import replacing
 
 def styles() -> Iterator[dict[str, Any]]:
     """Colours and markers that stay apart for twenty methods, and in greyscale."""
-    for colour, marker in zip(itertools.cycle(colormaps["tab10"](range(10))), itertools.cycle("osD^v<>PX*h")):
+    for colour, marker in zip(
+        itertools.cycle(colormaps["tab10"](range(10))), itertools.cycle("osD^v<>PX*h")
+    ):
         yield {"color": colour, "marker": marker, "markersize": 5, "linewidth": 1.3}
 
 
@@ -36,7 +38,9 @@ def save(figure: Figure, path: Path) -> None:
 def write_plots(all_scores: Sequence[Scores], folder: Path) -> None:
     for draw in (gap_by_size, quality_against_time, performance_profile):
         figure = Figure(figsize=(7.5, 3.8 * len(all_scores)), layout="constrained")
-        for axes, scores in zip(figure.subplots(len(all_scores), squeeze=False)[:, 0], all_scores, strict=True):
+        for axes, scores in zip(
+            figure.subplots(len(all_scores), squeeze=False)[:, 0], all_scores, strict=True
+        ):
             draw(axes, scores)
             axes.set_title(scores.group.cases.title, fontsize=10, loc="left")
             legend(axes)

@@ -15,7 +15,17 @@ _REFERENCES = {
     cases.BOUND: "a lower bound",
     cases.BEST_FOUND: "the best value in this table",
 }
-_HEADER = ("method", "objective", "return", "gap", "95% interval", "W/T/L", "p", "optimal", "seconds")
+_HEADER = (
+    "method",
+    "objective",
+    "return",
+    "gap",
+    "95% interval",
+    "W/T/L",
+    "p",
+    "optimal",
+    "seconds",
+)
 
 
 class Evaluation:
@@ -25,7 +35,10 @@ class Evaluation:
         self.summaries: list[Summary] = []
         self._tables = []
         for scores, baseline in zip(all_scores, baselines, strict=True):
-            lines = [scores.summary(each, scores.methods.index(baseline)) for each in range(len(scores.methods))]
+            lines = [
+                scores.summary(each, scores.methods.index(baseline))
+                for each in range(len(scores.methods))
+            ]
             title = f"{scores.group.cases.title}, {scores.group.cases.count:,} instances"
             rows = [_row(line, line.method == baseline) for line in lines]
             self._tables.append(Table(title, _HEADER, rows, _notes(scores, lines, baseline)))
@@ -63,18 +76,28 @@ def _row(line: Summary, is_baseline: bool) -> list[str]:
 
 def _notes(scores: Scores, lines: Sequence[Summary], baseline: str) -> list[str]:
     kinds = scores.reference_kinds()
-    shares = [_REFERENCES[kind] + f" on {count}" * (len(kinds) > 1) for kind, count in kinds.items()]
+    shares = [
+        _REFERENCES[kind] + f" on {count}" * (len(kinds) > 1) for kind, count in kinds.items()
+    ]
     notes = [f"The gap is to {', '.join(shares)}. Wins, ties, losses and p are against {baseline}."]
     known = sum(not math.isnan(optimum) for optimum in scores.optima)
     if 0 < known < len(scores.optima):
         notes.append(f"The share optimal is of the {known} instances with a proved optimum.")
     if zeros := int((scores.references == 0).sum()):
-        means = ", ".join(f"{line.method} {number(line.zero_reference_objective)}" for line in lines)
-        notes.append(f"The gap leaves out {zeros} instances whose reference is 0. Mean objective there: {means}.")
-    if late := [f"{line.method} in {line.timed_out} of {line.runs} runs" for line in lines if line.timed_out]:
+        means = ", ".join(
+            f"{line.method} {number(line.zero_reference_objective)}" for line in lines
+        )
+        notes.append(
+            f"The gap leaves out {zeros} instances whose reference is 0. Mean objective there: {means}."
+        )
+    if late := [
+        f"{line.method} in {line.timed_out} of {line.runs} runs" for line in lines if line.timed_out
+    ]:
         notes.append(f"Timed out, and scored by the best schedule so far: {', '.join(late)}.")
     for line in lines:
         if line.failed:
             cause = scores.errors.get(line.method, "see results.csv")
-            notes.append(f"{line.method} failed in {line.failed} of {line.runs} runs, which its means leave out: {cause}.")
+            notes.append(
+                f"{line.method} failed in {line.failed} of {line.runs} runs, which its means leave out: {cause}."
+            )
     return notes

@@ -67,7 +67,9 @@ class Scores:
         # A stored reference stands, so that tables compare. Without one, the runs supply it.
         self.best = np.fmin.reduce(self.objectives.reshape(count, -1), axis=1)
         proved, unstored = proofs.reshape(count, -1).any(axis=1), np.isnan(self.references)
-        self.optima = np.where(self.kinds == PROVED, self.references, np.where(proved, self.best, np.nan))
+        self.optima = np.where(
+            self.kinds == PROVED, self.references, np.where(proved, self.best, np.nan)
+        )
         self.references[unstored] = self.best[unstored]
         self.kinds[unstored], self.kinds[unstored & proved] = BEST_FOUND, PROVED
 
@@ -76,12 +78,19 @@ class Scores:
 
     def gaps(self, method: int) -> Floats:
         """By instance; NaN where the reference is 0 or every run failed."""
-        gaps = mean(self.objectives[:, method], 1) / np.where(self.references > 0, self.references, np.nan) - 1
+        gaps = (
+            mean(self.objectives[:, method], 1)
+            / np.where(self.references > 0, self.references, np.nan)
+            - 1
+        )
         return np.where(np.abs(gaps) < 1e-12, 0, gaps)
 
     def summary(self, method: int, baseline: int) -> Summary:
         objectives, gaps = self.objectives[:, method], self.gaps(method)
-        mine, theirs = (np.nan_to_num(self.objectives[:, each].mean(axis=1), nan=np.inf) for each in (method, baseline))
+        mine, theirs = (
+            np.nan_to_num(self.objectives[:, each].mean(axis=1), nan=np.inf)
+            for each in (method, baseline)
+        )
         tied = np.isclose(mine, theirs, rtol=_TIE, atol=0)
         known = ~np.isnan(self.optima)
         reached = np.isclose(objectives[known], self.optima[known, None], rtol=_TIE, atol=0)

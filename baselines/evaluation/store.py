@@ -62,11 +62,17 @@ class Store:
                 intact = line.rstrip() == _HEADER.rstrip()
             else:
                 cells = _cells(line)
-                intact = len(cells) == len(COLUMNS) and cells[-1].isdecimal() and int(cells[-1]) < len(self._offsets)
+                intact = (
+                    len(cells) == len(COLUMNS)
+                    and cells[-1].isdecimal()
+                    and int(cells[-1]) < len(self._offsets)
+                )
                 if intact:
                     self._offsets[int(cells[-1])] = offset
             if not intact:
-                raise SchedEnvError(f"{self.path}, line {number}, was changed: restore or delete it")
+                raise SchedEnvError(
+                    f"{self.path}, line {number}, was changed: restore or delete it"
+                )
             offset += len(line)
         self._file.truncate(offset)
         if offset == 0:
@@ -126,14 +132,19 @@ def _agree_on_manifest(folder: Path, study: Study) -> None:
                 "see manifest.json): choose another output folder"
             )
     elif any(not entry.name.startswith(".") for entry in folder.iterdir()):
-        raise SchedEnvError(f"{folder} is not empty and holds no evaluation: choose another output folder")
+        raise SchedEnvError(
+            f"{folder} is not empty and holds no evaluation: choose another output folder"
+        )
     if (versions := _versions()) not in manifest["versions"]:
         manifest["versions"].append(versions)
         write_text(path, json.dumps(manifest, indent=1) + "\n")
 
 
 def _versions() -> dict[str, str]:
-    versions = {"python": platform.python_version(), "system": f"{platform.system()} {platform.machine()}"}
+    versions = {
+        "python": platform.python_version(),
+        "system": f"{platform.system()} {platform.machine()}",
+    }
     for package in _PACKAGES:
         with contextlib.suppress(importlib.metadata.PackageNotFoundError):
             versions[package] = importlib.metadata.version(package)

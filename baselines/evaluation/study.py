@@ -64,12 +64,17 @@ class Study:
 
     def tasks(self, wanted: Callable[[int], bool], travelling: bool) -> Iterator[Task]:
         for cases, methods, first, last in self.groups:
-            entries = [(label, _packed(cases.problem, method, travelling), self._limits(method)) for label, method in methods.items()]
+            entries = [
+                (label, _packed(cases.problem, method, travelling), self._limits(method))
+                for label, method in methods.items()
+            ]
             for number in filter(wanted, range(first, last)):
                 rest, repeat = divmod(number - first, len(self.seeds))
                 case, place = divmod(rest, len(entries))
                 label, packed, limits = entries[place]
-                yield Task(number, cases.case(case), label, packed, limits | {"seed": self.seeds[repeat]})
+                yield Task(
+                    number, cases.case(case), label, packed, limits | {"seed": self.seeds[repeat]}
+                )
 
     def _limits(self, method: Method) -> dict[str, Any]:
         counted = self.iterations is not None and method.name == "search"
@@ -83,7 +88,10 @@ class Study:
         return {
             "instances": [{"problem": g.cases.problem, **g.cases.identity} for g in self.groups],
             "methods": [
-                [{"name": label, "fingerprint": m.fingerprint, **self._limits(m)} for label, m in g.methods.items()]
+                [
+                    {"name": label, "fingerprint": m.fingerprint, **self._limits(m)}
+                    for label, m in g.methods.items()
+                ]
                 for g in self.groups
             ],
             "seeds": {"first": self.seeds.start, "count": len(self.seeds)},
@@ -107,8 +115,13 @@ def groups_of(all_cases: Sequence[Cases], methods: Any, repeats: int) -> list[Gr
     groups, first = [], 0
     for cases in all_cases:
         own = METHODS[cases.problem]
-        found = {label: own.get(entry) if isinstance(entry, str) else entry for label, entry in entries.items()}
-        chosen = {label: m for label, m in found.items() if m and m.problem in (None, cases.problem)}
+        found = {
+            label: own.get(entry) if isinstance(entry, str) else entry
+            for label, entry in entries.items()
+        }
+        chosen = {
+            label: m for label, m in found.items() if m and m.problem in (None, cases.problem)
+        }
         if methods is None:
             chosen = {name: own[name] for name in default_methods(cases)}
         for method in chosen.values():
@@ -143,7 +156,10 @@ def _labelled(methods: Any) -> dict[str, str | Method]:
     labels = [label for label, _ in pairs]
     if not pairs or len(set(labels)) < len(labels):
         raise SchedEnvError(f"methods need different names, and one at least; got {labels}")
-    return {label: each if isinstance(each, str | Method) else _policy_method(label, each) for label, each in pairs}
+    return {
+        label: each if isinstance(each, str | Method) else _policy_method(label, each)
+        for label, each in pairs
+    }
 
 
 def _name_of(entry: Any) -> str:
@@ -155,7 +171,9 @@ def _policy_method(label: str, policy: Any) -> Method:
         raise SchedEnvError(f"{label} is neither a method's name nor a policy that can be called")
 
     def play(instance: Instance, run: Run) -> Solution:
-        env = SchedulingEnv(problem_of(instance).environments[0].name, instance=instance, on_illegal="raise")
+        env = SchedulingEnv(
+            problem_of(instance).environments[0].name, instance=instance, on_illegal="raise"
+        )
         observation, ended = env.reset(seed=run.seed)[0], False
         env.action_space.seed(run.seed)
         if hasattr(policy, "reset"):
@@ -170,7 +188,9 @@ def _policy_method(label: str, policy: Any) -> Method:
         source = inspect.getsource(policy if inspect.isroutine(policy) else type(policy))
     except (OSError, TypeError):
         source = _name_of(policy)
-    return Method(label, play, "your policy", fingerprint=hashlib.sha256(source.encode()).hexdigest()[:16])
+    return Method(
+        label, play, "your policy", fingerprint=hashlib.sha256(source.encode()).hexdigest()[:16]
+    )
 
 
 _unpacked = functools.lru_cache(maxsize=64)(pickle.loads)

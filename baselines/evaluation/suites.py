@@ -19,7 +19,9 @@ _REAL_CHOICE = {"num_machines": 10, "tardiness_factor": 0.2, "due_date_range": 0
 GENERATED: dict[str, list[dict[str, Any]]] = {
     "periodic_maintenance-v1": [{"num_jobs": jobs} for jobs in (25, 50, 100, 400)],
     "unavailability-v1": [
-        {"num_jobs": jobs, "num_machines": machines} for jobs in (20, 100, 1000) for machines in (2, 3)
+        {"num_jobs": jobs, "num_machines": machines}
+        for jobs in (20, 100, 1000)
+        for machines in (2, 3)
     ],
     "flow_shop-v1": [
         {"num_jobs": jobs, "num_machines": machines}
@@ -53,12 +55,25 @@ def members(suite: str) -> list[tuple[int, Case]]:
 def _with_references(suite: str) -> list[tuple[int, Case]]:
     if suite == "taillard":
         return [
-            (record.jobs, Case(name, functools.partial(taillard, name), record.best_known, PROVED if place < _TAILLARD_PROVED else BEST_KNOWN))
+            (
+                record.jobs,
+                Case(
+                    name,
+                    functools.partial(taillard, name),
+                    record.best_known,
+                    PROVED if place < _TAILLARD_PROVED else BEST_KNOWN,
+                ),
+            )
             for place, (name, record) in enumerate(TAILLARD.items())
         ]
     rows = {row["instance"]: row for row in csv.DictReader(REFERENCES.read_text().splitlines())}
     return [
-        (jobs, case._replace(reference=float(rows[case.name]["value"]), reference_kind=rows[case.name]["kind"]))
+        (
+            jobs,
+            case._replace(
+                reference=float(rows[case.name]["value"]), reference_kind=rows[case.name]["kind"]
+            ),
+        )
         for jobs, case in members(suite)
     ]
 
@@ -71,7 +86,9 @@ def suite_named(suite: str, sizes: Sequence[int] | None = None, count: int | Non
     for jobs, case in _with_references(suite):
         by_size.setdefault(jobs, []).append(case)
     if not set(sizes or ()) <= set(by_size):
-        raise SchedEnvError(f"the suite {suite} has instances of {', '.join(map(str, by_size))} jobs")
+        raise SchedEnvError(
+            f"the suite {suite} has instances of {', '.join(map(str, by_size))} jobs"
+        )
     sizes = sorted(set(sizes or by_size))
     cases = [case for size in sizes for case in by_size[size][:count]]
     problem = "flow_shop" if suite == "taillard" else suite.rpartition("-")[0]

@@ -7,7 +7,15 @@ from typing import NamedTuple
 
 MISSING = "-"
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$", "×": r"$\times$", "α": r"$\alpha$", "[": "{[}", "]": "{]}"}
+_LATEX |= {
+    "<": "$<$",
+    ">": "$>$",
+    "|": "$|$",
+    "×": r"$\times$",
+    "α": r"$\alpha$",
+    "[": "{[}",
+    "]": "{]}",
+}
 _LATEX |= {letter: "\\" + letter for letter in "&%$#_{}"}
 
 
@@ -22,7 +30,8 @@ class Table(NamedTuple):
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         lines.insert(1, ["-" * width for width in widths])
         aligned = [
-            "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]) for line in lines
+            "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])])
+            for line in lines
         ]
         return "\n".join([self.title, "", *aligned, *self.notes, ""])
 
@@ -41,7 +50,9 @@ class Table(NamedTuple):
         def escaped(text: str) -> str:
             return "".join(_LATEX.get(letter, letter) for letter in text)
 
-        header, *rows = (" & ".join(map(escaped, line)) + r" \\" for line in (self.header, *self.rows))
+        header, *rows = (
+            " & ".join(map(escaped, line)) + r" \\" for line in (self.header, *self.rows)
+        )
         return "\n".join(
             [
                 r"\begin{table}",
@@ -67,4 +78,8 @@ def number(value: float) -> str:
 def percent(share: float, digits: int = 2) -> str:
     if math.isnan(share):
         return MISSING
-    return f"{100 * share:.2e}%" if abs(share) >= 1e4 else f"{round(100 * share, digits) + 0.0:.{digits}f}%"
+    return (
+        f"{100 * share:.2e}%"
+        if abs(share) >= 1e4
+        else f"{round(100 * share, digits) + 0.0:.{digits}f}%"
+    )

@@ -18,7 +18,9 @@ _TASKS_PER_WORKER = 4
 _CONNECT_SECONDS = 10
 
 
-def rows_of(tasks: Iterator[Task], workers: int, scheduler: str | None) -> Generator[Row, None, None]:
+def rows_of(
+    tasks: Iterator[Task], workers: int, scheduler: str | None
+) -> Generator[Row, None, None]:
     """The rows as they finish."""
     if scheduler is None and workers == 1:
         yield from map(perform, tasks)
@@ -38,7 +40,9 @@ def rows_of(tasks: Iterator[Task], workers: int, scheduler: str | None) -> Gener
 @contextlib.contextmanager
 def _processes(workers: int) -> Iterator:
     others = set(multiprocessing.active_children())
-    pool = futures.ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
+    pool = futures.ProcessPoolExecutor(
+        workers, multiprocessing.get_context("spawn"), _follow_parent
+    )
     try:
         yield pool, lambda: workers
     except futures.BrokenExecutor:
@@ -76,6 +80,8 @@ def _cluster(address: str) -> Iterator:
     try:
         yield client.get_executor(pure=False), lambda: max(sum(client.nthreads().values()), 1)
     except (distributed.KilledWorker, futures.CancelledError) as error:
-        raise SchedEnvError(f"the cluster lost a run; finished rows are kept if there is an output folder: {error}") from None
+        raise SchedEnvError(
+            f"the cluster lost a run; finished rows are kept if there is an output folder: {error}"
+        ) from None
     finally:
         client.close()

@@ -1,6 +1,6 @@
 """A permutation flow shop: every job visits all machines, in the same order."""
 
-from sched_env.flow_shop import checker, dynamics, generator
+from sched_env.flow_shop import checker, dynamics, generator, table
 from sched_env.flow_shop.instance import FlowShop
 from sched_env.problem import Problem
 
@@ -10,6 +10,7 @@ PROBLEM = Problem(
     draw=generator.draw,
     load=generator.load,
     unload=generator.unload,
+    read_table=table.read,
     score=checker.score,
     environments=(dynamics.DYNAMICS,),
 )

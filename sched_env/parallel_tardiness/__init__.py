@@ -1,6 +1,6 @@
 """Parallel machines, where tardiness is traded against the number of machines used."""
 
-from sched_env.parallel_tardiness import checker, dynamics, generator
+from sched_env.parallel_tardiness import checker, dynamics, generator, table
 from sched_env.parallel_tardiness.instance import ParallelTardiness
 from sched_env.problem import Problem
 
@@ -10,6 +10,7 @@ PROBLEM = Problem(
     draw=generator.draw,
     load=generator.load,
     unload=generator.unload,
+    read_table=table.read,
     score=checker.score,
     environments=(dynamics.DYNAMICS,),
 )

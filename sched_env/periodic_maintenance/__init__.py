@@ -1,6 +1,6 @@
 """Parallel machines that stop for maintenance at fixed intervals."""
 
-from sched_env.periodic_maintenance import assign, checker, dynamics, generator
+from sched_env.periodic_maintenance import assign, checker, dynamics, generator, table
 from sched_env.periodic_maintenance.instance import PeriodicMaintenance
 from sched_env.problem import Problem
 
@@ -10,6 +10,7 @@ PROBLEM = Problem(
     draw=generator.draw,
     load=generator.load,
     unload=generator.unload,
+    read_table=table.read,
     score=checker.score,
     stops=checker.stops,
     environments=(dynamics.DYNAMICS, assign.DYNAMICS),

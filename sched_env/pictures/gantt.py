@@ -1,27 +1,38 @@
 """Gantt charts, drawn with matplotlib's object interface so that no global state changes."""
 
-from typing import Any
+import warnings
+from typing import Any, BinaryIO
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from sched_env.files.decoding import notes
 from sched_env.pictures.chart import Chart
+from sched_env.pictures.text import printable
 from sched_env.schedule import Schedule
 
 _JOB_COLOURS = colormaps["Set3"]([0, 1, 2, 4, 5, 6, 7, 9, 10, 11])
 _STOP_COLOURS = {"maintenance": "#444444", "setup": "#8a8a8a"}
 _LATE_COLOUR = "#d62728"
+_CJK_FONTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "WenQuanYi Zen Hei",
+)
 _FONT_SIZE = 8
 _MOST_LABELS = 2000
 
 
-def gantt(schedule: Schedule, title: str = "", size: tuple[float, float] | None = None) -> Figure:
+def gantt(schedule: Schedule, size: tuple[float, float] | None = None) -> Figure:
     """The chart of a whole or partial schedule. It widens with the number of jobs."""
     chart = Chart.of(schedule)
     busiest = np.bincount([op.machine for op in schedule.operations], minlength=1).max()
@@ -29,7 +40,7 @@ def gantt(schedule: Schedule, title: str = "", size: tuple[float, float] | None 
     figure = Figure(figsize=size, dpi=100, layout="constrained")
     FigureCanvasAgg(figure)
     axes = figure.add_subplot()
-    _draw_axes(axes, chart, title or schedule.instance.name or schedule.instance.problem)
+    _draw_axes(axes, chart, schedule.instance.name or schedule.instance.problem.replace("_", " "))
 
     operations = schedule.operations
     groups = getattr(schedule.instance, "groups", range(schedule.instance.num_jobs))
@@ -52,6 +63,22 @@ def gantt(schedule: Schedule, title: str = "", size: tuple[float, float] | None 
     return figure
 
 
+def write_chart(schedule: Schedule, file: BinaryIO, kind: str) -> None:
+    """`kind` is "png", "svg" or "pdf"."""
+    installed = {font.name for font in fontManager.ttflist}
+    fonts = ["DejaVu Sans", *(name for name in _CJK_FONTS if name in installed)]
+    with (
+        warnings.catch_warnings(record=True) as caught,
+        rc_context({"font.family": fonts, "svg.fonttype": "none"}),
+    ):
+        warnings.simplefilter("always")
+        gantt(schedule).savefig(file, format=kind, dpi=150)
+    if kind != "svg" and any("missing from font" in str(warning.message) for warning in caught):
+        notes.warning(
+            "no installed font has all the letters of the job names; an SVG chart keeps them"
+        )
+
+
 def frame(schedule: Schedule) -> np.ndarray:
     """The chart as an RGB array. Its size is fixed, so that frames make a video."""
     canvas: Any = gantt(schedule, size=(9.6, 4.8)).canvas
@@ -66,7 +93,7 @@ def _draw_axes(axes: Axes, chart: Chart, title: str) -> None:
     axes.set_ylim(chart.machines - 0.5, -0.5)
     axes.yaxis.set_major_locator(MaxNLocator(nbins=25, integer=True, min_n_ticks=1))
     axes.set(xlabel="time", ylabel="machine")
-    axes.set_title(_printable(title), loc="left", parse_math=False)
+    axes.set_title(printable(title), loc="left", parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
 
 
@@ -99,7 +126,7 @@ def _label_jobs(figure: Figure, axes: Axes, schedule: Schedule) -> None:
         if widths[index] < 1.4 * letter:
             break
         operation = schedule.operations[index]
-        name = _printable(schedule.instance.job_name(operation.job))
+        name = printable(schedule.instance.job_name(operation.job))
         upright = len(name) * letter <= widths[index] or widths[index] > heights[index]
         room = int((widths[index] if upright else heights[index]) / letter)
         if len(name) > room and room < 4:
@@ -115,7 +142,3 @@ def _label_jobs(figure: Figure, axes: Axes, schedule: Schedule) -> None:
             parse_math=False,
             in_layout=False,
         )
-
-
-def _printable(name: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in name)

@@ -8,6 +8,10 @@ from sched_env.schedule import Schedule
 _STOP_MARKS = {"maintenance": "#", "setup": "~"}
 
 
+def printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in name)
+
+
 def text_chart(schedule: Schedule, width: int = 72) -> str:
     chart = Chart.of(schedule)
     scale = math.log if chart.logarithmic else float
@@ -19,8 +23,8 @@ def text_chart(schedule: Schedule, width: int = 72) -> str:
     lines = [[" "] * width for _ in range(chart.machines)]
     for operation in schedule.operations:
         first, last = column(operation.start), column(operation.end)
-        label = f"|{schedule.instance.job_name(operation.job)}"
-        label = label if len(label) <= last - first and label.isprintable() else "|"
+        label = f"|{printable(schedule.instance.job_name(operation.job))}"
+        label = label if len(label) <= last - first and label.isascii() else "|"
         fill = "!" if operation.job in chart.late_from else "="
         lines[operation.machine][first:last] = label.ljust(last - first, fill)[: last - first]
     for stop in chart.stops:

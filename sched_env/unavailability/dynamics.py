@@ -32,6 +32,7 @@ JOB_FEATURES = (
     "forecast_shortfall",
     "forecast_jobs",
     "forecast_overtaking",
+    "forecast_lasting_waste",
 )
 STATE_FEATURES = (
     "share_left",
@@ -161,7 +162,7 @@ def _forecast(row: Row, chosen: int, features: Any) -> None:
     for index in range(shop.num_machines):
         machines[index].forecast = machines[index].ready
     machines[shop.asking].forecast += jobs[chosen].time
-    count, shortfall = int(shop.asking == 0), 0
+    count, shortfall, free_gain = int(shop.asking == 0), 0, 0
     for place in range(shop.left):
         if place == chosen:
             continue
@@ -173,6 +174,9 @@ def _forecast(row: Row, chosen: int, features: Any) -> None:
             first = index if machines[index].forecast < machines[first].forecast else first
         machines[first].forecast += jobs[place].time
         count += first == 0
+        free_gain += (first == 0) * (
+            jobs[min(place + shop.working, shop.left) - 1].time - jobs[place].time
+        )
     # Jobs of one round can change places for free; only overtaking a later round costs.
     overtaking = 0
     for place in range(shop.working - 1, chosen):
@@ -183,6 +187,7 @@ def _forecast(row: Row, chosen: int, features: Any) -> None:
     features[8] = squash(max(shortfall, 0), notable)
     features[9] = squash(count, 3.0)
     features[10] = squash(overtaking, notable)
+    features[11] = squash(shop.window_start - machines[0].forecast - free_gain, notable)
 
 
 @lean_kernel

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from sched_env import fields
 from sched_env.errors import SchedEnvError
 from sched_env.instance import Instance
@@ -20,7 +22,7 @@ class Unavailability(Instance):
 
     def _validate(self) -> None:
         times = fields.each("processing_times", self.processing_times, fields.duration)
-        if not hasattr(self.window, "__len__") or len(self.window) != 2:
+        if not isinstance(self.window, list | tuple | np.ndarray) or len(self.window) != 2:
             raise SchedEnvError("window must be a pair of times: its start and its end")
         start, end = fields.each("window", self.window, fields.time, item="bound")
         if end < start:

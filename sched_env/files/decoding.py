@@ -1,0 +1,113 @@
+"""From a file's bytes to its text."""
+
+import codecs
+import logging
+import re
+from pathlib import Path
+
+from sched_env.errors import SchedEnvError
+
+MAX_BYTES = 50_000_000
+
+notes = logging.getLogger("sched_env")
+"""Where readers say what they assumed or left out."""
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_WESTERN_SIGNS = "\xa0€£°§µ²³½×–—‘’‚“”„«»…•·©®™ºª¿¡"
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise SchedEnvError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    if len(data) > MAX_BYTES:
+        raise SchedEnvError(f"is larger than the limit of {MAX_BYTES // 10**6} MB")
+    return data
+
+
+def decode(data: bytes, encoding: str | None, source: object) -> str:
+    chosen = encoding or _marked(data) or _guessed(data, source)
+    try:
+        text = data.decode(chosen)
+    except LookupError:
+        raise SchedEnvError(f"unknown encoding {chosen!r}") from None
+    except ValueError as error:
+        raise SchedEnvError(f"is not valid {chosen}: {error}") from None
+    if "\0" in text:
+        raise SchedEnvError("is not a text file; save a table as CSV or xlsx")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > min(len(data), 2000) / 8:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8" if b"\0" in data or _decoded(data, "utf-8") is not None else None
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _guessed(data: bytes, source: object) -> str:
+    """The one code page in which the text reads naturally.
+
+    Statistical detectors need far more text than a few job names.
+    """
+    chinese = [name for name in _CHINESE if _is_chinese(_decoded(data, name), name)][:1]
+    fitting = chinese + ["cp1252"] * _is_western(_decoded(data, "cp1252"))
+    if len(fitting) != 1:
+        line = data.count(b"\n", 0, len(re.split(rb"[\x80-\xff]", data, maxsplit=1)[0])) + 1
+        raise SchedEnvError(
+            f"line {line}: the file is not UTF-8 and its code page is unclear; save it as UTF-8, "
+            "or give an encoding such as cp1252, cp1251, gbk or big5"
+        )
+    notes.warning("%s: not UTF-8; read as %s", source, fitting[0])
+    return fitting[0]
+
+
+_CHINESE = {"gb18030": (b"\xa1\xa1", b"\xd7\xfe", 0xA1), "cp950": (b"\xa1\x40", b"\xc6\x7e", 0x40)}
+"""Each code page's range of everyday characters, and their least second byte."""
+
+
+def _is_chinese(text: str | None, encoding: str) -> bool:
+    if text is None:
+        return False
+    first, last, least = _CHINESE[encoding]
+    codes = [letter.encode(encoding) for letter in _NOT_ASCII.findall(text[:200_000]) or "\u4e00"]
+    everyday = sum(first <= code <= last and code[1] >= least for code in codes)
+    # An accented letter and the plain one after it can pass for one character in mid-word.
+    in_words = len(
+        re.findall(
+            r"(?<=[A-Za-z])[^\x00-\x7f](?![^\x00-\x7f])|(?<![^\x00-\x7f])[^\x00-\x7f](?=[a-z])",
+            text[:200_000],
+        )
+    )
+    return everyday - in_words > 0.6 * len(codes)
+
+
+def _is_western(text: str | None) -> bool:
+    """Accents come a few at a time, in words that have plain letters too."""
+    if text is None:
+        return False
+    runs = re.finditer(r"([A-Za-z]?)([^\x00-\x7f]+)(?=([A-Za-z]?))", text)
+    return all(
+        all(letter.isalpha() or letter in _WESTERN_SIGNS for letter in run[2])
+        and (sum(map(str.isalpha, run[2])) <= (3 if run[1] or run[3] else 1))
+        for run in runs
+    )
