@@ -14,7 +14,8 @@ SAMPLES, BEAM_WIDTH = 64, 256
 _MEMORY = 500_000_000
 _TEMPERATURE = 0.5
 _CHILDREN_PER_PLACE = 3
-_PRIOR = 0.01
+_PRIOR, _PROPOSING_PRIOR = 0.01, 0.03
+"""What log-probability is worth in shaped reward, when keeping and when proposing states."""
 
 
 def play(
@@ -62,7 +63,7 @@ def beam(layers: Layers, batch: Batch, run: Run) -> int:
     while batch.size:
         width = 1 if run.expired else max(width, 1)
         priors = log_probabilities(logits(layers, observations))
-        hopes = merits[:, None] + _PRIOR * _PROPOSAL * priors
+        hopes = merits[:, None] + _PROPOSING_PRIOR * priors
         hopes[0, priors[0].argmax()] = np.inf
         count = min(_CHILDREN_PER_PLACE * width, np.count_nonzero(priors > MASKED / 2))
         hopes[priors <= MASKED / 2] = -np.inf
@@ -81,9 +82,6 @@ def beam(layers: Layers, batch: Batch, run: Run) -> int:
         observations = {key: part[kept] for key, part in observations.items()}
     batch.state = best_state
     return 0
-
-
-_PROPOSAL = 3
 
 
 def _affordable(batch: Batch, rows: int) -> int:

@@ -7,7 +7,6 @@ was tuned. All parts together take about 80 minutes.
 
 import argparse
 import csv
-import importlib.util
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -22,6 +21,8 @@ from sched_env import Instance, SchedEnvError
 from sched_env.flow_shop.taillard import TAILLARD
 
 Rows = Iterator[list[Any]]
+RIVAL_SECONDS = 5
+RECORDS: list[list[Any]] = []
 ORACLE_HEADER = [
     "instances",
     "limit (s)",
@@ -37,8 +38,6 @@ SEARCH_HEADER = [
     "mean gap",
     "worst",
     "matched or beaten",
-    "first instance: search",
-    "cp-sat",
 ]
 
 
@@ -80,7 +79,6 @@ def search_row(
     against: str,
     references: Sequence[float],
 ) -> list[Any]:
-    """`cp-sat` runs on the first instance only, and only for limits up to 20 s."""
     results = [solve(instance, "search", time_limit=limit) for instance in instances]
     gaps = np.array([gap(r.objective, value) for r, value in zip(results, references, strict=True)])
     for result, value in zip(results, references, strict=True):
@@ -88,17 +86,8 @@ def search_row(
         if instance.name in TAILLARD and result.objective < value:
             order = " ".join(map(str, dict.fromkeys(op.job for op in result.operations)))
             RECORDS.append([instance.name, int(value), int(result.objective), order])
-    rival = "not run"
-    if limit <= 20 and importlib.util.find_spec("pyjobshop"):
-        try:
-            rival = f"{gap(solve(instances[0], 'cp-sat', time_limit=limit).objective, references[0]):.2%}"
-        except SchedEnvError:
-            rival = "no schedule"
     figures = [f"{gaps.mean():.3%}", f"{gaps.max():.3%}", f"{(gaps < 1e-12).sum()} of {len(gaps)}"]
-    return [label, f"{limit:g}", against, *figures, f"{gaps[0]:.2%}", rival]
-
-
-RECORDS: list[list[Any]] = []
+    return [label, f"{limit:g}", against, *figures]
 
 
 def periodic_maintenance(folder: Path | None) -> None:
@@ -217,6 +206,55 @@ def parallel_tardiness(folder: Path | None) -> None:
     print_table("Parallel tardiness: search", SEARCH_HEADER, rows)
 
 
+def cp_sat(folder: Path | None) -> None:
+    """A few instances of each problem, with the same limit for `oracle` and `cp-sat`."""
+    choice = {"num_machines": [10], "tardiness_factor": [0.2], "due_date_range": [0.6]}
+    sets = {
+        "periodic maintenance, 25 jobs": generated("periodic_maintenance", 2, num_jobs=[25]),
+        "periodic maintenance, 100 jobs": generated("periodic_maintenance", 2, num_jobs=[100]),
+        "unavailability, 20 jobs": generated("unavailability", 2, num_jobs=[20]),
+        "unavailability, 100 jobs": generated("unavailability", 2, num_jobs=[100]),
+        "ta001 and ta011": [sched_env.load("ta001"), sched_env.load("ta011")],
+        "ta031 and ta041": [sched_env.load("ta031"), sched_env.load("ta041")],
+        "parallel tardiness, 40 jobs": generated("parallel_tardiness", 2, num_jobs=[40]),
+        "the same, loose due dates": generated("parallel_tardiness", 2, num_jobs=[40], **choice),
+    }
+
+    def rows() -> Rows:
+        for label, instances in sets.items():
+            ours = [solve(instance, "oracle", time_limit=RIVAL_SECONDS) for instance in instances]
+            row: list[Any] = [label]
+            for method in ("oracle", "cp-sat"):
+                try:
+                    results = (
+                        ours
+                        if method == "oracle"
+                        else [solve(i, method, time_limit=RIVAL_SECONDS) for i in instances]
+                    )
+                except SchedEnvError as error:
+                    row += [error, "", ""]
+                    continue
+                pairs = list(zip(results, ours, strict=True))
+                excess = np.mean([gap(r.objective, best.objective) for r, best in pairs])
+                reach = np.mean([(r.lower_bound or 0) / best.objective for r, best in pairs])
+                row += [
+                    f"{excess:.2%}",
+                    f"{reach:.1%}",
+                    f"{np.mean([r.seconds for r in results]):.2f}",
+                ]
+            yield [label, *row[2:]]
+
+    header = [
+        "instances",
+        "oracle's bound",
+        "seconds",
+        "cp-sat's schedule",
+        "cp-sat's bound",
+        "seconds",
+    ]
+    print_table(f"At equal time, {RIVAL_SECONDS} s, against the oracle's schedule", header, rows())
+
+
 PARTS: dict[str, Callable[[Path | None], None]] = {
     part.__name__: part
     for part in (
@@ -225,6 +263,7 @@ PARTS: dict[str, Callable[[Path | None], None]] = {
         flow_shop_oracle,
         flow_shop_search,
         parallel_tardiness,
+        cp_sat,
     )
 }
 

@@ -19,8 +19,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
-_WESTERN_SIGNS = "\xa0€£°§µ²³½×–—‘’‚“”„«»…•·©®™ºª¿¡"
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+_PUNCTUATION, _SIGNS = "\xa0–—‘’‚“”„…", "€£°§µ²³½×«»•·©®™ºª¿¡"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -69,8 +69,11 @@ def _guessed(data: bytes, source: object) -> str:
 
     Statistical detectors need far more text than a few job names.
     """
-    chinese = [name for name in _CHINESE if _is_chinese(_decoded(data, name), name)][:1]
-    fitting = chinese + ["cp1252"] * _is_western(_decoded(data, "cp1252"))
+    shares = {name: _everyday_share(_decoded(data, name), name) for name in _CHINESE}
+    chinese = max(shares, key=shares.__getitem__)
+    fitting = [chinese] * (shares[chinese] > 0.6) + ["cp1252"] * _is_western(
+        _decoded(data, "cp1252")
+    )
     if len(fitting) != 1:
         line = data.count(b"\n", 0, len(re.split(rb"[\x80-\xff]", data, maxsplit=1)[0])) + 1
         raise SchedEnvError(
@@ -85,29 +88,29 @@ _CHINESE = {"gb18030": (b"\xa1\xa1", b"\xd7\xfe", 0xA1), "cp950": (b"\xa1\x40", 
 """Each code page's range of everyday characters, and their least second byte."""
 
 
-def _is_chinese(text: str | None, encoding: str) -> bool:
+def _everyday_share(text: str | None, encoding: str) -> float:
     if text is None:
-        return False
+        return 0
     first, last, least = _CHINESE[encoding]
-    codes = [letter.encode(encoding) for letter in _NOT_ASCII.findall(text[:200_000]) or "\u4e00"]
-    everyday = sum(first <= code <= last and code[1] >= least for code in codes)
-    # An accented letter and the plain one after it can pass for one character in mid-word.
-    in_words = len(
-        re.findall(
-            r"(?<=[A-Za-z])[^\x00-\x7f](?![^\x00-\x7f])|(?<![^\x00-\x7f])[^\x00-\x7f](?=[a-z])",
-            text[:200_000],
-        )
-    )
-    return everyday - in_words > 0.6 * len(codes)
+    everyday = []
+    for run in _NOT_ASCII.findall(text)[:10_000]:
+        codes = [letter.encode(encoding) for letter in run]
+        # An accented letter and the plain one after it can pass for a lone character.
+        everyday += [
+            first <= c <= last and c[1] >= (least if len(run) > 1 else 0xA1) for c in codes
+        ]
+    return sum(everyday) / len(everyday)
 
 
 def _is_western(text: str | None) -> bool:
-    """Accents come a few at a time, in words that have plain letters too."""
+    """Accents come a few at a time, in words that have plain letters too, and signs come alone."""
     if text is None:
         return False
-    runs = re.finditer(r"([A-Za-z]?)([^\x00-\x7f]+)(?=([A-Za-z]?))", text)
-    return all(
-        all(letter.isalpha() or letter in _WESTERN_SIGNS for letter in run[2])
-        and (sum(map(str.isalpha, run[2])) <= (3 if run[1] or run[3] else 1))
-        for run in runs
-    )
+    for run in _NOT_ASCII.finditer(text):
+        beside = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
+        letters = run[0].strip(_PUNCTUATION)
+        accents = all(letter.isalpha() and letter >= "À" for letter in letters)
+        most = 3 if any(map(str.isalpha, beside)) else 1
+        if not (accents and len(letters) <= most) and letters not in list(_SIGNS):
+            return False
+    return True

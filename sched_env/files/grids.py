@@ -91,12 +91,10 @@ def text_grid(text: str, most_rows: int) -> Grid:
     declared = re.match(r'"?sep=([;,\t|])', text)
     delimiter = declared[1] if declared else max(_DELIMITERS, key=likeness)
     grid = _grid(_lines(rows(text, delimiter)), most_rows, delimiter)
-    for line in grid.lines:
-        for cell in line.cells:
-            if (
-                cell
-                and ("\n" in cell or "\r" in cell)
-                and re.search(rf"[\r\n].*{re.escape(delimiter)}\s*\d", cell)
+    for line in grid.lines if '"' in text else ():
+        for later in (part for cell in line.cells if cell for part in cell.splitlines()[1:]):
+            if later.count(delimiter) >= max(len(grid.header.cells) - 1, 1) and re.search(
+                r"\d", later
             ):
                 raise SchedEnvError(
                     f"row {line.number}: a cell takes in the rows after it; is a quote left open?"

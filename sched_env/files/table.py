@@ -65,11 +65,11 @@ class Table:
         strangers = {
             headers.normal(text): text for text in self.header if not headers.column_named(text)
         }
-        if near := difflib.get_close_matches(names[0], strangers, 1, 0.8):
-            if required or len(near[0]) <= len(names[0]) + 1:
-                raise SchedEnvError(
-                    f"row {self._header_row}: if the column {strangers[near[0]]!r} is {column}, name it so"
-                )
+        near = difflib.get_close_matches(names[0], strangers, 1, 0.8)
+        if near and (required or len(near[0]) <= len(names[0]) + 1):
+            raise SchedEnvError(
+                f"row {self._header_row}: if the column {strangers[near[0]]!r} is {column}, name it so"
+            )
         if required:
             found = ", ".join(repr(text) for text in self.header[:12] if text is not None)
             raise SchedEnvError(

@@ -1,0 +1,345 @@
+"""Job tables, published formats, and schedules in and out."""
+
+import contextlib
+import datetime
+import io
+import json
+import logging
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import baselines
+import sched_env
+from sched_env import SchedEnvError
+from sched_env.files import schedules
+from sched_env.registry import PROBLEMS
+
+SHOP = {"machines": 2, "uptime": 2000, "downtime": 2}
+CLEAN = "job,processing_time,weight\nA,2.5,3\nB,40,1\n"
+EXPECTED = sched_env.from_dict(
+    {
+        "problem": "periodic_maintenance",
+        **SHOP,
+        "processing_times": [2.5, 40],
+        "weights": [3, 1],
+        "job_names": ["A", "B"],
+    }
+)
+SETTINGS = {
+    "periodic_maintenance": SHOP,
+    "unavailability": {"machines": 2, "window": (1, 2)},
+    "flow_shop": {},
+    "parallel_tardiness": {"machines": 2, "alpha": 0.5},
+    "group_deterioration": {},
+}
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load_content(content, problem="periodic_maintenance", **options):
+        path = tmp_path / "jobs.csv"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return sched_env.load(path, problem, **SETTINGS.get(problem, {}) | options)
+
+    return load_content
+
+
+def workbook(**sheets):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+ROWS = [["job", "p", "w"], ["A", 2.5, 3], ["B", "40", 1.0]]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
+        *(CLEAN.replace("\n", ending) for ending in ("\r\n", "\r", "\n\n,,\n")),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", ";").replace(".", ","),
+        "sep=;\n" + CLEAN.replace(",", ";"),
+        "Week 12, line 3\n\n" + CLEAN,
+        CLEAN + "Total,42.5,4\n",
+        ' JOB , Processing Time (h) ,"W"\n A , "2,5" , 3\nB,４０,1e0',
+        "notes,Weight,job id,duration,\nrush,3,A,2.5,\n,1,B,40,\n",
+        "工件,加工时间,权重\nA,2.5,3\nB,40,1\n".encode("gbk"),
+        workbook(jobs=[["Plan"], [], *ROWS], notes=[["made on Monday"]]),
+    ],
+    ids=lambda content: ascii(content[:24]),
+)
+def test_a_table_as_people_save_it_equals_the_clean_one(load, content):
+    assert load(content) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Größe", "cp1252"),
+        ("Müller", "cp1252"),
+        ("Café à 5€", "cp1252"),
+        ("齿轮箱", "gbk"),
+        ("A车", "gbk"),
+        ("齒輪箱", "big5"),
+    ],
+)
+def test_names_survive_legacy_code_pages(load, name, encoding):
+    assert load(CLEAN.replace("A", name).encode(encoding)).job_names == (name, "B")
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "times"),
+    [
+        ("1,250;1\nB;2,5", {}, (1.25, 2.5)),
+        ("1.250;1\nB;2.5", {}, (1.25, 2.5)),
+        ("1,250;1\nB;2", {"decimal": "."}, (1250, 2)),
+        ("1,250;1\nB;2", {"decimal": ","}, (1.25, 2)),
+        ("1.250,5;1\nB;1 250", {}, (1250.5, 1250)),
+    ],
+)
+def test_a_decimal_mark_is_taken_from_evidence_or_the_option(load, cells, options, times):
+    assert load(f"job;p;w\nA;{cells};1", **options).processing_times == times
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CLEAN.replace("40", '"1,250"'), "row 3, column 'processing_time': '1,250' is ambiguous"),
+        ("job;p\nA;1.250", "row 2, column 'p': '1.250' is ambiguous"),
+        (CLEAN.replace("40", "1,250"), "row 3, column 4: '1' has no header"),
+        (CLEAN.replace("40", "2024-01-05"), "row 3, column 'processing_time': .* a date"),
+        (CLEAN.replace("40", "1:30"), "row 3, column 'processing_time': .* time of day"),
+        (
+            workbook(jobs=[*ROWS, ["C", datetime.date(2024, 1, 5), 1]]),
+            "row 4, column 'p': .* a date",
+        ),
+        (workbook(jobs=[*ROWS, ["C", True, 1]]), "row 4, column 'p': 'True' is not a number"),
+        (workbook(one=ROWS, two=ROWS), "sheets one, two"),
+        (CLEAN.replace("40", ""), "row 3, column 'processing_time': the cell is blank"),
+        (CLEAN.replace(",1\n", ",\n"), "row 3, column 'weight': the cell is blank"),
+        (CLEAN.replace("40", "-4"), "row 3, column 'processing_time': .* negative"),
+        (CLEAN.replace("40", "4 h"), "row 3, column 'processing_time': '4 h' is not a number"),
+        (CLEAN.replace("40", "2001"), "row 3, column 'processing_time': .* longer than the uptime"),
+        (CLEAN.replace("B", "A"), "row 3, column 'job': .* repeated from row 2"),
+        (CLEAN.replace("weight", "wieght"), "if the column 'wieght' is weight"),
+        (CLEAN.replace("weight", "duration"), "both 'processing_time' and 'duration'"),
+        (CLEAN.replace("processing_time", "x"), "no column processing_time"),
+        ('p,job\n1,"A\n2,B\n3,C\n', "quote left open"),
+        (CLEAN.replace("A", "Деталь").encode("cp1251"), "line 2: .* code page is unclear"),
+        ("1,2\n3,4\n", "no header"),
+        ("", "is empty"),
+        (b"PK\x03\x04junk", "not a readable xlsx"),
+        ("p\n" + "1\n" * 100_005, "limit of 100,000 rows"),
+        ('{"problem": "periodic_maintenance", "name": "a", "name": "b"}', "'name' is given twice"),
+        ('{"problem": ' + "[" * 100_000, "not valid JSON"),
+    ],
+    ids=lambda value: ascii(value[-24:]),
+)
+def test_a_doubtful_file_is_refused_with_its_name_the_place_and_the_cause(load, content, message):
+    with pytest.raises(SchedEnvError, match=f"jobs.csv: .*{message}"):
+        load(content)
+
+
+def test_a_file_over_the_limit_is_refused(load):
+    with pytest.raises(SchedEnvError, match="limit of 50 MB"):
+        load(bytes(50_000_001))
+
+
+def test_what_is_left_out_is_said(load, caplog):
+    with caplog.at_level(logging.WARNING):
+        load("job,p,colour\nA,1,red\nSum,1,\n")
+    assert "left out row 3, a total" in caplog.text
+    assert "left out the columns colour" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("problem", "content", "fields"),
+    [
+        ("unavailability", "p\n2,5\n3\n", {"processing_times": [2.5, 3], "window": [1, 2]}),
+        ("parallel_tardiness", "p,d\n2,5\n", {"processing_times": [2], "due_dates": [5]}),
+        (
+            "flow_shop",
+            "job,M2,M1,w,cost\nA,1,2,3,4\n",
+            {"processing_times": [[2, 1]], "weights": [3]},
+        ),
+        ("flow_shop", "job,cut,note,drill\nA,1,x,0\n", {"processing_times": [[1, 0]]}),
+        ("flow_shop", "job,A,B,C,D\nX,1,2,3,4\n", {"processing_times": [[1, 2, 3, 4]]}),
+        (
+            "group_deterioration",
+            "group,rate,setup rate\nred,0.1,\nblue,0.2,1\nred,0.3,2\n",
+            {"groups": [0, 1, 0], "setup_rates": [2, 1], "rates": [0.1, 0.2, 0.3]},
+        ),
+    ],
+)
+def test_every_problem_has_a_table(load, problem, content, fields):
+    assert load(content, problem).to_dict().items() >= fields.items()
+
+
+def test_a_group_has_one_setup_rate(load):
+    with pytest.raises(SchedEnvError, match="row 3, column 'setup_rate': 2 differs"):
+        load("group,rate,setup_rate\na,1,1\na,1,2\n", "group_deterioration")
+
+
+TAILLARD = """number of jobs, number of machines, initial seed, upper bound and lower bound :
+           3           2   12345        20        10
+processing times :
+ {} 2 3
+ 4 5 6
+"""
+PAIRS = "2 2\n1 3 2 4 \n1 5 2 6\nReldue\n-1 9 -1 2\n-1 9 -1 7\n"
+DUE = "# tau=0.2\n##\n# n  m\n 2  3\n# job ptime ddate\n 1 85 2\n 2 40 43\n"
+
+
+def test_published_formats_read_as_they_are(load):
+    both = TAILLARD.format(1) + TAILLARD.format(9)
+    assert load(both, None, index=1).processing_times == ((9, 4), (2, 5), (3, 6))
+    assert load("2  2\r\n 0 3 1 4\r\n 0 5 1 6\r\n", None).processing_times == ((3, 4), (5, 6))
+    assert load(PAIRS, None).weights == (2, 7)
+    due = load(DUE, None)
+    assert (due.machines, due.alpha, due.processing_times, due.due_dates) == (
+        3,
+        1,
+        (85, 40),
+        (2, 43),
+    )
+    assert load(DUE, None, alpha=0.5).alpha == 0.5
+    for content, message in [
+        (both, "holds 2 instances"),
+        (DUE[:-9], "found 1"),
+        ("1 2\n1 3 0 4\n", "job shop"),
+    ]:
+        with pytest.raises(SchedEnvError, match=message):
+            load(content, None)
+
+
+SEEDS = [
+    CLEAN.encode(),
+    b"job;group;rate;setup;p;d;M1\nA;1;0,5;1;2;3;4\n",
+    json.dumps(EXPECTED.to_dict()).encode(),
+    b"job,machine,start,end\nA,0,0,2.5\nB,1,0,40\n",
+    b'{"operations": [{"job": 0, "machine": 0, "start": 0, "end": 2.5}]}',
+    *(text.encode() for text in (TAILLARD.format(1), PAIRS, DUE)),
+    workbook(jobs=ROWS),
+]
+PIECES = [
+    b",",
+    b";",
+    b'"',
+    b"\n",
+    b"\0",
+    b"-",
+    b"1e999",
+    b"9" * 30,
+    b"[]",
+    b"{}",
+    b"null",
+    b"\xff",
+    "²".encode(),
+    b"0",
+]
+
+
+@settings(max_examples=1500)
+@given(
+    seed=st.sampled_from(SEEDS),
+    edits=st.lists(
+        st.tuples(
+            st.integers(0, 300), st.integers(0, 6), st.sampled_from(PIECES) | st.binary(max_size=4)
+        ),
+        max_size=4,
+    ),
+    problem=st.sampled_from([None, *PROBLEMS]),
+)
+def test_only_our_error_comes_out_of_the_readers(tmp_path, seed, edits, problem):
+    for place, length, piece in edits:
+        place %= len(seed) + 1
+        seed = seed[:place] + piece + seed[place + length :]
+    (path := tmp_path / "fuzzed").write_bytes(seed)
+    with contextlib.suppress(SchedEnvError):
+        instance = sched_env.load(path, problem, **SETTINGS.get(problem, {}))
+        assert sched_env.from_dict(instance.to_dict()) == instance
+    with contextlib.suppress(SchedEnvError):
+        assert sched_env.check(EXPECTED, sched_env.load_schedule(EXPECTED, path)) > 0
+
+
+ANY_JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3),
+    st.lists,
+    max_leaves=4,
+)
+
+
+@settings(max_examples=500)
+@given(problem=st.sampled_from(list(PROBLEMS)), data=st.data())
+def test_only_our_error_comes_out_of_from_dict(problem, data):
+    fields = sched_env.generate(problem, num_jobs=2).to_dict()
+    fields[data.draw(st.sampled_from([*fields, "name", "job_names"]))] = data.draw(ANY_JSON)
+    with contextlib.suppress(SchedEnvError):
+        assert sched_env.from_dict(fields).num_jobs >= 1
+
+
+NAMES = ["=1+1", "<b>", "$x$", "'=2", "007", "齿轮", "a,b\nc"]
+
+
+def named(problem):
+    fields = sched_env.generate(problem, num_jobs=len(NAMES)).to_dict()
+    return sched_env.from_dict(fields | {"job_names": NAMES, "name": "$y^$"})
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("suffix", schedules.TABLES)
+def test_a_schedule_comes_back_from_a_file_with_its_objective(tmp_path, problem, suffix):
+    instance, path = named(problem), tmp_path / f"plan{suffix}"
+    result = baselines.solve(instance, "random")
+    sched_env.save_schedule(result.schedule, path)
+    loaded = sched_env.load_schedule(instance, path)
+    assert [op[:2] for op in loaded.operations] == [op[:2] for op in result.operations]
+    assert sched_env.check(instance, loaded) == pytest.approx(result.objective, rel=1e-14)
+
+
+def test_names_stay_text_in_every_output(tmp_path):
+    fields = named("unavailability").to_dict() | {
+        "processing_times": [5] * len(NAMES),
+        "window": [5, 6],
+    }
+    schedule = baselines.solve(sched_env.from_dict(fields), "spt").schedule
+    for suffix in (*schedules.TABLES, *schedules.CHARTS):
+        sched_env.save_schedule(schedule, tmp_path / f"plan{suffix}")
+    assert ",'=1+1," in (tmp_path / "plan.csv").read_text("utf-8-sig")
+    cells = openpyxl.load_workbook(tmp_path / "plan.xlsx").active["B"][1:]
+    assert {(cell.value, cell.data_type) for cell in cells} == {(name, "s") for name in NAMES}
+    assert {
+        row["name"] for row in json.loads((tmp_path / "plan.json").read_text())["operations"]
+    } == set(NAMES)
+    texts = {element.text for element in ElementTree.parse(tmp_path / "plan.svg").iter()}
+    assert {"=1+1", "<b>", "$x$", "$y^$", "maintenance"} <= texts
+    assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "plan.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_schedule_may_name_its_jobs(tmp_path):
+    (path := tmp_path / "plan.csv").write_text("Job;Machine;Start;End\nB;0;2,5;42,5\nA;0;0;2,5\n")
+    assert sched_env.check(EXPECTED, sched_env.load_schedule(EXPECTED, path)) == 50
+
+
+def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    def fail(schedule, file):
+        file.write(b"half")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setitem(schedules.TABLES, ".csv", fail)
+    (path := tmp_path / "plan.csv").write_text("old")
+    with pytest.raises(SchedEnvError, match="No space left"):
+        sched_env.save_schedule(baselines.solve(EXPECTED, "ropt").schedule, path)
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("plan.csv", "old")]
