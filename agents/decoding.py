@@ -65,7 +65,7 @@ def beam(layers: Layers, batch: Batch, run: Run) -> int:
         priors = log_probabilities(logits(layers, observations))
         hopes = merits[:, None] + _PROPOSING_PRIOR * priors
         hopes[0, priors[0].argmax()] = np.inf
-        count = min(_CHILDREN_PER_PLACE * width, np.count_nonzero(priors > MASKED / 2))
+        count = min(_CHILDREN_PER_PLACE * width, int((priors > MASKED / 2).sum()))
         hopes[priors <= MASKED / 2] = -np.inf
         chosen = np.argpartition(-hopes.ravel(), count - 1)[:count]
         rows, actions = np.divmod(chosen[np.argsort(-hopes.ravel()[chosen])], batch.num_actions)
@@ -75,7 +75,7 @@ def beam(layers: Layers, batch: Batch, run: Run) -> int:
 
         ends = np.where(outcome.ended, outcome.objectives, np.inf)
         if ends.min() < best:
-            best, best_state = ends.min(), batch.state.take(ends.argmin(keepdims=True))
+            best, best_state = ends.min(), batch.state.take(np.array([ends.argmin()]))
         order = np.append(0, 1 + np.argsort(-merits[1:]))
         kept = order[~outcome.ended[order]][:width]
         batch.state, merits = batch.state.take(kept), merits[kept]

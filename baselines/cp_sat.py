@@ -78,7 +78,7 @@ class CpModel(ABC):
         """The solver's sequences with any needless idle time closed up, so that they replay."""
         count, jobs = self.instance.num_machines, np.arange(len(self.times))
         machines = np.array(
-            [[value(self.runs_on(j, k)) for k in range(count)].index(1) for j in jobs]
+            [[value(self.runs_on(int(j), k)) for k in range(count)].index(1) for j in jobs]
         )
         starts, ready = (
             np.array([value(task.start) for task in self.variables.task_vars]),

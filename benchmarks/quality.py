@@ -41,7 +41,7 @@ SEARCH_HEADER = [
 ]
 
 
-def generated(problem: str, count: int, **grid: Sequence[Any]) -> list[Instance]:
+def generated(problem: str, count: int, **grid: Any) -> list[Instance]:
     """`count` instances for each combination of settings, each from a seed of its own."""
     cells = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     return [sched_env.generate(problem, seed, **cell) for seed, cell in enumerate(cells * count)]

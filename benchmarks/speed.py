@@ -67,7 +67,7 @@ def batched(env_id: str, num_jobs: int = 50, num_threads: int = 1) -> Round:
         for _ in range((num_jobs + 1) * max(200 // num_jobs, 1)):
             masks = observations["action_mask"]
             actions = random_legal(masks, RANDOM.random(BATCH))
-            steps += np.count_nonzero(masks[np.arange(BATCH), actions])
+            steps += int(masks[np.arange(BATCH), actions].sum())
             start = time.perf_counter()
             observations = envs.step(actions)[0]
             spent += time.perf_counter() - start

@@ -70,7 +70,7 @@ def run(options: argparse.Namespace) -> None:
         "scheduler",
         "output",
     )
-    if clash := set(settings) & {*passed_on, "problem", "methods", "instances", "progress"}:
+    if clash := set(settings) & {*passed_on, "methods", "instances", "progress"}:
         raise SchedEnvError(f"{clash.pop()} is not a generator setting")
     methods = _methods(options, instances, settings)
     with progress_reports("evaluating") as report, solvers_silenced():

@@ -34,6 +34,10 @@ def add_generator_flags(parser: argparse.ArgumentParser, jobs: Any = int) -> Non
 
 
 def generator_settings(options: argparse.Namespace) -> dict[str, Any]:
+    if clash := {"problem", "seed"} & set(dict(options.set)):
+        from sched_env import SchedEnvError
+
+        raise SchedEnvError(f"use --{min(clash)}: it is not a generator setting")
     sizes = {"num_jobs": options.num_jobs, "num_machines": options.num_machines}
     return {name: size for name, size in sizes.items() if size is not None} | dict(options.set)
 

@@ -65,7 +65,8 @@ class ImitateThenImprove(Learner):
     def _watch_teacher(
         self, instances: Sequence[Instance], most_numbers: float
     ) -> list[torch.Tensor]:
-        batch, seen, actions = Batch(self._plan.environment, instance=instances), [], []
+        batch, actions = Batch(self._plan.environment, instance=instances), []
+        seen: list[list[torch.Tensor]] = []
         numbers = sum(i.num_jobs for i in instances) * 12 * batch.num_actions
         random, share = self._plan.random(0), most_numbers / numbers
         for instance in instances:

@@ -25,7 +25,7 @@ class Cases(NamedTuple):
 
     problem: str
     title: str
-    count: int
+    size: int
     case: Callable[[int], Case]
     identity: Any
     """What tells these cases from any others, as JSON."""

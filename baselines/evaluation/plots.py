@@ -76,7 +76,8 @@ def gap_by_size(axes: Axes, scores: Scores) -> None:
 def quality_against_time(axes: Axes, scores: Scores) -> None:
     for place, style in _lines(scores):
         point = (mean(scores.seconds[:, place]), 100 * mean(scores.gaps(place)))
-        axes.plot(*point, **style | {"linewidth": 0, "markersize": 8})
+        style.update(linewidth=0, markersize=8)
+        axes.plot(*point, **style)
     axes.set(xscale="log" if np.isfinite(scores.seconds).any() else "linear", xlabel="mean seconds")
     _gap_axis(axes)
 

@@ -39,7 +39,7 @@ class Evaluation:
                 scores.summary(each, scores.methods.index(baseline))
                 for each in range(len(scores.methods))
             ]
-            title = f"{scores.group.cases.title}, {scores.group.cases.count:,} instances"
+            title = f"{scores.group.cases.title}, {scores.group.cases.size:,} instances"
             rows = [_row(line, line.method == baseline) for line in lines]
             self._tables.append(Table(title, _HEADER, rows, _notes(scores, lines, baseline)))
             self.summaries += lines

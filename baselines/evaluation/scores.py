@@ -48,7 +48,7 @@ class Scores:
 
     def __init__(self, group: Group, rows: Iterator[dict[str, str]]) -> None:
         self.group, self.methods = group, list(group.methods)
-        count, size = group.cases.count, group.last - group.first
+        count, size = group.cases.size, group.last - group.first
         columns = ("objective", "return", "seconds", "timed_out", "jobs", "reference")
         numbers, proofs = np.empty((len(columns), size)), np.zeros(size, bool)
         self.kinds = np.full(count, "", object)

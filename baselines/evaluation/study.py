@@ -127,7 +127,7 @@ def groups_of(all_cases: Sequence[Cases], methods: Any, repeats: int) -> list[Gr
         for method in chosen.values():
             method.prepare()
         if chosen:
-            groups.append(Group(cases, chosen, first, first + cases.count * len(chosen) * repeats))
+            groups.append(Group(cases, chosen, first, first + cases.size * len(chosen) * repeats))
             first = groups[-1].last
     for label, entry in entries.items():
         if not any(label in group.methods for group in groups):
@@ -137,7 +137,7 @@ def groups_of(all_cases: Sequence[Cases], methods: Any, repeats: int) -> list[Gr
 
 
 def default_methods(cases: Cases) -> list[str]:
-    samples = [cases.case(index).make() for index in (0, cases.count - 1)]
+    samples = [cases.case(index).make() for index in (0, cases.size - 1)]
     return [
         name
         for name, method in METHODS[cases.problem].items()

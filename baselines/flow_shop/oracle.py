@@ -47,7 +47,8 @@ def oracle(instance: FlowShop, run: Run) -> Solution:
 
     kind = np.int32 if shop.times.sum() < 2**31 else np.int64
     layer = _empty_layer(np.zeros(1, np.int64), 1, machines, kind)
-    layer.edges[1], trace, orders = 1, [], machine_orders(shop)
+    layer.edges[1], orders = 1, machine_orders(shop)
+    trace: list[tuple[np.ndarray, np.ndarray]] = []
     with contextlib.suppress(TooLarge):
         while bound < cost and jobs <= _MOST_JOBS:
             if nodes > _MOST_PREFIXES or len(layer.sets) * (jobs - len(trace)) > _MOST_SETS:

@@ -48,7 +48,7 @@ def anneal(shop: Shop, packing: Ints, cooling: Cooling, stream: np.ndarray, cloc
     first[packing[order][::-1]] = order[::-1]
     same = packing[order[1:]] == packing[order[:-1]]
     following[order[:-1][same]] = order[1:][same]
-    weights = np.bincount(packing, shop.weights, count)
+    weights = np.bincount(packing, shop.weights, count).astype(float)
     loads = np.bincount(packing, shop.times, count).astype(np.int64)
     batches = _Batches(
         packing.copy(), first, following, loads, weights, np.zeros(count), -np.sort(-weights)

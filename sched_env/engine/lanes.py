@@ -142,7 +142,9 @@ def _load(typing_context: Any, array: Any, first: Any) -> Any:
     """array[first : first + WIDTH], of a contiguous array."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, *values, _VECTOR), align=4)
+        return builder.load(
+            _address(context, builder, array, values[0], values[1], _VECTOR), align=4
+        )
 
     return _LANES(array, types.intp), generate
 

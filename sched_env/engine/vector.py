@@ -87,7 +87,7 @@ class SchedulingVectorEnv(VectorEnv):
             infos = _infos(outcome, ~ended, None)
             if ended.any():
                 final = np.full(self.num_envs, None)
-                final[ended] = self.batch.final_observations(np.count_nonzero(ended))
+                final[ended] = self.batch.final_observations(int(ended.sum()))
                 infos |= {"final_obs": final, "final_info": _infos(outcome, ended, ended)}
                 infos |= {"_final_obs": ended.copy(), "_final_info": ended.copy()}
         self._ended = ended.copy()
@@ -114,7 +114,7 @@ def _paired(seeds: Any, rows: np.ndarray) -> Any:
 
 
 def _infos(outcome: Outcome, stepped: np.ndarray, ended: np.ndarray | None) -> dict[str, Any]:
-    infos = {}
+    infos: dict[str, Any] = {}
     if np.count_nonzero(stepped):
         infos |= {"illegal_action": outcome.illegal & stepped, "_illegal_action": stepped.copy()}
     if ended is not None and np.count_nonzero(ended):

@@ -2,7 +2,8 @@
 
 - Taillard's: instances one after another, each with a worded header and a row a machine.
 - `n m`, then a row of `machine time` pairs a job; then, optionally, `Reldue` and a row of
-  `-1 due -1 weight` a job. The due dates play no part in this flow shop.
+  `-1 due -1 weight` a job, and `LB` with a bound on the makespan. The due dates and the bound play
+  no part here.
 - Tanaka and Araki's: `#` comments, `n m`, then `job time due` rows.
 """
 
@@ -83,6 +84,8 @@ def _taillard(lines: list[_Line]) -> dict[str, Any]:
 
 
 def _pairs(lines: list[_Line], jobs: int, machines: int) -> dict[str, Any]:
+    if re.fullmatch(r"LB\s+[0-9]+", lines[-1].text):
+        lines = lines[:-1]
     end = next((at for at, line in enumerate(lines) if line.text.lower() == "reldue"), len(lines))
     data: dict[str, Any] = {"problem": "flow_shop", "processing_times": []}
     for line in _exactly(lines[:end], jobs, "job"):

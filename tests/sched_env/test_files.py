@@ -197,7 +197,7 @@ processing times :
  {} 2 3
  4 5 6
 """
-PAIRS = "2 2\n1 3 2 4 \n1 5 2 6\nReldue\n-1 9 -1 2\n-1 9 -1 7\n"
+PAIRS = "2 2\n1 3 2 4 \n1 5 2 6\nReldue\n-1 9 -1 2\n-1 9 -1 7\nLB 13\n"
 DUE = "# tau=0.2\n##\n# n  m\n 2  3\n# job ptime ddate\n 1 85 2\n 2 40 43\n"
 
 

@@ -1,0 +1,243 @@
+"""The agents on instances that played no part in training or in choosing weights.
+
+RUNS holds folders of `sched-env train`, named ENVIRONMENT-ALGORITHM-SEED; each figure is then the
+mean and range over the seeds. Without it, the shipped agents are measured.
+"""
+
+import argparse
+import functools
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import agents
+import sched_env
+from agents import checkpoint
+from baselines import solve
+from baselines.evaluation import plots
+from baselines.method import Method
+from baselines.registry import FAMILIES
+from benchmarks.quality import generated, public
+from benchmarks.report import print_table
+from sched_env import Instance
+from sched_env.flow_shop.taillard import TAILLARD
+from sched_env.registry import ENVIRONMENTS
+
+ALGORITHMS = ("evolution", "reinforce", "ppo")
+RULES = {
+    "periodic_maintenance": ["wspt"],
+    "unavailability": ["spt", "spt-swap"],
+    "flow_shop": ["wspt", "neh", "lr"],
+    "parallel_tardiness": ["edd", "mdd"],
+    "group_deterioration": ["wspt"],
+}
+
+
+class Trial(NamedTuple):
+    label: str
+    instances: Sequence[Instance]
+    reference: str
+    """A method, unless `values` are given."""
+    values: Sequence[float] = ()
+    with_beam: bool = False
+
+
+def trials(problem: str, folder: Path | None) -> list[Trial]:
+    draw = functools.partial(generated, problem)
+    if problem == "periodic_maintenance":
+        sizes = [(50, 100), (100, 100), (400, 30), (2000, 5)]
+        return [
+            *(Trial(f"{n:,} jobs", draw(count, num_jobs=[n]), "ropt") for n, count in sizes),
+            *(
+                Trial(
+                    f"400 jobs, pmax {longest}{', w = p' * equal}",
+                    draw(10, num_jobs=[400], max_time=[longest], weights_equal_times=[equal]),
+                    "ropt",
+                )
+                for equal in (False, True)
+                for longest in (20, 40, 60, 80, 100)[: 4 + equal]
+            ),
+        ]
+    if problem == "unavailability":
+        grid = {"num_machines": [2, 3], "max_time": [20, 100, 300, 500], "alpha": [0.2, 0.3, 0.4]}
+        return [
+            Trial("the default: 50 jobs", draw(100, num_jobs=[50]), "oracle"),
+            Trial(
+                "the paper's grid", draw(3, num_jobs=[10, 20, 40, 60, 80, 100], **grid), "oracle"
+            ),
+            Trial("its 10 and 20 jobs alone", draw(3, num_jobs=[10, 20], **grid), "oracle"),
+            Trial("1,000 jobs", draw(10, num_jobs=[1000]), "oracle"),
+        ]
+    if problem == "flow_shop":
+        names, weighted = (
+            list(TAILLARD),
+            list(public(folder, "weighted_flow_shop", "best_known.csv").values()),
+        )
+        found = [
+            Trial(
+                label,
+                [sched_env.load(name) for name in part],
+                "best known",
+                [TAILLARD[name].best_known for name in part],
+                beam,
+            )
+            for label, part, beam in (
+                ("Taillard, all 120", names, True),
+                ("Taillard, 500 jobs", names[110:], False),
+            )
+        ]
+        if weighted:
+            found.append(
+                Trial(
+                    "the weighted set",
+                    [i for i, _ in weighted],
+                    "best known",
+                    [v for _, v in weighted],
+                    True,
+                )
+            )
+        return [
+            *found,
+            Trial(
+                "2,000 jobs, 10 machines",
+                draw(2, num_jobs=[2000], num_machines=[10], max_weight=[1]),
+                "wspt",
+            ),
+        ]
+    if problem == "parallel_tardiness":
+        choice = {
+            "num_machines": [10],
+            "tardiness_factor": [0.2, 0.4],
+            "due_date_range": [0.6, 1.0],
+        }
+        return [
+            Trial(
+                "the paper's design, 10 to 40 jobs",
+                draw(10, num_jobs=[10, 20, 30, 40]),
+                "oracle",
+                with_beam=True,
+            ),
+            Trial(
+                "the paper's design, 50 to 200 jobs",
+                draw(10, num_machines=[5, 10, 20], num_jobs=[50, 100, 150, 200]),
+                "oracle",
+            ),
+            Trial(
+                "loose due dates, 40 jobs",
+                draw(10, num_jobs=[40], **choice),
+                "oracle",
+                with_beam=True,
+            ),
+            Trial("1,000 jobs, 20 machines", draw(5, num_jobs=[1000], num_machines=[20]), "mdd"),
+        ]
+    return [
+        Trial(
+            f"{jobs} jobs, {objective}",
+            draw(count, num_jobs=[jobs], objective=[objective]),
+            "oracle",
+        )
+        for jobs, count in ((50, 100), (500, 20))
+        for objective in ("completion", "waiting")
+    ]
+
+
+def mean_gap(trial: Trial, method: str | Method, references: np.ndarray) -> float:
+    return float(
+        np.mean(
+            [solve(instance, method).objective for instance in trial.instances] / references - 1
+        )
+    )
+
+
+def spread(gaps: Sequence[float]) -> str:
+    extremes = f" ({100 * min(gaps):.2f} to {100 * max(gaps):.2f})" if len(gaps) > 1 else ""
+    return f"{np.mean(gaps):.2%}{extremes}"
+
+
+def runs_of(runs: Path | None, problem: str) -> dict[str, list[Path]]:
+    found = {}
+    for environment, (owner, dynamics) in ENVIRONMENTS.items():
+        for algorithm in ALGORITHMS if runs and owner.name == problem else ():
+            if runs and (seeds := sorted(runs.glob(f"{environment}-{algorithm}-*"))):
+                found[algorithm + ", Assign" * bool(dynamics.slots)] = seeds
+    return found
+
+
+def rows(problem: str, folder: Path | None, learners: dict[str, list[Path]]) -> Iterator[list[Any]]:
+    for trial in trials(problem, folder):
+        references = np.array(
+            trial.values or [solve(i, trial.reference).objective for i in trial.instances]
+        )
+        quick_rules = [
+            rule if trial.instances[0].num_jobs <= 500 or rule not in ("neh", "lr") else None
+            for rule in RULES[problem]
+        ]
+        methods = [*quick_rules, "agent", "agent-beam" if trial.with_beam else None]
+        yield [
+            trial.label,
+            trial.reference,
+            *(
+                spread([mean_gap(trial, method, references)]) if method else ""
+                for method in methods
+            ),
+            *(
+                spread([mean_gap(trial, agents.load(run), references) for run in seeds])
+                for seeds in learners.values()
+            ),
+        ]
+
+
+def rollout_rows() -> Iterator[list[str]]:
+    for problem in FAMILIES:
+        instance, seconds = sched_env.generate(problem, num_jobs=100), []
+        for _ in range(21):
+            start = time.perf_counter()
+            solve(instance, "agent")
+            seconds.append(time.perf_counter() - start)
+        yield [problem, f"{1000 * np.median(seconds):.1f}"]
+
+
+def draw_curves(runs: Path, path: Path) -> None:
+    figure = Figure(figsize=(13, 6), layout="constrained")
+    for place, problem in enumerate(FAMILIES, 1):
+        label = f"gap to {FAMILIES[problem].baseline} (%)"
+        axes = figure.add_subplot(2, 3, place, title=problem, xlabel="seconds", ylabel=label)
+        for (name, seeds), style in zip(
+            runs_of(runs, problem).items(), plots.styles(), strict=False
+        ):
+            for run in seeds:
+                _, seconds, gaps = np.array(checkpoint.load(run).record["curve"]).T
+                axes.plot(
+                    seconds,
+                    100 * gaps,
+                    color=style["color"],
+                    lw=1,
+                    label=name if run == seeds[0] else None,
+                )
+        low = axes.dataLim.y0
+        axes.set_ylim(low - 0.2, min(axes.dataLim.y1, low + 6) + 0.2)
+        axes.legend(frameon=False)
+    plots.save(figure, path)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path, metavar="FOLDER", help="as for quality.py")
+    parser.add_argument("--runs", type=Path, metavar="RUNS")
+    parser.add_argument("--problems", nargs="+", choices=FAMILIES, default=list(FAMILIES))
+    options = parser.parse_args()
+    for problem in options.problems:
+        learners = runs_of(options.runs, problem)
+        header = ["instances", "gap to", *RULES[problem], "agent", "agent-beam", *learners]
+        print_table(problem, header, rows(problem, options.folder, learners))
+    print_table("A greedy rollout of 100 jobs, checked", ["problem", "ms"], rollout_rows())
+    if options.runs:
+        draw_curves(options.runs, options.runs / "learning-curves.png")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""Short training runs that must really learn."""
+
+import numpy as np
+import pytest
+
+import agents
+import baselines
+import sched_env
+from agents import checkpoint
+from agents.training.plan import Plan, hyperparameters
+from agents.training.trainer import train
+from sched_env import SchedEnvError
+
+SMALL = {"mix": [{"num_jobs": 15}], "validations": 4, "hidden": 16}
+
+
+def plan_of(algorithm, environment="PeriodicMaintenance-v0", seed=0, instances=(), **hyper):
+    hyper = hyperparameters("periodic_maintenance", algorithm, SMALL | hyper)
+    return Plan(environment, algorithm, seed, hyper, instances)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "environment", "hyper"),
+    [
+        (
+            "evolution",
+            "PeriodicMaintenance-v0",
+            {
+                "imitation_steps": 300,
+                "teacher_instances": 100,
+                "teacher_iterations": 20,
+                "steps": 0,
+            },
+        ),
+        (
+            "evolution",
+            "PeriodicMaintenance-v0",
+            {"imitation_steps": 0, "steps": 150, "noise": 0.05, "rate": 0.02},
+        ),
+        (
+            "reinforce",
+            "PeriodicMaintenance-v0",
+            {"imitation_steps": 0, "steps": 120, "reinforce_rate": 0.02},
+        ),
+        ("ppo", "PeriodicMaintenance-v0", {"steps": 30, "num_envs": 64, "batch_size": 256}),
+        ("ppo", "PeriodicMaintenanceAssign-v0", {"steps": 30, "num_envs": 64, "batch_size": 256}),
+    ],
+)
+def test_a_short_run_learns(tmp_path, algorithm, environment, hyper):
+    train(plan_of(algorithm, environment, **hyper), tmp_path)
+    methods = {"trained": agents.load(tmp_path), "random": "random", "ropt": "ropt"}
+    trained, random, ropt = baselines.evaluate(
+        "periodic_maintenance", methods, num_jobs=15, instances=30
+    ).summaries
+    assert trained.mean_objective < 1.02 * ropt.mean_objective < 0.8 * random.mean_objective
+    assert trained.mean_return == -trained.mean_objective
+    assert list((tmp_path / "tensorboard").iterdir())
+
+
+class Killed(Exception):
+    pass
+
+
+def kill_at_step_13(done, total, gap):
+    if done == 13:
+        raise Killed
+
+
+def test_a_killed_run_resumes_to_the_weights_of_an_unbroken_one(tmp_path):
+    plan = plan_of(
+        "evolution", imitation_steps=12, teacher_instances=5, teacher_iterations=5, steps=8
+    )
+    train(plan, tmp_path / "whole")
+    with pytest.raises(Killed):
+        train(plan, tmp_path / "broken", report=kill_at_step_13)
+    steps = []
+    train(plan, tmp_path / "broken", report=lambda done, *_: steps.append(done))
+    assert steps == list(range(11, 21))
+    whole, broken = (
+        checkpoint.read_arrays(tmp_path / name / "state.npz") for name in ("whole", "broken")
+    )
+    assert all(np.array_equal(whole[name], broken[name]) for name in whole if name != "record")
+    with pytest.raises(SchedEnvError, match="differs in its seed"):
+        train(plan_of("evolution", seed=1), tmp_path / "whole")
+
+
+def test_ppo_resumes_and_takes_a_users_instances(tmp_path):
+    instances = tuple(
+        sched_env.generate("periodic_maintenance", jobs, num_jobs=jobs) for jobs in range(3, 13)
+    )
+    plan = plan_of("ppo", instances=instances, steps=20, num_envs=4, batch_size=128)
+    assert not set(plan.validation_sets()[0]) & set(plan.sources()[0]["instance"])
+    with pytest.raises(Killed):
+        train(plan, tmp_path, report=kill_at_step_13)
+    assert [point[0] for point in train(plan, tmp_path)["curve"]] == [5, 10, 15, 20]
+
+
+@pytest.mark.parametrize(
+    "hyper",
+    [{"hiden": 16}, {"hidden": 20}, {"steps": -1}, {"mix": [{"jobs": 3}]}, {"baseline": "neh"}],
+)
+def test_bad_hyperparameters_are_refused(hyper):
+    with pytest.raises(SchedEnvError):
+        plan_of("evolution", **hyper)

@@ -1,0 +1,129 @@
+"""The command line, as a user types it."""
+
+import json
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+from _sched_env_scripts.main import run_command
+
+import sched_env
+from sched_env.registry import PROBLEMS
+from tests.sched_env.test_conformance import run_python
+from tests.support import ROOT
+
+TABLE = "jobs.csv --problem periodic_maintenance --machines 2 --uptime 8 --downtime 1"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capfd):
+    shutil.copy(ROOT / "examples" / "jobs.csv", tmp_path)
+    monkeypatch.chdir(tmp_path)
+
+    def run_line(line, status=0):
+        assert run_command(shlex.split(line)) == status
+        return capfd.readouterr()
+
+    return run_line
+
+
+def test_the_demo_prints_five_tables_with_agents_and_taillard(run):
+    printed = run("evaluate --time-limit 0.02")
+    assert [line.split(":")[0] for line in printed.out.splitlines() if ": suite " in line] == list(
+        PROBLEMS
+    )
+    assert printed.out.count("\nagent ") == 5
+    assert "taillard" in printed.out and "failed" not in printed.out
+    assert "evaluating" in printed.err
+
+
+def test_a_job_list_becomes_a_checked_schedule_and_a_chart(run, tmp_path):
+    result = json.loads(
+        run(f"solve {TABLE} --method oracle --json --output plan.xlsx --gantt plan.svg").out
+    )
+    assert (result["status"], result["operations"][0]["name"]) == ("optimal", "Gearbox")
+    assert run(f"check {TABLE} plan.xlsx").out == f"feasible, objective {result['objective']:g}\n"
+    assert "Gearbox" in (tmp_path / "plan.svg").read_text()
+    assert "Gearbox" in run(f"solve {TABLE} --output plan.json").out
+    assert "runs into the maintenance" in run(f"check {TABLE} plan.json --uptime 7.5", 2).err
+
+
+def test_generate_writes_what_the_library_generates(run, tmp_path):
+    text = run("generate flow_shop --num-jobs 4 --num-machines 2 --seed 3 --set max_weight=1").out
+    assert (
+        json.loads(text)
+        == sched_env.generate("flow_shop", 3, num_jobs=4, num_machines=2, max_weight=1).to_dict()
+    )
+    run("generate --problem unavailability --instances 3 --output shops")
+    assert "3 instances" in run("evaluate --files shops --methods spt,oracle").out
+
+
+def test_a_trained_checkpoint_serves_solve_and_evaluate(run):
+    run(
+        "train --problem unavailability --num-jobs 8 --hyper imitation_steps=0 --hyper steps=2 --output mine"
+    )
+    run("generate unavailability --output shop.json")
+    assert (
+        json.loads(run("solve shop.json --checkpoint mine --method agent-beam --json").out)[
+            "method"
+        ]
+        == "agent-beam:mine"
+    )
+    assert (
+        "agent:mine" in run("evaluate --problem unavailability --instances 2 --checkpoint mine").out
+    )
+    assert "trained for unavailability" in run("solve ta001 --checkpoint mine", 2).err
+    assert (
+        "trained for unavailability" in run("evaluate --problem flow_shop --checkpoint mine", 2).err
+    )
+
+
+@pytest.mark.parametrize("paper", PROBLEMS)
+def test_each_paper_reproduces(run, tmp_path, paper):
+    printed = run(f"reproduce {paper} --quick --instances 1 --output out").out
+    assert "agent" in printed and "oracle" in printed
+    assert "###" in (tmp_path / "out" / "tables.md").read_text()
+    figures = {"periodic_maintenance": 4, "flow_shop": 1, "parallel_tardiness": 2}
+    assert len(list((tmp_path / "out").glob("*.png"))) == figures.get(paper, 0)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("solve missing.json", "missing.json: cannot be read"),
+        ("solve ta121", "ta001 to ta120"),
+        ("solve ta001 --method nhe", "unknown flow_shop method 'nhe'"),
+        ("solve ta001 --time-limit nan", "time_limit must be a finite number"),
+        ("solve ta001 --gantt chart.gif", "must end in .png, .svg or .pdf"),
+        ("solve ta001 --output nowhere/plan.csv", "cannot write"),
+        ("solve jobs.csv", "needs a problem"),
+        ("solve jobs.csv --problem unavailability --machines 2", "needs 'window'"),
+        (f"solve {TABLE} --output jobs.csv", "is the input file"),
+        ("evaluate --problem flow_shop --instances 0", "instances must be at least 1"),
+        ("evaluate --suite taillard --num-jobs 7", "20, 50, 100, 200, 500 jobs"),
+        ("evaluate --policy nowhere:nothing", "cannot import"),
+        ("generate flow_shop --set uptime=3", "unknown generator setting 'uptime'"),
+        ("generate flow_shop --set seed=3", "seed"),
+        ("train --problem flow_shop --device abacus", "cannot use the device"),
+        ("reproduce job_shop", "unknown paper"),
+        ("list --problem x", "unknown problem"),
+    ],
+)
+def test_a_mistake_exits_with_2_and_one_message(run, line, message):
+    printed = run(line, 2)
+    assert message in printed.err and printed.err.count("\n") == 1 and printed.out == ""
+
+
+def test_help_imports_none_of_the_packages():
+    code = """import sys
+from _sched_env_scripts.main import build_parser
+build_parser().format_help()
+print({"numpy", "numba", "sched_env", "rich"} & set(sys.modules))"""
+    assert run_python(code) == "set()"
+
+
+def test_a_script_runs_from_a_checkout():
+    command = [sys.executable, ROOT / "scripts" / "train.py", "--help"]
+    assert "--algorithm" in subprocess.check_output(command, text=True)
