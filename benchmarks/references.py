@@ -6,7 +6,7 @@ from baselines import solve
 from baselines.evaluation.cases import BEST_KNOWN, BOUND, PROVED, digest
 from baselines.evaluation.suites import GENERATED, REFERENCES, members
 
-ORACLE_SECONDS, SEARCH_SECONDS = 30, 5
+ORACLE_SECONDS, SEARCH_SECONDS = 30, 3
 TIGHT = 1.01
 """A bound this near to a schedule is the better reference, since nothing can ever beat it."""
 

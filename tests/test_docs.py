@@ -26,7 +26,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SNIPPETS = [
     pytest.param(language, code, id=f"{page.stem}-{number}")
     for page in PAGES
-    for number, (language, code) in enumerate(re.findall(r"```(\w*)\n(.*?)```", page.read_text(), re.S))
+    for number, (language, code) in enumerate(
+        re.findall(r"```(\w*)\n(.*?)```", page.read_text(), re.S)
+    )
 ]
 RUN_BY_CI = {"make demo", "make test", ". .venv/bin/activate"}
 """These set up the environment that this test runs in; .ci/check-install runs the demo."""
@@ -47,7 +49,9 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{tmp_path}:{Path(sys.executable).parent}:{os.environ['PATH']}")
     local = ["--host 127.0.0.1", "--dashboard-address 127.0.0.1:0"]
     scheduler = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with dask.config.set({"jobqueue.slurm.scheduler-options": scheduler, "jobqueue.slurm.worker-extra-args": local}):
+    with dask.config.set(
+        {"jobqueue.slurm.scheduler-options": scheduler, "jobqueue.slurm.worker-extra-args": local}
+    ):
         yield tmp_path
 
 
@@ -59,7 +63,9 @@ def run_shell(code):
         for line in code.splitlines():
             words = shlex.split(line, comments=True)
             if words[-1] == "&":
-                background.append(subprocess.Popen(words[:-1], stderr=subprocess.DEVNULL, start_new_session=True))
+                background.append(
+                    subprocess.Popen(words[:-1], stderr=subprocess.DEVNULL, start_new_session=True)
+                )
             elif " ".join(words) not in RUN_BY_CI:
                 assert words[0] == "sched-env"
                 assert run_command(words[1:]) == 0
@@ -80,7 +86,9 @@ def test_a_snippet_runs(folder, language, code):
         run_shell(code)
 
 
-@pytest.mark.parametrize(("name", "shown"), [("maskable_ppo", "mean shaped return"), ("own_policy", "LeastIdle ")])
+@pytest.mark.parametrize(
+    ("name", "shown"), [("maskable_ppo", "mean shaped return"), ("own_policy", "LeastIdle ")]
+)
 def test_an_example_runs(name, shown, capsys):
     runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
     printed = capsys.readouterr().out

@@ -50,6 +50,7 @@ STATE_FEATURES = (
     "mean_time",
     "one_over_working",
     "rounds_left",
+    "machines_wanted",
 )
 MACHINE_FEATURES = ("working", "asking", "used", "ready")
 
@@ -71,6 +72,14 @@ def begin(row: Row) -> None:
         shop.longest = max(shop.longest, row.jobs[place].time)
     for machine in range(shop.num_machines):
         row.machines[machine].ready = row.machines[machine].last_time = 0
+    shop.likely_machines, least = shop.num_machines, np.inf
+    for count in range(shop.num_machines, 0, -1):
+        cost = (
+            shop.alpha * _fluid_tardiness(row, 0.0, count) / shop.scale + (1 - shop.alpha) * count
+        )
+        if cost > least:
+            break
+        shop.likely_machines, least = count, cost
     delay = shop.longest * max(shop.num_jobs / shop.num_machines, 1.0) / shop.scale
     shop.reward_unit = shop.alpha * delay / 2 + 1 - shop.alpha
 
@@ -153,8 +162,7 @@ def observe(row: Row, view: View, prune: bool) -> None:
     shop, jobs = row.shop, row.jobs
     now, longest = row.machines[shop.asking].ready, float(shop.longest)
     in_use, total_ready = _in_use(row)
-    machines = in_use + (now == 0)  # Those that are sure to work if the asking one does.
-    share = 1 / machines
+    share = 1 / (in_use if now > 0 else min(max(in_use + 1, shop.likely_machines), shop.working))
 
     table, start, slack_ahead = row.table, total_ready * share - now, 4 * longest
     total_time, late, least_modified_due = 0, 0, RETIRED
@@ -223,6 +231,7 @@ def _observe_opening(row: Row, view: View, in_use: int, total_ready: float) -> N
     without = _edd_tardiness(row, 0)
     fluid = _fluid_tardiness(row, total_ready / in_use, in_use) if in_use else without
     view.state[2] = 1
+    view.state[12] = squash(shop.likely_machines - in_use, 2.0)
     view.state[3] = squash((without - _edd_tardiness(row, 1)) * per_tick, 2 * cost)
     view.state[4] = squash(without * per_tick, 2 * cost)
     view.state[5] = squash(fluid * per_tick, 2 * cost)
@@ -253,7 +262,7 @@ def step(call: Any) -> None:
 DYNAMICS = Dynamics(
     name="ParallelTardiness-v0",
     step=step,
-    shop=shop_record(alpha="f8", tardiness="i8", used="i8", longest="i8"),
+    shop=shop_record(alpha="f8", tardiness="i8", used="i8", longest="i8", likely_machines="i8"),
     job=job_record(start="i8", time="i8", due="i8"),
     machine=machine_record(ready="i8", last_time="i8", last_due="i8"),
     job_features=JOB_FEATURES,
