@@ -1,7 +1,5 @@
 """The method `random`: a uniform choice among the legal actions at every step."""
 
-from typing import Any
-
 import numpy as np
 
 from baselines.method import Method
@@ -14,10 +12,9 @@ MAX_ROLLOUT_JOBS = 10_000
 """Every step observes every pending job, so an episode takes quadratic time."""
 
 
-def batch_of(instance: Instance, size: int = 1, **options: Any) -> Batch:
-    """`size` episodes of the job-choice environment on this instance."""
-    name = problem_of(instance).environments[0].name
-    return Batch(name, size, instance=instance, **options)
+def batch_of(instance: Instance) -> Batch:
+    """One episode of the job-choice environment on this instance."""
+    return Batch(problem_of(instance).environments[0].name, instance=instance)
 
 
 def _play(instance: Instance, run: Run) -> Solution:

@@ -1,5 +1,7 @@
 """The methods of each problem, by name."""
 
+from collections.abc import Collection
+
 from baselines import (
     flow_shop,
     group_deterioration,
@@ -9,7 +11,7 @@ from baselines import (
 )
 from baselines.method import Family, Method
 from baselines.random_play import RANDOM
-from sched_env.errors import unknown
+from sched_env.errors import SchedEnvError, unknown
 from sched_env.registry import problem_named
 
 FAMILIES: dict[str, Family] = {
@@ -34,9 +36,15 @@ def methods(problem: str) -> list[str]:
     return list(METHODS[problem_named(problem).name])
 
 
+def unknown_method(name: object, known: Collection[str], kind: str = "method") -> SchedEnvError:
+    if str(name).startswith("agent") and "agent" not in known:
+        return SchedEnvError(f"the method {name!r} exists only after `import agents`")
+    return unknown(kind, name, known)
+
+
 def method_named(problem: str, name: str | Method) -> Method:
     if isinstance(name, Method):
         return name
     if not isinstance(name, str) or name not in METHODS[problem]:
-        raise unknown(f"{problem} method", name, METHODS[problem])
+        raise unknown_method(name, METHODS[problem], f"{problem} method")
     return METHODS[problem][name]

@@ -6,13 +6,12 @@ import gymnasium
 import numpy as np
 
 from baselines.method import Method
-from baselines.registry import METHODS
+from baselines.registry import METHODS, unknown_method
 from baselines.result import Result
 from baselines.solving import solve
 from sched_env import SchedEnvError, Schedule
 from sched_env.engine.batch import Batch, Observation
 from sched_env.engine.env import SchedulingEnv
-from sched_env.errors import unknown
 
 
 class Replay:
@@ -89,5 +88,5 @@ def policy(
     """The named method as a policy. The keywords are those of `solve`."""
     known = dict.fromkeys(name for names in METHODS.values() for name in names)
     if not isinstance(method, Method) and method not in known:
-        raise unknown("method", method, known)
+        raise unknown_method(method, known)
     return Policy(method, {"time_limit": time_limit, "seed": seed, "iterations": iterations})

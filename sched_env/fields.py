@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -92,7 +93,7 @@ def text(field: str, value: Any) -> str:
         raise SchedEnvError(f"{field} holds a control character: {_brief(value)}")
     if len(value) > MAX_NAME_LENGTH:
         raise SchedEnvError(f"{field} is longer than {MAX_NAME_LENGTH:,} characters")
-    return value
+    return unicodedata.normalize("NFC", value)  # macOS writes accents apart from their letters.
 
 
 def time(field: str, value: Any) -> float:

@@ -10,18 +10,19 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import cloudpickle
+import numpy as np
 
 from baselines.evaluation.cases import Case, Cases
 from baselines.method import Method
-from baselines.random_play import MAX_ROLLOUT_JOBS
-from baselines.registry import FAMILIES, METHODS
+from baselines.random_play import MAX_ROLLOUT_JOBS, batch_of
+from baselines.registry import FAMILIES, METHODS, unknown_method
 from baselines.replay import Replay
 from baselines.result import Result
 from baselines.run import Run, Solution
 from baselines.solving import solve
 from sched_env import Instance, SchedEnvError
+from sched_env.engine.batch import Batch
 from sched_env.engine.env import SchedulingEnv
-from sched_env.errors import unknown
 from sched_env.registry import problem_of
 
 COLUMNS = (
@@ -111,7 +112,7 @@ def groups_of(all_cases: Sequence[Cases], methods: Any, repeats: int) -> list[Gr
     known = dict.fromkeys(name for cases in all_cases for name in METHODS[cases.problem])
     for entry in entries.values():
         if isinstance(entry, str) and entry not in known:
-            raise unknown("method", entry, known)
+            raise unknown_method(entry, known)
     groups, first = [], 0
     for cases in all_cases:
         own = METHODS[cases.problem]
@@ -220,10 +221,9 @@ def _replayed_return(result: Result, environment: str | None) -> float | None:
     instance = result.schedule.instance
     if instance.num_jobs > MAX_ROLLOUT_JOBS:
         return None
-    env = SchedulingEnv(environment or problem_of(instance).environments[0].name, instance=instance)
-    env.reset()
-    replay, total, ended = Replay(env.batch, result.schedule), 0.0, False
-    while not ended:
-        _, reward, ended, _, _ = env.step(replay.action())
-        total += reward
+    batch = Batch(environment, instance=instance) if environment else batch_of(instance)
+    batch.reset()
+    replay, total = Replay(batch, result.schedule), 0.0
+    while batch.running[0]:
+        total += batch.step(np.array([replay.action()]))[1].rewards.item()
     return total

@@ -21,8 +21,8 @@ from sched_env.instance import Floats, Ints
 from sched_env.jit import kernel, lean_kernel
 
 _MOST_JOBS = 62
-_LAYER_BYTES = 600_000_000
-_MOST_PREFIXES = 60_000_000
+_LAYER_BYTES = 500_000_000
+_MOST_PREFIXES = 50_000_000
 _MOST_SETS = 15_000_000
 
 

@@ -1,6 +1,7 @@
 """A table with named columns, whose errors name the row and the column."""
 
 import difflib
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -102,7 +103,7 @@ class Table:
             if (cell := line.cells[place]) is None:
                 raise self.error(line, place, "the cell is blank")
             whole = isinstance(cell, float) and cell.is_integer()
-            text = str(int(cell) if whole else cell)
+            text = unicodedata.normalize("NFC", str(int(cell) if whole else cell))
             labels.append(without_mark(text) if self._delimiter else text)
         return labels
 

@@ -1,5 +1,6 @@
 """Gantt charts, drawn with matplotlib's object interface so that no global state changes."""
 
+import itertools
 import warnings
 from typing import Any, BinaryIO
 
@@ -14,9 +15,10 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from sched_env.files.decoding import notes
+from sched_env.instance import Instance
 from sched_env.pictures.chart import Chart
 from sched_env.pictures.text import printable
-from sched_env.schedule import Schedule
+from sched_env.schedule import Operation, Schedule
 
 _JOB_COLOURS = colormaps["Set3"]([0, 1, 2, 4, 5, 6, 7, 9, 10, 11])
 _STOP_COLOURS = {"maintenance": "#444444", "setup": "#8a8a8a"}
@@ -29,37 +31,50 @@ _CJK_FONTS = (
     "WenQuanYi Zen Hei",
 )
 _FONT_SIZE = 8
-_MOST_LABELS = 2000
+_JOBS_PER_ROW, _MOST_ROWS, _MOST_LABELS = 35, 42, 600
 
 
 def gantt(schedule: Schedule, size: tuple[float, float] | None = None) -> Figure:
-    """The chart of a whole or partial schedule. It widens with the number of jobs."""
-    chart = Chart.of(schedule)
+    """The chart of a whole or partial schedule. Unless `size` is fixed, a long one is wrapped
+    into panels that hold equally many jobs."""
+    chart, starts = Chart.of(schedule), [operation.start for operation in schedule.operations]
     busiest = np.bincount([op.machine for op in schedule.operations], minlength=1).max()
-    size = size or (np.clip(0.2 * busiest, 9, 48), np.clip(1.5 + 0.55 * chart.machines, 2.4, 30))
+    panels = (
+        1
+        if size
+        else int(
+            np.clip(-(-busiest // _JOBS_PER_ROW), 1, max(_MOST_ROWS // (chart.machines + 1), 1))
+        )
+    )
+    cuts = np.quantile(starts, np.arange(1, panels) / panels, method="lower") if panels > 1 else []
+    edges = np.unique([chart.start, *cuts, chart.end])
+    height = 0.8 + (len(edges) - 1) * (0.6 + 0.55 * chart.machines)
+    size = size or (np.clip(0.35 * busiest / panels, 9, 40), np.clip(height, 2.4, 30))
+
     figure = Figure(figsize=size, dpi=100, layout="constrained")
     FigureCanvasAgg(figure)
-    axes = figure.add_subplot()
-    _draw_axes(axes, chart, schedule.instance.name or schedule.instance.problem.replace("_", " "))
+    all_axes = figure.subplots(len(edges) - 1, squeeze=False)[:, 0]
+    shown = []
+    for axes, (left, right) in zip(all_axes, itertools.pairwise(edges), strict=True):
+        shown.append([op for op in schedule.operations if op.end >= left and op.start <= right])
+        _draw_axes(axes, chart, left, right)
+        _draw_panel(axes, chart, schedule.instance, shown[-1])
+    title = schedule.instance.name or schedule.instance.problem.replace("_", " ")
+    all_axes[0].set_title(printable(title), loc="left", parse_math=False)
+    all_axes[-1].set_xlabel("time")
+    legend = [
+        Patch(color=_STOP_COLOURS[kind], label=kind) for kind in {stop.kind for stop in chart.stops}
+    ]
+    if legend := legend + [Patch(color=_LATE_COLOUR, label="past its due date")] * bool(
+        chart.late_from
+    ):
+        all_axes[0].legend(
+            handles=legend, loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderpad=0
+        )
 
-    operations = schedule.operations
-    groups = getattr(schedule.instance, "groups", range(schedule.instance.num_jobs))
-    colours = [_JOB_COLOURS[groups[op.job] % len(_JOB_COLOURS)] for op in operations]
-    outline = 0.4 if busiest <= 500 else 0
-    _draw_bars(axes, operations, -0.36, 0.36, facecolors=colours, edgecolors="#333", lw=outline)
-    legend = []
-    for kind, colour in _STOP_COLOURS.items():
-        if stops := [stop for stop in chart.stops if stop.kind == kind]:
-            _draw_bars(axes, stops, -0.45, 0.45, color=colour, lw=outline)
-            legend.append(Patch(color=colour, label=kind))
-    if chart.late_from:
-        late = [op for op in operations if op.job in chart.late_from]
-        overdue = [op._replace(start=max(op.start, chart.late_from[op.job])) for op in late]
-        _draw_bars(axes, overdue, 0.24, 0.36, color=_LATE_COLOUR, lw=0)
-        legend.append(Patch(color=_LATE_COLOUR, label="past its due date"))
-    if legend:
-        figure.legend(handles=legend, loc="outside upper right", ncols=3, frameon=False)
-    _label_jobs(figure, axes, schedule)
+    figure.draw_without_rendering()  # Labels need the panels' sizes.
+    for axes, operations in zip(all_axes, shown, strict=True):
+        _label_jobs(axes, schedule.instance, operations)
     return figure
 
 
@@ -86,15 +101,27 @@ def frame(schedule: Schedule) -> np.ndarray:
     return np.array(canvas.buffer_rgba())[..., :3].copy()
 
 
-def _draw_axes(axes: Axes, chart: Chart, title: str) -> None:
+def _draw_axes(axes: Axes, chart: Chart, left: float, right: float) -> None:
     if chart.logarithmic:
         axes.set_xscale("log")
-    axes.set_xlim(chart.start, chart.end)
-    axes.set_ylim(chart.machines - 0.5, -0.5)
+    axes.set(xlim=(left, right), ylim=(chart.machines - 0.5, -0.5), ylabel="machine")
     axes.yaxis.set_major_locator(MaxNLocator(nbins=25, integer=True, min_n_ticks=1))
-    axes.set(xlabel="time", ylabel="machine")
-    axes.set_title(printable(title), loc="left", parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
+
+
+def _draw_panel(axes: Axes, chart: Chart, instance: Instance, operations: list[Operation]) -> None:
+    groups = getattr(instance, "groups", range(instance.num_jobs))
+    colours = [_JOB_COLOURS[groups[op.job] % len(_JOB_COLOURS)] for op in operations]
+    outline = 0.4 if len(operations) <= 500 * chart.machines else 0
+    _draw_bars(axes, operations, -0.36, 0.36, facecolors=colours, edgecolors="#333", lw=outline)
+    left, right = axes.get_xlim()
+    stops = [stop for stop in chart.stops if stop.end >= left and stop.start <= right]
+    _draw_bars(
+        axes, stops, -0.45, 0.45, color=[_STOP_COLOURS[stop.kind] for stop in stops], lw=outline
+    )
+    late = [op for op in operations if op.job in chart.late_from]
+    overdue = [op._replace(start=max(op.start, chart.late_from[op.job])) for op in late]
+    _draw_bars(axes, overdue, 0.24, 0.36, color=_LATE_COLOUR, lw=0)
 
 
 def _draw_bars(axes: Axes, bars: Any, top: float, bottom: float, **style: Any) -> None:
@@ -110,23 +137,21 @@ def _draw_bars(axes: Axes, bars: Any, top: float, bottom: float, **style: Any) -
     axes.add_collection(PolyCollection(corners, **style), autolim=False)
 
 
-def _label_jobs(figure: Figure, axes: Axes, schedule: Schedule) -> None:
+def _label_jobs(axes: Axes, instance: Instance, operations: list[Operation]) -> None:
     """Name each job whose bar has room for it, upright or on its side."""
-    if not schedule.operations:
+    if not operations:
         return
-    figure.draw_without_rendering()
-    letter = 0.62 * _FONT_SIZE * figure.dpi / 72
-    edges = np.array(
-        [[op.start, op.machine, op.end, op.machine + 0.7] for op in schedule.operations]
-    )
+    letter = 0.62 * _FONT_SIZE * axes.figure.dpi / 72
+    edges = np.array([[op.start, op.machine, op.end, op.machine + 0.7] for op in operations])
+    edges[:, ::2] = edges[:, ::2].clip(*axes.get_xlim())
     corners = axes.transData.transform(edges.reshape(-1, 2)).reshape(-1, 2, 2)
     widths, heights = np.abs(corners[:, 1] - corners[:, 0]).T
     middles = axes.transData.inverted().transform(corners.mean(axis=1))[:, 0]
     for index in np.argsort(-widths)[:_MOST_LABELS]:
         if widths[index] < 1.4 * letter:
             break
-        operation = schedule.operations[index]
-        name = printable(schedule.instance.job_name(operation.job))
+        operation = operations[index]
+        name = printable(instance.job_name(operation.job))
         upright = len(name) * letter <= widths[index] or widths[index] > heights[index]
         room = int((widths[index] if upright else heights[index]) / letter)
         if len(name) > room and room < 4:

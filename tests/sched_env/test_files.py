@@ -151,6 +151,10 @@ def test_a_doubtful_file_is_refused_with_its_name_the_place_and_the_cause(load, 
         load(content)
 
 
+def test_accents_written_apart_make_the_same_name(load):
+    assert load(CLEAN.replace("A", "a\u0308")).job_names == ("ä", "B")
+
+
 def test_a_file_over_the_limit_is_refused(load):
     with pytest.raises(SchedEnvError, match="limit of 50 MB"):
         load(bytes(50_000_001))

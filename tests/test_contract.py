@@ -1,0 +1,104 @@
+"""The public names, flags and formats. Add to these lists; a change or a removal breaks users."""
+
+import csv
+import dataclasses
+import inspect
+import json
+import shutil
+
+import gymnasium as gym
+import pytest
+from _sched_env_scripts.main import build_parser
+
+import agents
+import agents.sb3
+import baselines
+import sched_env
+import sched_env.sb3
+from baselines.evaluation.scores import Summary
+from sched_env.registry import PROBLEMS
+from tests.support import ROOT, make, play
+
+STORED = ROOT / "tests" / "stored"
+
+
+def signature(function):
+    parameters = inspect.signature(function).parameters.values()
+    bare = [each.replace(annotation=inspect.Parameter.empty) for each in parameters]
+    return str(inspect.Signature(bare))
+
+
+def contract():
+    names = {}
+    for module in (sched_env, sched_env.sb3, baselines, agents, agents.sb3):
+        for name in module.__all__:
+            value = getattr(module, name)
+            names[f"{module.__name__}.{name}"] = (
+                signature(value) if inspect.isfunction(value) else "class"
+            )
+    commands = build_parser()._subparsers._group_actions[0].choices
+    envs = {name: gym.make(name).unwrapped for name in gym.registry if name.startswith("sched/")}
+    return {
+        "names": names,
+        "fields": {
+            kind.__name__: [f.name for f in dataclasses.fields(kind)]
+            for kind in (baselines.Result, Summary, sched_env.Schedule)
+        },
+        "flags": {name: sorted(parser._option_string_actions) for name, parser in commands.items()},
+        "methods": {problem: baselines.methods(problem) for problem in PROBLEMS},
+        "generators": {name: dataclasses.asdict(p.generator()) for name, p in PROBLEMS.items()},
+        "features": {name: env.feature_names for name, env in envs.items()},
+        "episodes": {name: episode(name) for name in envs},
+    }
+
+
+def episode(env_id):
+    """A fingerprint of the generator, the dynamics and the observations."""
+    env = gym.make(env_id, num_jobs=12)
+    observation, total, seen = env.reset(seed=0)[0], 0.0, 0.0
+    while observation["action_mask"].any():
+        seen += sum(float(abs(part).sum()) for part in observation.values())
+        observation, reward, *_ = env.step(observation["action_mask"].argmax())
+        total += reward
+    return [total, seen]
+
+
+def test_the_public_api_is_as_pinned():
+    pinned, actual = (
+        json.loads((STORED / "contract.json").read_text()),
+        json.loads(json.dumps(contract())),
+    )
+    for name, figures in pinned.pop("episodes").items():
+        assert actual["episodes"][name] == pytest.approx(figures, rel=1e-4)
+    assert {key: actual[key] for key in pinned} == pinned
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_stored_instances_and_results_open_whole(problem):
+    path, result = STORED / f"{problem}.json", STORED / f"{problem}-result.json"
+    instance, stored = sched_env.load(path), json.loads(result.read_text())
+    assert instance.to_dict() == json.loads(path.read_text())
+    assert sched_env.check(instance, sched_env.load_schedule(instance, result)) == pytest.approx(
+        stored["objective"]
+    )
+    assert baselines.solve(instance, "oracle").to_dict().keys() == stored.keys()
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_stored_schedule_tables_open(name):
+    instance = sched_env.load(STORED / "periodic_maintenance.json")
+    expected = sched_env.load_schedule(instance, STORED / "periodic_maintenance-result.json")
+    assert sched_env.load_schedule(instance, STORED / name) == expected
+
+
+def test_a_stored_result_folder_is_continued(tmp_path):
+    folder = shutil.copytree(STORED / "results", tmp_path / "results")
+    stored = (folder / "results.csv").read_text()
+    baselines.evaluate("flow_shop", ["neh", "lr"], instances=2, num_jobs=6, output=folder)
+    assert (folder / "results.csv").read_text().startswith(stored)
+    assert len(list(csv.DictReader((folder / "results.csv").read_text().splitlines()))) == 4
+
+
+def test_a_stored_checkpoint_plays_as_it_did():
+    policy = baselines.policy(agents.load(STORED / "checkpoint"))
+    assert play(make("Unavailability-v0", num_jobs=10), policy)[1]["objective"] == STORED_OBJECTIVE
