@@ -199,7 +199,8 @@ def parallel_tardiness(folder: Path | None) -> None:
     if published:
         optima = [optimum for _, optimum in published]
         print(
-            f"\nTanaka-Araki bounds that equal the published optimum: {np.equal(bounds['Tanaka-Araki'], optima).sum()}"
+            "\nTanaka-Araki bounds that equal the published optimum: "
+            f"{np.equal(bounds['Tanaka-Araki'], optima).sum()}"
         )
         bounds["Tanaka-Araki"] = optima
     rows = (search_row(label, sets[label], 1, "optimum", bounds[label]) for label in sets)

@@ -44,7 +44,7 @@ def generator_settings(options: argparse.Namespace) -> dict[str, Any]:
 
 @contextlib.contextmanager
 def progress_reports(activity: str) -> Iterator[Callable[..., None]]:
-    """`report(done, total, message)`, shown on standard error: a bar, or in a log a line a tenth."""
+    """`report(done, total, message)` on standard error: a bar, or in a log a line a tenth."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 

@@ -71,7 +71,10 @@ def _describe(result: Any) -> str:
 
     instance, operations = result.schedule.instance, result.operations
     status = result.status + (", interrupted" if result.stopped_by == "interrupt" else "")
-    title = f"{instance.problem}, {instance.num_jobs:,} jobs, {result.method}: objective {result.objective:.12g} ({status})"
+    title = (
+        f"{instance.problem}, {instance.num_jobs:,} jobs, {result.method}: objective "
+        f"{result.objective:.12g} ({status})"
+    )
     if result.status != "optimal" and result.lower_bound is not None:
         title += f", lower bound {result.lower_bound:.12g}"
     title += f", {result.seconds:.3f} s\n\n{text_chart(result.schedule).rstrip()}"

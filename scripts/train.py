@@ -73,7 +73,8 @@ def run(options: argparse.Namespace) -> None:
             report=report,
         )
     print(
-        f"{record['gap']:+.2%} against {baseline} after {record['seconds']:.0f} s; use --checkpoint {folder}"
+        f"{record['gap']:+.2%} against {baseline} after "
+        f"{record['seconds']:.0f} s; use --checkpoint {folder}"
     )
 
 

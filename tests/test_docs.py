@@ -40,7 +40,7 @@ def folder(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     stand_ins = {
-        "sbatch": 'cp "$1" "$1.job"; setsid bash "$1.job" >/dev/null 2>&1 &\necho Submitted batch job $!',
+        "sbatch": 'cp "$1" job; setsid bash job >/dev/null 2>&1 &\necho Submitted batch job $!',
         "scancel": 'kill -9 -- "-$1" 2>/dev/null; true',
     }
     for name, script in stand_ins.items():

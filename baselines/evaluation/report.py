@@ -88,7 +88,8 @@ def _notes(scores: Scores, lines: Sequence[Summary], baseline: str) -> list[str]
             f"{line.method} {number(line.zero_reference_objective)}" for line in lines
         )
         notes.append(
-            f"The gap leaves out {zeros} instances whose reference is 0. Mean objective there: {means}."
+            f"The gap leaves out {zeros} instances whose reference is 0. "
+            f"Mean objective there: {means}."
         )
     if late := [
         f"{line.method} in {line.timed_out} of {line.runs} runs" for line in lines if line.timed_out
@@ -98,6 +99,7 @@ def _notes(scores: Scores, lines: Sequence[Summary], baseline: str) -> list[str]
         if line.failed:
             cause = scores.errors.get(line.method, "see results.csv")
             notes.append(
-                f"{line.method} failed in {line.failed} of {line.runs} runs, which its means leave out: {cause}."
+                f"{line.method} failed in {line.failed} of {line.runs} runs, which "
+                f"its means leave out: {cause}."
             )
     return notes

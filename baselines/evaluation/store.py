@@ -128,7 +128,8 @@ def _agree_on_manifest(folder: Path, study: Study) -> None:
             raise SchedEnvError(f"{path} is not the manifest of an evaluation") from None
         if differences or manifest.get("format") != FORMAT:
             raise SchedEnvError(
-                f"{folder} holds results from different settings (its {' and '.join(differences) or 'format'}; "
+                f"{folder} holds results from different settings (its "
+                f"{' and '.join(differences) or 'format'}; "
                 "see manifest.json): choose another output folder"
             )
     elif any(not entry.name.startswith(".") for entry in folder.iterdir()):

@@ -53,7 +53,7 @@ def network_of(shop: Shop, machines: int) -> Network:
 
 
 def first_prices(shop: Shop, net: Network, plan: Plan) -> Floats:
-    """What each type of job adds to a good plan: its tardiness, and its delay of later late jobs."""
+    """What each type of job adds to a good plan: its tardiness, and its delay of late jobs."""
     starts = starts_of(shop, plan)
     tardiness = np.maximum(starts + shop.times - shop.due, 0)
     late_starts = np.sort(starts[tardiness > 0])

@@ -32,7 +32,7 @@ def best_plan(shop: Shop, machines: int, clock: Floats) -> Plan:
 def _fill(
     shop: Shop, least: Ints, last_jobs: np.ndarray, shares: np.ndarray, clock: Floats
 ) -> bool:
-    """least[k, set]: the set's least tardiness on k + 1 machines, of which k gets shares[k, set]."""
+    """least[k, set]: its least tardiness on k + 1 machines; machine k gets shares[k, set]."""
     machines, sets = least.shape
     for chosen in range(1, sets):
         end, least[0, chosen] = 0, 2**62

@@ -1,4 +1,4 @@
-"""`oracle` and `lower_bound`: annealing from above, prices from below, and an exact step between."""
+"""The oracle: annealing from above, prices from below, and an exact step between."""
 
 import contextlib
 import math

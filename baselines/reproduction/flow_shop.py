@@ -75,5 +75,8 @@ def run(experiment: Experiment) -> Iterator[Table]:
         "seconds",
         "proved",
     ]
-    note = f"Means of {count} instances on 5 machines. The exact methods had {seconds} s and search 0.2 s."
+    note = (
+        f"Means of {count} instances on 5 machines. The exact methods had "
+        f"{seconds} s and search 0.2 s."
+    )
     yield Table("Nodes by size", [*header, *(f"{name} gap" for name in heuristics)], rows, [note])

@@ -42,7 +42,10 @@ def _small(experiment: Experiment, count: int, heuristics: list[str]) -> Table:
             [str(jobs), f"{number(bounds.mean())} ({optimum})", proved(exact), proved(model), *gaps]
         )
     header = ["jobs", "optimum", "oracle proved", "position-mip proved", "sa", "bhg", *heuristics]
-    note = f"Means of {count} instances, α = 0.25, printed values in brackets. position-mip had {seconds} s and search 0.2 s."
+    note = (
+        f"Means of {count} instances, α = 0.25, printed values in brackets. position-mip "
+        f"had {seconds} s and search 0.2 s."
+    )
     return Table("Table 2: five machines", header, rows, [note])
 
 

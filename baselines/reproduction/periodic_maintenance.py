@@ -42,5 +42,8 @@ def run(experiment: Experiment) -> Iterator[Table]:
                 [str(value), *(percent(gaps[method][place]) for method in methods)]
                 for place, value in enumerate(values)
             ]
-            note = f"Mean gap to our lower bound, on {count} instances a row; search and oracle had {seconds} s."
+            note = (
+                f"Mean gap to our lower bound, on {count} instances a row; search "
+                f"and oracle had {seconds} s."
+            )
             yield Table(title, [label, *methods], rows, [note])

@@ -1,4 +1,4 @@
-"""Lin's table of how often the upper bound fills the time before the window, for 2 and 3 machines."""
+"""Lin's table of how often the upper bound fills the time before the window."""
 
 import itertools
 from collections.abc import Iterator
@@ -14,10 +14,31 @@ PROBLEM = "unavailability"
 SIZES, LONGEST = (10, 20, 40, 60, 80, 100), (20, 100, 300, 500)
 
 PRINTED = {
-    0.2: [(65, 20, 11, 6), (97, 68, 46, 27), (100, 99, 98, 89), (100, 100, 99, 100), (100,) * 4, (100,) * 4],
-    0.3: [(69, 45, 10, 11), (100, 79, 60, 50), (100, 100, 98, 98), (100,) * 4, (100, 100, 100, 99), (100,) * 4],
-    0.4: [(71, 74, 13, 7), (100, 85, 80, 58), (100, 99, 100, 99), (100,) * 4, (100,) * 4, (100,) * 4],
-}  # fmt: skip
+    0.2: [
+        (65, 20, 11, 6),
+        (97, 68, 46, 27),
+        (100, 99, 98, 89),
+        (100, 100, 99, 100),
+        (100,) * 4,
+        (100,) * 4,
+    ],
+    0.3: [
+        (69, 45, 10, 11),
+        (100, 79, 60, 50),
+        (100, 100, 98, 98),
+        (100,) * 4,
+        (100, 100, 100, 99),
+        (100,) * 4,
+    ],
+    0.4: [
+        (71, 74, 13, 7),
+        (100, 85, 80, 58),
+        (100, 99, 100, 99),
+        (100,) * 4,
+        (100,) * 4,
+        (100,) * 4,
+    ],
+}
 """Table 2 (three machines), by α, size and longest time. The two-machine table is lost."""
 
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 NAMES = {
-    "job": "job jobname jobid jobno jobnumber name task taskname id order orderid j 工件 任务 作业 订单",
-    "processing_time": "processingtime processingtimes p pj duration time proctime ptime 加工时间 加工时长",
+    "job": "job jobname jobid jobno jobnumber name task taskname id order orderid j 工件 任务 订单",
+    "processing_time": "processingtime processingtimes p pj duration time proctime ptime 加工时间",
     "weight": "weight weights w wj 权重",
     "due_date": "duedate duedates d dj due ddate 交货期",
     "group": "group groups g family 组",

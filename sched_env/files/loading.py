@@ -35,7 +35,8 @@ def load(
     instances = _read(source, problem, sheet, encoding, decimal, settings)
     if index is None and len(instances) > 1:
         raise SchedEnvError(
-            f"{source}: holds {len(instances)} instances; give an index from 0 to {len(instances) - 1}"
+            f"{source}: holds {len(instances)} instances; give an index "
+            f"from 0 to {len(instances) - 1}"
         )
     return instances[fields.whole("index", index or 0, 0, len(instances) - 1)]
 

@@ -72,7 +72,8 @@ def to_number(cell: Any, mark: str | None, mark_was_given: bool) -> float:
         if mark_was_given:
             return int(text.replace(either[1], ""))
         raise SchedEnvError(
-            f"{text!r} is ambiguous: {text.replace(either[1], '')} or {float(text.replace(',', '.'))}? "
+            f"{text!r} is ambiguous: {text.replace(either[1], '')} or "
+            f"{float(text.replace(',', '.'))}? "
             "Write it so, or give the decimal mark"
         )
     if _PLAIN.fullmatch(text):

@@ -126,7 +126,7 @@ def load_schedule(
 
 
 def _jobs(instance: Instance, table: Table) -> list[int]:
-    """By name if the instance has names, unless the only column holds numbers that are not names."""
+    """By name if the instance has names, unless the only column holds numbers and none is one."""
     place = table.place("job")
     assert place is not None
     labels, numbers = (

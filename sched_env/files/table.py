@@ -24,7 +24,8 @@ class Table:
         for line in self.lines:
             if len(line.cells) > len(self.header):
                 raise SchedEnvError(
-                    f"row {line.number}, column {len(line.cells)}: {str(line.cells[-1])[:40]!r} has no "
+                    f"row {line.number}, column {len(line.cells)}: "
+                    f"{str(line.cells[-1])[:40]!r} has no "
                     "header; if a number or name holds the delimiter, put it in quotes"
                 )
             line.cells.extend([None] * (len(self.header) - len(line.cells)))
@@ -59,7 +60,8 @@ class Table:
         rivals = [self.header[place] for place in places[:2]]
         if len(rivals) == 2 and (column != "job" or len({*map(headers.normal, rivals)}) == 1):
             raise SchedEnvError(
-                f"row {self._header_row}: both {rivals[0]!r} and {rivals[1]!r} name the column {column}"
+                f"row {self._header_row}: both {rivals[0]!r} and "
+                f"{rivals[1]!r} name the column {column}"
             )
         if places:
             return places[0]
@@ -69,7 +71,8 @@ class Table:
         near = difflib.get_close_matches(names[0], strangers, 1, 0.8)
         if near and (required or len(near[0]) <= len(names[0]) + 1):
             raise SchedEnvError(
-                f"row {self._header_row}: if the column {strangers[near[0]]!r} is {column}, name it so"
+                f"row {self._header_row}: if the column "
+                f"{strangers[near[0]]!r} is {column}, name it so"
             )
         if required:
             found = ", ".join(repr(text) for text in self.header[:12] if text is not None)
@@ -121,7 +124,7 @@ class Table:
         return names
 
     def machine_places(self, chosen: Sequence[str] | None) -> list[int]:
-        """The columns that `chosen` names; else those like M1; else every unknown one of numbers."""
+        """The columns `chosen`; else those like M1; else every unknown one of numbers."""
         spelled = {
             headers.normal(text): place
             for place, text in enumerate(self.header)

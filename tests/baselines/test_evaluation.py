@@ -131,7 +131,10 @@ def test_a_folder_of_other_files_is_refused(tmp_path):
 
 
 def test_a_killed_parallel_command_resumes_to_the_same_rows(tmp_path):
-    flags = "--problem periodic_maintenance --methods random,agent,search --iterations 50 --num-jobs 12 --instances 60"
+    flags = (
+        "--problem periodic_maintenance --methods random,agent,search --iterations "
+        "50 --num-jobs 12 --instances 60"
+    )
     command = [
         sys.executable,
         "-m",

@@ -62,7 +62,8 @@ def test_generate_writes_what_the_library_generates(run, tmp_path):
 
 def test_a_trained_checkpoint_serves_solve_and_evaluate(run):
     run(
-        "train --problem unavailability --num-jobs 8 --hyper imitation_steps=0 --hyper steps=2 --output mine"
+        "train --problem unavailability --num-jobs 8 --hyper imitation_steps=0 "
+        "--hyper steps=2 --output mine"
     )
     run("generate unavailability --output shop.json")
     assert (
