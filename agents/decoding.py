@@ -10,8 +10,8 @@ from sched_env.engine.batch import Batch, Observation
 from sched_env.instance import Floats
 
 SAMPLES, BEAM_WIDTH = 64, 256
-"""The defaults. `iterations` overrides them."""
-_MEMORY = 500_000_000
+"""The defaults, or fewer where the states would pass _USUAL_BYTES. `iterations` overrides them."""
+_USUAL_BYTES, _MOST_BYTES = 15_000_000, 150_000_000
 _TEMPERATURE = 0.5
 _CHILDREN_PER_PLACE = 3
 _PRIOR, _PROPOSING_PRIOR = 0.01, 0.03
@@ -47,29 +47,26 @@ def sampled(layers: Layers, batch: Batch, run: Run) -> int:
         )
         return scores.argmax(axis=1)
 
-    batch.state = batch.state.take(np.zeros(_affordable(batch, run.iterations or SAMPLES), int))
+    batch.state = batch.state.take(np.zeros(_width(batch, run, SAMPLES), int))
     return int(play(batch, batch.observe(), choose).argmin())
 
 
 def beam(layers: Layers, batch: Batch, run: Run) -> int:
     """The network proposes each state's likely actions, and the states that are kept are those
     with the best sum of shaped return and log-probability. The greedy episode always stays."""
-    width = (
-        _affordable(batch, _CHILDREN_PER_PLACE * (run.iterations or BEAM_WIDTH))
-        // _CHILDREN_PER_PLACE
-    )
-    observations, merits = batch.observe(), np.zeros(1)
+    width = _width(batch, run, BEAM_WIDTH, _CHILDREN_PER_PLACE)
+    observations, merits, kept = batch.observe(), np.zeros(1), np.zeros(1, int)
     best, best_state = np.inf, batch.state
-    while batch.size:
-        width = 1 if run.expired else max(width, 1)
-        priors = log_probabilities(logits(layers, observations))
+    while len(kept):
+        width = 1 if run.expired else width
+        priors = log_probabilities(logits(layers, observations)[kept])
         hopes = merits[:, None] + _PROPOSING_PRIOR * priors
         hopes[0, priors[0].argmax()] = np.inf
         count = min(_CHILDREN_PER_PLACE * width, int((priors > MASKED / 2).sum()))
         hopes[priors <= MASKED / 2] = -np.inf
         chosen = np.argpartition(-hopes.ravel(), count - 1)[:count]
         rows, actions = np.divmod(chosen[np.argsort(-hopes.ravel()[chosen])], batch.num_actions)
-        batch.state = batch.state.take(rows)
+        batch.state = batch.state.take(kept[rows])
         observations, outcome = batch.step(actions)
         merits = merits[rows] + outcome.rewards + _PRIOR * priors[rows, actions]
 
@@ -78,11 +75,12 @@ def beam(layers: Layers, batch: Batch, run: Run) -> int:
             best, best_state = ends.min(), batch.state.take(np.array([ends.argmin()]))
         order = np.append(0, 1 + np.argsort(-merits[1:]))
         kept = order[~outcome.ended[order]][:width]
-        batch.state, merits = batch.state.take(kept), merits[kept]
-        observations = {key: part[kept] for key, part in observations.items()}
+        merits = merits[kept]
     batch.state = best_state
     return 0
 
 
-def _affordable(batch: Batch, rows: int) -> int:
-    return max(min(rows, _MEMORY // (5 * sum(array[0].nbytes for array in batch.state))), 1)
+def _width(batch: Batch, run: Run, usual: int, copies: int = 1) -> int:
+    size = copies * sum(array[0].nbytes for array in batch.state)
+    most = (_MOST_BYTES if run.iterations else _USUAL_BYTES) // size
+    return max(min(run.iterations or usual, most), 1)

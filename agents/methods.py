@@ -17,8 +17,8 @@ from sched_env.errors import unknown
 
 DECODERS: dict[str, tuple[Callable[[Layers, Batch, Run], int], str, int]] = {
     "agent": (decoding.greedy, "the trained policy, run greedily", MAX_ROLLOUT_JOBS),
-    "agent-sample": (decoding.sampled, "the best of 64 samples from the policy", 2_000),
-    "agent-beam": (decoding.beam, "a beam of 256 over the policy's likely actions", 2_000),
+    "agent-sample": (decoding.sampled, "the best of up to 64 samples from the policy", 2_000),
+    "agent-beam": (decoding.beam, "a beam of up to 256 over the policy's likely actions", 2_000),
 }
 
 

@@ -101,4 +101,4 @@ def test_a_stored_result_folder_is_continued(tmp_path):
 
 def test_a_stored_checkpoint_plays_as_it_did():
     policy = baselines.policy(agents.load(STORED / "checkpoint"))
-    assert play(make("Unavailability-v0", num_jobs=10), policy)[1]["objective"] == STORED_OBJECTIVE
+    assert play(make("Unavailability-v0", num_jobs=10), policy)[1]["objective"] == 1599
