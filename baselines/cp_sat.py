@@ -113,7 +113,7 @@ def _solve(problem: CpModel, run: Run) -> Solution:
 
     def solution(state: Any, proved: bool = False) -> Solution:
         bound = float(round(state.best_objective_bound) * problem.unit)
-        return Solution(problem.schedule(state.value), bound * (1 - 1e-15), proved)
+        return Solution(problem.schedule(state.value), bound, proved)
 
     class Keeper(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:

@@ -88,10 +88,11 @@ def our_rows() -> Iterator[list[str]]:
     for name in ENVIRONMENTS:
         env_id = f"sched/{name}"
         runs[name, "single"] = single(env_id, num_jobs=50)
+        runs[name, "single 500"] = single(env_id, num_jobs=500)
         runs[name, "batch"] = batched(env_id)
         runs[name, "threads"] = batched(env_id, num_threads=2)
     rates = best_rates(runs, ROUNDS)
-    large = best_rates({name: batched(f"sched/{name}", 500) for name in ENVIRONMENTS}, 2)
+    large = {name: best_rates({0: batched(f"sched/{name}", 500)}, 2)[0] for name in ENVIRONMENTS}
     cartpole = rates["CartPole"]
     yield ["CartPole-v1", "4", f"{cartpole:,.0f}", "", "", ""]
     for name in ENVIRONMENTS:
@@ -102,7 +103,7 @@ def our_rows() -> Iterator[list[str]]:
             f"{alone:,.0f} ({alone / cartpole:.2f}×)",
             f"{batch / 1e6:.2f} M ({batch / cartpole:.0f}×)",
             f"{threads / batch:.2f}×",
-            f"{batch / large[name]:.1f}×",
+            f"{alone / rates[name, 'single 500']:.1f}× and {batch / large[name]:.1f}×",
         ]
 
 
@@ -130,7 +131,11 @@ def main() -> None:
     peers = parser.parse_args().peers
     use_cores(1)
     header = ["environment", "numbers observed", "gym.make (× CartPole)", "batch of 1,024"]
-    print_table("Steps a second at 50 jobs", [*header, "2 threads", "cost at 500 jobs"], our_rows())
+    print_table(
+        "Steps a second at 50 jobs",
+        [*header, "2 threads", "cost at 500 jobs, alone and in a batch"],
+        our_rows(),
+    )
     if Path(peers).exists():
         print_table("Peers", [*header[:2], "batch", "steps a second"], peer_rows(peers))
     if Path("/proc/self/statm").exists():

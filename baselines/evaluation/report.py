@@ -39,7 +39,7 @@ class Evaluation:
                 scores.summary(each, scores.methods.index(baseline))
                 for each in range(len(scores.methods))
             ]
-            title = f"{scores.group.cases.title}, {scores.group.cases.size:,} instances"
+            title = f"{scores.group.cases.title}, {_instances(scores.group.cases.size)}"
             rows = [_row(line, line.method == baseline) for line in lines]
             self._tables.append(Table(title, _HEADER, rows, _notes(scores, lines, baseline)))
             self.summaries += lines
@@ -57,6 +57,10 @@ class Evaluation:
 def write_tables(evaluation: Evaluation, folder: Path) -> None:
     write_text(folder / "table.md", evaluation.to_markdown())
     write_text(folder / "table.tex", evaluation.to_latex())
+
+
+def _instances(count: int) -> str:
+    return f"{count:,} instance{'s' * (count != 1)}"
 
 
 def _row(line: Summary, is_baseline: bool) -> list[str]:
@@ -82,13 +86,13 @@ def _notes(scores: Scores, lines: Sequence[Summary], baseline: str) -> list[str]
     notes = [f"The gap is to {', '.join(shares)}. Wins, ties, losses and p are against {baseline}."]
     known = sum(not math.isnan(optimum) for optimum in scores.optima)
     if 0 < known < len(scores.optima):
-        notes.append(f"The share optimal is of the {known} instances with a proved optimum.")
+        notes.append(f"The share optimal is of the {_instances(known)} with a proved optimum.")
     if zeros := int((scores.references == 0).sum()):
         means = ", ".join(
             f"{line.method} {number(line.zero_reference_objective)}" for line in lines
         )
         notes.append(
-            f"The gap leaves out {zeros} instances whose reference is 0. "
+            f"The gap leaves out {_instances(zeros)} whose reference is 0. "
             f"Mean objective there: {means}."
         )
     if late := [
@@ -97,7 +101,7 @@ def _notes(scores: Scores, lines: Sequence[Summary], baseline: str) -> list[str]
         notes.append(f"Timed out, and scored by the best schedule so far: {', '.join(late)}.")
     for line in lines:
         if line.failed:
-            cause = scores.errors.get(line.method, "see results.csv")
+            cause = scores.errors[line.method]
             notes.append(
                 f"{line.method} failed in {line.failed} of {line.runs} runs, which "
                 f"its means leave out: {cause}."

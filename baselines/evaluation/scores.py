@@ -59,7 +59,8 @@ class Scores:
             if row["reference_kind"]:
                 self.kinds[run * count // size] = row["reference_kind"]
             if row["error"]:
-                self.errors.setdefault(row["method"], row["error"])
+                method = run * count * len(self.methods) // size % len(self.methods)
+                self.errors.setdefault(self.methods[method], row["error"])
         shaped = numbers.reshape(len(columns), count, len(self.methods), -1)
         self.objectives, self.returns, self.seconds, self.timed_out = shaped[:4]
         self.jobs, self.references = shaped[4:, :, 0, 0]

@@ -63,7 +63,7 @@ def test_a_reference_of_zero_is_stated_and_not_divided_by():
     instances = [sched_env.from_dict(fields | {"due_dates": due}) for due in ([3, 9], [0, 0])]
     evaluation = baselines.evaluate(methods=["spt", "oracle"], instances=instances)
     assert (evaluation.summaries[0].gap, evaluation.summaries[0].zero_reference_objective) == (0, 1)
-    assert "leaves out 1 instances whose reference is 0" in str(evaluation)
+    assert "leaves out 1 instance whose reference is 0" in str(evaluation)
 
 
 def test_failures_and_timeouts_show_in_the_table_and_the_rows(tmp_path):
