@@ -9,7 +9,7 @@ from baselines.run import Run, working_time
 from sched_env import Instance, SchedEnvError, check, fields
 from sched_env.registry import problem_of
 
-_SECONDS_PER_OPERATION = 3e-6
+_SECONDS_PER_OPERATION = 4e-6
 """Building and checking the schedule count against the time limit, at about this rate."""
 
 
@@ -40,7 +40,7 @@ def solve(
     chosen.prepare()
 
     start = working_time()
-    reserve = min(_SECONDS_PER_OPERATION * instance.num_operations, limit / 2)
+    reserve = min(_SECONDS_PER_OPERATION * instance.num_operations, 0.75 * limit)
     run = Run(seed, limit - reserve, iterations)
     solution = run.supervise(lambda: chosen.solve(instance, run))
     timed_out = run.expired

@@ -40,7 +40,7 @@ def command(arguments: str, cores: int = 1, **environment: str) -> list[str]:
 
 
 def command_rows() -> Iterator[list[str]]:
-    yield ["`--help`", *command("--help")]
+    yield ["`--help`", command("--help")[0], ""]
     with tempfile.TemporaryDirectory() as cache:
         yield ["the demo, compiling", *command("evaluate", NUMBA_CACHE_DIR=cache)]
         yield ["the demo, compiled", *command("evaluate", NUMBA_CACHE_DIR=cache)]

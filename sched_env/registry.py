@@ -16,7 +16,7 @@ from sched_env.engine.state import State
 from sched_env.errors import SchedEnvError, unknown
 from sched_env.instance import Instance
 from sched_env.problem import Problem
-from sched_env.schedule import Schedule
+from sched_env.schedule import Schedule, collector_paused
 
 PROBLEMS: dict[str, Problem] = {
     module.PROBLEM.name: module.PROBLEM
@@ -92,4 +92,5 @@ def check(instance: Instance, schedule: Schedule | Sequence[Mapping[str, Any]]) 
             )
         if not 0 <= start <= end <= 1e300:
             raise SchedEnvError(f"job {instance.job_name(job)} cannot run from {start} to {end}")
-    return problem.score(instance, operations)
+    with collector_paused():
+        return problem.score(instance, operations)

@@ -1,6 +1,8 @@
 """Schedules: who runs where and when."""
 
-from collections.abc import Mapping
+import contextlib
+import gc
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
@@ -30,6 +32,18 @@ class Stop(NamedTuple):
     end: float
 
 
+@contextlib.contextmanager
+def collector_paused() -> Iterator[None]:
+    """Operations form no cycles, yet making many sets off collections that triple the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 @dataclass(frozen=True)
 class Schedule:
     """The operations of some or all of an instance's jobs. `sched_env.check` scores it."""
@@ -44,7 +58,8 @@ class Schedule:
         if instance.scale != 1:
             starts, ends = starts / instance.scale, ends / instance.scale
         columns = (np.asarray(column).tolist() for column in (jobs, machines, starts, ends))
-        return cls(instance, tuple(map(Operation, *columns)))
+        with collector_paused():
+            return cls(instance, tuple(map(Operation, *columns)))
 
     @classmethod
     def from_dicts(cls, instance: Instance, rows: Any) -> Self:

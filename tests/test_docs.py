@@ -1,5 +1,6 @@
 """Every snippet in the README and the docs runs, and the docs name what the code has."""
 
+import csv
 import json
 import os
 import re
@@ -13,12 +14,14 @@ import sys
 from pathlib import Path
 
 import dask
+import numpy as np
 import pytest
 from _sched_env_scripts.main import run_command
 
 import agents  # noqa: F401  (It adds its methods.)
 import baselines
 import sched_env
+from sched_env.flow_shop.taillard import TAILLARD
 from sched_env.registry import PROBLEMS
 from tests.support import ROOT
 
@@ -113,3 +116,14 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
             assert anchor in {heading.lower().replace(" ", "-") for heading in headings}
+
+
+def test_the_recorded_orders_beat_the_listed_best_values():
+    rows = list(csv.DictReader((ROOT / "docs" / "taillard-records.csv").read_text().splitlines()))
+    assert rows
+    for row in rows:
+        instance = sched_env.load(row["instance"])
+        objective = sched_env.check(
+            instance, instance.schedule(np.array(row["order"].split(), int))
+        )
+        assert objective == int(row["found"]) < TAILLARD[row["instance"]].best_known

@@ -154,16 +154,12 @@ def _rates(guide: Guide, loads: np.ndarray, unevenness: float, placed: int, coun
     return _Rates(shares.astype("f4"), *others)
 
 
-@lean_kernel
 def _start(jobs: _Jobs, level: _Level, count: int) -> None:
-    level.weights_left[0] = count
-    for first in range(0, count, WIDTH):
-        overtaking = repeated(0)
-        for other in range(count):
-            overtaking += _overtaking(jobs, first, other)
-        store(level.overtaking[0], first, overtaking)
-    for job in range(count, len(jobs.weights)):
-        level.overtaking[0, job] = PLACED
+    times, weights = jobs.mean_times[:count].astype(float), jobs.weights[:count].astype(float)
+    order = np.argsort(times / weights)
+    times, weights = times[order], weights[order]
+    level.overtaking[0], level.weights_left[0] = PLACED, count
+    level.overtaking[0, order] = times * np.cumsum(weights) - weights * np.cumsum(times)
 
 
 @lean_kernel

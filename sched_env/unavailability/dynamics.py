@@ -3,6 +3,7 @@
 from typing import Any
 
 from sched_env.engine.dynamics import Dynamics
+from sched_env.engine.lanes import WIDTH, at_most, clipped, counting, load, repeated, store_rows
 from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import (
     View,
@@ -11,6 +12,7 @@ from sched_env.engine.stepping import (
     first_free,
     is_shorter,
     mean_ready,
+    pending_ids,
     retire,
     sort_jobs,
     squash,
@@ -120,16 +122,21 @@ def observe(row: Row, view: View, prune: bool) -> None:
 
     total_time, per_longest, shortest = 0, 1 / longest, jobs[0].time
     for place in range(shop.left):
-        job = jobs[place]
-        total_time += job.time
-        features = view.jobs[job.id]
-        features[0] = 1
-        features[1] = job.time * per_longest
-        features[2] = 1 / (1 + place)
-        features[3] = squash(job.time - shortest, 0.1 * longest)
-        if job.time <= room:
-            features[4] = 1
-            features[5] = squash(room - job.time, 0.25 * longest)
+        row.table[0, place] = jobs[place].time
+        total_time += jobs[place].time
+    for first in range(0, shop.left, WIDTH):
+        times, zeros = load(row.table[0], first), repeated(0)
+        fits = at_most(times, room)
+        features = (
+            at_most(0, times),
+            clipped(times * per_longest),
+            1 / counting(first + 1),
+            squash(times - shortest, 0.1 * longest),
+            fits,
+            fits * squash(room - times, 0.25 * longest),
+        )
+        no_forecast = (zeros, zeros, zeros, zeros, zeros, zeros)
+        store_rows(view.jobs, pending_ids(row), first, features + no_forecast)
     if shop.window_ahead:
         for place in range(min(shop.left, FORECAST_JOBS)):
             if not before_window or jobs[place].time <= room:
@@ -232,4 +239,5 @@ DYNAMICS = Dynamics(
     state_features=STATE_FEATURES,
     machine_features=MACHINE_FEATURES,
     can_pass=True,
+    table_rows=1,
 )
