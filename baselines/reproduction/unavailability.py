@@ -48,7 +48,7 @@ def _fills(result: Result) -> bool:
 
 
 def run(experiment: Experiment) -> Iterator[Table]:
-    count, seconds = experiment.count(100, 5), 0.1 if experiment.quick else 1
+    count = experiment.count(100, 5)
     methods = ["spt-swap", "lexicographic", *ours(PROBLEM)]
     experiment.expect(2 * len(PRINTED) * len(SIZES) * len(LONGEST))
     for machines in (2, 3):
@@ -64,7 +64,9 @@ def run(experiment: Experiment) -> Iterator[Table]:
                 }
                 instances = experiment.cell(PROBLEM, count, **settings)
                 for method in methods:
-                    everything[method] += results(instances, method, seconds)
+                    everything[method] += results(
+                        instances, method, 0.05 if method == "lexicographic" else 2
+                    )
                 share = np.mean(list(map(_fills, everything["spt-swap"][-count:])))
                 rows[-1].append(f"{100 * share:.0f}" + f" ({printed})" * (machines == 3))
         note = f"Per cent of {count} instances a cell" + ", with the printed value in brackets" * (
@@ -89,5 +91,5 @@ def run(experiment: Experiment) -> Iterator[Table]:
             f"{machines} machines: all cells",
             header,
             rows,
-            [f"The gap is to the oracle's bound; the limit was {seconds} s."],
+            ["The gap is to the oracle's bound. lexicographic had 0.05 s, search and oracle 2 s."],
         )
