@@ -6,7 +6,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,30 +16,30 @@ from baselines.registry import FAMILIES
 from benchmarks.report import print_table, use_cores
 
 LONG_RUN = (
-    "evaluate --problem periodic_maintenance --methods search --iterations 3000 --instances 160"
+    "evaluate --problem periodic_maintenance --methods search --iterations 3000 --instances 320"
 )
 MANY_RUNS = (
     "evaluate --problem group_deterioration --methods wspt,group-index --num-jobs 3 --instances {}"
 )
 
 
+# A child's peak memory starts at its parent's, so a small process stands between.
+METER = """import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(f"{time.perf_counter() - start:.2f} {peak / 1000:.0f}")"""
+
+
 def command(arguments: str, cores: int = 1, **environment: str) -> list[str]:
     use_cores(cores)
-    start, words = (
-        time.perf_counter(),
-        [sys.executable, "-m", "_sched_env_scripts.main", *arguments.split()],
-    )
-    process = subprocess.Popen(
-        words, env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"sched-env {arguments} failed")
-    return [f"{time.perf_counter() - start:.2f}", f"{usage.ru_maxrss / 1000:.0f}"]
+    words = [sys.executable, "-c", METER, sys.executable, "-m", "_sched_env_scripts.main"]
+    words += arguments.split()
+    return subprocess.check_output(words, env=os.environ | environment, text=True).split()
 
 
 def command_rows() -> Iterator[list[str]]:
-    yield ["`--help`", command("--help")[0], ""]
+    yield ["`--help`", *command("--help")]
     with tempfile.TemporaryDirectory() as cache:
         yield ["the demo, compiling", *command("evaluate", NUMBA_CACHE_DIR=cache)]
         yield ["the demo, compiled", *command("evaluate", NUMBA_CACHE_DIR=cache)]
@@ -49,7 +48,7 @@ def command_rows() -> Iterator[list[str]]:
 def scaling_rows() -> Iterator[list[str]]:
     for workers in (1, 2):
         yield [
-            f"160 searches, `--workers {workers}`",
+            f"320 searches, `--workers {workers}`",
             *command(f"{LONG_RUN} --workers {workers}", 2),
         ]
     for runs in (1_000, 100_000):
