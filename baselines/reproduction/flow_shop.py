@@ -2,13 +2,13 @@
 
 import itertools
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from baselines.evaluation.table import Table, number, percent
 from baselines.flow_shop.shop import cost_of, shop_of
 from baselines.reproduction.experiment import Experiment, column, mean_gap, ours, proved, results
-from sched_env import Instance
 from sched_env.flow_shop.instance import FlowShop
 
 PROBLEM = "flow_shop"
@@ -26,7 +26,7 @@ def run(experiment: Experiment) -> Iterator[Table]:
     random, rows = np.random.default_rng(0), []
     orders = np.array(list(itertools.permutations(range(THEOREM_JOBS))))
     for theorem, ranges in THEOREMS.items():
-        instances: list[Instance] = []
+        instances: list[Any] = []
         for _ in range(count):
             times = np.column_stack(
                 [random.integers(low, high + 1, THEOREM_JOBS) for low, high in ranges]

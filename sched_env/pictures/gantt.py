@@ -46,7 +46,9 @@ def gantt(schedule: Schedule, size: tuple[float, float] | None = None) -> Figure
             np.clip(-(-busiest // _JOBS_PER_ROW), 1, max(_MOST_ROWS // (chart.machines + 1), 1))
         )
     )
-    cuts = np.quantile(starts, np.arange(1, panels) / panels, method="lower") if panels > 1 else []
+    cuts: Any = (
+        np.quantile(starts, np.arange(1, panels) / panels, method="lower") if panels > 1 else []
+    )
     edges = np.unique([chart.start, *cuts, chart.end])
     height = 0.8 + (len(edges) - 1) * (0.6 + 0.55 * chart.machines)
     size = size or (np.clip(0.35 * busiest / panels, 9, 40), np.clip(height, 2.4, 30))
