@@ -124,7 +124,7 @@ def step(call: Any) -> None:
 DYNAMICS = Dynamics(
     name="PeriodicMaintenanceAssign-v0",
     step=step,
-    shop=shop_record(uptime="i8", downtime="i8", slots="i8", heaviest="f8"),
+    shop=shop_record(slots="i8", uptime="i8", downtime="i8", heaviest="f8"),
     job=job_record(start="i8", time="i8", weight="f8", expected_end="f8"),
     machine=machine_record(opens="i8", load="i8", weight="f8"),
     job_features=JOB_FEATURES,

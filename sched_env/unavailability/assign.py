@@ -107,8 +107,8 @@ def step(call: Any) -> None:
 DYNAMICS = Dynamics(
     name="UnavailabilityAssign-v0",
     step=step,
-    shop=shop_record(window_start="i8", window_end="i8", longest="i8"),
-    job=job_record(start="i8", time="i8"),
+    shop=shop_record(longest="i8", window_start="i8", window_end="i8"),
+    job=job_record(time="i8", start="i8"),
     machine=machine_record(ready="i8"),
     job_features=JOB_FEATURES,
     state_features=STATE_FEATURES,

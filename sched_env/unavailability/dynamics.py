@@ -233,7 +233,7 @@ DYNAMICS = Dynamics(
         last_elsewhere="i8",
         window_ahead="?",
     ),
-    job=job_record(start="i8", time="i8"),
+    job=job_record(time="i8", start="i8"),
     machine=machine_record(ready="i8", forecast="i8"),
     job_features=JOB_FEATURES,
     state_features=STATE_FEATURES,

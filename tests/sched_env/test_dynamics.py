@@ -1,5 +1,6 @@
 """The environments against rules worked out independently of their kernels."""
 
+import itertools
 import math
 
 import numpy as np
@@ -7,8 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import baselines
 import sched_env
 from sched_env.engine.batch import Batch
+from sched_env.registry import ENVIRONMENTS
 from tests.support import IDS, JOB_CHOICE_IDS, cases, instances, make, play, problem_of
 
 
@@ -166,8 +169,6 @@ def test_observations_do_not_depend_on_the_unit_of_time(env_id):
 
 @pytest.mark.parametrize("objective", ["completion", "waiting"])
 def test_no_group_feature_orders_jobs_or_groups_as_the_optimal_index_does(objective):
-    import baselines
-
     for num_groups in (1, 200):
         settings = {"num_jobs": 200, "num_groups": num_groups, "objective": objective}
         env = make("GroupDeterioration-v0", **settings)
@@ -182,3 +183,11 @@ def test_huge_group_times_keep_observations_and_rewards_finite():
     env = make("GroupDeterioration-v0", num_jobs=300, min_rate=5, max_rate=6, reward="shaped")
     rewards, info = play(env)
     assert np.isfinite(rewards).all() and 1e200 < info["objective"] < math.inf
+
+
+@pytest.mark.parametrize("kind", ["shop", "job"])
+def test_no_record_begins_with_the_whole_of_another(kind):
+    """numba would take it for a subtype, and warn whoever uses both environments."""
+    records = {getattr(dynamics, kind) for _, dynamics in ENVIRONMENTS.values()}
+    for one, other in itertools.permutations(records, 2):
+        assert one.names != other.names[: len(one.names)]
