@@ -101,7 +101,7 @@ def our_rows() -> Iterator[list[str]]:
             name,
             f"{gym.spaces.flatdim(gym.make(f'sched/{name}').observation_space):,}",
             f"{alone:,.0f} ({alone / cartpole:.2f}×)",
-            f"{batch / 1e6:.2f} M ({batch / cartpole:.0f}×)",
+            f"{batch / 1e6:.2f} M ({batch / cartpole:.1f}×)",
             f"{threads / batch:.2f}×",
             f"{alone / rates[name, 'single 500']:.1f}× and {batch / large[name]:.1f}×",
         ]
