@@ -21,7 +21,7 @@ class Method:
     solve: Callable[[Any, Run], Solution]
     summary: str
     time_limit: float = math.inf
-    """The default. A method with a finite one is *time-limited*: its results may vary."""
+    """The default."""
     max_jobs: int = fields.MAX_JOBS
     applies: Callable[[Any], bool] = lambda instance: True
     """Whether tables include it by default. If not, `solve` may refuse the instance."""
@@ -33,6 +33,11 @@ class Method:
     """Where its schedules replay, if not in the problem's job-choice environment."""
     prepare: Callable[[], object] = lambda: None
     """Slow imports and the check for an extra, done before the clock starts."""
+
+    @property
+    def is_time_limited(self) -> bool:
+        """Whether it stops by the clock unless told otherwise, so that its results may vary."""
+        return self.time_limit < math.inf
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 from baselines.method import Method
 from baselines.registry import METHODS, unknown_method
 from baselines.result import Result
-from baselines.solving import solve
+from baselines.solving import solve_in_passing
 from sched_env import SchedEnvError, Schedule
 from sched_env.engine.batch import Batch, Observation
 from sched_env.engine.env import SchedulingEnv
@@ -67,9 +67,9 @@ class Policy:
 
     def reset(self, env: gymnasium.Env) -> None:
         batch = batch_of_env(env)
-        self.result = solve(env.get_wrapper_attr("instance"), self._method, **self._options)
-        if self.result.stopped_by == "interrupt":
-            raise KeyboardInterrupt
+        self.result = solve_in_passing(
+            env.get_wrapper_attr("instance"), self._method, **self._options
+        )
         self._replay = Replay(batch, self.result.schedule)
 
     def __call__(self, observation: Observation) -> int:

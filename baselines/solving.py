@@ -1,6 +1,7 @@
 """Running a method on an instance, and checking what it returns."""
 
 import math
+from typing import Any
 
 from baselines.method import Method
 from baselines.registry import FAMILIES, method_named
@@ -61,6 +62,14 @@ def solve(
         stopped_by=None if proved and not run.interrupted else stopped_by,
         nodes=solution.nodes,
     )
+
+
+def solve_in_passing(instance: Instance, method: str | Method, **options: Any) -> Result:
+    """`solve` as one step of a longer job, which Ctrl-C should stop as a whole."""
+    result = solve(instance, method, **options)
+    if result.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    return result
 
 
 def lower_bound(instance: Instance) -> float:

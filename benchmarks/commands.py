@@ -1,7 +1,6 @@
 """The time and memory of whole commands and of large instances, and how time limits hold."""
 
 import argparse
-import math
 import os
 import subprocess
 import sys
@@ -73,7 +72,7 @@ def limit_rows() -> Iterator[list[str]]:
             names = [
                 m.name
                 for m in family.methods
-                if m.time_limit < math.inf and jobs <= m.max_jobs and m.applies(instance)
+                if m.is_time_limited and jobs <= m.max_jobs and m.applies(instance)
             ]
             row.append(
                 f"{max(solve(instance, name, time_limit=limit).seconds for name in names):.3f}"

@@ -10,8 +10,8 @@ import torch
 from agents.training.improvement import Evolution, Reinforce
 from agents.training.learner import Learner, new_network, tensors
 from agents.training.plan import Plan
-from baselines import solve
 from baselines.replay import Replay
+from baselines.solving import solve_in_passing
 from sched_env import Instance
 from sched_env.engine.batch import Batch
 
@@ -70,9 +70,9 @@ class ImitateThenImprove(Learner):
         numbers = sum(i.num_jobs for i in instances) * 12 * batch.num_actions
         random, share = self._plan.random(0), most_numbers / numbers
         for instance in instances:
-            result = solve(instance, "search", iterations=self._plan.hyper["teacher_iterations"])
-            if result.stopped_by == "interrupt":
-                raise KeyboardInterrupt
+            result = solve_in_passing(
+                instance, "search", iterations=self._plan.hyper["teacher_iterations"]
+            )
             observations, teacher = batch.reset(), Replay(batch, result.schedule)
             while batch.running[0]:
                 action = teacher.action()

@@ -17,7 +17,7 @@ from agents.training.imitation import ImitateThenImprove
 from agents.training.learner import Learner
 from agents.training.plan import Plan
 from agents.training.ppo import Ppo
-from baselines import solve
+from baselines.solving import solve_in_passing
 from sched_env import SchedEnvError
 from sched_env.engine.batch import Batch
 from sched_env.files.atomic import make_folder
@@ -33,9 +33,7 @@ class Validation:
         self._sets = []
         for instances in plan.validation_sets():
             batch = Batch(plan.environment, len(instances), instance=instances)
-            results = [solve(instance, plan.hyper["baseline"]) for instance in instances]
-            if any(result.stopped_by == "interrupt" for result in results):
-                raise KeyboardInterrupt
+            results = [solve_in_passing(instance, plan.hyper["baseline"]) for instance in instances]
             self._sets.append((batch, np.array([result.objective for result in results])))
 
     def gaps(self, arrays: Arrays) -> list[float]:

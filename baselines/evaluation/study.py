@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import inspect
-import math
 import pickle
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from baselines.registry import FAMILIES, METHODS, unknown_method
 from baselines.replay import Replay
 from baselines.result import Result
 from baselines.run import Run, Solution
-from baselines.solving import solve
+from baselines.solving import solve_in_passing
 from sched_env import Instance, SchedEnvError
 from sched_env.engine.batch import Batch
 from sched_env.engine.env import SchedulingEnv
@@ -80,7 +79,7 @@ class Study:
     def _limits(self, method: Method) -> dict[str, Any]:
         counted = self.iterations is not None and method.name == "search"
         limit = self.time_limit
-        if limit is None and method.time_limit < math.inf and not counted:
+        if limit is None and method.is_time_limited and not counted:
             limit = self.default_time_limit
         return {"time_limit": limit, "iterations": self.iterations if counted else None}
 
@@ -205,12 +204,10 @@ def perform(task: Task) -> Row:
     row |= {"reference": case.reference, "reference_kind": case.reference_kind}
     method = _unpacked(task.method) if isinstance(task.method, bytes) else task.method
     try:
-        result = solve(instance, method, **task.options)
+        result = solve_in_passing(instance, method, **task.options)
     except Exception as error:
         cause = str(error) if isinstance(error, SchedEnvError) else repr(error)
         return row | {"status": "failed", "timed_out": 0, "error": cause}
-    if result.stopped_by == "interrupt":
-        raise KeyboardInterrupt
     timed_out = result.stopped_by == "time_limit" and result.method != "search"
     row |= {key: getattr(result, key) for key in ("objective", "lower_bound", "status")}
     total = _replayed_return(result, getattr(method, "environment", None))

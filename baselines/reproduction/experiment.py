@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from baselines.evaluation import plots
 from baselines.registry import METHODS
 from baselines.result import Result
-from baselines.solving import solve
+from baselines.solving import solve_in_passing
 from sched_env import Instance, generate
 from sched_env.instance import Floats
 
@@ -62,13 +62,8 @@ def ours(problem: str) -> list[str]:
 
 def results(instances: Sequence[Instance], method: str, seconds: float) -> list[Result]:
     """`seconds` applies only to methods that have a time limit anyway."""
-    limited = METHODS[instances[0].problem][method].time_limit < np.inf
-    found = []
-    for instance in instances:
-        found.append(solve(instance, method, time_limit=seconds if limited else None))
-        if found[-1].stopped_by == "interrupt":
-            raise KeyboardInterrupt
-    return found
+    limit = seconds if METHODS[instances[0].problem][method].is_time_limited else None
+    return [solve_in_passing(instance, method, time_limit=limit) for instance in instances]
 
 
 def column(found: Sequence[Result], field: str = "objective") -> Floats:
