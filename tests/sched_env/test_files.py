@@ -58,6 +58,11 @@ def workbook(**sheets):
     return file.getvalue()
 
 
+def case_id(value):
+    # A workbook's bytes hold the time it was made, and test workers must agree on every id.
+    return "bytes" if isinstance(value, bytes) else ascii(value[-24:])
+
+
 ROWS = [["job", "p", "w"], ["A", 2.5, 3], ["B", "40", 1.0]]
 
 
@@ -77,7 +82,7 @@ ROWS = [["job", "p", "w"], ["A", 2.5, 3], ["B", "40", 1.0]]
         "工件,加工时间,权重\nA,2.5,3\nB,40,1\n".encode("gbk"),
         workbook(jobs=[["Plan"], [], *ROWS], notes=[["made on Monday"]]),
     ],
-    ids=lambda content: ascii(content[:24]),
+    ids=case_id,
 )
 def test_a_table_as_people_save_it_equals_the_clean_one(load, content):
     assert load(content) == EXPECTED
@@ -144,7 +149,7 @@ def test_a_decimal_mark_is_taken_from_evidence_or_the_option(load, cells, option
         ('{"problem": "periodic_maintenance", "name": "a", "name": "b"}', "'name' is given twice"),
         ('{"problem": ' + "[" * 100_000, "not valid JSON"),
     ],
-    ids=lambda value: ascii(value[-24:]),
+    ids=case_id,
 )
 def test_a_doubtful_file_is_refused_with_its_name_the_place_and_the_cause(load, content, message):
     with pytest.raises(SchedEnvError, match=f"jobs.csv: .*{message}"):
