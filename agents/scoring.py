@@ -17,6 +17,7 @@ from sched_env.jit import lean_kernel
 Arrays = dict[str, np.ndarray]
 
 MASKED = -1e9
+_BLOCK = 4
 
 
 class Layers(NamedTuple):
@@ -87,16 +88,9 @@ def logits(layers: Layers, observations: Observation) -> np.ndarray:
     """By episode and action. Of p networks, the k-th scores the k-th p-th of the episodes."""
     rows, masks = rows_of(observations), observations["action_mask"]
     scores = np.empty(masks.shape, np.float32)
-    work = np.empty((rows.shape[1] + 4, layers.embed_bias.shape[1]), np.float32)
-    _score(
-        layers,
-        rows,
-        observations["state"],
-        masks,
-        scores,
-        work,
-        np.empty(rows.shape[1] + 1, np.uint32),
-    )
+    work = np.empty((2, rows.shape[1] + 3, layers.embed_bias.shape[1]), np.float32)
+    legal = np.empty(rows.shape[1] + _BLOCK, np.uint32)
+    _score(layers, rows, observations["state"], masks, scores, work[0], work[1], legal)
     return scores
 
 
@@ -118,65 +112,87 @@ def _product(start: Lanes, vector: np.ndarray, matrix: np.ndarray, first: int) -
 
 
 @lean_kernel
+def _layer(
+    start: Lanes,
+    inputs: np.ndarray,
+    legal: np.ndarray,
+    matrix: np.ndarray,
+    first: int,
+    outputs: np.ndarray,
+) -> None:
+    """relu(start + inputs @ matrix) for the `legal` rows, four of which share each load."""
+    for place in range(0, len(legal), _BLOCK):
+        a, b, c, d = legal[place], legal[place + 1], legal[place + 2], legal[place + 3]
+        sum_a = sum_b = sum_c = sum_d = start
+        for index in range(len(matrix)):
+            weights = load(matrix[index], first)
+            sum_a += weights * inputs[a, index]
+            sum_b += weights * inputs[b, index]
+            sum_c += weights * inputs[c, index]
+            sum_d += weights * inputs[d, index]
+        store(outputs[a], first, larger(sum_a, 0))
+        store(outputs[b], first, larger(sum_b, 0))
+        store(outputs[c], first, larger(sum_c, 0))
+        store(outputs[d], first, larger(sum_d, 0))
+
+
+@lean_kernel
 def _score(
     layers: Layers,
     rows: np.ndarray,
     states: np.ndarray,
     masks: np.ndarray,
     scores: np.ndarray,
-    work: np.ndarray,
-    legal: np.ndarray,
+    embeddings: np.ndarray,
+    hiddens: np.ndarray,
+    listing: np.ndarray,
 ) -> None:
-    hidden, can_pass = work.shape[1], masks.shape[1] > rows.shape[1]
-    mean, peak, context, base = work[-1], work[-2], work[-3], work[-4]
+    width, can_pass = hiddens.shape[1], masks.shape[1] > rows.shape[1]
+    mean, peak, context = hiddens[-1], hiddens[-2], hiddens[-3]
     for episode in range(len(rows)):
         net, state, count = episode * len(layers.pass_bias) // len(rows), states[episode], 0
         for action in range(masks.shape[1]):
-            scores[episode, action], legal[count] = MASKED, action
+            scores[episode, action], listing[count] = MASKED, action
             count += masks[episode, action] * (action < rows.shape[1])
         if count == 0:
             continue
+        for place in range(count, count + _BLOCK - 1):  # Fills the last block.
+            listing[place] = listing[0]
+        legal = listing[:count]
 
-        for first in range(0, hidden, WIDTH):
+        for first in range(0, width, WIDTH):
             start = _product(
                 load(layers.embed_bias[net], first), state, layers.embed_state[net], first
             )
+            _layer(start, rows[episode], legal, layers.embed_row[net], first, embeddings)
             summed = highest = repeated(0)
             for place in range(count):
-                row = rows[episode, legal[place]]
-                embedding = larger(_product(start, row, layers.embed_row[net], first), 0)
-                store(work[place], first, embedding)
+                embedding = load(embeddings[legal[place]], first)
                 summed, highest = summed + embedding, larger(highest, embedding)
             store(mean, first, summed * (1 / count))
             store(peak, first, highest)
         passing = repeated(0)
-        for first in range(0, hidden, WIDTH):
+        for first in range(0, width, WIDTH):
             value = _product(
                 load(layers.context_bias[net], first), state, layers.context_state[net], first
             )
             value = _product(value, mean, layers.context_pool[net], first)
-            value = larger(_product(value, peak, layers.context_pool[net, hidden:], first), 0)
+            value = larger(_product(value, peak, layers.context_pool[net, width:], first), 0)
             store(context, first, value)
             passing += value * load(layers.pass_context[net], first)
-        for first in range(0, hidden, WIDTH):
-            store(
-                base,
-                first,
-                _product(
-                    load(layers.hidden_bias[net], first), context, layers.hidden_context[net], first
-                ),
+        for first in range(0, width, WIDTH):
+            start = _product(
+                load(layers.hidden_bias[net], first), context, layers.hidden_context[net], first
             )
+            _layer(start, embeddings, legal, layers.hidden_row[net], first, hiddens)
 
         best = np.float32(MASKED)
         for place in range(count):
-            summed = repeated(0)
-            for first in range(0, hidden, WIDTH):
-                value = larger(
-                    _product(load(base, first), work[place], layers.hidden_row[net], first), 0
-                )
-                summed += value * load(layers.score_hidden[net], first)
-                summed += load(work[place], first) * load(layers.score_embedding[net], first)
+            action, summed = legal[place], repeated(0)
+            for first in range(0, width, WIDTH):
+                summed += load(hiddens[action], first) * load(layers.score_hidden[net], first)
+                summed += load(embeddings[action], first) * load(layers.score_embedding[net], first)
             score = total(summed)
-            scores[episode, legal[place]], best = score, max(best, score)
+            scores[episode, action], best = score, max(best, score)
         if can_pass and masks[episode, -1]:
             scores[episode, -1] = best + total(passing) + layers.pass_bias[net, 0]
