@@ -22,9 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     what.add_argument("--env", metavar="ID", help="train in this environment")
     parser.add_argument(
         "--algorithm",
-        default="evolution",
         metavar="A",
-        help="evolution (the default) or reinforce, each after imitating search; or ppo",
+        help="evolution or forks, each after imitating search, or ppo; default: as shipped",
     )
     add_generator_flags(parser)
     parser.add_argument("--files", metavar="PATH", help="train on a file or folder of instances")
@@ -79,7 +78,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _plan(options: argparse.Namespace) -> Any:
-    from agents.training.plan import Plan, hyperparameters
+    from agents.training.plan import Plan, hyperparameters, usual_algorithm
     from sched_env import SchedEnvError
     from sched_env.errors import unknown
     from sched_env.files.loading import load_all
@@ -100,11 +99,12 @@ def _plan(options: argparse.Namespace) -> Any:
         if options.files:
             raise SchedEnvError("give either --files or generator settings, not both")
         overrides["mix"] = [settings]
-    hyper = hyperparameters(problem, options.algorithm, overrides | dict(options.hyper))
+    algorithm = options.algorithm or usual_algorithm(problem)
+    hyper = hyperparameters(problem, algorithm, overrides | dict(options.hyper))
     if file_settings(options) and not options.files:
         raise SchedEnvError("shop flags describe --files; for generated instances use --set")
     instances = load_all(options.files, problem, **file_settings(options)) if options.files else ()
-    return Plan(environment, options.algorithm, options.seed, hyper, tuple(instances))
+    return Plan(environment, algorithm, options.seed, hyper, tuple(instances))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Imitate `search`, then improve on it by evolution or by REINFORCE."""
+"""Imitate `search`, then improve on it by evolution or by forks."""
 
 import functools
 import math
@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import torch
 
-from agents.training.improvement import Evolution, Reinforce
+from agents.training.improvement import Evolution, Forks
 from agents.training.learner import Learner, new_network, tensors
 from agents.training.plan import Plan
 from baselines.replay import Replay
@@ -24,10 +24,10 @@ class ImitateThenImprove(Learner):
         self._plan, self._device = plan, device
         self.module = self.network = new_network(plan, device)
         self.optimizer = torch.optim.Adam(self.network.parameters())
-        self._improvement = (Evolution if plan.algorithm == "evolution" else Reinforce)(
+        self._improvement = (Evolution if plan.algorithm == "evolution" else Forks)(
             plan, self.network
         )
-        self.steps = plan.hyper["imitation_steps"] + plan.hyper["steps"]
+        self.steps = plan.hyper["imitation_steps"] + self._improvement.steps
 
     def update(self, step: int) -> dict[str, float]:
         hyper = self._plan.hyper
@@ -40,7 +40,7 @@ class ImitateThenImprove(Learner):
                 self.optimizer.state.clear()  # These gradients have another scale.
             rate = self._improvement.rate * min((step - first + 1) / 20, 1)
             progress, figures = (
-                (step - first) / hyper["steps"],
+                (step - first) / self._improvement.steps,
                 self._improvement.set_gradient(step),
             )
         self.optimizer.param_groups[0]["lr"] = rate * (0.52 + 0.48 * math.cos(math.pi * progress))

@@ -5,10 +5,12 @@ import torch
 
 from agents.decoding import play
 from agents.network import Network
-from agents.scoring import Layers, compiled, logits
+from agents.scoring import MASKED, Layers, compiled, logits
 from agents.training.learner import log_costs, start, tensors
 from agents.training.plan import Plan
-from sched_env.engine.batch import Observation
+from sched_env.engine.batch import Batch, Observation
+from sched_env.engine.state import State
+from sched_env.instance import Floats, Ints
 
 
 def _standardised(values: np.ndarray) -> np.ndarray:
@@ -24,7 +26,8 @@ class Evolution:
     """
 
     def __init__(self, plan: Plan, network: Network) -> None:
-        self._plan, self._network, self.rate = plan, network, plan.hyper["rate"]
+        self._plan, self._network = plan, network
+        self.steps, self.rate = plan.hyper["steps"], plan.hyper["rate"]
         self._batches = plan.batches(plan.hyper["population"] * plan.hyper["episodes"])
 
     def set_gradient(self, step: int) -> dict[str, float]:
@@ -45,33 +48,73 @@ class Evolution:
         return {"log_objective": float(costs.mean())}
 
 
-class Reinforce:
-    """REINFORCE with the mean of an instance's samples as their baseline (Kwon et al., 2020)."""
+class Forks:
+    """Policy iteration by rollouts, with the greedy episode as the baseline that its forks share.
+
+    Where the network is in doubt, a copy of a greedy episode takes another action and then goes on
+    greedily. The two objectives differ by that one choice, which is all that is taught. It suits
+    short episodes, in which one choice is not drowned by the chance effects of the later ones.
+    """
 
     def __init__(self, plan: Plan, network: Network) -> None:
-        self._plan, self._network, self.rate = plan, network, plan.hyper["reinforce_rate"]
-        self._batches = plan.batches(plan.hyper["samples"] * plan.hyper["reinforce_instances"])
+        self._plan, self._network = plan, network
+        self.steps, self.rate = plan.hyper["fork_steps"], plan.hyper["fork_rate"]
+        self._batches = plan.batches(plan.hyper["trunks"])
 
     def set_gradient(self, step: int) -> dict[str, float]:
-        random, samples = self._plan.random(step), self._plan.hyper["samples"]
-        layers, batch = compiled(self._network.arrays()), self._batches[step % len(self._batches)]
-        device, history = next(self._network.parameters()).device, []
+        random, layers = self._plan.random(step), compiled(self._network.arrays())
+        batch, history = self._batches[step % len(self._batches)], []
 
-        def sample(observations: Observation) -> np.ndarray:
-            scores = logits(layers, observations)
-            actions = (scores + random.gumbel(size=scores.shape)).argmax(axis=1)
-            history.append((tensors(observations, device), torch.as_tensor(actions, device=device)))
-            return actions
+        def choose(observations: Observation) -> np.ndarray:
+            history.append(logits(layers, observations))
+            return history[-1].argmax(axis=1)
 
-        costs = log_costs(play(batch, start(batch, random, 1, samples), sample)).reshape(
-            -1, samples
-        )
-        excess = _standardised(costs - costs.mean(axis=1, keepdims=True)).ravel()
-        for inputs, actions in history:
-            surprise = torch.nn.functional.cross_entropy(
-                self._network(*inputs), actions, reduction="none"
+        observations = start(batch, random, batch.size)
+        replay = batch.take(np.arange(batch.size))
+        objectives = play(batch, observations, choose)
+        scores = np.stack(history)
+        turns, trunks, others = _doubtful_choices(scores, self._plan.hyper["forks"], random)
+        if len(turns):
+            actions = scores.argmax(axis=2)
+            forks = _states_at(replay, actions, turns, trunks)
+            seen = forks.observe()
+            ends = play(
+                forks, forks.step(others)[0], lambda now: logits(layers, now).argmax(axis=1)
             )
-            (
-                -surprise * torch.as_tensor(excess, dtype=torch.float32, device=device)
-            ).mean().backward()
-        return {"log_objective": float(costs.mean())}
+            costs = log_costs(np.stack([ends, objectives[trunks]]))
+            self._teach(seen, actions[turns, trunks], others, costs[0] - costs[1])
+        return {"log_objective": float(log_costs(objectives).mean())}
+
+    def _teach(self, seen: Observation, greedy: Ints, others: Ints, losses: Floats) -> None:
+        """Lower the expected loss of a choice between each greedy action and the other."""
+        told = np.flatnonzero(losses)
+        device = next(self._network.parameters()).device
+        scores = self._network(*tensors({key: part[told] for key, part in seen.items()}, device))
+        margins = scores[range(len(told)), others[told]] - scores[range(len(told)), greedy[told]]
+        weights = torch.as_tensor(_standardised(losses)[told], dtype=torch.float32, device=device)
+        ((weights * margins.sigmoid()).sum() / len(losses)).backward()
+
+
+def _doubtful_choices(
+    scores: np.ndarray, count: int, random: np.random.Generator
+) -> tuple[Ints, ...]:
+    """Up to `count` turns, episodes and actions, the likelier the nearer to greedy they scored."""
+    shortfalls = scores.max(axis=2, keepdims=True) - scores
+    # An equal score is the greedy action's own, or that of a job just like it.
+    choices = np.flatnonzero((shortfalls > 0) & (scores > MASKED / 2))
+    keys = shortfalls.ravel()[choices] + np.log(
+        random.standard_exponential(len(choices), "f4") + 1e-30
+    )
+    if len(choices) > count:
+        choices = np.sort(choices[np.argpartition(keys, count)[:count]])
+    return np.unravel_index(choices, scores.shape)
+
+
+def _states_at(batch: Batch, actions: Ints, turns: Ints, rows: Ints) -> Batch:
+    """Replay `actions`, and copy each of `rows` as it is at its turn. The turns are in order."""
+    copies = []
+    for turn in range(turns[-1] + 1):
+        copies.append(batch.state.take(rows[turns == turn]))
+        batch.step(actions[turn])
+    batch.state = State(*map(np.concatenate, zip(*copies, strict=True)))
+    return batch

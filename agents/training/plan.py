@@ -17,10 +17,10 @@ from sched_env.engine.lanes import WIDTH
 from sched_env.errors import unknown
 from sched_env.registry import ENVIRONMENTS
 
-ALGORITHMS = ("evolution", "reinforce", "ppo")
+ALGORITHMS = ("evolution", "forks", "ppo")
 _VALIDATION_SEEDS, _TEACHER_SEEDS = 900_000_000, 1_000_000_000
 """Far from the seeds of any test suite or table."""
-_MAY_BE_ZERO = {"steps", "imitation_steps"}
+_MAY_BE_ZERO = {"steps", "fork_steps", "imitation_steps"}
 
 
 @dataclass(frozen=True)
@@ -94,8 +94,16 @@ class Plan:
         }
 
 
+def _tables() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("hyperparameters.toml").read_text())
+
+
+def usual_algorithm(problem: str) -> str:
+    return _tables()["algorithm"].get(problem, ALGORITHMS[0])
+
+
 def hyperparameters(problem: str, algorithm: str, overrides: Mapping[str, Any]) -> dict[str, Any]:
-    tables = tomllib.loads(Path(__file__).with_name("hyperparameters.toml").read_text())
+    tables = _tables()
     values = {"baseline": FAMILIES[problem].baseline} | tables["default"] | tables.get(problem, {})
     if fields.choice("algorithm", algorithm, ALGORITHMS) == "ppo":
         shared = ("validations", "validation_instances", "baseline")

@@ -38,9 +38,9 @@ def plan_of(algorithm, environment="PeriodicMaintenance-v0", seed=0, instances=(
             {"imitation_steps": 0, "steps": 150, "noise": 0.05, "rate": 0.02},
         ),
         (
-            "reinforce",
+            "forks",
             "PeriodicMaintenance-v0",
-            {"imitation_steps": 0, "steps": 120, "reinforce_rate": 0.02},
+            {"imitation_steps": 0, "fork_steps": 150, "forks": 128, "fork_rate": 0.02},
         ),
         ("ppo", "PeriodicMaintenance-v0", {"steps": 30, "num_envs": 64, "batch_size": 256}),
         ("ppo", "PeriodicMaintenanceAssign-v0", {"steps": 30, "num_envs": 64, "batch_size": 256}),
@@ -66,9 +66,15 @@ def kill_at_step_13(done, total, gap):
         raise Killed
 
 
-def test_a_killed_run_resumes_to_the_weights_of_an_unbroken_one(tmp_path):
+@pytest.mark.parametrize("algorithm", ["evolution", "forks"])
+def test_a_killed_run_resumes_to_the_weights_of_an_unbroken_one(tmp_path, algorithm):
     plan = plan_of(
-        "evolution", imitation_steps=12, teacher_instances=5, teacher_iterations=5, steps=8
+        algorithm,
+        imitation_steps=12,
+        teacher_instances=5,
+        teacher_iterations=5,
+        steps=8,
+        fork_steps=8,
     )
     train(plan, tmp_path / "whole")
     with pytest.raises(Killed):
@@ -81,7 +87,18 @@ def test_a_killed_run_resumes_to_the_weights_of_an_unbroken_one(tmp_path):
     )
     assert all(np.array_equal(whole[name], broken[name]) for name in whole if name != "record")
     with pytest.raises(SchedEnvError, match="differs in its seed"):
-        train(plan_of("evolution", seed=1), tmp_path / "whole")
+        train(plan_of(algorithm, seed=1), tmp_path / "whole")
+
+
+@pytest.mark.parametrize("environment", ["PeriodicMaintenance-v0", "PeriodicMaintenanceAssign-v0"])
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_forks_bear_episodes_with_no_choice_or_none_that_matters(tmp_path, environment, jobs):
+    mix = [{"num_jobs": jobs, "num_machines": 1, "max_time": 1, "max_weight": 1}]
+    record = train(
+        plan_of("forks", environment, imitation_steps=0, fork_steps=4, mix=mix), tmp_path
+    )
+    assert record["steps"] == 4
+    assert all(np.isfinite(array).all() for array in checkpoint.load(tmp_path).arrays.values())
 
 
 def test_ppo_resumes_and_takes_a_users_instances(tmp_path):
