@@ -12,6 +12,7 @@ from baselines.solving import solve_in_passing
 from sched_env import SchedEnvError, Schedule
 from sched_env.engine.batch import Batch, Observation
 from sched_env.engine.env import SchedulingEnv
+from sched_env.engine.queue import ID
 
 
 class Replay:
@@ -34,7 +35,7 @@ class Replay:
     def action(self) -> int:
         dynamics, row = self._batch.dynamics, self._batch.state.row(0)
         if dynamics.slot_of:
-            slot = dynamics.slot_of(self._instance, self._operations[row.jobs["id"][0]])
+            slot = dynamics.slot_of(self._instance, self._operations[int(row.table[ID, 0])])
             return slot if slot < len(row.mask) and row.mask[slot] else int(row.mask.argmax())
         legal = row.mask[self._jobs] != 0
         if dynamics.can_pass:

@@ -17,20 +17,32 @@ from matplotlib.figure import Figure
 import agents
 import sched_env
 from agents import checkpoint
+from agents.training.plan import ALGORITHMS
 from baselines import solve
 from baselines.evaluation import plots
+from baselines.evaluation.study import policy_method
 from baselines.method import Method
 from baselines.registry import FAMILIES
 from benchmarks.quality import generated, public
 from benchmarks.report import print_table
 from sched_env import Instance
+from sched_env.engine.batch import Observation
 from sched_env.flow_shop.taillard import TAILLARD
 from sched_env.registry import ENVIRONMENTS
+from sched_env.unavailability.dynamics import JOB_FEATURES
 
-ALGORITHMS = ("evolution", "reinforce", "ppo")
+
+def best_forecast(observation: Observation) -> int:
+    """What the unavailability features give with no network: it shows how much the agent adds."""
+    features = dict(zip(JOB_FEATURES, observation["jobs"].T, strict=True))
+    merits = features["filled_forecast"] + 1e-3 * features["shortness_rank"]
+    return int((merits * observation["action_mask"][:-1]).argmax())
+
+
+OWN_RULES = {"best forecast": policy_method("best forecast", best_forecast)}
 RULES = {
     "periodic_maintenance": ["wspt"],
-    "unavailability": ["spt", "spt-swap"],
+    "unavailability": ["spt", "spt-swap", "best forecast"],
     "flow_shop": ["wspt", "neh", "lr"],
     "parallel_tardiness": ["edd", "mdd"],
     "group_deterioration": ["wspt"],
@@ -67,9 +79,9 @@ def trials(problem: str, folder: Path | None) -> list[Trial]:
         return [
             Trial("the default: 50 jobs", draw(100, num_jobs=[50]), "oracle"),
             Trial(
-                "the paper's grid", draw(3, num_jobs=[10, 20, 40, 60, 80, 100], **grid), "oracle"
+                "the paper's grid", draw(15, num_jobs=[10, 20, 40, 60, 80, 100], **grid), "oracle"
             ),
-            Trial("its 10 and 20 jobs alone", draw(3, num_jobs=[10, 20], **grid), "oracle"),
+            Trial("its 10 and 20 jobs alone", draw(15, num_jobs=[10, 20], **grid), "oracle"),
             Trial("1,000 jobs", draw(10, num_jobs=[1000]), "oracle"),
         ]
     if problem == "flow_shop":
@@ -114,21 +126,16 @@ def trials(problem: str, folder: Path | None) -> list[Trial]:
             "tardiness_factor": [0.2, 0.4],
             "due_date_range": [0.6, 1.0],
         }
+        small, large = (
+            [10, 20, 30, 40],
+            {"num_machines": [5, 10, 20], "num_jobs": [50, 100, 150, 200]},
+        )
         return [
-            Trial(
-                "the paper's design, 10 to 40 jobs",
-                draw(10, num_jobs=[10, 20, 30, 40]),
-                "oracle",
-                with_beam=True,
-            ),
-            Trial(
-                "the paper's design, 50 to 200 jobs",
-                draw(10, num_machines=[5, 10, 20], num_jobs=[50, 100, 150, 200]),
-                "oracle",
-            ),
+            Trial("the paper's design", draw(10, num_jobs=small) + draw(10, **large), "oracle"),
+            Trial("400 of its 10 to 40 jobs", draw(100, num_jobs=small), "oracle", with_beam=True),
             Trial(
                 "loose due dates, 40 jobs",
-                draw(10, num_jobs=[40], **choice),
+                draw(50, num_jobs=[40], **choice),
                 "oracle",
                 with_beam=True,
             ),
@@ -181,7 +188,9 @@ def rows(problem: str, folder: Path | None, learners: dict[str, list[Path]]) -> 
             trial.label,
             trial.reference,
             *(
-                spread([mean_gap(trial, method, references)]) if method else ""
+                spread([mean_gap(trial, OWN_RULES.get(method, method), references)])
+                if method
+                else ""
                 for method in methods
             ),
             *(

@@ -157,7 +157,7 @@ def _labelled(methods: Any) -> dict[str, str | Method]:
     if not pairs or len(set(labels)) < len(labels):
         raise SchedEnvError(f"methods need different names, and one at least; got {labels}")
     return {
-        label: each if isinstance(each, str | Method) else _policy_method(label, each)
+        label: each if isinstance(each, str | Method) else policy_method(label, each)
         for label, each in pairs
     }
 
@@ -166,7 +166,7 @@ def _name_of(entry: Any) -> str:
     return getattr(entry, "name", None) or getattr(entry, "__name__", type(entry).__name__)
 
 
-def _policy_method(label: str, policy: Any) -> Method:
+def policy_method(label: str, policy: Any) -> Method:
     if not callable(policy):
         raise SchedEnvError(f"{label} is neither a method's name nor a policy that can be called")
 

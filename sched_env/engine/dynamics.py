@@ -13,9 +13,13 @@ if TYPE_CHECKING:
 
 
 def placed_schedule(instance: Any, row: "Row") -> Schedule:
-    placed = row.placed()
-    jobs, machines = placed["id"].astype(np.int64), placed["machine"].astype(np.int64)
-    return one_operation_each(instance, jobs, machines, placed["start"])
+    jobs = row.placed()
+    placed = row.jobs[jobs]
+    return one_operation_each(instance, jobs, placed["machine"].astype(np.int64), placed["start"])
+
+
+def ordered_schedule(instance: Any, row: "Row") -> Schedule:
+    return instance.schedule(row.placed())
 
 
 def size_of(instance: Any) -> tuple[int, int]:
@@ -43,6 +47,7 @@ class Dynamics:
     slot_of: Callable[[Any, Operation], int] | None = None
     """If actions name slots: the slot that an operation lies in."""
     has_time_matrix: bool = False
+    has_forecasts: bool = False
     table_rows: int = 0
     """The rows of `Row.table`, beside one a machine if there is a time matrix."""
     machine_key: str = "machines"

@@ -5,10 +5,12 @@ a job. With these values such a loop is written once, for sixteen jobs at a time
 `-`, `*`, `/` and `abs`, also with plain numbers, and LLVM fits them to any processor.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -42,6 +44,13 @@ class _LanesModel(models.PrimitiveModel):
 def padded(count: int) -> int:
     """The length that an array needs for `count` numbers to be loaded in whole lanes."""
     return -(-count // WIDTH) * WIDTH
+
+
+def aligned_zeros(*shape: int) -> np.ndarray:
+    """A float32 array whose lanes each lie in one cache line. numpy's own straddle two."""
+    cells = np.zeros(math.prod(shape) + WIDTH, np.float32)
+    skip = -cells.ctypes.data // cells.itemsize % WIDTH
+    return cells[skip : skip + len(cells) - WIDTH].reshape(shape)
 
 
 def _shuffle(builder: Any, left: Any, right: Any, picks: list[int]) -> Any:
@@ -97,6 +106,20 @@ at_most = _elementwise(
     lambda builder, a, b: builder.uitofp(builder.fcmp_ordered("<=", a, b), _VECTOR)
 )
 """1 where the first is at most the second, and 0 elsewhere."""
+
+
+@intrinsic
+def _either(typing_context: Any, flags: Any, where_set: Any, elsewhere: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(signature.args, values, strict=True)
+        flags, *choices = (_as_lanes(context, builder, *pair) for pair in pairs)
+        return builder.select(builder.fcmp_ordered("!=", flags, _VECTOR(None)), *choices)
+
+    return _LANES(flags, where_set, elsewhere), generate
+
+
+either: Any = _either
+"""The second where the first is not 0, and the third elsewhere."""
 overload(abs)(lambda x: (lambda x: larger(x, 0 - x)) if x == _LANES else None)
 
 
@@ -135,7 +158,48 @@ def _reduction(name: str, *start: Any) -> Any:
     return intrinsic(reduce)
 
 
-least, total = _reduction("fmin"), _reduction("fadd", ir.FloatType()(0))
+least, greatest = _reduction("fmin"), _reduction("fmax")
+total = _reduction("fadd", ir.FloatType()(0))
+
+
+def _moved_up(steps: int) -> Any:
+    """The first's lanes, each this many places later, after lanes of the second."""
+    picks = [lane - steps if lane >= steps else WIDTH for lane in range(WIDTH)]
+    return _elementwise(lambda builder, lanes, fill: _shuffle(builder, lanes, fill, picks))
+
+
+_up_1, _up_2, _up_4, _up_8 = map(_moved_up, (1, 2, 4, 8))
+moved_down = _elementwise(
+    lambda builder, lanes, fill: _shuffle(builder, lanes, fill, list(range(1, WIDTH + 1)))
+)
+"""The first's lanes, each one place earlier, and then the second."""
+_first = _elementwise(lambda builder, lanes, _: _shuffle(builder, lanes, lanes, [0] * WIDTH))
+
+
+@lean_kernel
+def first_lane(lanes: Lanes) -> Lanes:
+    """Its number, in every lane."""
+    return _first(lanes, 0)
+
+
+@lean_kernel
+def total_before(lanes: Lanes) -> Lanes:
+    """For each lane, the sum of the earlier ones."""
+    lanes = _up_1(lanes, 0)
+    lanes += _up_1(lanes, 0)
+    lanes += _up_2(lanes, 0)
+    lanes += _up_4(lanes, 0)
+    return lanes + _up_8(lanes, 0)
+
+
+@lean_kernel
+def least_before(lanes: Lanes, start: Any) -> Lanes:
+    """For each lane, the least of `start` and the earlier ones."""
+    lanes = _up_1(lanes, start)
+    lanes = smaller(lanes, _up_1(lanes, start))
+    lanes = smaller(lanes, _up_2(lanes, start))
+    lanes = smaller(lanes, _up_4(lanes, start))
+    return smaller(lanes, _up_8(lanes, start))
 
 
 def _load(typing_context: Any, array: Any, first: Any) -> Any:
@@ -150,7 +214,17 @@ def _load(typing_context: Any, array: Any, first: Any) -> Any:
 
 
 def _store(typing_context: Any, array: Any, first: Any, lanes: Any) -> Any:
-    """array[first : first + WIDTH] = lanes, less what would lie past the array's end."""
+    """array[first : first + WIDTH] = lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = _address(context, builder, array, values[0], values[1], _VECTOR)
+        builder.store(values[2], address, align=4)
+
+    return types.void(array, types.intp, lanes), generate
+
+
+def _store_inside(typing_context: Any, array: Any, first: Any, lanes: Any) -> Any:
+    """The same, less what would lie past the array's end. It is slow to read back at once."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         length = context.make_array(array)(context, builder, values[0]).nitems
@@ -223,4 +297,5 @@ def _transposed(builder: Any, four: list[Any]) -> list[Any]:
 
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
+store_inside: Any = intrinsic(_store_inside)
 store_rows: Any = intrinsic(_store_rows)

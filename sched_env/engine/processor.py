@@ -1,4 +1,4 @@
-"""Instructions that numba does not offer: memory shared by threads, block moves and prefetching."""
+"""Instructions that numba does not offer: memory shared by threads, and prefetching."""
 
 from typing import Any
 
@@ -41,19 +41,8 @@ def _add_shared(typing_context: Any, array: Any, index: Any, amount: Any) -> Any
     return array.dtype(array, types.intp, array.dtype), generate
 
 
-def _move(typing_context: Any, array: Any, target: Any, source: Any, count: Any) -> Any:
-    """Copy `count` items of a contiguous array from index `source` to index `target`."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        to, start = (_element(context, builder, array, values[0], index) for index in values[1:3])
-        size = context.get_abi_sizeof(context.get_data_type(array.dtype))
-        cgutils.raw_memmove(builder, to, start, values[3], values[3].type(size))
-
-    return types.void(array, types.intp, types.intp, types.intp), generate
-
-
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
-    """Start to fetch the first 64 bytes of array[index]. An index out of range does no harm."""
+    """Start to fetch two cache lines from array[index] on. An index out of range does no harm."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         fields = context.make_array(array)(context, builder, values[0])
@@ -61,7 +50,7 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
         number = ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, number, number, number])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for extra in (0, 63):
+        for extra in (0, 64):
             where = builder.add(offset, offset.type(extra))
             address = cgutils.pointer_add(builder, fields.data, where, cgutils.voidptr_t)
             builder.call(hint, [address, number(0), number(3), number(1)])
@@ -72,5 +61,4 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
 read_shared: Any = intrinsic(_read_shared)
 write_shared: Any = intrinsic(_write_shared)
 add_shared: Any = intrinsic(_add_shared)
-move: Any = intrinsic(_move)
 prefetch: Any = intrinsic(_prefetch)

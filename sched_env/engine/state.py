@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from sched_env.engine.dynamics import Dynamics
-from sched_env.engine.lanes import padded
+from sched_env.engine.lanes import WIDTH, aligned_zeros, padded
 
 RETIRED = 2**62
 """The ready time of a machine that takes no more work."""
@@ -30,7 +30,11 @@ def shop_record(**own_fields: str) -> np.dtype:
 
 
 def job_record(**own_fields: str) -> np.dtype:
-    return np.dtype(list(({"id": "u4", "machine": "u4"} | own_fields).items()), align=True)
+    shared = {
+        "machine": "u4",
+        "placed_here": "u4",  # In record k, the number of the job that was placed k-th.
+    }
+    return np.dtype(list((shared | own_fields).items()), align=True)
 
 
 def machine_record(**own_fields: str) -> np.dtype:
@@ -42,7 +46,7 @@ class Row(NamedTuple):
 
     shop: Any
     jobs: np.ndarray
-    """The `shop.left` pending jobs, then the placed ones, latest first, then a spare record."""
+    """In the instance's order."""
     machines: np.ndarray
     mask: np.ndarray
     stream: np.ndarray
@@ -50,15 +54,12 @@ class Row(NamedTuple):
     """A flow shop's ticks, by job and machine."""
     table: np.ndarray
     """Rows of float32 for the problem's own use, long enough for all jobs or machines in lanes."""
+    forecasts: np.ndarray
+    """Lanes for each machine: see `forecasts.py`."""
 
     def placed(self) -> np.ndarray:
-        """The placed jobs' records, in the order they were placed."""
-        return self.jobs[self.shop["left"] : self.shop["num_jobs"]][::-1]
-
-    def by_id(self) -> np.ndarray:
-        """A copy of all jobs' records, in the instance's order."""
-        jobs = self.jobs[: self.shop["num_jobs"]]
-        return jobs[np.argsort(jobs["id"])]
+        """The placed jobs' numbers, in the order they were placed."""
+        return self.jobs["placed_here"][: self.shop["num_jobs"] - self.shop["left"]].astype(int)
 
     def fill(self, size: tuple[int, int], scale: int, shop: dict[str, Any], **jobs: Any) -> None:
         """Write an instance's scalars and its jobs' columns."""
@@ -68,7 +69,6 @@ class Row(NamedTuple):
             self.shop[name] = value
         for name, column in jobs.items():
             self.jobs[name][: size[0]] = column
-        self.jobs["id"] = np.arange(len(self.jobs))
 
 
 class State(NamedTuple):
@@ -81,6 +81,7 @@ class State(NamedTuple):
     streams: np.ndarray
     times: np.ndarray
     tables: np.ndarray
+    forecasts: np.ndarray
     cursors: np.ndarray
     """Where each row stands in the list of instances, counting the episodes begun."""
 
@@ -89,12 +90,13 @@ class State(NamedTuple):
         columns = machines if dynamics.has_time_matrix else 0
         return cls(
             np.zeros(rows, dynamics.shop),
-            np.zeros((rows, jobs + 1), dynamics.job),
+            np.zeros((rows, jobs), dynamics.job),
             np.zeros((rows, slots or machines), dynamics.machine),
             np.zeros((rows, slots or jobs + dynamics.can_pass), np.int8),
             np.zeros((rows, 1), np.uint64),
             np.zeros((rows, jobs, columns), np.int64),
-            np.zeros((rows, dynamics.table_rows + columns, padded(max(jobs, machines))), "f4"),
+            aligned_zeros(rows, dynamics.table_rows + columns, padded(max(jobs, machines) + 1)),
+            aligned_zeros(rows, machines * WIDTH * dynamics.has_forecasts),
             np.zeros(rows, np.int64),
         )
 

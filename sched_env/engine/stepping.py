@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sched_env.engine.processor import move, prefetch
+from sched_env.engine.lanes import WIDTH
+from sched_env.engine.processor import prefetch
 from sched_env.engine.rng import below
 from sched_env.engine.state import RETIRED, Row, State
 from sched_env.engine.threads import claim
@@ -74,9 +75,8 @@ def step_rows(
                 break
         row = _row(state, index)
         shop, action = row.shop, actions[index]
-        if index + 4 < len(actions):  # The processor cannot guess which job a later row will read.
-            prefetch(state.times[index + 4], actions[index + 4])
-            prefetch(state.jobs[index + 4], actions[index + 4])
+        if index + 2 < len(actions):
+            _fetch_ahead(state, index + 2, actions[index + 2])
         restart = action == RESET or (
             action >= 0 and shop.left == 0 and options.autoreset == NEXT_STEP
         )
@@ -114,6 +114,17 @@ def step_rows(
         index += 1
 
 
+@lean_kernel
+def _fetch_ahead(state: State, index: int, action: int) -> None:
+    """The processor guesses neither which job a row will read, nor its way through the table."""
+    prefetch(state.times[index], action)
+    prefetch(state.jobs[index], action)
+    table = state.tables[index]
+    for line in range(len(table)):
+        for first in range(0, min(table.shape[1], 4 * WIDTH), 2 * WIDTH):
+            prefetch(table[line], first)
+
+
 @template
 def _row(state: State, index: int) -> Row:
     return Row(
@@ -124,6 +135,7 @@ def _row(state: State, index: int) -> Row:
         state.streams[index],
         state.times[index],
         state.tables[index],
+        state.forecasts[index],
     )
 
 
@@ -199,43 +211,10 @@ def charge(shop: Any, amount: float) -> None:
     shop.objective = (total + shop.cost_error) / shop.scale
 
 
-@template
-def take_job(row: Row, job_id: int) -> Any:
-    """Move a job from the pending to the placed ones, keeping the others in order."""
-    jobs = row.jobs
-    place = 0
-    while jobs[place].id != job_id:
-        place += 1
-    row.shop.left -= 1
-    move(jobs, len(jobs) - 1, place, 1)
-    move(jobs, place, place + 1, row.shop.left - place)
-    move(jobs, row.shop.left, len(jobs) - 1, 1)
-    return jobs[row.shop.left]
-
-
-@template
-def sort_jobs(row: Row, goes_before: Callable[[Any, Any], bool]) -> None:
-    """A stable binary insertion sort: it needs no memory, and an episode is quadratic anyway."""
-    jobs = row.jobs
-    for unsorted in range(1, row.shop.num_jobs):
-        place, span = 0, unsorted + 1
-        while span > 1:
-            half = span // 2
-            place += half * (not goes_before(jobs[unsorted], jobs[place + half - 1]))
-            span -= half
-        move(jobs, len(jobs) - 1, unsorted, 1)
-        move(jobs, place + 1, place, unsorted - place)
-        move(jobs, place, len(jobs) - 1, 1)
-
-
-@template
-def pending_ids(row: Row) -> np.ndarray:
-    return row.jobs[: row.shop.left]["id"]
-
-
 @lean_kernel
-def is_shorter(job: Any, other: Any) -> bool:
-    return job.time < other.time
+def place_job(row: Row, job: int) -> None:
+    row.jobs[row.shop.num_jobs - row.shop.left].placed_here = job
+    row.shop.left -= 1
 
 
 @lean_kernel

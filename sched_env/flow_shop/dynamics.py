@@ -1,36 +1,53 @@
 """FlowShop-v0: a job takes the next position of the permutation.
 
-Job records stay in the instance's order. The features come from `row.table`, which has a column a
-job and holds times as shares of the longest and weights as shares of the heaviest.
+The features come from `row.table`, which has a column a job, in the instance's order, and holds
+times as shares of the longest and weights as shares of the heaviest.
 """
 
 from typing import Any
 
 import numpy as np
 
-from sched_env.engine.dynamics import Dynamics
-from sched_env.engine.lanes import WIDTH, Lanes, larger, load, repeated, smaller, store, store_rows
+from sched_env.engine.dynamics import Dynamics, ordered_schedule
+from sched_env.engine.lanes import (
+    WIDTH,
+    Lanes,
+    larger,
+    load,
+    repeated,
+    smaller,
+    store,
+    store_inside,
+    store_rows,
+)
 from sched_env.engine.state import Row, job_record, machine_record, shop_record
-from sched_env.engine.stepping import View, blank, charge, mean_ready, squash, step_rows, zero
+from sched_env.engine.stepping import (
+    View,
+    blank,
+    charge,
+    mean_ready,
+    place_job,
+    squash,
+    step_rows,
+    zero,
+)
 from sched_env.flow_shop.dominance import dominant_machine
 from sched_env.flow_shop.generator import draw
-from sched_env.flow_shop.instance import FlowShop
 from sched_env.jit import lean_kernel
-from sched_env.schedule import Schedule
 
 JOB_FEATURES = (
     "pending",
     "weight",
     "mean_time",
     "first_time",
-    "busy_time",
+    "roughness",
     "overtaking",
+    "delay",
     "idle",
     "early_idle",
     "busy_idle",
-    "delay",
-    "spread",
     "follower_idle",
+    "slow_follower_idle",
 )
 STATE_FEATURES = (
     "share_left",
@@ -44,9 +61,10 @@ STATE_FEATURES = (
 )
 MACHINE_FEATURES = ("present", "ready", "load")
 
-PENDING, WEIGHT, MEAN_TIME, OVERTAKING, TIMES = range(5)
+PENDING, WEIGHT, MEAN_TIME, ROUGHNESS, OVERTAKING, TIMES = range(6)
 """The rows of the table. TIMES is the first of one row a machine."""
 UNKNOWN = -2
+SLOWNESS = 1.4
 
 
 @lean_kernel
@@ -72,12 +90,16 @@ def begin(row: Row) -> None:
         for job in range(jobs):
             total += row.times[job, index]
             table[TIMES + index, job] = row.times[job, index] * per_longest
-        for first in range(0, jobs, WIDTH):
-            share = load(table[TIMES + index], first) * per_machine
-            store(table[MEAN_TIME], first, load(table[MEAN_TIME], first) + share)
         machine = row.machines[index]
         machine.ready, machine.load = 0, total
         machine.earliness = 4 * ((machines - index) * per_machine) ** 2 * per_machine
+    for first in range(0, jobs, WIDTH):
+        mean = square = repeated(0)
+        for index in range(machines):
+            time = load(table[TIMES + index], first)
+            mean, square = mean + time * per_machine, square + time * time * per_machine
+        store(table[MEAN_TIME], first, mean)
+        store(table[ROUGHNESS], first, 4 * larger(square - mean * mean, 0))
     for first in range(0, jobs, WIDTH):
         overtaking = repeated(0)
         for other in range(jobs):
@@ -105,9 +127,8 @@ def advance(row: Row, job: int) -> None:
         overtaking = load(table[OVERTAKING], first) - _overtaking(table, first, job)
         store(table[OVERTAKING], first, overtaking)
     shop.weight_left -= row.jobs[job].weight / shop.heaviest
-    row.jobs[shop.num_jobs - shop.left].placed_here = job
     table[PENDING, job] = 0
-    shop.left -= 1
+    place_job(row, job)
 
 
 @lean_kernel
@@ -180,45 +201,41 @@ def _observe_machines(row: Row, view: View) -> Any:
 
 @lean_kernel
 def _observe_jobs(row: Row, view: View, first: int, per_busyness: Any) -> None:
-    """Run each job next, and a job of mean times after it, summing the idle time they cause."""
+    """Run each job next, then a job of mean times or a slower one, and sum the idle times."""
     shop, table = row.shop, row.table
     pending = load(table[PENDING], first)
-    end = follower_end = idle = early_idle = busy_idle = follower_idle = busy_time = repeated(0)
+    end = idle = early_idle = busy_idle = repeated(0)
+    follower_end = follower_idle = slow_end = slow_idle = repeated(0)
     for index in range(shop.num_machines):
         machine, time = row.machines[index], load(table[TIMES + index], first)
         start = larger(end, machine.lag)
         gap, end = start - machine.lag, start + time
-        follower_start = larger(follower_end, end)
+        follower_start, slow_start = larger(follower_end, end), larger(slow_end, end)
         follower_end = follower_start + machine.mean_time
+        slow_end = slow_start + np.float32(SLOWNESS) * machine.mean_time
         idle += gap
         early_idle += gap * machine.earliness
         busy_idle += gap * machine.busyness
         follower_idle += follower_start - end
-        busy_time += time * machine.busyness
-        store(view.times[index], first, time * pending)
+        slow_idle += (slow_start - end) * machine.earliness
+        store_inside(view.times[index], first, time * pending)
 
-    count, first_time = np.float32(shop.num_machines), load(table[TIMES], first)
-    overtaking = larger(load(table[OVERTAKING], first), 0)
+    per_machine, per_weight = 1 / shop.num_machines, 1 / max(shop.weight_left, 1e-12)
     features = (
         pending,
         pending * load(table[WEIGHT], first),
         smaller(pending, load(table[MEAN_TIME], first)),
-        pending * first_time,
-        smaller(pending, busy_time * per_busyness),
-        _squashed(pending, overtaking, max(shop.weight_left, 1e-12) / 2),
-        _squashed(pending, idle, count / 2),
-        _squashed(pending, early_idle, 0.5),
-        _squashed(pending, busy_idle * per_busyness, 0.5),
-        _squashed(pending, larger(end - row.machines[shop.num_machines - 1].lag, 0), 1),
-        _squashed(pending, larger(end - first_time, 0), count),
-        _squashed(pending, follower_idle, count / 2),
+        smaller(pending, load(table[TIMES], first)),
+        smaller(pending, load(table[ROUGHNESS], first)),
+        smaller(pending, larger(load(table[OVERTAKING], first), 0) * (per_weight / 2)),
+        smaller(pending, larger(end - row.machines[shop.num_machines - 1].lag, 0) * 0.25),
+        smaller(pending, idle * (per_machine / 2)),
+        smaller(pending, early_idle * 0.5),
+        smaller(pending, busy_idle * (per_busyness / 2)),
+        smaller(pending, follower_idle * (per_machine / 2)),
+        smaller(pending, slow_idle * 0.25),
     )
     store_rows(view.jobs, None, first, features)
-
-
-@lean_kernel
-def _squashed(pending: Lanes, value: Lanes, half: Any) -> Lanes:
-    return pending * value / (value + half)
 
 
 @lean_kernel
@@ -241,16 +258,11 @@ def step(call: Any) -> None:
     step_rows(draw, begin, advance, outlook, observe, call)
 
 
-def schedule(instance: FlowShop, row: Row) -> Schedule:
-    order = row.jobs["placed_here"][: instance.num_jobs - row.shop["left"]]
-    return instance.schedule(order.astype(np.int64))
-
-
 DYNAMICS = Dynamics(
     name="FlowShop-v0",
     step=step,
     shop=shop_record(longest="i8", heaviest="f8", weight_left="f8", dominant="i8"),
-    job=job_record(weight="f8", placed_here="u4"),
+    job=job_record(weight="f8"),
     machine=machine_record(
         ready="i8", load="i8", lag="f4", mean_time="f4", busyness="f4", earliness="f4"
     ),
@@ -259,5 +271,5 @@ DYNAMICS = Dynamics(
     machine_features=MACHINE_FEATURES,
     has_time_matrix=True,
     table_rows=TIMES,
-    schedule=schedule,
+    schedule=ordered_schedule,
 )

@@ -34,7 +34,7 @@ def draw(row: Row, settings: Any) -> None:
     shop.num_jobs, shop.num_machines, shop.scale = settings.num_jobs, settings.num_machines, 1
     for job_id in range(shop.num_jobs):
         job = row.jobs[job_id]
-        job.id, job.weight = job_id, between(row.stream, settings.min_weight, settings.max_weight)
+        job.weight = between(row.stream, settings.min_weight, settings.max_weight)
         for machine in range(shop.num_machines):
             row.times[job_id, machine] = between(row.stream, settings.min_time, settings.max_time)
 
@@ -46,4 +46,4 @@ def load(instance: FlowShop, row: Row) -> None:
 
 
 def unload(row: Row) -> FlowShop:
-    return FlowShop(processing_times=row.times.tolist(), weights=row.by_id()["weight"].tolist())
+    return FlowShop(processing_times=row.times.tolist(), weights=row.jobs["weight"].tolist())

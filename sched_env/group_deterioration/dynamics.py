@@ -9,10 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from sched_env.engine.dynamics import Dynamics
-from sched_env.engine.lanes import load, store
+from sched_env.engine.dynamics import Dynamics, ordered_schedule
+from sched_env.engine.lanes import (
+    WIDTH,
+    Lanes,
+    at_most,
+    either,
+    greatest,
+    larger,
+    load,
+    repeated,
+    store_rows,
+)
+from sched_env.engine.queue import id_at, line_up, pending_ids, queued, take_job
 from sched_env.engine.state import Row, job_record, machine_record, shop_record
-from sched_env.engine.stepping import View, blank, charge, sort_jobs, squash, step_rows, take_job
+from sched_env.engine.stepping import View, blank, charge, squash, step_rows
 from sched_env.group_deterioration.generator import draw, size
 from sched_env.jit import lean_kernel
 
@@ -33,7 +44,9 @@ JOB_FEATURES = (
 STATE_FEATURES = ("share_left", "few_left", "group_open", "waiting", "mean_growth", "growth_left")
 GROUP_FEATURES = ("pending", "open", "share_of_jobs_left")
 
-DELAY, DENSITY_GAP, IN_OPEN_GROUP = 3, 4, 5
+GROUP, LOG_WEIGHT, LOG_GROWTH, DELAY, BEST_DENSITY = range(1, 6)
+SETUP_DELAY, LOG_GROUP_DELAY, LOG_GROUP_WEIGHT, LOG_DISCOUNTED_WEIGHT, SHARE, ROWS = range(6, 12)
+"""The rows of the queue, which has the densest job first. Groups count from 1 there."""
 NO_GROUP = -1
 TINY = 1e-30
 
@@ -49,8 +62,13 @@ def _clip(value: float) -> float:
 
 
 @lean_kernel
+def _lightness(job: Any) -> float:
+    return job.log_growth - job.log_weight
+
+
+@lean_kernel
 def _is_denser(job: Any, other: Any) -> bool:
-    return job.log_density > other.log_density
+    return _lightness(job) < _lightness(other)
 
 
 @lean_kernel
@@ -65,14 +83,9 @@ def begin(row: Row) -> None:
     shop.mean_growth = job_growth / shop.num_jobs + TINY
     for place in range(shop.num_jobs):
         job = jobs[place]
-        job.features[0] = 1
-        job.features[1] = _log_feature(job.weight / heaviest)
-        job.features[2] = _log_feature(job.growth / shop.mean_growth)
-        job.features[DELAY] = (
-            job.rate / (1 + job.rate) if shop.exponent == 1 else -math.expm1(-job.growth)
-        )
-        job.log_density = job.features[1] - job.features[2]
-    sort_jobs(row, _is_denser)
+        job.log_weight = _log_feature(job.weight / heaviest)
+        job.log_growth = _log_feature(job.growth / shop.mean_growth)
+    line_up(row, _lightness, _is_denser)
     _describe_groups(row, heaviest)
     shop.now, shop.open_group = shop.start_time, NO_GROUP
     shop.reward_unit = outlook(row)
@@ -80,22 +93,23 @@ def begin(row: Row) -> None:
 
 @lean_kernel
 def _describe_groups(row: Row, heaviest: float) -> None:
-    shop, groups = row.shop, row.machines
+    shop, groups, table = row.shop, row.machines, row.table
     for index in range(shop.num_machines):
         groups[index].left = 0
     shop.growth_left = shop.weight_left = 0.0
     for place in range(shop.num_jobs):
-        job = row.jobs[place]
+        job = queued(row, place)
         group = groups[job.group]
         if group.left == 0:
             group.growth = group.setup_growth = shop.exponent * math.log1p(job.setup_rate)
             group.weight = group.discounted_weight = 0.0
-            group.best_density = job.log_density
+            group.best_density = -_lightness(job)
         group.left += 1
         group.growth += job.growth
         group.weight += job.weight
+        delay = job.rate / (1 + job.rate) if shop.exponent == 1 else -math.expm1(-job.growth)
         # Seen from the group's end, a weight counts less by the growth that comes after it.
-        kept = 1.0 - job.features[DELAY]
+        table[DELAY, place], kept = delay, 1 - delay
         own = job.weight * kept if shop.waiting else job.weight
         group.discounted_weight = group.discounted_weight * kept + own
     for index in range(shop.num_machines):
@@ -110,22 +124,19 @@ def _describe_groups(row: Row, heaviest: float) -> None:
             group.log_weight = _log_feature(group.weight / heaviest)
             group.log_discounted_weight = _log_feature(group.discounted_weight / heaviest)
     for place in range(shop.num_jobs):
-        job = row.jobs[place]
-        group, features = groups[job.group], job.features
-        features[DENSITY_GAP] = squash(group.best_density - job.log_density, 0.02)
-        features[IN_OPEN_GROUP] = 0
-        features[6] = job.group / shop.num_machines
-        features[7] = group.setup_delay
-        features[8] = group.log_delay
-        features[9] = group.log_weight
-        features[10] = group.log_discounted_weight
-        features[11] = job.weight / group.weight
+        job = queued(row, place)
+        group, column = groups[job.group], table[:, place]
+        column[GROUP], column[BEST_DENSITY] = job.group + 1, group.best_density
+        column[LOG_WEIGHT], column[LOG_GROWTH] = job.log_weight, job.log_growth
+        column[SETUP_DELAY], column[SHARE] = group.setup_delay, job.weight / group.weight
+        column[LOG_GROUP_DELAY], column[LOG_GROUP_WEIGHT] = group.log_delay, group.log_weight
+        column[LOG_DISCOUNTED_WEIGHT] = group.log_discounted_weight
 
 
 @lean_kernel
 def advance(row: Row, action: int) -> None:
-    shop = row.shop
-    job = take_job(row, action)
+    shop, job = row.shop, row.jobs[action]
+    take_job(row, action, ROWS)
     group = row.machines[job.group]
     if shop.open_group == NO_GROUP:
         shop.now *= 1 + job.setup_rate
@@ -138,13 +149,6 @@ def advance(row: Row, action: int) -> None:
     shop.weight_left -= job.weight
     group.left -= 1
     shop.open_group = job.group if group.left > 0 else NO_GROUP
-    best_density = -np.inf
-    for place in range(shop.left if group.left > 0 else 0):
-        other = row.jobs[place]
-        if other.group == job.group:
-            best_density = max(best_density, other.log_density)
-            other.features[DENSITY_GAP] = squash(best_density - other.log_density, 0.02)
-            other.features[IN_OPEN_GROUP] = 1
 
 
 @lean_kernel
@@ -158,13 +162,34 @@ def outlook(row: Row) -> float:
 @lean_kernel
 def observe(row: Row, view: View, prune: bool) -> None:
     blank(view)
-    shop = row.shop
-    open_group, per_left = shop.open_group, 1 / shop.left
+    shop, table, per_left = row.shop, row.table, 1 / row.shop.left
+    best_open = repeated(-2)
+    for first in range(0, shop.left, WIDTH):
+        best_open = larger(
+            best_open, either(_in_open_group(row, first), _densities(row, first), -2)
+        )
+    best_open = greatest(best_open)
+    for first in range(0, shop.left, WIDTH):
+        is_open = _in_open_group(row, first)
+        best = either(is_open, best_open, load(table[BEST_DENSITY], first))
+        features = (
+            repeated(1),
+            load(table[LOG_WEIGHT], first),
+            load(table[LOG_GROWTH], first),
+            load(table[DELAY], first),
+            squash(best - _densities(row, first), 0.02),
+            is_open,
+            (load(table[GROUP], first) - 1) * (1 / shop.num_machines),
+            load(table[SETUP_DELAY], first),
+            load(table[LOG_GROUP_DELAY], first),
+            load(table[LOG_GROUP_WEIGHT], first),
+            load(table[LOG_DISCOUNTED_WEIGHT], first),
+            load(table[SHARE], first),
+        )
+        store_rows(view.jobs, pending_ids(row), first, features)
     for place in range(shop.left):
-        job = row.jobs[place]
-        job_id, is_open = job.id, job.group == open_group
-        store(view.jobs[job_id], 0, load(job.features, 0))  # Reads on into the next record.
-        row.mask[job_id] = is_open | (open_group == NO_GROUP)
+        is_open = table[GROUP, place] == np.float32(shop.open_group + 1)
+        row.mask[id_at(row, place)] = is_open | (shop.open_group == NO_GROUP)
     if prune:
         _mask_by_lemma(row)
 
@@ -181,6 +206,16 @@ def observe(row: Row, view: View, prune: bool) -> None:
 
 
 @lean_kernel
+def _densities(row: Row, first: int) -> Lanes:
+    return load(row.table[LOG_WEIGHT], first) - load(row.table[LOG_GROWTH], first)
+
+
+@lean_kernel
+def _in_open_group(row: Row, first: int) -> Lanes:
+    return at_most(abs(load(row.table[GROUP], first) - (row.shop.open_group + 1)), 0)
+
+
+@lean_kernel
 def _job_index(job: Any, waiting: bool) -> float:
     return (math.expm1(job.growth) if waiting else -math.expm1(-job.growth)) / job.weight
 
@@ -192,13 +227,13 @@ def _mask_by_lemma(row: Row) -> None:
     for index in range(shop.num_machines):
         groups[index].least_index = np.inf
     for place in range(shop.left):
-        job = row.jobs[place]
+        job = queued(row, place)
         group = groups[job.group]
         group.least_index = min(group.least_index, _job_index(job, shop.waiting))
     for place in range(shop.left):
-        job = row.jobs[place]
+        job = queued(row, place)
         if _job_index(job, shop.waiting) > groups[job.group].least_index:
-            row.mask[job.id] = 0
+            row.mask[id_at(row, place)] = 0
 
 
 @lean_kernel
@@ -225,8 +260,8 @@ DYNAMICS = Dynamics(
         weight="f8",
         growth="f8",
         group="u4",
-        log_density="f4",
-        features=f"({len(JOB_FEATURES)},)f4",  # They change only with the job's own group.
+        log_weight="f4",
+        log_growth="f4",
     ),
     machine=machine_record(
         left="i8",
@@ -247,5 +282,6 @@ DYNAMICS = Dynamics(
     machine_features=GROUP_FEATURES,
     machine_key="groups",
     size=size,
-    schedule=lambda instance, row: instance.schedule(row.placed()["id"].astype(np.int64)),
+    table_rows=ROWS,
+    schedule=ordered_schedule,
 )

@@ -71,7 +71,6 @@ def draw(row: Row, settings: Any) -> None:
         row.machines[group].setup_rate = rate
     for job_id in range(shop.num_jobs):
         job = row.jobs[job_id]
-        job.id = job_id
         job.group = job_id if job_id < shop.num_machines else below(stream, shop.num_machines)
         job.rate = _rate(stream, settings.min_rate, settings.max_rate)
         job.setup_rate = row.machines[job.group].setup_rate
@@ -105,7 +104,7 @@ def load(instance: GroupDeterioration, row: Row) -> None:
 
 
 def unload(row: Row) -> GroupDeterioration:
-    jobs = row.by_id()
+    jobs = row.jobs
     return GroupDeterioration(
         start_time=row.shop["start_time"],
         exponent=row.shop["exponent"],

@@ -5,81 +5,102 @@ from typing import Any
 import numpy as np
 
 from sched_env.engine.dynamics import Dynamics
-from sched_env.engine.lanes import WIDTH, at_most, clipped, counting, larger, load, store_rows
-from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
-from sched_env.engine.stepping import (
-    View,
-    blank,
-    first_free,
-    mean_ready,
-    pending_ids,
-    retire,
-    sort_jobs,
-    squash,
-    step_rows,
-    take_job,
-    zero,
+from sched_env.engine.forecasts import NEVER
+from sched_env.engine.lanes import (
+    WIDTH,
+    at_most,
+    clipped,
+    counting,
+    either,
+    first_lane,
+    larger,
+    least,
+    least_before,
+    load,
+    repeated,
+    smaller,
+    store_rows,
+    total,
+    total_before,
 )
+from sched_env.engine.queue import allow_first, id_at, line_up, pending_ids, queued, take_job
+from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
+from sched_env.engine.stepping import View, blank, first_free, mean_ready, retire, squash, step_rows
 from sched_env.jit import lean_kernel
 from sched_env.parallel_tardiness.generator import draw
+from sched_env.parallel_tardiness.lookahead import (
+    DUE,
+    OVERTAKING,
+    READY,
+    SHORTER_WORK,
+    TIME,
+    count_shorter,
+    fluid_tardiness,
+    job_forecast,
+    note_ready,
+    opening_forecast,
+)
 
 JOB_FEATURES = (
     "pending",
     "time",
     "slack",
-    "late",
-    "due_rank",
+    "urgency",
     "modified_due_gap",
-    "edd_slack",
+    "list_slack",
     "slack_ahead",
-    "slack_next_round",
-    "share_left_when_due",
-    "due",
-    "ends_before_next",
+    "spt_slack",
+    "overtaking",
+    "end_after_next",
+    "end_after_last",
+    "forecast",
 )
 STATE_FEATURES = (
-    "share_left",
-    "few_left",
-    "opens_machine",
-    "opening_gain",
-    "edd_tardiness",
-    "fluid_tardiness",
-    "machine_cost",
-    "lead",
-    "share_late",
-    "mean_time",
-    "one_over_working",
-    "rounds_left",
-    "machines_wanted",
+    *("share_left", "few_left", "machine_cost", "one_over_working", "rounds_left"),
+    *(
+        "mean_time",
+        "share_late",
+        "least_slack",
+        "least_list_slack",
+        "list_overrun",
+        "least_forecast",
+    ),
+    *("lead", "mean_lead", "last_lead"),
+    *("opens_machine", "machines_wanted", "fluid_tardiness", "list_tardiness", "opening_gain"),
 )
 MACHINE_FEATURES = ("working", "asking", "used", "ready")
 
-TIME, DUE, EDD_SLACK, SLACK_AHEAD, READY = range(5)
-"""The rows of the table. The first four have a column for each pending job, in EDD order."""
+
+@lean_kernel
+def _list_key(job: Any) -> int:
+    """On several machines a long job must start well before a short one of the same due date."""
+    return 10 * job.due - 7 * job.time
 
 
 @lean_kernel
-def _is_due_sooner(job: Any, other: Any) -> bool:
-    return job.due < other.due
+def _is_listed_before(job: Any, other: Any) -> bool:
+    return _list_key(job) < _list_key(other)
 
 
 @lean_kernel
 def begin(row: Row) -> None:
-    shop = row.shop
-    sort_jobs(row, _is_due_sooner)
+    shop, table = row.shop, row.table
+    line_up(row, _list_key, _is_listed_before)
     shop.tardiness = shop.used = shop.longest = 0
     for place in range(shop.num_jobs):
-        shop.longest = max(shop.longest, row.jobs[place].time)
+        job = queued(row, place)
+        table[TIME, place], table[DUE, place] = job.time, job.due
+        shop.longest = max(shop.longest, job.time)
+    for place in range(shop.num_jobs):
+        count_shorter(row, table[TIME, place], 1)
     for machine in range(shop.num_machines):
         row.machines[machine].ready = row.machines[machine].last_time = 0
-    shop.likely_machines, least = shop.num_machines, np.inf
+    shop.likely_machines, lowest = shop.num_machines, np.inf
     for count in range(shop.num_machines, 0, -1):
-        cost = (
-            shop.alpha * _fluid_tardiness(row, 0.0, count) / shop.scale + (1 - shop.alpha) * count
-        )
-        if cost > least:
+        cost = shop.alpha * fluid_tardiness(row, 0.0, count) / shop.scale + (1 - shop.alpha) * count
+        if cost > lowest:
             break
-        shop.likely_machines, least = count, cost
+        shop.likely_machines, lowest = count, cost
     delay = shop.longest * max(shop.num_jobs / shop.num_machines, 1.0) / shop.scale
     shop.reward_unit = shop.alpha * delay / 2 + 1 - shop.alpha
 
@@ -89,7 +110,9 @@ def advance(row: Row, action: int) -> None:
     shop = row.shop
     machine = row.machines[shop.asking]
     if action < shop.num_jobs:
-        job = take_job(row, action)
+        job = row.jobs[action]
+        take_job(row, action, OVERTAKING + 1)
+        count_shorter(row, np.float32(job.time), -1)
         job.machine, job.start = shop.asking, machine.ready
         shop.used += machine.ready == 0
         machine.ready += job.time
@@ -98,160 +121,153 @@ def advance(row: Row, action: int) -> None:
         shop.objective = shop.alpha * (shop.tardiness / shop.scale) + (1 - shop.alpha) * shop.used
     else:
         retire(row)
+    note_ready(row, machine.ready)
     shop.asking = first_free(row)
 
 
 @lean_kernel
 def outlook(row: Row) -> float:
     shop = row.shop
-    tardiness = _fluid_tardiness(row, mean_ready(row), shop.working)
+    tardiness = fluid_tardiness(row, mean_ready(row), shop.working)
     return shop.alpha * tardiness / shop.scale + (1 - shop.alpha) * (shop.working - shop.used)
-
-
-@lean_kernel
-def _fluid_tardiness(row: Row, start: float, machines: int) -> float:
-    """The pending jobs' tardiness in EDD order, if the work before each were shared evenly."""
-    tardiness, share = 0.0, 1 / machines
-    for place in range(row.shop.left):
-        job = row.jobs[place]
-        tardiness += max(start + job.time * (1 + share) / 2 - job.due, 0.0)
-        start += job.time * share
-    return tardiness
-
-
-@lean_kernel
-def _edd_tardiness(row: Row, fresh: int) -> Any:
-    """The pending jobs' tardiness in EDD order, on the machines in use and `fresh` more."""
-    table, ready = row.table, row.table[READY, : _in_use(row)[0] + fresh]
-    if len(ready) == 0:
-        return 1e30
-    zero(ready)
-    for index in range(row.shop.num_machines):
-        if 0 < row.machines[index].ready < RETIRED:
-            _replace_first(ready, np.float32(row.machines[index].ready))
-    tardiness = np.float32(0)
-    for place in range(row.shop.left):
-        end = ready[0] + table[TIME, place]
-        _replace_first(ready, end)
-        tardiness += max(end - table[DUE, place], np.float32(0))
-    return tardiness * 1.0
-
-
-@lean_kernel
-def _replace_first(rising: np.ndarray, value: Any) -> None:
-    """Keeps the array sorted. Having no branch, it beats a heap for dozens of machines."""
-    for index in range(1, len(rising)):
-        rising[index - 1], value = min(value, rising[index]), max(value, rising[index])
-    rising[len(rising) - 1] = value
-
-
-@lean_kernel
-def _in_use(row: Row) -> tuple[int, float]:
-    """How many working machines have a job, and the sum of their ready times."""
-    count, total = 0, 0.0
-    for index in range(row.shop.num_machines):
-        if 0 < row.machines[index].ready < RETIRED:
-            count += 1
-            total += row.machines[index].ready
-    return count, total
 
 
 @lean_kernel
 def observe(row: Row, view: View, prune: bool) -> None:
     blank(view)
-    shop, jobs = row.shop, row.jobs
-    now, longest = row.machines[shop.asking].ready, float(shop.longest)
-    in_use, total_ready = _in_use(row)
-    share = 1 / (in_use if now > 0 else min(max(in_use + 1, shop.likely_machines), shop.working))
+    shop, now = row.shop, row.machines[row.shop.asking].ready
+    in_use, total_ready = _observe_machines(row, view)
+    machines = in_use if now > 0 else min(max(in_use + 1, shop.likely_machines), shop.working)
+    _observe_jobs(row, view, machines, total_ready / machines - now)
+    if now == 0:
+        _observe_opening(row, view, in_use, total_ready)
+    view.state[0] = shop.left / shop.num_jobs
+    view.state[1] = 4 / (3 + shop.left)
+    view.state[2] = (1 - shop.alpha) / (1 - shop.alpha + shop.alpha * shop.longest / shop.scale)
+    view.state[3] = 1 / shop.working
+    view.state[4] = squash(shop.left, 4 * machines)
 
-    table, start, slack_ahead = row.table, total_ready * share - now, 4 * longest
-    total_time, late, least_modified_due = 0, 0, RETIRED
-    for place in range(shop.left):
-        time, due = jobs[place].time, jobs[place].due - now
-        edd_slack = due - time - start
-        row.mask[jobs[place].id] = 1
-        table[TIME, place], table[DUE, place] = time, due
-        table[EDD_SLACK, place], table[SLACK_AHEAD, place] = edd_slack, slack_ahead
-        start += time * share
-        slack_ahead = min(slack_ahead, edd_slack)
-        total_time += time
-        late += time >= due
-        least_modified_due = min(least_modified_due, max(due, time))
+    row.mask[-1] = shop.working > 1 and (now == 0 or not prune)
+    if prune and now > 0:
+        _mask_by_lemma(row)
+    else:
+        allow_first(row, shop.left)
 
-    lead = RETIRED
+
+@lean_kernel
+def _observe_machines(row: Row, view: View) -> tuple[int, float]:
+    """Returns how many working machines have a job, and the sum of their ready times."""
+    shop, in_use, total_ready = row.shop, 0, 0.0
+    now, longest = row.table[READY, 0], np.float32(shop.longest)
     for index in range(shop.num_machines):
         ready = row.machines[index].ready
         if ready != RETIRED:
             view.machines[index, 0] = 1
             view.machines[index, 1] = index == shop.asking
             view.machines[index, 2] = ready > 0
-            view.machines[index, 3] = squash(ready - now, longest)
-            lead = lead if index == shop.asking else min(lead, ready - now)
+            view.machines[index, 3] = squash(np.float32(ready) - now, longest)
+            in_use, total_ready = in_use + (ready > 0), total_ready + ready
+    return in_use, total_ready
 
-    per_longest = 1 / longest
+
+@lean_kernel
+def _observe_jobs(row: Row, view: View, machines: int, mean_lead: float) -> None:
+    shop, table, share = row.shop, row.table, 1 / machines
+    now, longest = table[READY, 0], np.float32(shop.longest)
+    lead = table[READY, 1] - now if shop.working > 1 else longest
+    last_lead = table[READY, shop.working - 1] - now
+    total_time, late, least_due, least_slack = _totals(row)
+    excess, least_forecast = job_forecast(row, machines)
+    forecast = 1 - squash(excess, longest / 5)
+
+    per_longest, list_start, tightest, overrun = 1 / longest, mean_lead, 4 * longest, repeated(0)
     for first in range(0, shop.left, WIDTH):
-        times, dues = load(table[TIME], first), load(table[DUE], first)
-        slack = dues - times
+        times = load(table[TIME], first)
+        slack = load(table[DUE], first) - now - times
+        spare, on_time = larger(slack, 0), either(times, at_most(0, slack), 0)
+        spt_start = load(table[SHORTER_WORK], first) * share + mean_lead
+        # Late jobs can wait, so only those on time stand in each other's way.
+        list_slack = slack - list_start - total_before(on_time * times) * share
+        limits = either(on_time, list_slack, NEVER)
         features = (
-            at_most(0, times),
+            repeated(1),
             clipped(times * per_longest),
             squash(slack, longest),
-            at_most(slack, 0),
-            1 / (1 + counting(first) * share),
-            squash(larger(dues, times) - least_modified_due, 0.25 * longest),
-            squash(load(table[EDD_SLACK], first), longest),
-            squash(load(table[SLACK_AHEAD], first) - times * share, longest),
-            clipped((slack - min(lead, shop.longest)) * (2 * per_longest)),
-            clipped(1 - slack * (1 / start)),
-            clipped(dues * (0.25 * per_longest)),
-            at_most(times, lead),
+            larger(1 - spare * (2 * per_longest), 0),
+            squash(spare + times - least_due, longest / 4),
+            on_time * squash(list_slack, longest / 2),
+            squash(least_before(limits, tightest) - times * share, longest / 2),
+            clipped((spare - spt_start) * (0.5 * per_longest)),
+            squash(load(table[OVERTAKING], first) * share, longest / 2),
+            clipped((times - lead) * (2 * per_longest)),
+            clipped((times - last_lead) * (2 * per_longest)),
+            forecast,
         )
         store_rows(view.jobs, pending_ids(row), first, features)
-    row.mask[-1] = shop.working > 1 and (now == 0 or not prune)
-    if prune and now > 0:
-        _mask_by_lemma(row)
+        list_start += total(on_time * times) * share
+        tightest, overrun = min(tightest, least(limits)), overrun + larger(0 - limits, 0)
+        forecast = repeated(0)
 
-    view.state[0] = shop.left / shop.num_jobs
-    view.state[1] = 4 / (3 + shop.left)
-    if now == 0:
-        _observe_opening(row, view, in_use, total_ready)
-    view.state[6] = (1 - shop.alpha) / (1 - shop.alpha + shop.alpha * longest / shop.scale)
-    view.state[7] = squash(lead, 0.25 * longest)
-    view.state[8] = late / shop.left
-    view.state[9] = total_time * per_longest / shop.left
-    view.state[10] = 1 / shop.working
-    view.state[11] = squash(shop.left * share, 4.0)
+    view.state[5] = min(total_time * per_longest / shop.left, 1.0)
+    view.state[6] = late / shop.left
+    view.state[7] = min(least_slack * per_longest, 1.0)
+    view.state[8] = squash(tightest, 0.3 * longest)
+    view.state[9] = squash(total(overrun), longest)
+    view.state[10] = squash(least_forecast, longest)
+    view.state[11] = min(lead * per_longest, 1.0)
+    view.state[12] = min(mean_lead * per_longest, 1.0)
+    view.state[13] = min(last_lead * per_longest, 1.0)
+
+
+@lean_kernel
+def _totals(row: Row) -> tuple[Any, Any, Any, Any]:
+    """The pending time, the late jobs, the least modified due date and the least slack left."""
+    time = late = repeated(0)
+    least_due, least_slack = repeated(NEVER), repeated(4 * row.shop.longest)
+    for first in range(0, row.shop.left, WIDTH):
+        times, dues = (
+            load(row.table[TIME], first),
+            load(row.table[DUE], first) - row.table[READY, 0],
+        )
+        on_time = either(times, at_most(times, dues), 0)
+        time, late = time + times, late + at_most(1, times) - on_time
+        least_due = smaller(least_due, either(times, larger(dues, times), NEVER))
+        least_slack = smaller(least_slack, either(on_time, dues - times, NEVER))
+    return total(time), total(late), least(least_due), least(least_slack)
 
 
 @lean_kernel
 def _observe_opening(row: Row, view: View, in_use: int, total_ready: float) -> None:
-    """What the asking machine would save in tardiness, beside what it costs to use it."""
+    """What more machines would save in tardiness, beside what it costs to use them."""
     shop = row.shop
-    per_tick, cost = shop.alpha / shop.scale, max(1 - shop.alpha, 1e-9)
-    without = _edd_tardiness(row, 0)
-    fluid = _fluid_tardiness(row, total_ready / in_use, in_use) if in_use else without
-    view.state[2] = 1
-    view.state[12] = squash(shop.likely_machines - in_use, 2.0)
-    view.state[3] = squash((without - _edd_tardiness(row, 1)) * per_tick, 2 * cost)
-    view.state[4] = squash(without * per_tick, 2 * cost)
-    view.state[5] = squash(fluid * per_tick, 2 * cost)
+    worth = shop.alpha / shop.scale / max(1 - shop.alpha, 1e-9)  # Of a tick, in machines.
+    view.state[14] = 1
+    view.state[15] = squash(shop.likely_machines - in_use, 2.0)
+    if in_use == 0:
+        view.state[16] = view.state[17] = view.state[18] = 1
+        return
+    costs = opening_forecast(row, in_use) * worth + counting(0)
+    without = least(first_lane(costs))
+    view.state[16] = squash(fluid_tardiness(row, total_ready / in_use, in_use) * worth, 2.0)
+    view.state[17] = squash(without, 2.0)
+    view.state[18] = squash(without - least(either(counting(0), costs, NEVER)), 1.0)
 
 
 @lean_kernel
 def _mask_by_lemma(row: Row) -> None:
     """Lemma 1: no job directly follows one that is no shorter and has no less slack."""
-    machine, jobs = row.machines[row.shop.asking], row.jobs
+    machine = row.machines[row.shop.asking]
     last_slack = machine.last_due - machine.last_time
     found = False
     for place in range(row.shop.left):
-        time, slack = jobs[place].time, jobs[place].due - jobs[place].time
+        job = queued(row, place)
+        time, slack = job.time, job.due - job.time
         alike = time == machine.last_time and slack == last_slack
         allowed = alike or time > machine.last_time or slack > last_slack
-        row.mask[jobs[place].id] = allowed
+        row.mask[id_at(row, place)] = allowed
         found |= allowed
     if not found:
-        for place in range(row.shop.left):
-            row.mask[jobs[place].id] = 1
+        allow_first(row, row.shop.left)
 
 
 @lean_kernel
@@ -269,5 +285,6 @@ DYNAMICS = Dynamics(
     state_features=STATE_FEATURES,
     machine_features=MACHINE_FEATURES,
     can_pass=True,
-    table_rows=5,
+    has_forecasts=True,
+    table_rows=READY + 1,
 )

@@ -53,7 +53,7 @@ def draw(row: Row, settings: Any) -> None:
     total = 0
     for job_id in range(shop.num_jobs):
         job = row.jobs[job_id]
-        job.id, job.time = job_id, between(row.stream, settings.min_time, settings.max_time)
+        job.time = between(row.stream, settings.min_time, settings.max_time)
         job.due = job.time + between(row.stream, settings.min_slack, settings.max_slack)
         total += job.time
     if settings.tardiness_factor >= 0:
@@ -75,7 +75,7 @@ def load(instance: ParallelTardiness, row: Row) -> None:
 
 
 def unload(row: Row) -> ParallelTardiness:
-    jobs = row.by_id()
+    jobs = row.jobs
     return ParallelTardiness(
         machines=row.shop["num_machines"],
         alpha=row.shop["alpha"],

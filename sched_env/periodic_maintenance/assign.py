@@ -7,8 +7,9 @@ periods, so that is how many there are, and an empty batch is always left.
 from typing import Any
 
 from sched_env.engine.dynamics import Dynamics
+from sched_env.engine.queue import SORTING_ROWS, id_at, line_up, queued, take_job
 from sched_env.engine.state import Row, job_record, machine_record, shop_record
-from sched_env.engine.stepping import View, blank, charge, sort_jobs, squash, step_rows, take_job
+from sched_env.engine.stepping import View, blank, charge, squash, step_rows
 from sched_env.jit import lean_kernel
 from sched_env.periodic_maintenance.generator import draw
 from sched_env.periodic_maintenance.instance import PeriodicMaintenance
@@ -30,6 +31,11 @@ def slot_of(instance: PeriodicMaintenance, operation: Operation) -> int:
 
 
 @lean_kernel
+def _time_per_weight(job: Any) -> float:
+    return job.time / job.weight
+
+
+@lean_kernel
 def _goes_before(job: Any, other: Any) -> bool:
     lead = job.weight * other.time - other.weight * job.time
     return lead > 0 or (lead == 0 and job.time > other.time)
@@ -38,7 +44,7 @@ def _goes_before(job: Any, other: Any) -> bool:
 @lean_kernel
 def begin(row: Row) -> None:
     shop = row.shop
-    sort_jobs(row, _goes_before)
+    line_up(row, _time_per_weight, _goes_before)
     shop.slots = count_slots(shop.num_jobs, shop.num_machines)
     for index in range(shop.slots):
         slot = row.machines[index]
@@ -47,7 +53,7 @@ def begin(row: Row) -> None:
     work = weight = shop.heaviest = 0.0
     stretch = (1 + shop.downtime / shop.uptime) / shop.num_machines
     for place in range(shop.num_jobs):
-        job = row.jobs[place]
+        job = queued(row, place)
         job.expected_end = work * stretch + job.time
         work += job.time
         weight += job.weight
@@ -57,7 +63,8 @@ def begin(row: Row) -> None:
 
 @lean_kernel
 def advance(row: Row, action: int) -> None:
-    job, slot = take_job(row, row.jobs[0].id), row.machines[action]
+    job, slot = queued(row, 0), row.machines[action]
+    take_job(row, id_at(row, 0), 1)
     job.machine, job.start = action % row.shop.num_machines, slot.opens + slot.load
     slot.load += job.time
     slot.weight += job.weight
@@ -68,19 +75,19 @@ def advance(row: Row, action: int) -> None:
 def outlook(row: Row) -> float:
     total = 0.0
     for place in range(row.shop.left):
-        total += row.jobs[place].weight * row.jobs[place].expected_end
+        total += queued(row, place).weight * queued(row, place).expected_end
     return total / row.shop.scale
 
 
 @lean_kernel
 def observe(row: Row, view: View, prune: bool) -> None:
     blank(view)
-    shop, time = row.shop, row.jobs[0].time
+    shop, time = row.shop, queued(row, 0).time
     per_uptime, per_heaviest, total_time = 1 / shop.uptime, 1 / shop.heaviest, 0
     for place in range(shop.left):
-        job = row.jobs[place]
+        job = queued(row, place)
         total_time += job.time
-        features = view.jobs[job.id]
+        features = view.jobs[id_at(row, place)]
         features[0] = 1
         features[1] = place == 0
         features[2] = job.time * per_uptime
@@ -110,7 +117,7 @@ def observe(row: Row, view: View, prune: bool) -> None:
 
     view.state[0] = shop.left / shop.num_jobs
     view.state[1] = time * per_uptime
-    view.state[2] = row.jobs[0].weight * per_heaviest
+    view.state[2] = queued(row, 0).weight * per_heaviest
     view.state[3] = total_time * per_uptime / shop.left
     view.state[4] = squash(shop.downtime, shop.uptime)
     view.state[5] = 1 / shop.num_machines
@@ -125,11 +132,12 @@ DYNAMICS = Dynamics(
     name="PeriodicMaintenanceAssign-v0",
     step=step,
     shop=shop_record(slots="i8", uptime="i8", downtime="i8", heaviest="f8"),
-    job=job_record(start="i8", time="i8", weight="f8", expected_end="f8"),
+    job=job_record(expected_end="f8", start="i8", time="i8", weight="f8"),
     machine=machine_record(opens="i8", load="i8", weight="f8"),
     job_features=JOB_FEATURES,
     state_features=STATE_FEATURES,
     machine_features=SLOT_FEATURES,
+    table_rows=SORTING_ROWS,
     machine_key="slots",
     slots=count_slots.py_func,  # type: ignore[attr-defined]
     slot_of=slot_of,

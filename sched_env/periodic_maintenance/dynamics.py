@@ -5,27 +5,50 @@ from typing import Any
 import numpy as np
 
 from sched_env.engine.dynamics import Dynamics
-from sched_env.engine.lanes import WIDTH, at_most, counting, larger, load, smaller, store_rows
+from sched_env.engine.lanes import (
+    WIDTH,
+    at_most,
+    counting,
+    greatest,
+    larger,
+    load,
+    repeated,
+    smaller,
+    store_rows,
+    total,
+)
+from sched_env.engine.queue import (
+    allow_first,
+    count_up_to,
+    id_at,
+    line_up_by_time,
+    pending_ids,
+    queued,
+    take_job,
+)
 from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import (
     View,
     blank,
     charge,
     first_free,
-    is_shorter,
     mean_ready,
-    pending_ids,
     retire,
-    sort_jobs,
     squash,
     step_rows,
-    take_job,
 )
 from sched_env.jit import lean_kernel
 from sched_env.periodic_maintenance.generator import draw
-from sched_env.periodic_maintenance.overtaking import (
+from sched_env.periodic_maintenance.lookahead import (
+    FILLER_GAIN,
+    FILLERS,
+    LONGEST_FILLER,
+    OVERTAKING,
+    TIME,
+    WEIGHT,
     count_overtaking,
     discount_overtaking,
+    find_fillers,
     wspt_totals,
 )
 
@@ -57,21 +80,18 @@ STATE_FEATURES = (
 )
 MACHINE_FEATURES = ("working", "asking", "room", "periods_ahead")
 
-TIME, WEIGHT, OVERTAKING, FILLERS, LONGEST_FILLER, FILLER_GAIN = range(6)
-"""The rows of the table, with a column for each pending job, shortest first."""
-
 
 @lean_kernel
 def begin(row: Row) -> None:
     shop = row.shop
-    sort_jobs(row, is_shorter)
-    count_overtaking(row)
+    line_up_by_time(row)
     total_time = total_weight = 0.0
     for place in range(shop.num_jobs):
-        job = row.jobs[place]
-        job.density = job.weight / job.time
+        job = queued(row, place)
+        row.table[TIME, place], row.table[WEIGHT, place] = job.time, job.weight
         total_time += job.time
         total_weight += job.weight
+    count_overtaking(row)
     shop.reward_unit = total_weight * (total_time / shop.num_jobs + shop.downtime) / shop.scale
     for machine in range(shop.num_machines):
         _open_batch(shop, row.machines[machine], 0)
@@ -87,10 +107,11 @@ def advance(row: Row, action: int) -> None:
     shop = row.shop
     machine = row.machines[shop.asking]
     if action < shop.num_jobs:
-        job = take_job(row, action)
+        job = row.jobs[action]
+        take_job(row, action, OVERTAKING + 1)
         job.machine, job.start = shop.asking, machine.ready
         machine.ready += job.time
-        machine.last_density = job.density
+        machine.last_density = job.weight / job.time
         charge(shop, job.weight * machine.ready)
         discount_overtaking(row, job)
     elif machine.stop - machine.ready == shop.uptime:
@@ -101,7 +122,7 @@ def advance(row: Row, action: int) -> None:
     while shop.left > 0:
         shop.asking = first_free(row)
         machine = row.machines[shop.asking]
-        if row.jobs[0].time <= machine.stop - machine.ready:
+        if queued(row, 0).time <= machine.stop - machine.ready:
             break
         _open_batch(shop, machine, machine.stop + shop.downtime)
 
@@ -117,27 +138,12 @@ def outlook(row: Row) -> float:
 @lean_kernel
 def observe(row: Row, view: View, prune: bool) -> None:
     blank(view)
-    shop, jobs = row.shop, row.jobs
+    shop, table = row.shop, row.table
     asking = row.machines[shop.asking]
     room, per_uptime = asking.stop - asking.ready, 1 / shop.uptime
-
-    table = row.table
-    total_time = total_weight = heaviest = densest = densest_fitting = 0.0
-    fitting = 0
-    for place in range(shop.left):
-        job = jobs[place]
-        time, weight, density = job.time, job.weight, job.density
-        table[TIME, place], table[WEIGHT, place], table[OVERTAKING, place] = (
-            time,
-            weight,
-            job.overtaking,
-        )
-        total_time += time
-        total_weight += weight
-        heaviest, densest = max(heaviest, weight), max(densest, density)
-        fitting += time <= room
-        densest_fitting = densest if time <= room else densest_fitting
-    _find_fillers(table, fitting, np.float32(room), np.float32(1 / total_weight))
+    fitting = count_up_to(row, TIME, room)
+    total_time, total_weight, heaviest, densest, densest_fitting = _totals(row, fitting)
+    find_fillers(table, fitting, room, 1 / total_weight)
     _mask(row, fitting, prune)
 
     per_heaviest, notable_loss = 1 / heaviest, 0.1 * shop.uptime
@@ -169,8 +175,8 @@ def observe(row: Row, view: View, prune: bool) -> None:
     view.state[2] = room * per_uptime
     view.state[3] = room == shop.uptime
     view.state[4] = squash(total_time * per_uptime / shop.working, 4.0)
-    view.state[5] = total_time * per_uptime / shop.left
-    view.state[6] = total_weight * per_heaviest / shop.left
+    view.state[5] = min(total_time * per_uptime / shop.left, 1.0)
+    view.state[6] = min(total_weight * per_heaviest / shop.left, 1.0)
     view.state[7] = squash(shop.downtime, shop.uptime)
     view.state[8] = 1 / shop.working
     view.state[9] = fitting / shop.left
@@ -184,43 +190,42 @@ def observe(row: Row, view: View, prune: bool) -> None:
 
 
 @lean_kernel
-def _find_fillers(table: np.ndarray, fitting: int, room: Any, per_weight: Any) -> None:
-    """For each job that fits, look at the other jobs that would still fit after it.
-
-    From the longest job down, the room left grows and the set of fillers only gains members.
-    """
-    fillers, best_filler = 0, -1
-    best_gain = second_gain = longest = second_longest = np.float32(0)
-    for place in range(fitting - 1, -1, -1):
-        room_after = room - table[TIME, place]
-        while fillers < fitting and table[TIME, fillers] <= room_after:
-            second_longest, longest = longest, table[TIME, fillers]
-            gain = longest - table[OVERTAKING, fillers] * per_weight
-            best_filler = fillers if gain > best_gain else best_filler
-            second_gain = max(second_gain, min(gain, best_gain))
-            best_gain = max(best_gain, gain)
-            fillers += 1
-        table[FILLERS, place] = fillers - (place < fillers)
-        table[LONGEST_FILLER, place] = second_longest if place == fillers - 1 else longest
-        table[FILLER_GAIN, place] = second_gain if place == best_filler else best_gain
+def _totals(row: Row, fitting: int) -> tuple[Any, Any, Any, Any, Any]:
+    """The pending time and weight, and the greatest weight, density and density that fits."""
+    time = weight = heaviest = densest = densest_fitting = repeated(0)
+    for first in range(0, row.shop.left, WIDTH):
+        times, weights = load(row.table[TIME], first), load(row.table[WEIGHT], first)
+        densities, fits = weights / larger(times, 1), at_most(counting(first), fitting - 1)
+        time, weight, heaviest = time + times, weight + weights, larger(heaviest, weights)
+        densest, densest_fitting = (
+            larger(densest, densities),
+            larger(densest_fitting, fits * densities),
+        )
+    return (
+        total(time),
+        total(weight),
+        greatest(heaviest),
+        greatest(densest),
+        greatest(densest_fitting),
+    )
 
 
 @lean_kernel
 def _mask(row: Row, fitting: int, prune: bool) -> None:
-    shop, jobs = row.shop, row.jobs
+    shop = row.shop
     asking = row.machines[shop.asking]
     if prune:
         # Some optimum keeps each batch in WSPT order and closes none while a job still fits.
         found = False
         for place in range(fitting):
-            if jobs[place].density <= asking.last_density * (1 + 1e-12):
-                row.mask[jobs[place].id] = found = True
+            job = queued(row, place)
+            if job.weight / job.time <= asking.last_density * (1 + 1e-12):
+                row.mask[id_at(row, place)] = found = True
         if found:
             return
     else:
         row.mask[-1] = shop.working > 1 or asking.stop - asking.ready < shop.uptime
-    for place in range(fitting):
-        row.mask[jobs[place].id] = 1
+    allow_first(row, fitting)
 
 
 @lean_kernel
@@ -232,11 +237,11 @@ DYNAMICS = Dynamics(
     name="PeriodicMaintenance-v0",
     step=step,
     shop=shop_record(uptime="i8", downtime="i8"),
-    job=job_record(start="i8", time="i8", weight="f8", density="f8", overtaking="f8"),
+    job=job_record(start="i8", time="i8", weight="f8"),
     machine=machine_record(ready="i8", stop="i8", last_density="f8"),
     job_features=JOB_FEATURES,
     state_features=STATE_FEATURES,
     machine_features=MACHINE_FEATURES,
     can_pass=True,
-    table_rows=6,
+    table_rows=FILLER_GAIN + 1,
 )

@@ -46,7 +46,6 @@ def draw(row: Row, settings: Any) -> None:
     shop.uptime, shop.downtime = settings.uptime, settings.downtime
     for job_id in range(shop.num_jobs):
         job = row.jobs[job_id]
-        job.id = job_id
         job.time = between(row.stream, settings.min_time, settings.max_time)
         weight = between(row.stream, settings.min_weight, settings.max_weight)
         job.weight = job.time if settings.weights_equal_times else weight
@@ -63,7 +62,7 @@ def load(instance: PeriodicMaintenance, row: Row) -> None:
 
 
 def unload(row: Row) -> PeriodicMaintenance:
-    jobs = row.by_id()
+    jobs = row.jobs
     return PeriodicMaintenance(
         machines=row.shop["num_machines"],
         uptime=row.shop["uptime"],

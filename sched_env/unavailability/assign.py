@@ -6,17 +6,9 @@ Slot 0 is machine 0 before the window, slot k is machine k, and the last is mach
 from typing import Any
 
 from sched_env.engine.dynamics import Dynamics
+from sched_env.engine.queue import SORTING_ROWS, id_at, line_up_by_time, queued, take_job
 from sched_env.engine.state import Row, job_record, machine_record, shop_record
-from sched_env.engine.stepping import (
-    View,
-    blank,
-    charge,
-    is_shorter,
-    sort_jobs,
-    squash,
-    step_rows,
-    take_job,
-)
+from sched_env.engine.stepping import View, blank, charge, squash, step_rows
 from sched_env.jit import lean_kernel
 from sched_env.schedule import Operation
 from sched_env.unavailability.generator import draw
@@ -35,8 +27,8 @@ def slot_of(instance: Unavailability, operation: Operation) -> int:
 @lean_kernel
 def begin(row: Row) -> None:
     shop = row.shop
-    sort_jobs(row, is_shorter)
-    shop.longest = row.jobs[shop.num_jobs - 1].time
+    line_up_by_time(row)
+    shop.longest = queued(row, shop.num_jobs - 1).time
     shop.reward_unit = shop.num_jobs * shop.longest / shop.num_machines / shop.scale
     for slot in range(shop.num_machines):
         row.machines[slot].ready = 0
@@ -45,7 +37,8 @@ def begin(row: Row) -> None:
 
 @lean_kernel
 def advance(row: Row, action: int) -> None:
-    job, slot = take_job(row, row.jobs[0].id), row.machines[action]
+    job, slot = queued(row, 0), row.machines[action]
+    take_job(row, id_at(row, 0), 1)
     job.machine, job.start = action % row.shop.num_machines, slot.ready
     slot.ready += job.time
     charge(row.shop, float(slot.ready))
@@ -60,22 +53,22 @@ def outlook(row: Row) -> float:
         ready += slots[slot].ready
     total = 0.0
     for place in range(shop.left):
-        total += ready / shop.num_machines + row.jobs[place].time
-        ready += row.jobs[place].time
+        total += ready / shop.num_machines + queued(row, place).time
+        ready += queued(row, place).time
     return total / shop.scale
 
 
 @lean_kernel
 def observe(row: Row, view: View, prune: bool) -> None:
     blank(view)
-    shop, slots, time = row.shop, row.machines, row.jobs[0].time
+    shop, slots, time = row.shop, row.machines, queued(row, 0).time
     per_longest, total_time = 1 / shop.longest, 0
     for place in range(shop.left):
-        job = row.jobs[place]
+        job, features = queued(row, place), view.jobs[id_at(row, place)]
         total_time += job.time
-        view.jobs[job.id, 0] = 1
-        view.jobs[job.id, 1] = place == 0
-        view.jobs[job.id, 2] = job.time * per_longest
+        features[0] = 1
+        features[1] = place == 0
+        features[2] = job.time * per_longest
 
     first, room = 1, shop.window_start - slots[0].ready
     for slot in range(2, shop.num_machines + 1):
@@ -113,6 +106,7 @@ DYNAMICS = Dynamics(
     job_features=JOB_FEATURES,
     state_features=STATE_FEATURES,
     machine_features=SLOT_FEATURES,
+    table_rows=SORTING_ROWS,
     machine_key="slots",
     slots=lambda jobs, machines: machines + 1,
     slot_of=slot_of,

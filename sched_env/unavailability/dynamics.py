@@ -3,24 +3,40 @@
 from typing import Any
 
 from sched_env.engine.dynamics import Dynamics
-from sched_env.engine.lanes import WIDTH, at_most, clipped, counting, load, repeated, store_rows
+from sched_env.engine.lanes import (
+    WIDTH,
+    at_most,
+    clipped,
+    counting,
+    load,
+    repeated,
+    store_rows,
+    total,
+)
+from sched_env.engine.queue import (
+    SORTING_ROWS,
+    allow_first,
+    count_up_to,
+    id_at,
+    line_up_by_time,
+    pending_ids,
+    queued,
+    take_job,
+)
 from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import (
     View,
     blank,
     charge,
     first_free,
-    is_shorter,
     mean_ready,
-    pending_ids,
     retire,
-    sort_jobs,
     squash,
     step_rows,
-    take_job,
 )
 from sched_env.jit import lean_kernel
 from sched_env.unavailability.generator import draw
+from sched_env.unavailability.lookahead import FORECAST_FEATURES, TIME, forecast
 
 JOB_FEATURES = (
     "pending",
@@ -29,12 +45,7 @@ JOB_FEATURES = (
     "excess",
     "fits_before_window",
     "room_after",
-    "forecast",
-    "forecast_waste",
-    "forecast_shortfall",
-    "forecast_jobs",
-    "forecast_overtaking",
-    "forecast_lasting_waste",
+    *FORECAST_FEATURES,
 )
 STATE_FEATURES = (
     "share_left",
@@ -49,15 +60,14 @@ STATE_FEATURES = (
 )
 MACHINE_FEATURES = ("working", "asking", "ready")
 
-FORECAST_JOBS = 4
-"""How many of the shortest jobs get a forecast of the idle time before the window."""
-
 
 @lean_kernel
 def begin(row: Row) -> None:
     shop = row.shop
-    sort_jobs(row, is_shorter)
-    shop.longest = row.jobs[shop.num_jobs - 1].time
+    line_up_by_time(row)
+    for place in range(shop.num_jobs):
+        row.table[TIME, place] = queued(row, place).time
+    shop.longest = queued(row, shop.num_jobs - 1).time
     shop.reward_unit = shop.num_jobs * shop.longest / shop.num_machines / shop.scale
     shop.window_ahead, shop.last_before, shop.last_elsewhere = True, 0, 0
     for machine in range(shop.num_machines):
@@ -71,7 +81,8 @@ def advance(row: Row, action: int) -> None:
     machine = row.machines[shop.asking]
     before_window = shop.asking == 0 and shop.window_ahead
     if action < shop.num_jobs:
-        job = take_job(row, action)
+        job = row.jobs[action]
+        take_job(row, action, TIME + 1)
         job.machine, job.start = shop.asking, machine.ready
         machine.ready += job.time
         charge(shop, float(machine.ready))
@@ -94,7 +105,7 @@ def _wait_out_window(row: Row) -> None:
 @lean_kernel
 def _find_asking(row: Row) -> None:
     shop = row.shop
-    if shop.window_ahead and row.machines[0].ready + row.jobs[0].time > shop.window_start:
+    if shop.window_ahead and row.machines[0].ready + queued(row, 0).time > shop.window_start:
         _wait_out_window(row)
     shop.asking = first_free(row)
 
@@ -102,31 +113,34 @@ def _find_asking(row: Row) -> None:
 @lean_kernel
 def outlook(row: Row) -> float:
     shop = row.shop
-    total, ready = 0.0, mean_ready(row)
+    cost, ready = 0.0, mean_ready(row)
     for place in range(shop.left):
-        time = row.jobs[place].time
-        total += ready + time
+        time = row.table[TIME, place]
+        cost += ready + time
         if shop.window_ahead and ready + time > shop.window_start:
-            total += min(shop.window_end - shop.window_start, time * shop.left) / shop.working
+            cost += min(shop.window_end - shop.window_start, time * shop.left) / shop.working
         ready += time / shop.working
-    return total / shop.scale
+    return cost / shop.scale
 
 
 @lean_kernel
 def observe(row: Row, view: View, prune: bool) -> None:
     blank(view)
-    shop, jobs = row.shop, row.jobs
+    shop = row.shop
     now, longest = row.machines[shop.asking].ready, float(shop.longest)
     before_window = shop.asking == 0 and shop.window_ahead
     room = shop.window_start - row.machines[0].ready if shop.window_ahead else 0
 
-    total_time, per_longest, shortest = 0, 1 / longest, jobs[0].time
-    for place in range(shop.left):
-        row.table[0, place] = jobs[place].time
-        total_time += jobs[place].time
+    allowed = count_up_to(row, TIME, room) if before_window else shop.left
+    _mask(row, allowed, before_window, prune)
+
+    total_time, per_longest, shortest = repeated(0), 1 / longest, row.table[TIME, 0]
+    zeros = repeated(0)
+    nothing = (zeros, zeros, zeros, zeros, zeros, zeros)
+    ahead = forecast(row, allowed) if shop.window_ahead else nothing
     for first in range(0, shop.left, WIDTH):
-        times, zeros = load(row.table[0], first), repeated(0)
-        fits = at_most(times, room)
+        times = load(row.table[TIME], first)
+        fits, total_time = at_most(times, room), total_time + times
         features = (
             at_most(0, times),
             clipped(times * per_longest),
@@ -135,13 +149,8 @@ def observe(row: Row, view: View, prune: bool) -> None:
             fits,
             fits * squash(room - times, 0.25 * longest),
         )
-        no_forecast = (zeros, zeros, zeros, zeros, zeros, zeros)
-        store_rows(view.jobs, pending_ids(row), first, features + no_forecast)
-    if shop.window_ahead:
-        for place in range(min(shop.left, FORECAST_JOBS)):
-            if not before_window or jobs[place].time <= room:
-                _forecast(row, place, view.jobs[jobs[place].id])
-    _mask(row, room if before_window else RETIRED, prune)
+        store_rows(view.jobs, pending_ids(row), first, features + ahead)
+        ahead = nothing
 
     lead = RETIRED
     for index in range(shop.num_machines):
@@ -158,63 +167,26 @@ def observe(row: Row, view: View, prune: bool) -> None:
     view.state[4] = squash(room, longest)
     view.state[5] = squash(shop.window_end - shop.window_start, longest)
     view.state[6] = squash(lead, 0.1 * longest)
-    view.state[7] = total_time * per_longest / shop.left
+    view.state[7] = min(total(total_time) * per_longest / shop.left, 1.0)
     view.state[8] = 1 / shop.working
 
 
 @lean_kernel
-def _forecast(row: Row, chosen: int, features: Any) -> None:
-    """How machine 0 would reach the window if this job went now and SPT order followed."""
-    shop, jobs, machines = row.shop, row.jobs, row.machines
-    for index in range(shop.num_machines):
-        machines[index].forecast = machines[index].ready
-    machines[shop.asking].forecast += jobs[chosen].time
-    count, shortfall, free_gain = int(shop.asking == 0), 0, 0
-    for place in range(shop.left):
-        if place == chosen:
-            continue
-        shortfall = machines[0].forecast + jobs[place].time - shop.window_start
-        if shortfall > 0:
-            break
-        first = 0
-        for index in range(1, shop.num_machines):
-            first = index if machines[index].forecast < machines[first].forecast else first
-        machines[first].forecast += jobs[place].time
-        count += first == 0
-        free_gain += (first == 0) * (
-            jobs[min(place + shop.working, shop.left) - 1].time - jobs[place].time
-        )
-    # Jobs of one round can change places for free; only overtaking a later round costs.
-    overtaking = 0
-    for place in range(shop.working - 1, chosen):
-        overtaking += jobs[chosen].time - jobs[place].time
-    notable = 0.1 * shop.longest
-    features[6] = 1
-    features[7] = squash(shop.window_start - machines[0].forecast, notable)
-    features[8] = squash(max(shortfall, 0), notable)
-    features[9] = squash(count, 3.0)
-    features[10] = squash(overtaking, notable)
-    features[11] = squash(shop.window_start - machines[0].forecast - free_gain, notable)
-
-
-@lean_kernel
-def _mask(row: Row, room: int, prune: bool) -> None:
-    shop, jobs = row.shop, row.jobs
-    before_window = room != RETIRED
+def _mask(row: Row, allowed: int, before_window: bool, prune: bool) -> None:
+    shop = row.shop
     if prune:
         # Some optimum never passes, and is in SPT order both before the window and elsewhere.
         least = shop.last_before if before_window else shop.last_elsewhere
-        most = room if shop.window_ahead else jobs[0].time
+        most = RETIRED if shop.window_ahead else queued(row, 0).time
         found = False
-        for place in range(shop.left):
-            if least <= jobs[place].time <= most:
-                row.mask[jobs[place].id] = found = True
+        for place in range(allowed):
+            if least <= queued(row, place).time <= most:
+                row.mask[id_at(row, place)] = found = True
         if found:
             return
     else:
         row.mask[-1] = before_window or shop.working > 1
-    for place in range(shop.left):
-        row.mask[jobs[place].id] = jobs[place].time <= room
+    allow_first(row, allowed)
 
 
 @lean_kernel
@@ -234,10 +206,11 @@ DYNAMICS = Dynamics(
         window_ahead="?",
     ),
     job=job_record(time="i8", start="i8"),
-    machine=machine_record(ready="i8", forecast="i8"),
+    machine=machine_record(ready="i8"),
     job_features=JOB_FEATURES,
     state_features=STATE_FEATURES,
     machine_features=MACHINE_FEATURES,
     can_pass=True,
-    table_rows=1,
+    has_forecasts=True,
+    table_rows=SORTING_ROWS,
 )

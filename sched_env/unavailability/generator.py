@@ -38,7 +38,7 @@ def draw(row: Row, settings: Any) -> None:
     total = 0
     for job_id in range(shop.num_jobs):
         job = row.jobs[job_id]
-        job.id, job.time = job_id, between(row.stream, settings.min_time, settings.max_time)
+        job.time = between(row.stream, settings.min_time, settings.max_time)
         total += job.time
     length = settings.window_length
     shop.window_start = int(settings.alpha * total / 2 + 1e-9)
@@ -59,5 +59,5 @@ def unload(row: Row) -> Unavailability:
     return Unavailability(
         machines=row.shop["num_machines"],
         window=(row.shop["window_start"], row.shop["window_end"]),
-        processing_times=row.by_id()["time"].tolist(),
+        processing_times=row.jobs["time"].tolist(),
     )
