@@ -52,8 +52,7 @@ class Forks:
     """Policy iteration by rollouts, with the greedy episode as the baseline that its forks share.
 
     Where the network is in doubt, a copy of a greedy episode takes another action and then goes on
-    greedily. The two objectives differ by that one choice, which is all that is taught. It suits
-    short episodes, in which one choice is not drowned by the chance effects of the later ones.
+    greedily. The two objectives differ by that one choice, which is all that is taught.
     """
 
     def __init__(self, plan: Plan, network: Network) -> None:

@@ -42,7 +42,7 @@ def _add_shared(typing_context: Any, array: Any, index: Any, amount: Any) -> Any
 
 
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
-    """Start to fetch two cache lines from array[index] on. An index out of range does no harm."""
+    """Start to fetch the first 64 bytes of array[index]. An index out of range does no harm."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         fields = context.make_array(array)(context, builder, values[0])
@@ -50,7 +50,7 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
         number = ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, number, number, number])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for extra in (0, 64):
+        for extra in (0, 63):
             where = builder.add(offset, offset.type(extra))
             address = cgutils.pointer_add(builder, fields.data, where, cgutils.voidptr_t)
             builder.call(hint, [address, number(0), number(3), number(1)])

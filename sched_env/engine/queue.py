@@ -27,6 +27,8 @@ from sched_env.jit import lean_kernel, template
 SORTING_ROWS = 3
 """The least that a table needs."""
 ID, _KEY, _TIES = range(SORTING_ROWS)
+TIME = 1
+"""The row of the times, in a queue by time."""
 
 
 @template
@@ -67,6 +69,8 @@ def _rank_by_key(table: np.ndarray, count: int) -> None:
 @template
 def line_up_by_time(row: Row) -> None:
     line_up(row, _time, _is_shorter)
+    for place in range(row.shop.num_jobs):
+        row.table[TIME, place] = queued(row, place).time
 
 
 @lean_kernel
@@ -112,13 +116,20 @@ def take_job(row: Row, job: int, rows: int) -> None:
 
 
 @lean_kernel
-def count_up_to(row: Row, times: int, room: int) -> int:
-    """How many jobs fit the room, in a queue by time. `times` is their row; the first must fit."""
+def time_at(row: Row, place: int) -> int:
+    """The exact time. The table is at hand, while the job's record may be out of the cache."""
+    rough = row.table[TIME, place]
+    return int(rough) if rough < 2**24 else queued(row, place).time
+
+
+@lean_kernel
+def count_up_to(row: Row, room: int) -> int:
+    """How many jobs fit the room, in a queue by time. The first must fit."""
     counts, left = repeated(0), row.shop.left
     for first in range(0, left, WIDTH):
-        counts += at_most(load(row.table[times], first), room) * at_most(counting(first), left - 1)
+        counts += at_most(load(row.table[TIME], first), room) * at_most(counting(first), left - 1)
     count = int(total(counts))
-    while queued(row, count - 1).time > room:  # In float32, a job just too long can seem to fit.
+    while time_at(row, count - 1) > room:  # In float32, a job just too long can seem to fit.
         count -= 1
     return count
 

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sched_env.engine.lanes import WIDTH
 from sched_env.engine.processor import prefetch
 from sched_env.engine.rng import below
 from sched_env.engine.state import RETIRED, Row, State
@@ -75,8 +74,9 @@ def step_rows(
                 break
         row = _row(state, index)
         shop, action = row.shop, actions[index]
-        if index + 2 < len(actions):
-            _fetch_ahead(state, index + 2, actions[index + 2])
+        if index + 4 < len(actions):  # The processor cannot guess which job a later row will read.
+            prefetch(state.times[index + 4], actions[index + 4])
+            prefetch(state.jobs[index + 4], actions[index + 4])
         restart = action == RESET or (
             action >= 0 and shop.left == 0 and options.autoreset == NEXT_STEP
         )
@@ -112,17 +112,6 @@ def step_rows(
         for action in range(len(row.mask)):
             view.mask[action] = row.mask[action]
         index += 1
-
-
-@lean_kernel
-def _fetch_ahead(state: State, index: int, action: int) -> None:
-    """The processor guesses neither which job a row will read, nor its way through the table."""
-    prefetch(state.times[index], action)
-    prefetch(state.jobs[index], action)
-    table = state.tables[index]
-    for line in range(len(table)):
-        for first in range(0, min(table.shape[1], 4 * WIDTH), 2 * WIDTH):
-            prefetch(table[line], first)
 
 
 @template

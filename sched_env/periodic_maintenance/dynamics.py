@@ -18,6 +18,7 @@ from sched_env.engine.lanes import (
     total,
 )
 from sched_env.engine.queue import (
+    TIME,
     allow_first,
     count_up_to,
     id_at,
@@ -25,6 +26,7 @@ from sched_env.engine.queue import (
     pending_ids,
     queued,
     take_job,
+    time_at,
 )
 from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import (
@@ -44,7 +46,6 @@ from sched_env.periodic_maintenance.lookahead import (
     FILLERS,
     LONGEST_FILLER,
     OVERTAKING,
-    TIME,
     WEIGHT,
     count_overtaking,
     discount_overtaking,
@@ -88,7 +89,7 @@ def begin(row: Row) -> None:
     total_time = total_weight = 0.0
     for place in range(shop.num_jobs):
         job = queued(row, place)
-        row.table[TIME, place], row.table[WEIGHT, place] = job.time, job.weight
+        row.table[WEIGHT, place] = job.weight
         total_time += job.time
         total_weight += job.weight
     count_overtaking(row)
@@ -122,7 +123,7 @@ def advance(row: Row, action: int) -> None:
     while shop.left > 0:
         shop.asking = first_free(row)
         machine = row.machines[shop.asking]
-        if queued(row, 0).time <= machine.stop - machine.ready:
+        if time_at(row, 0) <= machine.stop - machine.ready:
             break
         _open_batch(shop, machine, machine.stop + shop.downtime)
 
@@ -141,7 +142,7 @@ def observe(row: Row, view: View, prune: bool) -> None:
     shop, table = row.shop, row.table
     asking = row.machines[shop.asking]
     room, per_uptime = asking.stop - asking.ready, 1 / shop.uptime
-    fitting = count_up_to(row, TIME, room)
+    fitting = count_up_to(row, room)
     total_time, total_weight, heaviest, densest, densest_fitting = _totals(row, fitting)
     find_fillers(table, fitting, room, 1 / total_weight)
     _mask(row, fitting, prune)

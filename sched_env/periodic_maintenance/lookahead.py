@@ -22,11 +22,12 @@ from sched_env.engine.lanes import (
     store,
     total,
 )
+from sched_env.engine.queue import TIME
 from sched_env.engine.state import Row
 from sched_env.jit import lean_kernel
 
-TIME, WEIGHT, OVERTAKING, GAIN, FILLERS, LONGEST_FILLER, FILLER_GAIN = range(1, 8)
-"""The rows of the queue, which has the shortest job first."""
+WEIGHT, OVERTAKING, GAIN, FILLERS, LONGEST_FILLER, FILLER_GAIN = range(TIME + 1, TIME + 7)
+"""The further rows of the queue, which has the shortest job first."""
 
 
 @lean_kernel

@@ -15,13 +15,14 @@ from sched_env.engine.lanes import (
 )
 from sched_env.engine.queue import (
     SORTING_ROWS,
+    TIME,
     allow_first,
     count_up_to,
     id_at,
     line_up_by_time,
     pending_ids,
-    queued,
     take_job,
+    time_at,
 )
 from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import (
@@ -36,7 +37,7 @@ from sched_env.engine.stepping import (
 )
 from sched_env.jit import lean_kernel
 from sched_env.unavailability.generator import draw
-from sched_env.unavailability.lookahead import FORECAST_FEATURES, TIME, forecast
+from sched_env.unavailability.lookahead import FORECAST_FEATURES, forecast
 
 JOB_FEATURES = (
     "pending",
@@ -65,9 +66,7 @@ MACHINE_FEATURES = ("working", "asking", "ready")
 def begin(row: Row) -> None:
     shop = row.shop
     line_up_by_time(row)
-    for place in range(shop.num_jobs):
-        row.table[TIME, place] = queued(row, place).time
-    shop.longest = queued(row, shop.num_jobs - 1).time
+    shop.longest = time_at(row, shop.num_jobs - 1)
     shop.reward_unit = shop.num_jobs * shop.longest / shop.num_machines / shop.scale
     shop.window_ahead, shop.last_before, shop.last_elsewhere = True, 0, 0
     for machine in range(shop.num_machines):
@@ -105,7 +104,7 @@ def _wait_out_window(row: Row) -> None:
 @lean_kernel
 def _find_asking(row: Row) -> None:
     shop = row.shop
-    if shop.window_ahead and row.machines[0].ready + queued(row, 0).time > shop.window_start:
+    if shop.window_ahead and row.machines[0].ready + time_at(row, 0) > shop.window_start:
         _wait_out_window(row)
     shop.asking = first_free(row)
 
@@ -131,7 +130,7 @@ def observe(row: Row, view: View, prune: bool) -> None:
     before_window = shop.asking == 0 and shop.window_ahead
     room = shop.window_start - row.machines[0].ready if shop.window_ahead else 0
 
-    allowed = count_up_to(row, TIME, room) if before_window else shop.left
+    allowed = count_up_to(row, room) if before_window else shop.left
     _mask(row, allowed, before_window, prune)
 
     total_time, per_longest, shortest = repeated(0), 1 / longest, row.table[TIME, 0]
@@ -177,10 +176,10 @@ def _mask(row: Row, allowed: int, before_window: bool, prune: bool) -> None:
     if prune:
         # Some optimum never passes, and is in SPT order both before the window and elsewhere.
         least = shop.last_before if before_window else shop.last_elsewhere
-        most = RETIRED if shop.window_ahead else queued(row, 0).time
+        most = RETIRED if shop.window_ahead else time_at(row, 0)
         found = False
         for place in range(allowed):
-            if least <= queued(row, place).time <= most:
+            if least <= time_at(row, place) <= most:
                 row.mask[id_at(row, place)] = found = True
         if found:
             return

@@ -17,6 +17,7 @@ from sched_env.engine.lanes import (
     smaller,
     store,
 )
+from sched_env.engine.queue import TIME
 from sched_env.engine.state import Row
 from sched_env.engine.stepping import squash
 from sched_env.jit import lean_kernel
@@ -29,9 +30,8 @@ FORECAST_FEATURES = (
     "forecast_shortfall",
     "forecast_jobs",
 )
-TIME = 1
-"""The row of the queue, which has the shortest job first."""
 _NEAR_ROUNDS = 4
+"""With more jobs than this to go before the window, no filler is tried."""
 
 
 @lean_kernel
