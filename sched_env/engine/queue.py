@@ -28,7 +28,7 @@ SORTING_ROWS = 3
 """The least that a table needs."""
 ID, _KEY, _TIES = range(SORTING_ROWS)
 TIME = 1
-"""The row of the times, in a queue by time."""
+"""The row of the times, where a problem keeps them."""
 
 
 @template

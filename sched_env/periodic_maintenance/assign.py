@@ -7,7 +7,7 @@ periods, so that is how many there are, and an empty batch is always left.
 from typing import Any
 
 from sched_env.engine.dynamics import Dynamics
-from sched_env.engine.queue import SORTING_ROWS, id_at, line_up, queued, take_job
+from sched_env.engine.queue import TIME, id_at, line_up, queued, take_job, time_at
 from sched_env.engine.state import Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import View, blank, charge, squash, step_rows
 from sched_env.jit import lean_kernel
@@ -18,6 +18,8 @@ from sched_env.schedule import Operation
 JOB_FEATURES = ("pending", "next", "time", "weight")
 STATE_FEATURES = ("share_left", "time", "weight", "mean_time", "downtime", "one_over_machines")
 SLOT_FEATURES = ("present", "period", "room", "weight", "fits", "room_after", "delay", "empty")
+WEIGHT = TIME + 1
+"""The queue's row of weights, as shares of the heaviest."""
 
 
 @lean_kernel
@@ -58,13 +60,16 @@ def begin(row: Row) -> None:
         work += job.time
         weight += job.weight
         shop.heaviest = max(shop.heaviest, job.weight)
+    for place in range(shop.num_jobs):
+        job = queued(row, place)
+        row.table[TIME, place], row.table[WEIGHT, place] = job.time, job.weight / shop.heaviest
     shop.reward_unit = weight * (work / shop.num_jobs + shop.downtime) / shop.scale
 
 
 @lean_kernel
 def advance(row: Row, action: int) -> None:
     job, slot = queued(row, 0), row.machines[action]
-    take_job(row, id_at(row, 0), 1)
+    take_job(row, id_at(row, 0), WEIGHT + 1)
     job.machine, job.start = action % row.shop.num_machines, slot.opens + slot.load
     slot.load += job.time
     slot.weight += job.weight
@@ -82,16 +87,15 @@ def outlook(row: Row) -> float:
 @lean_kernel
 def observe(row: Row, view: View, prune: bool) -> None:
     blank(view)
-    shop, time = row.shop, queued(row, 0).time
-    per_uptime, per_heaviest, total_time = 1 / shop.uptime, 1 / shop.heaviest, 0
+    shop, time = row.shop, time_at(row, 0)
+    per_uptime, total_time = 1 / shop.uptime, 0
     for place in range(shop.left):
-        job = queued(row, place)
-        total_time += job.time
+        total_time += time_at(row, place)
         features = view.jobs[id_at(row, place)]
         features[0] = 1
         features[1] = place == 0
-        features[2] = job.time * per_uptime
-        features[3] = job.weight * per_heaviest
+        features[2] = time_at(row, place) * per_uptime
+        features[3] = row.table[WEIGHT, place]
 
     soonest, last_empty = 2**62, -1
     for index in range(shop.slots):
@@ -117,7 +121,7 @@ def observe(row: Row, view: View, prune: bool) -> None:
 
     view.state[0] = shop.left / shop.num_jobs
     view.state[1] = time * per_uptime
-    view.state[2] = queued(row, 0).weight * per_heaviest
+    view.state[2] = row.table[WEIGHT, 0]
     view.state[3] = total_time * per_uptime / shop.left
     view.state[4] = squash(shop.downtime, shop.uptime)
     view.state[5] = 1 / shop.num_machines
@@ -137,7 +141,7 @@ DYNAMICS = Dynamics(
     job_features=JOB_FEATURES,
     state_features=STATE_FEATURES,
     machine_features=SLOT_FEATURES,
-    table_rows=SORTING_ROWS,
+    table_rows=WEIGHT + 1,
     machine_key="slots",
     slots=count_slots.py_func,  # type: ignore[attr-defined]
     slot_of=slot_of,

@@ -6,7 +6,15 @@ Slot 0 is machine 0 before the window, slot k is machine k, and the last is mach
 from typing import Any
 
 from sched_env.engine.dynamics import Dynamics
-from sched_env.engine.queue import SORTING_ROWS, id_at, line_up_by_time, queued, take_job
+from sched_env.engine.queue import (
+    SORTING_ROWS,
+    TIME,
+    id_at,
+    line_up_by_time,
+    queued,
+    take_job,
+    time_at,
+)
 from sched_env.engine.state import Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import View, blank, charge, squash, step_rows
 from sched_env.jit import lean_kernel
@@ -38,7 +46,7 @@ def begin(row: Row) -> None:
 @lean_kernel
 def advance(row: Row, action: int) -> None:
     job, slot = queued(row, 0), row.machines[action]
-    take_job(row, id_at(row, 0), 1)
+    take_job(row, id_at(row, 0), TIME + 1)
     job.machine, job.start = action % row.shop.num_machines, slot.ready
     slot.ready += job.time
     charge(row.shop, float(slot.ready))
@@ -53,22 +61,22 @@ def outlook(row: Row) -> float:
         ready += slots[slot].ready
     total = 0.0
     for place in range(shop.left):
-        total += ready / shop.num_machines + queued(row, place).time
-        ready += queued(row, place).time
+        total += ready / shop.num_machines + time_at(row, place)
+        ready += time_at(row, place)
     return total / shop.scale
 
 
 @lean_kernel
 def observe(row: Row, view: View, prune: bool) -> None:
     blank(view)
-    shop, slots, time = row.shop, row.machines, queued(row, 0).time
+    shop, slots, time = row.shop, row.machines, time_at(row, 0)
     per_longest, total_time = 1 / shop.longest, 0
     for place in range(shop.left):
-        job, features = queued(row, place), view.jobs[id_at(row, place)]
-        total_time += job.time
+        features = view.jobs[id_at(row, place)]
+        total_time += time_at(row, place)
         features[0] = 1
         features[1] = place == 0
-        features[2] = job.time * per_longest
+        features[2] = time_at(row, place) * per_longest
 
     first, room = 1, shop.window_start - slots[0].ready
     for slot in range(2, shop.num_machines + 1):
