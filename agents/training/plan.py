@@ -20,6 +20,10 @@ from sched_env.registry import ENVIRONMENTS
 ALGORITHMS = ("evolution", "forks", "ppo")
 _VALIDATION_SEEDS, _TEACHER_SEEDS = 900_000_000, 1_000_000_000
 """Far from the seeds of any test suite or table."""
+_NOT_FOR = {
+    "evolution": {"fork_steps", "trunks", "forks", "fork_rate"},
+    "forks": {"steps", "population", "episodes", "noise", "rate"},
+}
 _MAY_BE_ZERO = {"steps", "fork_steps", "imitation_steps"}
 
 
@@ -110,9 +114,11 @@ def hyperparameters(problem: str, algorithm: str, overrides: Mapping[str, Any]) 
         values = (
             {name: values[name] for name in shared} | {"mix": values["mix"][:1]} | tables["ppo"]
         )
+    else:
+        values = {name: values[name] for name in values if name not in _NOT_FOR[algorithm]}
     for name, value in overrides.items():
         if name not in values:
-            raise unknown("hyperparameter", name, values)
+            raise unknown(f"{algorithm} hyperparameter", name, values)
         if isinstance(values[name], int):
             value = fields.whole(name, value, int(name not in _MAY_BE_ZERO))
         elif isinstance(values[name], float):

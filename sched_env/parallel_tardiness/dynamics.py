@@ -56,17 +56,25 @@ JOB_FEATURES = (
     "forecast",
 )
 STATE_FEATURES = (
-    *("share_left", "few_left", "machine_cost", "one_over_working", "rounds_left"),
-    *(
-        "mean_time",
-        "share_late",
-        "least_slack",
-        "least_list_slack",
-        "list_overrun",
-        "least_forecast",
-    ),
-    *("lead", "mean_lead", "last_lead"),
-    *("opens_machine", "machines_wanted", "fluid_tardiness", "list_tardiness", "opening_gain"),
+    "share_left",
+    "few_left",
+    "machine_cost",
+    "one_over_working",
+    "rounds_left",
+    "mean_time",
+    "share_late",
+    "least_slack",
+    "least_list_slack",
+    "list_overrun",
+    "least_forecast",
+    "lead",
+    "mean_lead",
+    "last_lead",
+    "opens_machine",
+    "machines_wanted",
+    "fluid_tardiness",
+    "list_tardiness",
+    "opening_gain",
 )
 MACHINE_FEATURES = ("working", "asking", "used", "ready")
 
@@ -225,10 +233,8 @@ def _totals(row: Row) -> tuple[Any, Any, Any, Any]:
     time = late = repeated(0)
     least_due, least_slack = repeated(NEVER), repeated(4 * row.shop.longest)
     for first in range(0, row.shop.left, WIDTH):
-        times, dues = (
-            load(row.table[TIME], first),
-            load(row.table[DUE], first) - row.table[READY, 0],
-        )
+        times = load(row.table[TIME], first)
+        dues = load(row.table[DUE], first) - row.table[READY, 0]
         on_time = either(times, at_most(times, dues), 0)
         time, late = time + times, late + at_most(1, times) - on_time
         least_due = smaller(least_due, either(times, larger(dues, times), NEVER))

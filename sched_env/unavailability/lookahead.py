@@ -110,14 +110,11 @@ def _follow(
         early = here * at_most(limit, opens)
         room, last = either(early, opens - ready, room), either(early, place, last)
         before, count = either(early, end, before), count + early
-        longest, longest_time = (
-            either(at_most(time, room), place, longest),
-            either(at_most(time, room), time, longest_time),
-        )
-        ready, other = (
-            either(here, end, ready),
-            replace_first(row, others, either(here, other, end)),
-        )
+        could_fill = at_most(time, room)
+        longest = either(could_fill, place, longest)
+        longest_time = either(could_fill, time, longest_time)
+        ready = either(here, end, ready)
+        other = replace_first(row, others, either(here, other, end))
         cost += end
     # Later jobs go round the machines in turn, so each round waits out the idle time once.
     cost += either(shortfall, opens - before, 0) * later_rounds

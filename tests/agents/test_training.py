@@ -66,15 +66,10 @@ def kill_at_step_13(done, total, gap):
         raise Killed
 
 
-@pytest.mark.parametrize("algorithm", ["evolution", "forks"])
-def test_a_killed_run_resumes_to_the_weights_of_an_unbroken_one(tmp_path, algorithm):
+@pytest.mark.parametrize(("algorithm", "steps"), [("evolution", "steps"), ("forks", "fork_steps")])
+def test_a_killed_run_resumes_to_the_weights_of_an_unbroken_one(tmp_path, algorithm, steps):
     plan = plan_of(
-        algorithm,
-        imitation_steps=12,
-        teacher_instances=5,
-        teacher_iterations=5,
-        steps=8,
-        fork_steps=8,
+        algorithm, imitation_steps=12, teacher_instances=5, teacher_iterations=5, **{steps: 8}
     )
     train(plan, tmp_path / "whole")
     with pytest.raises(Killed):
@@ -119,3 +114,9 @@ def test_ppo_resumes_and_takes_a_users_instances(tmp_path):
 def test_bad_hyperparameters_are_refused(hyper):
     with pytest.raises(SchedEnvError):
         plan_of("evolution", **hyper)
+
+
+@pytest.mark.parametrize(("algorithm", "name"), [("forks", "steps"), ("evolution", "fork_steps")])
+def test_another_algorithms_hyperparameter_is_refused_and_not_ignored(algorithm, name):
+    with pytest.raises(SchedEnvError, match=f"{algorithm} hyperparameter '{name}'"):
+        plan_of(algorithm, **{name: 5})
