@@ -1,41 +1,13 @@
-"""Job tables, published formats, and schedules in and out."""
+"""Reading job tables and published formats."""
 
-import contextlib
 import datetime
-import io
-import json
 import logging
-from xml.etree import ElementTree
 
-import openpyxl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-import baselines
 import sched_env
 from sched_env import SchedEnvError
-from sched_env.files import schedules
-from sched_env.registry import PROBLEMS
-
-SHOP = {"machines": 2, "uptime": 2000, "downtime": 2}
-CLEAN = "job,processing_time,weight\nA,2.5,3\nB,40,1\n"
-EXPECTED = sched_env.from_dict(
-    {
-        "problem": "periodic_maintenance",
-        **SHOP,
-        "processing_times": [2.5, 40],
-        "weights": [3, 1],
-        "job_names": ["A", "B"],
-    }
-)
-SETTINGS = {
-    "periodic_maintenance": SHOP,
-    "unavailability": {"machines": 2, "window": (1, 2)},
-    "flow_shop": {},
-    "parallel_tardiness": {"machines": 2, "alpha": 0.5},
-    "group_deterioration": {},
-}
+from tests.file_samples import CLEAN, DUE, EXPECTED, PAIRS, ROWS, SETTINGS, TAILLARD, workbook
 
 
 @pytest.fixture
@@ -48,22 +20,9 @@ def load(tmp_path):
     return load_content
 
 
-def workbook(**sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
-
-
 def case_id(value):
     # A workbook's bytes hold the time it was made, and test workers must agree on every id.
     return "bytes" if isinstance(value, bytes) else ascii(value[-24:])
-
-
-ROWS = [["job", "p", "w"], ["A", 2.5, 3], ["B", "40", 1.0]]
 
 
 @pytest.mark.parametrize(
@@ -200,16 +159,6 @@ def test_a_group_has_one_setup_rate(load):
         load("group,rate,setup_rate\na,1,1\na,1,2\n", "group_deterioration")
 
 
-TAILLARD = """number of jobs, number of machines, initial seed, upper bound and lower bound :
-           3           2   12345        20        10
-processing times :
- {} 2 3
- 4 5 6
-"""
-PAIRS = "2 2\n1 3 2 4 \n1 5 2 6\nReldue\n-1 9 -1 2\n-1 9 -1 7\nLB 13\n"
-DUE = "# tau=0.2\n##\n# n  m\n 2  3\n# job ptime ddate\n 1 85 2\n 2 40 43\n"
-
-
 def test_published_formats_read_as_they_are(load):
     both = TAILLARD.format(1) + TAILLARD.format(9)
     assert load(both, None, index=1).processing_times == ((9, 4), (2, 5), (3, 6))
@@ -230,125 +179,3 @@ def test_published_formats_read_as_they_are(load):
     ]:
         with pytest.raises(SchedEnvError, match=message):
             load(content, None)
-
-
-SEEDS = [
-    CLEAN.encode(),
-    b"job;group;rate;setup;p;d;M1\nA;1;0,5;1;2;3;4\n",
-    json.dumps(EXPECTED.to_dict()).encode(),
-    b"job,machine,start,end\nA,0,0,2.5\nB,1,0,40\n",
-    b'{"operations": [{"job": 0, "machine": 0, "start": 0, "end": 2.5}]}',
-    *(text.encode() for text in (TAILLARD.format(1), PAIRS, DUE)),
-    workbook(jobs=ROWS),
-]
-PIECES = [
-    b",",
-    b";",
-    b'"',
-    b"\n",
-    b"\0",
-    b"-",
-    b"1e999",
-    b"9" * 30,
-    b"[]",
-    b"{}",
-    b"null",
-    b"\xff",
-    "²".encode(),
-    b"0",
-]
-
-
-@settings(max_examples=1500)
-@given(
-    seed=st.sampled_from(SEEDS),
-    edits=st.lists(
-        st.tuples(
-            st.integers(0, 300), st.integers(0, 6), st.sampled_from(PIECES) | st.binary(max_size=4)
-        ),
-        max_size=4,
-    ),
-    problem=st.sampled_from([None, *PROBLEMS]),
-)
-def test_only_our_error_comes_out_of_the_readers(tmp_path, seed, edits, problem):
-    for place, length, piece in edits:
-        place %= len(seed) + 1
-        seed = seed[:place] + piece + seed[place + length :]
-    (path := tmp_path / "fuzzed").write_bytes(seed)
-    with contextlib.suppress(SchedEnvError):
-        instance = sched_env.load(path, problem, **SETTINGS.get(problem, {}))
-        assert sched_env.from_dict(instance.to_dict()) == instance
-    with contextlib.suppress(SchedEnvError):
-        assert sched_env.check(EXPECTED, sched_env.load_schedule(EXPECTED, path)) > 0
-
-
-ANY_JSON = st.recursive(
-    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3),
-    st.lists,
-    max_leaves=4,
-)
-
-
-@settings(max_examples=500)
-@given(problem=st.sampled_from(list(PROBLEMS)), data=st.data())
-def test_only_our_error_comes_out_of_from_dict(problem, data):
-    fields = sched_env.generate(problem, num_jobs=2).to_dict()
-    fields[data.draw(st.sampled_from([*fields, "name", "job_names"]))] = data.draw(ANY_JSON)
-    with contextlib.suppress(SchedEnvError):
-        assert sched_env.from_dict(fields).num_jobs >= 1
-
-
-NAMES = ["=1+1", "<b>", "$x$", "'=2", "007", "齿轮", "a,b\nc"]
-
-
-def named(problem):
-    fields = sched_env.generate(problem, num_jobs=len(NAMES)).to_dict()
-    return sched_env.from_dict(fields | {"job_names": NAMES, "name": "$y^$"})
-
-
-@pytest.mark.parametrize("problem", PROBLEMS)
-@pytest.mark.parametrize("suffix", schedules.TABLES)
-def test_a_schedule_comes_back_from_a_file_with_its_objective(tmp_path, problem, suffix):
-    instance, path = named(problem), tmp_path / f"plan{suffix}"
-    result = baselines.solve(instance, "random")
-    sched_env.save_schedule(result.schedule, path)
-    loaded = sched_env.load_schedule(instance, path)
-    assert [op[:2] for op in loaded.operations] == [op[:2] for op in result.operations]
-    assert sched_env.check(instance, loaded) == pytest.approx(result.objective, rel=1e-14)
-
-
-def test_names_stay_text_in_every_output(tmp_path):
-    fields = named("unavailability").to_dict() | {
-        "processing_times": [5] * len(NAMES),
-        "window": [5, 6],
-    }
-    schedule = baselines.solve(sched_env.from_dict(fields), "spt").schedule
-    for suffix in (*schedules.TABLES, *schedules.CHARTS):
-        sched_env.save_schedule(schedule, tmp_path / f"plan{suffix}")
-    assert ",'=1+1," in (tmp_path / "plan.csv").read_text("utf-8-sig")
-    cells = openpyxl.load_workbook(tmp_path / "plan.xlsx").active["B"][1:]
-    assert {(cell.value, cell.data_type) for cell in cells} == {(name, "s") for name in NAMES}
-    assert {
-        row["name"] for row in json.loads((tmp_path / "plan.json").read_text())["operations"]
-    } == set(NAMES)
-    texts = {element.text for element in ElementTree.parse(tmp_path / "plan.svg").iter()}
-    assert {"=1+1", "<b>", "$x$", "$y^$", "maintenance"} <= texts
-    assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
-    assert (tmp_path / "plan.pdf").read_bytes().startswith(b"%PDF")
-
-
-def test_a_schedule_may_name_its_jobs(tmp_path):
-    (path := tmp_path / "plan.csv").write_text("Job;Machine;Start;End\nB;0;2,5;42,5\nA;0;0;2,5\n")
-    assert sched_env.check(EXPECTED, sched_env.load_schedule(EXPECTED, path)) == 50
-
-
-def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
-    def fail(schedule, file):
-        file.write(b"half")
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setitem(schedules.TABLES, ".csv", fail)
-    (path := tmp_path / "plan.csv").write_text("old")
-    with pytest.raises(SchedEnvError, match="No space left"):
-        sched_env.save_schedule(baselines.solve(EXPECTED, "ropt").schedule, path)
-    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("plan.csv", "old")]

@@ -1,0 +1,77 @@
+"""Whatever the readers are given, only our own error comes out."""
+
+import contextlib
+import json
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import sched_env
+from sched_env import SchedEnvError
+from sched_env.registry import PROBLEMS
+from tests.file_samples import CLEAN, DUE, EXPECTED, PAIRS, ROWS, SETTINGS, TAILLARD, workbook
+
+SEEDS = [
+    CLEAN.encode(),
+    b"job;group;rate;setup;p;d;M1\nA;1;0,5;1;2;3;4\n",
+    json.dumps(EXPECTED.to_dict()).encode(),
+    b"job,machine,start,end\nA,0,0,2.5\nB,1,0,40\n",
+    b'{"operations": [{"job": 0, "machine": 0, "start": 0, "end": 2.5}]}',
+    *(text.encode() for text in (TAILLARD.format(1), PAIRS, DUE)),
+    workbook(jobs=ROWS),
+]
+PIECES = [
+    b",",
+    b";",
+    b'"',
+    b"\n",
+    b"\0",
+    b"-",
+    b"1e999",
+    b"9" * 30,
+    b"[]",
+    b"{}",
+    b"null",
+    b"\xff",
+    "²".encode(),
+    b"0",
+]
+
+
+@settings(max_examples=1500)
+@given(
+    seed=st.sampled_from(SEEDS),
+    edits=st.lists(
+        st.tuples(
+            st.integers(0, 300), st.integers(0, 6), st.sampled_from(PIECES) | st.binary(max_size=4)
+        ),
+        max_size=4,
+    ),
+    problem=st.sampled_from([None, *PROBLEMS]),
+)
+def test_only_our_error_comes_out_of_the_readers(tmp_path, seed, edits, problem):
+    for place, length, piece in edits:
+        place %= len(seed) + 1
+        seed = seed[:place] + piece + seed[place + length :]
+    (path := tmp_path / "fuzzed").write_bytes(seed)
+    with contextlib.suppress(SchedEnvError):
+        instance = sched_env.load(path, problem, **SETTINGS.get(problem, {}))
+        assert sched_env.from_dict(instance.to_dict()) == instance
+    with contextlib.suppress(SchedEnvError):
+        assert sched_env.check(EXPECTED, sched_env.load_schedule(EXPECTED, path)) > 0
+
+
+ANY_JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3),
+    st.lists,
+    max_leaves=4,
+)
+
+
+@settings(max_examples=500)
+@given(problem=st.sampled_from(list(PROBLEMS)), data=st.data())
+def test_only_our_error_comes_out_of_from_dict(problem, data):
+    fields = sched_env.generate(problem, num_jobs=2).to_dict()
+    fields[data.draw(st.sampled_from([*fields, "name", "job_names"]))] = data.draw(ANY_JSON)
+    with contextlib.suppress(SchedEnvError):
+        assert sched_env.from_dict(fields).num_jobs >= 1
