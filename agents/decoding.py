@@ -27,11 +27,13 @@ def play(
     return batch.state.shops["objective"].copy()
 
 
+def play_greedily(layers: Layers, batch: Batch, observations: Observation) -> Floats:
+    return play(batch, observations, lambda seen: logits(layers, seen).argmax(axis=1))
+
+
 def greedy(layers: Layers, batch: Batch, run: Run | None = None) -> int:
     """Like the other decoders, it plays `batch` out and returns the row with the best schedule."""
-    return int(
-        play(batch, batch.observe(), lambda seen: logits(layers, seen).argmax(axis=1)).argmin()
-    )
+    return int(play_greedily(layers, batch, batch.observe()).argmin())
 
 
 def sampled(layers: Layers, batch: Batch, run: Run) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 import torch
 
-from agents.decoding import play
+from agents.decoding import play, play_greedily
 from agents.network import Network
 from agents.scoring import MASKED, Layers, compiled, logits
 from agents.training.learner import log_costs, start, tensors
@@ -39,7 +39,7 @@ class Evolution:
             arrays[name] = arrays[name] + hyper["noise"] * mirrored
         layers, batch = compiled(arrays), self._batches[step % len(self._batches)]
         first = start(batch, random, hyper["episodes"], 2)
-        costs = log_costs(play(batch, first, lambda seen: logits(layers, seen).argmax(axis=1)))
+        costs = log_costs(play_greedily(layers, batch, first))
         plus, minus = costs.reshape(pairs, 2, -1).mean(axis=2).T
         pulls = _standardised(plus - minus).astype(np.float32)
         for name, parameter in self._network.named_parameters():
@@ -77,9 +77,7 @@ class Forks:
             actions = scores.argmax(axis=2)
             forks = _states_at(replay, actions, turns, trunks)
             seen = forks.observe()
-            ends = play(
-                forks, forks.step(others)[0], lambda now: logits(layers, now).argmax(axis=1)
-            )
+            ends = play_greedily(layers, forks, forks.step(others)[0])
             costs = log_costs(np.stack([ends, objectives[trunks]]))
             self._teach(seen, actions[turns, trunks], others, costs[0] - costs[1])
         return {"log_objective": float(log_costs(objectives).mean())}

@@ -23,7 +23,7 @@ from sched_env.engine.lanes import (
     total,
     total_before,
 )
-from sched_env.engine.queue import allow_first, id_at, line_up, pending_ids, queued, take_job
+from sched_env.engine.queue import TIME, allow_first, id_at, line_up, pending_ids, queued, take_job
 from sched_env.engine.state import RETIRED, Row, job_record, machine_record, shop_record
 from sched_env.engine.stepping import View, blank, first_free, mean_ready, retire, squash, step_rows
 from sched_env.jit import lean_kernel
@@ -33,7 +33,6 @@ from sched_env.parallel_tardiness.lookahead import (
     OVERTAKING,
     READY,
     SHORTER_WORK,
-    TIME,
     count_shorter,
     fluid_tardiness,
     job_forecast,

@@ -17,11 +17,12 @@ from sched_env.engine.lanes import (
     repeated,
     store,
 )
+from sched_env.engine.queue import TIME
 from sched_env.engine.state import Row
 from sched_env.jit import lean_kernel
 
-TIME, DUE, SHORTER_WORK, OVERTAKING, READY = range(1, 6)
-"""The rows of the queue, which is in list order. READY has the machines' ready times, rising."""
+DUE, SHORTER_WORK, OVERTAKING, READY = range(TIME + 1, TIME + 5)
+"""The queue's further rows, in list order. READY has the machines' ready times, rising."""
 
 _HORIZON = 48
 
