@@ -42,6 +42,7 @@ def network_of(shop: Shop, machines: int) -> Network:
     cell = int(np.gcd.reduce(shop.times))
     pairs = np.column_stack([shop.times // cell, shop.due])
     types, type_of, demand = np.unique(pairs, axis=0, return_inverse=True, return_counts=True)
+    type_of = type_of.ravel()  # numpy 2.0.0 alone returns a column.
     lengths, due = types.T.copy()
     work = int(pairs[:, 0].sum())
     last_starts = (work - lengths) // machines
