@@ -33,6 +33,8 @@ class Method:
     """Where its schedules replay, if not in the problem's job-choice environment."""
     prepare: Callable[[], object] = lambda: None
     """Slow imports and the check for an extra, done before the clock starts."""
+    revision: int = 0
+    """Raise it whenever the method's results change, so that no result folder mixes the two."""
 
     @property
     def is_time_limited(self) -> bool:
@@ -52,9 +54,14 @@ class Family:
 
 
 def search_and_oracle(
-    search: Callable[[Any, Run], Solution], oracle: Callable[[Any, Run], Solution]
+    search: Callable[[Any, Run], Solution],
+    oracle: Callable[[Any, Run], Solution],
+    revisions: tuple[int, int] = (0, 0),
 ) -> tuple[Method, Method]:
+    exact = "exact: our best; out of time, a proved bound"
     return (
-        Method("search", search, "our best anytime heuristic", SEARCH_SECONDS),
-        Method("oracle", oracle, "exact: our best; out of time, a proved bound", EXACT_SECONDS),
+        Method(
+            "search", search, "our best anytime heuristic", SEARCH_SECONDS, revision=revisions[0]
+        ),
+        Method("oracle", oracle, exact, EXACT_SECONDS, revision=revisions[1]),
     )
