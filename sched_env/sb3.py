@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from gymnasium.spaces import Discrete
 
-from sched_env.engine import stepping
 from sched_env.engine.batch import Batch
+from sched_env.engine.truncation import StepLimit
 from sched_env.errors import SchedEnvError, require_extra
 from sched_env.pictures.rendering import checked_render_mode, render
 
@@ -17,6 +17,7 @@ from stable_baselines3.common.vec_env import VecEnv
 
 __all__ = ["SchedulingVecEnv"]
 
+_OF_AN_EPISODE = ("instance", "schedule")
 _STEP_INFO = {"illegal_action": False, "TimeLimit.truncated": False}
 
 
@@ -24,9 +25,19 @@ class SchedulingVecEnv(VecEnv):
     """`num_envs` copies of the environment `env_id`, with the keywords of `gym.make_vec`."""
 
     def __init__(
-        self, env_id: str, num_envs: int = 1, *, render_mode: str | None = None, **options: Any
+        self,
+        env_id: str,
+        num_envs: int = 1,
+        *,
+        render_mode: str | None = None,
+        max_episode_steps: int | None = None,
+        **options: Any,
     ) -> None:
-        self.batch = Batch(env_id.rpartition("/")[2], num_envs, stepping.SAME_STEP, **options)
+        if "wrappers" in options:
+            raise SchedEnvError("wrappers cannot go inside a native VecEnv: wrap it in SB3's own")
+        self.batch = Batch(env_id.rpartition("/")[2], num_envs, **options)
+        self._options_given = options
+        self._limit = StepLimit(max_episode_steps, self.batch.size)
         self.render_mode = checked_render_mode(render_mode)
         self._started = False
         space = self.batch.observation_space()
@@ -36,6 +47,7 @@ class SchedulingVecEnv(VecEnv):
         self.batch.seed(self._seeds)
         self._reset_seeds()
         self._started = True
+        self._limit.restart(np.ones(self.num_envs, bool))
         return self.batch.reset()
 
     def step_async(self, actions: np.ndarray) -> None:
@@ -51,28 +63,59 @@ class SchedulingVecEnv(VecEnv):
         )
         for row in np.flatnonzero(outcome.illegal):
             infos[row]["illegal_action"] = True
-        ended = np.flatnonzero(outcome.ended)
-        for row, final in zip(ended, self.batch.final_observations(len(ended)), strict=True):
-            infos[row] |= {"terminal_observation": final, "objective": outcome.objectives.item(row)}
-        return observations, outcome.rewards.astype(np.float32), outcome.ended, infos
+        ended = outcome.ended | self._limit.count(np.ones(self.num_envs, bool))
+        for row in np.flatnonzero(ended):
+            infos[row]["terminal_observation"] = {k: part[row] for k, part in observations.items()}
+            if outcome.ended[row]:
+                infos[row]["objective"] = outcome.objectives.item(row)
+            else:
+                infos[row]["TimeLimit.truncated"] = True
+        if ended.any():
+            self._limit.restart(ended)
+            observations = self.batch.reset(ended)
+        return observations, outcome.rewards.astype(np.float32), ended, infos
 
     def action_masks(self) -> np.ndarray:
         return self.batch.state.masks.astype(bool)
 
+    @property
+    def feature_names(self) -> dict[str, tuple[str, ...]]:
+        dynamics = self.batch.dynamics
+        return {
+            "jobs": dynamics.job_features,
+            "state": dynamics.state_features,
+            dynamics.machine_key: dynamics.machine_features,
+        }
+
     def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> Any:
+        if method_name == "render":
+            mode = self.render_mode
+            return [mode and render(each, mode) for each in self.get_attr("schedule", indices)]
         if method_name != "action_masks":
             raise AttributeError(f"the environments have no method {method_name!r} to call")
         masks = self.action_masks()
         return masks if indices is None else masks[list(self._get_indices(indices))]
 
+    def render(self, mode: str | None = None) -> Any:
+        if self.render_mode == "ansi" and mode in (None, "ansi"):  # SB3 would drop the text.
+            return "\n".join(self.env_method("render"))
+        return super().render(mode)
+
+    def has_attr(self, attr_name: str) -> bool:
+        return attr_name in _OF_AN_EPISODE or hasattr(self, attr_name)
+
     def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
         """`instance` and `schedule` are each environment's own; other attributes are shared."""
         rows = self._get_indices(indices)
-        if attr_name in ("instance", "schedule"):
-            return list(map(getattr(self.batch, attr_name), rows))
-        return [getattr(self, attr_name) for _ in rows]
+        if attr_name not in _OF_AN_EPISODE:
+            return [getattr(self, attr_name) for _ in rows]
+        if not self._started:
+            raise SchedEnvError("there is no episode yet: call reset() first")
+        return list(map(getattr(self.batch, attr_name), rows))
 
     def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
+        if attr_name in (*_OF_AN_EPISODE, *self._options_given):
+            raise SchedEnvError(f"{attr_name} cannot be set: make a new SchedulingVecEnv")
         if indices is not None:
             raise SchedEnvError("the environments share their attributes: leave out `indices`")
         setattr(self, attr_name, value)

@@ -8,13 +8,14 @@ import numpy as np
 
 from sched_env import fields
 from sched_env.engine.batch import Batch, Observation
+from sched_env.engine.spec import JsonSpec
 from sched_env.errors import SchedEnvError
 from sched_env.instance import Instance
 from sched_env.pictures.rendering import RENDER_MODES, checked_render_mode, render
 from sched_env.schedule import Schedule
 
 
-class SchedulingEnv(gymnasium.Env[Observation, Any]):
+class SchedulingEnv(JsonSpec, gymnasium.Env[Observation, Any]):
     """Any of the scheduling environments. Make one with `gym.make`.
 
     ## Actions

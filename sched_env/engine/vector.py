@@ -11,21 +11,18 @@ from gymnasium.vector.utils import batch_space
 from sched_env import fields
 from sched_env.engine import stepping
 from sched_env.engine.batch import Batch, Observation
+from sched_env.engine.spec import JsonSpec
 from sched_env.engine.stepping import Outcome
+from sched_env.engine.truncation import StepLimit
 from sched_env.errors import SchedEnvError, unknown
 from sched_env.pictures.rendering import RENDER_MODES, checked_render_mode, render
 
-_AUTORESETS = {
-    AutoresetMode.NEXT_STEP: stepping.NEXT_STEP,
-    AutoresetMode.SAME_STEP: stepping.SAME_STEP,
-    AutoresetMode.DISABLED: stepping.NO_AUTORESET,
-}
 
-
-class SchedulingVectorEnv(VectorEnv):
+class SchedulingVectorEnv(JsonSpec, VectorEnv):
     """What `gym.make_vec` returns. It steps exactly as `SyncVectorEnv` over `SchedulingEnv`.
 
-    It takes that environment's arguments, and `autoreset_mode` and `num_threads`.
+    It takes that environment's arguments, and `autoreset_mode`, `max_episode_steps` and
+    `num_threads`.
     """
 
     metadata = {"render_modes": list(RENDER_MODES), "render_fps": 4}  # noqa: RUF012
@@ -37,15 +34,18 @@ class SchedulingVectorEnv(VectorEnv):
         *,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         render_mode: str | None = None,
+        max_episode_steps: int | None = None,
+        disable_env_checker: bool | None = None,  # `gym.make`'s checker never wraps a vector.
         **options: Any,
     ) -> None:
+        self.closed = True  # Some versions of Gymnasium close even a half-built environment.
         try:
             self.autoreset_mode = AutoresetMode(autoreset_mode)
         except ValueError:
             raise unknown(
-                "autoreset_mode", autoreset_mode, (m.value for m in _AUTORESETS)
+                "autoreset_mode", autoreset_mode, (m.value for m in AutoresetMode)
             ) from None
-        self.batch = Batch(environment, num_envs, _AUTORESETS[self.autoreset_mode], **options)
+        self.batch = Batch(environment, num_envs, **options)
         self.num_envs = self.batch.size
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
         self.render_mode = checked_render_mode(render_mode)
@@ -55,6 +55,8 @@ class SchedulingVectorEnv(VectorEnv):
         self.action_space = batch_space(self.single_action_space, self.num_envs)
         self._started = False
         self._ended = np.zeros(self.num_envs, bool)
+        self._limit = StepLimit(max_episode_steps, self.num_envs)
+        self.closed = False
 
     def reset(
         self, *, seed: Any = None, options: dict[str, Any] | None = None
@@ -73,25 +75,32 @@ class SchedulingVectorEnv(VectorEnv):
             self.batch.seed([each if row else None for each, row in _paired(seed, rows)])
         self._started = True
         self._ended &= ~rows
+        self._limit.restart(rows)
         return self.batch.reset(rows), {}
 
     def step(self, actions: Any) -> tuple[Observation, Any, Any, Any, dict[str, Any]]:
         mode = self.autoreset_mode
         if not self._started or (mode is AutoresetMode.DISABLED and self._ended.any()):
             raise gymnasium.error.ResetNeeded("an environment has no episode: call reset() first")
-        observations, outcome = self.batch.step(self.batch.checked(actions))
-        ended = outcome.ended
+        commands, stepped = self.batch.checked(actions), ~self._ended
+        commands[self._ended] = stepping.RESET
+        self._limit.restart(self._ended)
+        observations, outcome = self.batch.step(commands)
+        terminated, truncated = outcome.ended, self._limit.count(stepped)
+        ended = terminated | truncated
         if mode is not AutoresetMode.SAME_STEP:
-            infos = _infos(outcome, ~self._ended, ended)
+            infos, self._ended = _infos(outcome, stepped, terminated), ended
         else:
             infos = _infos(outcome, ~ended, None)
             if ended.any():
                 final = np.full(self.num_envs, None)
-                final[ended] = self.batch.final_observations(int(ended.sum()))
-                infos |= {"final_obs": final, "final_info": _infos(outcome, ended, ended)}
+                for row in np.flatnonzero(ended):
+                    final[row] = {key: part[row] for key, part in observations.items()}
+                infos |= {"final_obs": final, "final_info": _infos(outcome, ended, terminated)}
                 infos |= {"_final_obs": ended.copy(), "_final_info": ended.copy()}
-        self._ended = ended.copy()
-        return observations, outcome.rewards, ended, np.zeros(self.num_envs, bool), infos
+                self._limit.restart(ended)
+                observations = self.batch.reset(ended)
+        return observations, outcome.rewards, terminated, truncated, infos
 
     def action_masks(self) -> np.ndarray:
         return self.batch.state.masks.astype(bool)

@@ -2,30 +2,36 @@
 
 import copy
 import functools
+import gc
 import multiprocessing
+import sys
 
 import gymnasium as gym
 import numpy as np
 import pytest
 import torch
+from gymnasium.envs.registration import EnvSpec
 from gymnasium.utils.env_checker import data_equivalence
 from gymnasium.vector import AutoresetMode
 from sb3_contrib import MaskablePPO
 from sb3_contrib.common.maskable.evaluation import evaluate_policy
 from stable_baselines3.common.vec_env import DummyVecEnv, VecMonitor
 
+import sched_env
 from sched_env import SchedEnvError
 from sched_env.engine.vector import SchedulingVectorEnv
 from sched_env.sb3 import SchedulingVecEnv
 from tests.sched_env.test_conformance import every_id, mixed_sizes
-from tests.support import make
+from tests.support import ROOT, make
 
 
 @every_id
 @pytest.mark.parametrize("mode", AutoresetMode)
 @pytest.mark.parametrize("listed", [False, True])
-def test_it_steps_exactly_as_sync_vector_env(env_id, mode, listed):
+@pytest.mark.parametrize("limit", [None, 5])
+def test_it_steps_exactly_as_sync_vector_env(env_id, mode, listed, limit):
     options = {"instance": mixed_sizes(env_id), "shuffle": True} if listed else {"num_jobs": 5}
+    options["max_episode_steps"] = limit
     native = gym.make_vec(f"sched/{env_id}", 4, autoreset_mode=mode, **options)
     sync = gym.make_vec(f"sched/{env_id}", 4, "sync", {"autoreset_mode": mode}, **options)
     assert isinstance(native, SchedulingVectorEnv)
@@ -38,11 +44,12 @@ def test_it_steps_exactly_as_sync_vector_env(env_id, mode, listed):
         actions = native.action_space.sample()  # Illegal ones too.
         step = native.step(actions)
         assert data_equivalence(step, sync.step(actions), exact=True)
-        episodes += step[2].sum()
-        if mode is AutoresetMode.DISABLED and step[2].any():
+        ended = step[2] | step[3]
+        episodes += ended.sum()
+        if mode is AutoresetMode.DISABLED and ended.any():
             with pytest.raises(gym.error.ResetNeeded):
                 native.step(actions)
-            resets = [envs.reset(options={"reset_mask": step[2].copy()}) for envs in (native, sync)]
+            resets = [envs.reset(options={"reset_mask": ended.copy()}) for envs in (native, sync)]
             assert data_equivalence(*resets, exact=True)
     assert episodes > 8
 
@@ -97,9 +104,11 @@ def test_vector_wrappers_see_whole_episodes():
 
 
 @every_id
-def test_the_sb3_env_steps_exactly_as_dummy_vec_env(env_id):
-    native = SchedulingVecEnv(f"sched/{env_id}", 3, num_jobs=4)
-    dummy = DummyVecEnv([functools.partial(make, env_id, num_jobs=4)] * 3)
+@pytest.mark.parametrize("limit", [None, 4, 3])
+def test_the_sb3_env_steps_exactly_as_dummy_vec_env(env_id, limit):
+    options = {"num_jobs": 4, "max_episode_steps": limit}
+    native = SchedulingVecEnv(f"sched/{env_id}", 3, **options)
+    dummy = DummyVecEnv([functools.partial(make, env_id, **options)] * 3)
     for envs in (native, dummy):
         envs.seed(5)
     assert data_equivalence(native.reset(), dict(dummy.reset()), exact=True)
@@ -115,3 +124,50 @@ def test_maskable_ppo_takes_the_sb3_env_as_it_is(env_id):
     model = MaskablePPO("MultiInputPolicy", envs, n_steps=8, batch_size=32, n_epochs=1).learn(64)
     assert len(model.ep_info_buffer) >= 4
     assert np.isfinite(evaluate_policy(model, envs, 4)[0])
+
+
+def test_the_sb3_env_answers_for_its_attributes_before_and_after_a_reset():
+    envs = VecMonitor(SchedulingVecEnv("FlowShop-v0", 2, num_jobs=3, render_mode="ansi"))
+    assert envs.has_attr("instance") and envs.has_attr("action_masks")
+    assert not envs.has_attr("colour")
+    assert envs.get_attr("feature_names") == [make("FlowShop-v0").unwrapped.feature_names] * 2
+    with pytest.raises(SchedEnvError, match="reset"):
+        envs.get_attr("instance")
+    envs.reset()
+    assert envs.render().count("M0") == 2
+    with pytest.raises(SchedEnvError, match="schedule cannot be set"):
+        envs.set_attr("schedule", None)
+    with pytest.raises(SchedEnvError, match="wrap it"):
+        SchedulingVecEnv("FlowShop-v0", wrappers=[gym.Wrapper])
+
+
+def test_the_sb3_env_tiles_its_pictures():
+    envs = SchedulingVecEnv("FlowShop-v0", 2, num_jobs=3, render_mode="rgb_array")
+    envs.reset()
+    assert envs.render().shape == (960, 960, 3)
+
+
+@pytest.mark.parametrize("as_path", [False, True])
+def test_a_spec_with_an_instance_survives_json(as_path):
+    path = ROOT / "tests" / "stored" / "flow_shop.json"
+    instance = sched_env.load(path)
+    given = path if as_path else [instance]
+    env = gym.make(EnvSpec.from_json(make("FlowShop-v0", instance=given).spec.to_json()))
+    env.reset()
+    assert env.unwrapped.instance == instance
+    envs = gym.make_vec(
+        "sched/FlowShop-v0", 2, instance=given, autoreset_mode=AutoresetMode.SAME_STEP
+    )
+    twin = gym.make_vec(EnvSpec.from_json(envs.spec.to_json()))
+    assert data_equivalence(twin.reset(), envs.reset())
+    assert twin.metadata == envs.metadata
+
+
+def test_a_refused_argument_gives_one_error(monkeypatch):
+    later_errors = []
+    monkeypatch.setattr(sys, "unraisablehook", later_errors.append)
+    monkeypatch.setattr(SchedulingVectorEnv, "__del__", lambda envs: envs.close(), raising=False)
+    with pytest.raises(SchedEnvError, match="num_job"):
+        gym.make_vec("sched/FlowShop-v0", 2, num_job=3)
+    gc.collect()
+    assert not later_errors
