@@ -1,4 +1,4 @@
-"""The public names, flags and formats. Add to these lists; a change or a removal breaks users."""
+"""The public names, flags and formats. They may grow; a change or a removal breaks users."""
 
 import csv
 import dataclasses
@@ -70,7 +70,44 @@ def test_the_public_api_is_as_pinned():
     )
     for name, figures in pinned.pop("episodes").items():
         assert actual["episodes"][name] == pytest.approx(figures, rel=1e-4)
-    assert {key: actual[key] for key in pinned} == pinned
+    for name, released in pinned["names"].items():
+        assert takes_every_call(actual["names"][name], released), name
+    for name, fields in pinned["fields"].items():
+        assert actual["fields"][name][: len(fields)] == fields
+    for kind in ("flags", "methods"):
+        for name, words in pinned[kind].items():
+            assert set(words) <= set(actual[kind][name])
+    for name, defaults in pinned["generators"].items():
+        assert defaults.items() <= actual["generators"][name].items()
+    assert pinned["features"].items() <= actual["features"].items()
+
+
+def takes_every_call(signature, released):
+    """Whether the one differs from the other by new keywords with defaults alone."""
+    if "class" in (signature, released):
+        return signature == released
+    new, old = (inspect.signature(eval(f"lambda {s[1:-1]}: 0")) for s in (signature, released))
+    kept = [
+        each
+        for each in new.parameters.values()
+        if each.name in old.parameters
+        or each.kind != each.KEYWORD_ONLY
+        or each.default is each.empty
+    ]
+    return kept == list(old.parameters.values())
+
+
+@pytest.mark.parametrize(
+    ("signature", "allowed"),
+    [
+        ("(a, *, b=1, c=2)", True),
+        ("(a, c=2, *, b=1)", False),
+        ("(a, *, b=2)", False),
+        ("(a)", False),
+    ],
+)
+def test_a_signature_may_only_gain_keywords(signature, allowed):
+    assert takes_every_call(signature, "(a, *, b=1)") == allowed
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
