@@ -21,6 +21,11 @@ from sched_env.schedule import one_operation_each
 
 _WORKERS = 8  # With fewer, CP-SAT leaves out its neighbourhood searches.
 _MOST_TICKS = 2**42
+TRUSTED_COST = 10**12
+"""In whole units. CP-SAT reports its bound, and measures its gap, in floats.
+
+See `benchmarks.tolerances`.
+"""
 
 
 class CpModel(ABC):
@@ -100,6 +105,7 @@ def cp_sat(model: type[CpModel]) -> Method:
         max_jobs=500,
         applies=lambda instance: False,
         prepare=_prepare,
+        revision=1,
     )
 
 
@@ -112,8 +118,10 @@ def _solve(problem: CpModel, run: Run) -> Solution:
     from ortools.sat.python import cp_model
 
     def solution(state: Any, proved: bool = False) -> Solution:
-        bound = float(round(state.best_objective_bound) * problem.unit)
-        return Solution(problem.schedule(state.value), bound, proved)
+        bound = round(state.best_objective_bound)
+        if state.objective_value > TRUSTED_COST:
+            bound, proved = bound - abs(bound) // 10**11, False
+        return Solution(problem.schedule(state.value), float(bound * problem.unit), proved)
 
     class Keeper(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
@@ -122,6 +130,7 @@ def _solve(problem: CpModel, run: Run) -> Solution:
     solver, finished = cp_model.CpSolver(), threading.Event()
     solver.parameters.max_time_in_seconds = min(run.seconds_left, 1e9)
     solver.parameters.num_workers, solver.parameters.random_seed = _WORKERS, run.seed % 2**31
+    solver.parameters.absolute_gap_limit = 0
     solver.parameters.catch_sigint_signal = False
 
     def stop_on_interrupt() -> None:

@@ -49,13 +49,17 @@ def solve(
     objective, bound = check(instance, solution.schedule), solution.lower_bound
     if bound is not None and bound > objective * (1 + 1e-9):
         raise RuntimeError(f"{chosen.name} claims the bound {bound} for a schedule of {objective}")
-    proved = solution.proved or (bound is not None and bound >= objective)
+    proved = solution.proved  # A bound that equals the objective as a float may be a tick short.
     stopped_by = "interrupt" if run.interrupted else "time_limit" if timed_out else None
     return Result(
         problem=instance.problem,
         method=chosen.name,
         objective=objective,
-        lower_bound=objective if proved else None if bound is None else float(bound),
+        lower_bound=objective
+        if proved
+        else None
+        if bound is None
+        else min(float(bound), objective),
         status="optimal" if proved else "feasible",
         seconds=working_time() - start,
         schedule=solution.schedule,

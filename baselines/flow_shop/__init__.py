@@ -5,7 +5,7 @@ from collections.abc import Callable
 from baselines.cp_sat import cp_sat
 from baselines.flow_shop import cp, oracle, paper, rules
 from baselines.flow_shop.bound import still_to_pay
-from baselines.flow_shop.search import anytime, lower_bound
+from baselines.flow_shop.search import lower_bound
 from baselines.flow_shop.shop import Shop, shop_of
 from baselines.method import EXACT_SECONDS, Family, Method, search_and_oracle
 from baselines.run import Run, Solution
@@ -34,6 +34,7 @@ FAMILY = Family(
             paper.by_dominant_machine,
             "exact where one machine dominates; refuses other instances",
             applies=paper.has_dominant_machine,
+            revision=1,
         ),
         Method(
             "branch-and-bound",
@@ -41,9 +42,10 @@ FAMILY = Family(
             "exact: depth first, with the paper's bound",
             EXACT_SECONDS,
             max_jobs=2_000,
+            revision=1,
         ),
         cp_sat(cp.Model),
-        *search_and_oracle(anytime, oracle.oracle),
+        *search_and_oracle(oracle.anytime, oracle.oracle, revisions=(1, 1)),
     ),
     baseline="lr",
     lower_bound=lower_bound,

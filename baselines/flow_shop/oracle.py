@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.bounds import cost_step, rounded_up
+from baselines.bounds import cost_step, proves, rounded_up
 from baselines.clock import expired
 from baselines.flow_shop import paper
 from baselines.flow_shop.bound import MachineOrders, least_cost, machine_orders
@@ -24,6 +24,8 @@ _MOST_JOBS = 62
 _LAYER_BYTES = 500_000_000
 _MOST_PREFIXES = 50_000_000
 _MOST_SETS = 15_000_000
+_QUICK_JOBS = 20
+_QUICK_PREFIXES = 20_000
 
 
 class _Layer(NamedTuple):
@@ -41,26 +43,52 @@ def oracle(instance: FlowShop, run: Run) -> Solution:
     if paper.has_dominant_machine(instance):
         return paper.by_dominant_machine(instance, run)
     shop = shop_of(instance)
-    jobs, machines = shop.times.shape
+    jobs = instance.num_jobs
     best = search(shop, run, min(jobs**3, 10_000) if jobs <= _MOST_JOBS else run.iterations)
-    cost, bound, nodes = cost_of(shop, best), least_cost(shop), 0
+    return _solution(instance, shop, *_close(shop, best, _MOST_PREFIXES, run))
 
+
+def anytime(instance: FlowShop, run: Run) -> Solution:
+    """`search`. A small instance first gets the oracle's steps, with little work allowed."""
+    if paper.has_dominant_machine(instance):
+        return paper.by_dominant_machine(instance, run)
+    shop, jobs = shop_of(instance), instance.num_jobs
+    if jobs > _QUICK_JOBS:
+        return _solution(instance, shop, search(shop, run, run.iterations), least_cost(shop))
+    best = search(shop, run, min(5 * jobs, run.iterations or 5 * jobs))
+    best, bound, _ = _close(shop, best, _QUICK_PREFIXES, run)
+    if bound < cost_of(shop, best):
+        best = min(best, search(shop, run, run.iterations), key=lambda each: cost_of(shop, each))
+    return _solution(instance, shop, best, bound)
+
+
+def _solution(
+    instance: FlowShop, shop: Shop, best: Ints, bound: float, nodes: int | None = None
+) -> Solution:
+    step = cost_step(shop.weights)
+    floor, proved = rounded_up(bound, step), proves(bound, cost_of(shop, best), step)
+    return Solution(instance.schedule(best), floor / instance.scale, proved, nodes)
+
+
+def _close(shop: Shop, best: Ints, most_prefixes: int, run: Run) -> tuple[Ints, float, int]:
+    """An order no worse than `best`, a bound, and the number of prefixes kept."""
+    jobs, machines = shop.times.shape
+    cost, bound, nodes = cost_of(shop, best), least_cost(shop), 0
     kind = np.int32 if shop.times.sum() < 2**31 else np.int64
     layer = _empty_layer(np.zeros(1, np.int64), 1, machines, kind)
     layer.edges[1], orders = 1, machine_orders(shop)
     trace: list[tuple[np.ndarray, np.ndarray]] = []
     with contextlib.suppress(TooLarge):
         while bound < cost and jobs <= _MOST_JOBS:
-            if nodes > _MOST_PREFIXES or len(layer.sets) * (jobs - len(trace)) > _MOST_SETS:
+            if nodes > most_prefixes or len(layer.sets) * (jobs - len(trace)) > _MOST_SETS:
                 raise TooLarge
-            layer, least = _next_layer(shop, orders, layer, cost, run.clock)
+            layer, least = _next_layer(shop, orders, layer, cost, most_prefixes - nodes, run.clock)
             trace.append((layer.parents.copy(), layer.last_jobs.copy()))
             bound, nodes = max(bound, min(least, cost)), nodes + len(layer.costs)
             if len(trace) == jobs and least < cost:
                 best = _order_of(trace, int(layer.costs.argmin()))
                 bound = cost = least
-    floor = rounded_up(bound, cost_step(shop.weights)) / instance.scale
-    return Solution(instance.schedule(best), floor, bound >= cost, nodes)
+    return best, bound, nodes
 
 
 def _empty_layer(sets: Ints, room: int, machines: int, kind: type | np.dtype) -> _Layer:
@@ -69,14 +97,14 @@ def _empty_layer(sets: Ints, room: int, machines: int, kind: type | np.dtype) ->
 
 
 def _next_layer(
-    shop: Shop, orders: MachineOrders, layer: _Layer, cost: float, clock: Floats
+    shop: Shop, orders: MachineOrders, layer: _Layer, cost: float, most: int, clock: Floats
 ) -> tuple[_Layer, float]:
     jobs, machines = shop.times.shape
     sets = np.concatenate(
         [layer.sets[layer.sets >> job & 1 == 0] | 1 << job for job in range(jobs)]
     )
     sets.sort()
-    room = min(len(layer.costs) * jobs, _LAYER_BYTES // (layer.fronts[0].nbytes + 13))
+    room = min(len(layer.costs) * jobs, most, _LAYER_BYTES // (layer.fronts[0].nbytes + 13))
     new = _empty_layer(sets[np.diff(sets, prepend=-1) != 0], room + 1, machines, layer.fronts.dtype)
     least = _fill_layer(shop, orders, layer, new, cost, clock)
     if least < 0:

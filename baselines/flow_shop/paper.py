@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from baselines.bounds import cost_step, proves, rounded_up, whole_weights
 from baselines.clock import expired
 from baselines.flow_shop.bound import MachineOrders, least_cost, machine_orders, remaining_bound
 from baselines.flow_shop.rules import wspt
@@ -34,19 +35,23 @@ def by_dominant_machine(instance: FlowShop, run: Run) -> Solution:
     return Solution(instance.schedule(order), proved=True)
 
 
-def _cost_of_going_first(shop: Shop, order: Ints, machine: int) -> Floats:
+def _cost_of_going_first(shop: Shop, order: Ints, machine: int) -> np.ndarray:
     """Up to a constant: the dominant machine waits for the first job, and then never again."""
-    times, weights = shop.times[order, machine], shop.weights[order]
+    whole = whole_weights(shop.weights)  # As Python's integers, which neither round nor overflow.
+    weights = (whole[0].astype(object) if whole else shop.weights)[order]
+    times = shop.times[order, machine]
     overtaking = times * np.cumsum(weights) - weights * np.cumsum(times)
-    return weights.sum() * shop.times[order, :machine].sum(axis=1) + overtaking
+    return (weights.sum(keepdims=True) * shop.times[order, :machine].sum(axis=1)) + overtaking
 
 
 def branch_and_bound(instance: FlowShop, run: Run) -> Solution:
     shop = shop_of(instance)
     best = wspt(shop)  # Returned only if time runs out before the first leaf.
     least_open, nodes = _depth_first(shop, machine_orders(shop), best, run.clock)
-    bound = min(max(least_open, least_cost(shop)), cost_of(shop, best)) / instance.scale
-    return Solution(instance.schedule(best), bound, least_open == np.inf, nodes)
+    cost, step = cost_of(shop, best), cost_step(shop.weights)
+    bound = min(max(least_open, least_cost(shop)), cost)
+    floor = rounded_up(bound, step) / instance.scale
+    return Solution(instance.schedule(best), floor, proves(bound, cost, step), nodes)
 
 
 @kernel

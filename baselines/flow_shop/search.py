@@ -1,4 +1,4 @@
-"""`search`: ever wider beams, then annealing from the best order."""
+"""Ever wider beams, then annealing from the best order."""
 
 import math
 
@@ -8,7 +8,7 @@ from baselines.flow_shop.beam import beam_search, widest
 from baselines.flow_shop.bound import least_cost
 from baselines.flow_shop.rules import wspt
 from baselines.flow_shop.shop import Shop, cost_of, shop_of
-from baselines.run import Run, Solution, working_time
+from baselines.run import Run, working_time
 from sched_env.flow_shop.instance import FlowShop
 from sched_env.instance import Ints
 
@@ -19,11 +19,6 @@ _GROWTH = 6
 def lower_bound(instance: FlowShop) -> float:
     shop = shop_of(instance)
     return rounded_up(least_cost(shop), cost_step(shop.weights)) / instance.scale
-
-
-def anytime(instance: FlowShop, run: Run) -> Solution:
-    bound = lower_bound(instance)
-    return Solution(instance.schedule(search(shop_of(instance), run, run.iterations)), bound)
 
 
 def search(shop: Shop, run: Run, iterations: int | None) -> Ints:

@@ -8,7 +8,7 @@ from baselines.parallel_tardiness import cp, oracle, rules
 from baselines.parallel_tardiness.bhg import bhg
 from baselines.parallel_tardiness.position_mip import position_mip
 from baselines.parallel_tardiness.sa import sa
-from baselines.parallel_tardiness.search import anytime, lower_bound
+from baselines.parallel_tardiness.search import lower_bound
 from baselines.parallel_tardiness.shop import Shop, schedule_of, shop_of
 from baselines.run import Run, Solution
 from sched_env import fields
@@ -41,10 +41,15 @@ FAMILY = Family(
         _over_counts("sa", "the paper's simulated annealing", 1_000),
         _over_counts("bhg", "insertion in the style of Biskup et al.", 2_000),
         Method(
-            "position-mip", position_mip, "exact: the paper's model on HiGHS", EXACT_SECONDS, 100
+            "position-mip",
+            position_mip,
+            "exact: the paper's model on HiGHS",
+            EXACT_SECONDS,
+            100,
+            revision=1,
         ),
         cp_sat(cp.Model),
-        *search_and_oracle(anytime, oracle.oracle),
+        *search_and_oracle(oracle.anytime, oracle.oracle, revisions=(1, 1)),
     ),
     baseline="mdd",
     lower_bound=lower_bound,

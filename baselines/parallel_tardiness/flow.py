@@ -17,10 +17,21 @@ from baselines.run import Run, TooLarge
 from sched_env.instance import Floats, Ints
 from sched_env.jit import kernel, lean_kernel
 
-_MOST_ARCS = 5_000_000
-_MOST_MIP_ARCS = 150_000
-_MOST_TARDINESS = 1e8
-"""Past this, the solver's tolerances could hide a tick."""
+TRUSTED_TARDINESS = 10**5
+"""Past this many steps of cost, HiGHS only suggests plans. See `benchmarks.tolerances`."""
+_MOST_TARDINESS = 10**8
+
+
+class Limits(NamedTuple):
+    """The work allowed; by default the oracle's."""
+
+    arcs: int = 5_000_000
+    rounds: int = 6_000
+    mip_arcs: int = 150_000
+    mip_nodes: int | None = None
+
+
+_ORACLE_LIMITS = Limits()
 
 
 class Network(NamedTuple):
@@ -37,7 +48,7 @@ class Network(NamedTuple):
     machines: int
 
 
-def network_of(shop: Shop, machines: int) -> Network:
+def network_of(shop: Shop, machines: int, limits: Limits = _ORACLE_LIMITS) -> Network:
     """Some optimum is a list schedule: no job starts while another machine stands finished."""
     cell = int(np.gcd.reduce(shop.times))
     pairs = np.column_stack([shop.times // cell, shop.due])
@@ -46,7 +57,7 @@ def network_of(shop: Shop, machines: int) -> Network:
     lengths, due = types.T.copy()
     work = int(pairs[:, 0].sum())
     last_starts = (work - lengths) // machines
-    if last_starts.sum() > _MOST_ARCS or lengths.max() > _MOST_ARCS:
+    if last_starts.sum() > limits.arcs or lengths.max() > limits.arcs:
         raise TooLarge
     first_exit = max(-(-(work - (machines - 1) * int(lengths.max())) // machines), 0)
     horizon = int((last_starts + lengths).max())
@@ -82,9 +93,24 @@ def _to_exit(net: Network, prices: Floats, values: Floats, choices: Ints) -> Non
         values[start], choices[start] = least, choice
 
 
-@kernel
 def raise_prices(net: Network, prices: Floats, target: float, rounds: int, clock: Floats) -> float:
-    """Improve `prices` by the volume algorithm until their bound passes `target`; return it."""
+    """Improve `prices` until their bound passes `target`, and return that bound exactly.
+
+    The prices end as multiples of a power of two so large that no sum over paths is rounded.
+    """
+    _volume(net, prices, target, rounds, clock)
+    arcs = net.machines * (net.horizon // int(net.lengths.min())) + int(net.demand.sum())
+    largest_sum = arcs * (float(np.abs(prices).max()) + net.horizon * net.cell) + target
+    grain = 2.0 ** (math.frexp(largest_sum)[1] - 51)
+    if grain > 1:
+        raise TooLarge
+    prices[:] = np.rint(prices / grain) * grain
+    return _volume(net, prices, target, 1, clock)
+
+
+@kernel
+def _volume(net: Network, prices: Floats, target: float, rounds: int, clock: Floats) -> float:
+    """The volume algorithm. It leaves the best prices in `prices`, and returns their bound."""
     values, choices = np.empty(net.horizon + 1), np.empty(net.horizon + 1, np.int64)
     trial, shortfall, direction = prices.copy(), np.empty(len(prices)), np.zeros(len(prices))
     best, boldness, failures = -np.inf, 0.3, 0
@@ -131,14 +157,27 @@ def _useful_arcs(net: Network, prices: Floats, gap: float) -> np.ndarray:
 
 
 def solve_within(
-    shop: Shop, net: Network, prices: Floats, bound: float, target: int, run: Run
+    shop: Shop,
+    net: Network,
+    prices: Floats,
+    bound: float,
+    target: int,
+    run: Run,
+    limits: Limits = _ORACLE_LIMITS,
 ) -> tuple[Plan | None, int]:
     """The best plan of a tardiness up to `target`, if one is found, and a proved floor."""
-    kinds, starts = np.nonzero(_useful_arcs(net, prices, target - bound + 1e-6 * (1 + target)))
-    if len(kinds) > _MOST_MIP_ARCS or target > _MOST_TARDINESS:
+    kinds, starts = np.nonzero(_useful_arcs(net, prices, target - bound))
+    costs = np.maximum((starts + net.lengths[kinds]) * net.cell - net.due[kinds], 0)
+    kinds, starts, costs = (each[costs <= target] for each in (kinds, starts, costs))
+    if len(kinds) == 0:
+        return None, target + 1
+    if len(kinds) > limits.mip_arcs:
         raise TooLarge
     ends, arcs, ones = starts + net.lengths[kinds], np.arange(len(kinds)), np.ones(len(kinds))
-    costs = np.maximum(ends * net.cell - net.due[kinds], 0)
+    step = int(np.gcd.reduce(costs)) or target + 1
+    costs, most = costs // step, target // step
+    if most > _MOST_TARDINESS:
+        raise TooLarge
 
     def incidence(rows: Ints, count: int) -> sparse.sparray:
         return sparse.csr_array((ones, (rows, arcs)), shape=(count, len(arcs)))
@@ -153,18 +192,27 @@ def solve_within(
             LinearConstraint(
                 outflow, np.where(times < net.first_exit, entering, -np.inf), entering
             ),
-            LinearConstraint(costs[None], ub=target + 0.5),
+            LinearConstraint(costs[None], ub=most + 0.5),
         ],
         integrality=ones,
         bounds=Bounds(0, net.demand[kinds]),
-        options={"mip_rel_gap": 0, "time_limit": 0.95 * run.seconds_left},
+        options={
+            "mip_rel_gap": 0,
+            "time_limit": 0.95 * run.seconds_left,
+            "node_limit": limits.mip_nodes,
+        },
     )
-    if answer.status == 2:  # Infeasible.
-        return None, target + 1
-    proved = answer.mip_dual_bound if answer.status in (0, 1) and answer.mip_dual_bound else 0
-    floor = math.ceil(min(max(proved, 0), target + 1) - 0.01)
+    if most > TRUSTED_TARDINESS:
+        floor = 0
+    elif answer.status == 2:  # Infeasible.
+        floor = target + 1
+    else:
+        proved = answer.mip_dual_bound if answer.status in (0, 1) and answer.mip_dual_bound else 0
+        floor = min(step * math.ceil(min(max(proved, 0), most + 1) - 0.25), target + 1)
     if answer.x is None:
         return None, floor
     used = np.repeat(arcs, np.rint(answer.x).astype(int))  # By type, as the jobs are next.
+    if not np.array_equal(kinds[used], np.sort(net.type_of)):
+        return None, 0
     jobs = np.argsort(net.type_of, kind="stable")
     return list_plan(shop, jobs[np.argsort(starts[used], kind="stable")], net.machines), floor

@@ -5,49 +5,65 @@ import math
 
 from baselines.parallel_tardiness import flow, subsets
 from baselines.parallel_tardiness.search import Count, Counts, improve
-from baselines.parallel_tardiness.shop import shop_of
 from baselines.run import Run, Solution, TooLarge
 from sched_env.parallel_tardiness.instance import ParallelTardiness
 
+MOVES_PER_ITERATION = 1_000
 _QUICK_SUBSET_JOBS = 12
+_QUICK_JOBS = 50
+_QUICK_COUNTS = 4
+_QUICK_LIMITS = flow.Limits(arcs=10_000, rounds=1_500, mip_arcs=1_000, mip_nodes=20)
 
 
 def oracle(instance: ParallelTardiness, run: Run) -> Solution:
-    counts, jobs = Counts(shop_of(instance), run), instance.num_jobs
+    counts, jobs = Counts(instance, run), instance.num_jobs
     improve(counts, run, min(200 * jobs**2, 10_000 * jobs))
     for count in counts.open():
-        if counts.is_open(count) and not run.expired:
-            with contextlib.suppress(TooLarge):
-                _close(instance, counts, count, run)
+        _close(counts, count, flow.Limits(), subsets.MOST_JOBS, run)
     if run.time_limit < math.inf:
         improve(counts, run, math.inf)
-    return counts.solution(instance)
+    return counts.solution()
 
 
-def _close(instance: ParallelTardiness, counts: Counts, count: Count, run: Run) -> None:
-    shop, jobs = counts.shop, instance.num_jobs
-    if jobs > (subsets.MOST_JOBS if count.machines <= 2 else _QUICK_SUBSET_JOBS):
-        try:
-            return _close_by_flow(instance, counts, count, run)
-        except TooLarge:
-            if jobs > subsets.MOST_JOBS:
-                raise
-    counts.offer(count, subsets.best_plan(shop, count.machines, run.clock))
-    count.floor = int(count.tardiness)
-    return None
+def anytime(instance: ParallelTardiness, run: Run) -> Solution:
+    """`search`. A small instance first gets the oracle's steps, with little work allowed."""
+    counts, jobs = Counts(instance, run), instance.num_jobs
+    moves = min(200 * jobs**4, MOVES_PER_ITERATION * (run.iterations or math.inf))
+    if jobs <= _QUICK_JOBS:
+        first_moves = min(100 * jobs**2, moves)
+        improve(counts, run, first_moves)
+        moves -= first_moves
+        for count in counts.open()[: None if jobs <= _QUICK_SUBSET_JOBS else _QUICK_COUNTS]:
+            _close(counts, count, _QUICK_LIMITS, 15 if count.machines <= 2 else 13, run)
+    improve(counts, run, moves)
+    return counts.solution()
 
 
-def _close_by_flow(instance: ParallelTardiness, counts: Counts, count: Count, run: Run) -> None:
-    shop, net = counts.shop, flow.network_of(counts.shop, count.machines)
-    spare = counts.cost * (1 - 1e-14) - shop.machine_cost * count.machines
-    # The most tardiness with which this count would still beat the best plan.
-    target = int(min(spare / shop.tick_cost if shop.tick_cost else math.inf, count.tardiness - 1))
+def _close(counts: Counts, count: Count, limits: flow.Limits, subset_jobs: int, run: Run) -> None:
+    """By the flow, and by subsets where those are quicker or the flow proves too little."""
+    jobs = len(counts.shop.times)
+    subsets_first = jobs <= (subset_jobs if count.machines <= 2 else _QUICK_SUBSET_JOBS)
+    if not subsets_first and counts.is_open(count) and not run.expired:
+        with contextlib.suppress(TooLarge):
+            _close_by_flow(counts, count, limits, run)
+    if jobs <= subset_jobs and counts.is_open(count) and not run.expired:
+        with contextlib.suppress(TooLarge):
+            counts.offer(count, subsets.best_plan(counts.shop, count.machines, run.clock))
+            count.floor = count.tardiness
+
+
+def _close_by_flow(counts: Counts, count: Count, limits: flow.Limits, run: Run) -> None:
+    shop, net = counts.shop, flow.network_of(counts.shop, count.machines, limits)
+    target = counts.target(count)
     prices = flow.first_prices(shop, net, count.plan or counts.best)
-    bound = flow.raise_prices(net, prices, float(target), 6_000, run.clock)
-    count.floor = max(count.floor, math.ceil(bound - 1e-9 * abs(bound) - 1e-6))
+    bound = flow.raise_prices(net, prices, float(target), limits.rounds, run.clock)
+    count.floor = max(count.floor, math.ceil(bound))
     if count.floor <= target and not run.expired:
-        run.fallback = counts.solution(instance)
-        plan, floor = flow.solve_within(shop, net, prices, bound, target, run)
-        run.fallback, count.floor = None, max(count.floor, floor)
+        run.fallback = counts.solution()
+        try:
+            plan, floor = flow.solve_within(shop, net, prices, bound, target, run, limits)
+        finally:
+            run.fallback = None
+        count.floor = max(count.floor, floor)
         if plan is not None:
             counts.offer(count, plan)

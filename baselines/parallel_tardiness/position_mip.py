@@ -1,22 +1,44 @@
 """The paper's model (1) to (10), corrected, on HiGHS."""
 
+import math
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from baselines.parallel_tardiness import rules
-from baselines.parallel_tardiness.shop import Plan, Shop, cost_of, schedule_of, shop_of
+from baselines.parallel_tardiness.shop import (
+    Plan,
+    Shop,
+    count_of,
+    schedule_of,
+    shop_of,
+    tardiness_of,
+    whole_costs,
+)
 from baselines.run import Run, Solution
 from sched_env.parallel_tardiness.instance import ParallelTardiness
 
-_TRUSTED_TICKS = 100_000
-"""Past this much work, the solver's tolerance on the big M could hide a tick of tardiness."""
+TRUSTED_SIZE = 10**5
+"""HiGHS's bound counts up to this much work, in ticks, and this much cost, in steps.
+
+See `benchmarks.tolerances`.
+"""
 
 
 def position_mip(instance: ParallelTardiness, run: Run) -> Solution:
     shop = shop_of(instance)
     plan = rules.best_count(shop, rules.edd(shop, run), run)  # In case the solver finds nothing.
-    run.fallback = Solution(schedule_of(instance, shop, plan), shop.machine_cost)
+    whole = whole_costs(instance)
+
+    def steps(plan: Plan) -> int:
+        return whole.of(tardiness_of(shop, plan), count_of(plan))
+
+    def solution(plan: Plan, bound: int) -> Solution:
+        schedule = schedule_of(instance, shop, plan)
+        return Solution(schedule, float(bound * whole.step), bound == steps(plan))
+
+    run.fallback = solution(plan, whole.machine)
 
     # In units of the smaller cost, the solver's absolute gap of 1e-6 hides no real difference.
     unit = min(cost for cost in (shop.tick_cost, shop.machine_cost) if cost > 0)
@@ -33,13 +55,13 @@ def position_mip(instance: ParallelTardiness, run: Run) -> Solution:
         return run.fallback
     jobs = len(shop.times)
     machines, _, order = np.nonzero(answer.x[:binaries].reshape(-1, jobs, jobs) > 0.5)
-    plan = min(Plan(order, machines), plan, key=lambda each: cost_of(shop, each))
+    plan = min(Plan(order, machines), plan, key=steps)
 
-    bound = shop.machine_cost
-    if shop.times.sum() <= _TRUSTED_TICKS:
-        bound = max(bound, (answer.mip_dual_bound - 1e-4) * unit)
-    proved = answer.status == 0 and cost_of(shop, plan) <= bound + 2e-4 * unit
-    return Solution(schedule_of(instance, shop, plan), bound, proved)
+    bound = whole.machine
+    if max(shop.times.sum(), steps(plan), whole.tick, whole.machine) <= TRUSTED_SIZE:
+        proved = max(answer.mip_dual_bound, 0) * unit / whole.step
+        bound = max(bound, min(math.ceil(proved - 0.25), steps(plan)))
+    return solution(plan, bound)
 
 
 def _model(shop: Shop) -> tuple[np.ndarray, list[LinearConstraint], int]:

@@ -1,6 +1,5 @@
-"""`search`: annealing at the machine counts that could still be best."""
+"""Annealing at the machine counts that could still be best."""
 
-import math
 from dataclasses import dataclass
 
 from baselines.parallel_tardiness import rules
@@ -8,16 +7,15 @@ from baselines.parallel_tardiness.anneal import anneal
 from baselines.parallel_tardiness.bound import tardiness_bounds
 from baselines.parallel_tardiness.shop import (
     Plan,
-    Shop,
-    cost_of,
+    count_of,
     schedule_of,
     shop_of,
     tardiness_of,
+    whole_costs,
 )
 from baselines.run import Run, Solution
+from sched_env import fields
 from sched_env.parallel_tardiness.instance import ParallelTardiness
-
-MOVES_PER_ITERATION = 1_000
 
 
 @dataclass
@@ -28,12 +26,14 @@ class Count:
     floor: int
     """No schedule has less tardiness."""
     plan: Plan | None = None
-    tardiness: float = math.inf
+    tardiness: int = fields.MAX_TICK_SUM
 
 
 class Counts:
-    def __init__(self, shop: Shop, run: Run) -> None:
-        self.shop, self._mdd = shop, rules.mdd(shop, run)
+    def __init__(self, instance: ParallelTardiness, run: Run) -> None:
+        self.instance, self.costs = instance, whole_costs(instance)
+        self.shop = shop = shop_of(instance)
+        self._mdd = rules.mdd(shop, run)
         bound = tardiness_bounds(shop)
         self.counts: list[Count] = []
         for machines in range(shop.machines, 0 if shop.machine_cost else shop.machines - 1, -1):
@@ -41,35 +41,41 @@ class Counts:
             floor = self.counts[-1].floor if self.counts else 0
             hurry = run.clock[0] > 0.3 and self.counts
             self.counts.append(Count(machines, floor if hurry else max(floor, bound(machines))))
-        self.best, self.cost = self._mdd(shop.machines), math.inf
+        self.best = self._mdd(shop.machines)
+        self.cost = self.costs.of(fields.MAX_TICK_SUM, shop.machines)
         self.offer(self.counts[0], self.best)
         for count in sorted(self.counts[1:], key=self.least_cost):
             if self.is_open(count) and not run.expired:
                 self.offer(count, self._mdd(count.machines))
 
-    def least_cost(self, count: Count) -> float:
-        return self.shop.tick_cost * count.floor + self.shop.machine_cost * count.machines
+    def least_cost(self, count: Count) -> int:
+        return self.costs.of(count.floor, count.machines)
 
     def is_open(self, count: Count) -> bool:
-        return self.least_cost(count) < self.cost * (1 - 1e-14)
+        return self.least_cost(count) < self.cost
 
     def open(self) -> list[Count]:
         """The counts that could beat the best plan, the most promising first."""
-        tick = self.shop.tick_cost
         return sorted(
             filter(self.is_open, self.counts),
-            key=lambda c: self.least_cost(c) + 0.5 * tick * min(c.tardiness - c.floor, 1e30),
+            key=lambda c: self.least_cost(c) + self.costs.of(c.tardiness, c.machines),
         )
+
+    def target(self, count: Count) -> int:
+        """The most tardiness with which an open count would still beat the best plan."""
+        spare, tick = self.cost - 1 - self.costs.of(0, count.machines), self.costs.tick
+        return min(spare // tick, count.tardiness - 1) if tick else count.tardiness - 1
 
     def offer(self, count: Count, plan: Plan) -> None:
         if (tardiness := tardiness_of(self.shop, plan)) <= count.tardiness:
             count.plan, count.tardiness = plan, tardiness
-        if (cost := cost_of(self.shop, plan)) < self.cost:
+        if (cost := self.costs.of(tardiness, count_of(plan))) < self.cost:
             self.best, self.cost = plan, cost
 
-    def solution(self, instance: ParallelTardiness) -> Solution:
+    def solution(self) -> Solution:
         bound = min([self.cost, *map(self.least_cost, self.counts)])
-        return Solution(schedule_of(instance, self.shop, self.best), bound, not self.open())
+        schedule = schedule_of(self.instance, self.shop, self.best)
+        return Solution(schedule, float(bound * self.costs.step), bound == self.cost)
 
 
 def improve(counts: Counts, run: Run, moves: float) -> None:
@@ -87,13 +93,6 @@ def improve(counts: Counts, run: Run, moves: float) -> None:
                 anneal(shop, count.plan, count.machines, float(hot), length, count.floor, run),
             )
         moves, turn = moves - length, min(turn + 1, 60 + (turn + 1) % 6)
-
-
-def anytime(instance: ParallelTardiness, run: Run) -> Solution:
-    counts = Counts(shop_of(instance), run)
-    settled = 200 * instance.num_jobs**4
-    improve(counts, run, min(settled, MOVES_PER_ITERATION * (run.iterations or math.inf)))
-    return counts.solution(instance)
 
 
 def lower_bound(instance: ParallelTardiness) -> float:

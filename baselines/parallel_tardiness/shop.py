@@ -1,5 +1,7 @@
 """An instance as kernels see it, and the way from a plan back to a schedule."""
 
+import math
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +28,25 @@ class Plan(NamedTuple):
 
     jobs: Ints
     machines: Ints
+
+
+class WholeCosts(NamedTuple):
+    """The objective in whole steps, which compare exactly at any size."""
+
+    tick: int
+    machine: int
+    step: Fraction
+
+    def of(self, tardiness: int, machines: int) -> int:
+        return self.tick * tardiness + self.machine * machines
+
+
+def whole_costs(instance: ParallelTardiness) -> WholeCosts:
+    alpha = Fraction(str(instance.alpha))
+    denominator = alpha.denominator * instance.scale
+    tick, machine = alpha.numerator, int((1 - alpha) * denominator)
+    common = math.gcd(tick, machine)
+    return WholeCosts(tick // common, machine // common, Fraction(common, denominator))
 
 
 def shop_of(instance: ParallelTardiness) -> Shop:

@@ -28,7 +28,7 @@ FAMILY = Family(
         _rule("wspt-bf", paper.wspt_bf, "best fit over all open batches"),
         _rule("ropt", paper.ropt, "the best of wspt-jct, wspt-mct and wspt-bf"),
         cp_sat(cp.Model),
-        *search_and_oracle(oracle.anytime, oracle.oracle),
+        *search_and_oracle(oracle.anytime, oracle.oracle, revisions=(1, 1)),
     ),
     baseline="ropt",
     lower_bound=oracle.lower_bound,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselines.bounds import cost_step, rounding
 from baselines.clock import expired
 from baselines.periodic_maintenance.prices import Knapsack, most_periods, solve_period
 from baselines.periodic_maintenance.shop import Shop
@@ -17,8 +18,7 @@ from sched_env.instance import Floats, Ints
 from sched_env.jit import lean_kernel
 
 MOST_JOBS = 62
-_MOST_BATCHES = 3_000_000
-_MOST_STATES = 6_000_000
+MOST_STATES = 6_000_000
 _NEARLY = 1 + 1e-9
 
 _BATCH = np.dtype(
@@ -44,26 +44,29 @@ class _Options(NamedTuple):
 
 
 def best_within(
-    shop: Shop, sack: Knapsack, prices: Floats, gap: float, clock: Floats
+    shop: Shop, sack: Knapsack, prices: Floats, gap: float, most_states: int, clock: Floats
 ) -> Ints | None:
     """The optimum if it lies within `gap` of these prices' bound. Else None, or any packing."""
-    options = _options(shop, sack, prices, gap, clock)
+    options = _options(shop, sack, prices, gap, most_states // 2, clock)
     states = np.array([(2 ** len(prices) - 1, 0, 0, np.inf, 0, 0)], _STATE)
-    room = np.empty(_MOST_STATES, _STATE)
+    room = np.empty(most_states, _STATE)
+    tie = rounding(cost_step(shop.weights))
     layers, best_cost, best = [states], np.inf, None
     for slot in range(most_periods(shop) * shop.machines):
         count = _extend(shop, options, states, slot, gap, room, clock)
-        if count < 0 or sum(map(len, layers)) > _MOST_STATES:
+        if count < 0 or sum(map(len, layers)) > most_states:
             raise TooLarge
-        states = _best_of_each_set(room[:count])
+        states = _best_of_each_set(room[:count], tie)
         layers.append(states)
         if count and states["pending"][0] == 0 and states["cost"][0] < best_cost:
             best_cost, best = states["cost"][0], _packing(layers, len(prices))
     return best
 
 
-def _options(shop: Shop, sack: Knapsack, prices: Floats, gap: float, clock: Floats) -> _Options:
-    batches, edges = np.empty(_MOST_BATCHES, _BATCH), [0]
+def _options(
+    shop: Shop, sack: Knapsack, prices: Floats, gap: float, most: int, clock: Floats
+) -> _Options:
+    batches, edges = np.empty(most, _BATCH), [0]
     for period in range(most_periods(shop)):
         items = solve_period(shop, sack, prices, period, -gap)
         room, path = batches[edges[-1] :], np.zeros(items + 1, _STEP)
@@ -197,7 +200,7 @@ def _least_loss(shop: Shop, options: _Options, state: np.ndarray, slot: int, mos
     return total
 
 
-def _best_of_each_set(states: np.ndarray) -> np.ndarray:
+def _best_of_each_set(states: np.ndarray, tie: float) -> np.ndarray:
     """The cheapest; among equals the one with the heaviest last batch, which forbids least."""
     if len(states) == 0:
         return states.copy()
@@ -205,7 +208,7 @@ def _best_of_each_set(states: np.ndarray) -> np.ndarray:
     costs, weights = states["cost"][order], states["weight"][order]
     is_first = np.diff(states["pending"][order], prepend=-1) != 0
     firsts, sets = np.flatnonzero(is_first), np.cumsum(is_first) - 1
-    weights[costs > np.minimum.reduceat(costs, firsts)[sets] * (1 + 1e-14)] = -1
+    weights[costs > np.minimum.reduceat(costs, firsts)[sets] * (1 + tie)] = -1
     best = np.flatnonzero(weights == np.maximum.reduceat(weights, firsts)[sets])
     return states[order[best[np.diff(sets[best], prepend=-1) != 0]]]
 

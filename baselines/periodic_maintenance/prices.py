@@ -38,11 +38,13 @@ def knapsack_of(shop: Shop) -> Knapsack:
 def fluid_bound(shop: Shop) -> float:
     """The bound of Eastman, Even and Isaacs, plus the downtime that divisible jobs would meet."""
     times, weights, machines = shop.times, shop.weights, shop.machines
-    work, weight = np.cumsum(times, dtype=float), np.cumsum(weights)
+    work = np.cumsum(times, dtype=float)
     own = float((weights * times).sum())
     working = max((weights * work).sum() / machines + own * (machines - 1) / (2 * machines), own)
     stops = np.arange(machines * shop.uptime, work[-1], machines * shop.uptime, dtype=float)
-    waiting = weight[-1] - np.interp(stops, np.append(0, work), np.append(0, weight))
+    # Summed from the end: a difference of sums would lose light jobs behind heavy ones.
+    work_left, weight_left = (np.append(0, np.cumsum(each[::-1])) for each in (times, weights))
+    waiting = np.interp(work[-1] - stops, work_left, weight_left)
     return float(working + (shop.cycle - shop.uptime) * waiting.sum())
 
 
@@ -52,6 +54,14 @@ def first_prices(shop: Shop) -> Floats:
     before = np.cumsum(shop.times) - shop.times
     after = shop.weights.sum() - np.cumsum(shop.weights)
     return shop.weights * (before * pace + shop.times) + shop.times * pace * after
+
+
+def rounding_error(prices: Floats) -> float:
+    """The most by which floats misstate these prices' bound, or a schedule's losses.
+
+    It follows the prices, which a long downtime can make far larger than any cost.
+    """
+    return float((len(prices) + 4) ** 2 * np.finfo(float).eps * np.abs(prices).sum())
 
 
 @lean_kernel

@@ -88,6 +88,14 @@ def test_search_repeats_itself_and_beats_the_rules(problem, rival, share):
     assert one.objective <= share * baselines.solve(instance, rival).objective
 
 
+@pytest.mark.parametrize("settings", [{}, {"uptime": 10**6}, {"max_time": 60, "num_machines": 7}])
+def test_maintenance_search_starts_well_ahead_of_ropt_on_many_jobs(settings):
+    instance = sched_env.generate("periodic_maintenance", num_jobs=3_000, **settings)
+    one, other = (baselines.solve(instance, "search", iterations=500) for _ in range(2))
+    assert one.schedule == other.schedule
+    assert one.objective < 0.99 * baselines.solve(instance, "ropt").objective
+
+
 def test_maintenance_search_is_never_worse_than_ropt():
     for seed, max_time in enumerate((20, 60, 100)):
         instance = sched_env.generate("periodic_maintenance", seed, num_jobs=300, max_time=max_time)
