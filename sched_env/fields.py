@@ -96,6 +96,12 @@ def text(field: str, value: Any) -> str:
     return unicodedata.normalize("NFC", value)  # macOS writes accents apart from their letters.
 
 
+def label(field: str, value: Any) -> str:
+    """Text, or a whole number as text: a column of ids often holds those."""
+    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    return str(value) if is_whole and abs(value) < 2**64 else text(field, value)
+
+
 def time(field: str, value: Any) -> float:
     """A time of zero or more with at most three decimals."""
     number = real(field, value)
@@ -126,6 +132,8 @@ def each(
     limit: int = MAX_JOBS,
 ) -> tuple[Item, ...]:
     """A list with one value for each job (or other `item`), each passed through `read`."""
+    if hasattr(values, "to_numpy"):  # A pandas column or frame, in the order of its rows.
+        values = values.to_numpy()
     if isinstance(values, np.ndarray) and values.ndim > 0:
         values = values.tolist() if values.dtype != np.float32 else list(values)
     if not isinstance(values, list | tuple | range):

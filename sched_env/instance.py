@@ -32,7 +32,7 @@ class Instance(ABC):
         if self.name is not None:
             fields.text("name", self.name)
         if self.job_names is not None:
-            names = fields.each("job_names", self.job_names, fields.text, self.num_jobs)
+            names = fields.each("job_names", self.job_names, fields.label, self.num_jobs)
             first_use: dict[str, int] = {}
             for job, name in enumerate(names):
                 if first_use.setdefault(name, job) != job:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from _sched_env_scripts.options import add_instance_arguments, load_instance
+from _sched_env_scripts.options import add_instance_arguments, file_settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,11 +12,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     import sched_env
+    from sched_env.files.source import shared_out
 
-    instance = load_instance(options)
-    schedule = sched_env.load_schedule(
-        instance, options.schedule, encoding=options.encoding, decimal=options.decimal
+    settings = file_settings(options)
+    for_both = {name: settings.pop(name) for name in ("encoding", "decimal") if name in settings}
+    for_instance, for_schedule = shared_out(for_both, [options.source, options.schedule])
+    instance = sched_env.load(
+        options.source, options.problem, index=options.index, **settings, **for_instance
     )
+    schedule = sched_env.load_schedule(instance, options.schedule, **for_schedule)
     try:
         objective = sched_env.check(instance, schedule)
     except sched_env.SchedEnvError as error:

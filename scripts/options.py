@@ -67,6 +67,17 @@ def names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
 
+def column_and_header(text: str) -> tuple[str, str]:
+    column, equals, header = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=HEADER")
+    return column.strip().replace("-", "_"), header.strip()
+
+
+def row_numbers(text: str) -> list[int]:
+    return [] if text == "none" else [int(number) for number in names(text)]
+
+
 _FILE_FLAGS: dict[str, dict[str, Any]] = {
     "machines": {"type": int, "metavar": "M"},
     "uptime": {"type": float, "metavar": "T", "help": "periodic_maintenance"},
@@ -77,6 +88,15 @@ _FILE_FLAGS: dict[str, dict[str, Any]] = {
     "exponent": {"type": float, "metavar": "K", "help": "group_deterioration; default 1"},
     "objective": {"metavar": "O", "help": "group_deterioration: completion (default) or waiting"},
     "machine_columns": {"type": names, "metavar": "A,B", "help": "flow_shop: these, in order"},
+    "column": {
+        "type": column_and_header,
+        "action": "append",
+        "metavar": "NAME=HEADER",
+        "help": "such as due_date=Promised, or due_date=#3 for the third column",
+    },
+    "layout": {"metavar": "L", "help": "job-rows, job-columns, or a published format's name"},
+    "header_row": {"type": int, "metavar": "N", "help": "from 1, or 0 if there is none"},
+    "skip": {"type": row_numbers, "metavar": "N,N", "help": "the rows that hold no job, or none"},
     "sheet": {"metavar": "NAME", "help": "of a workbook with several tables"},
     "encoding": {"metavar": "E", "help": "where it cannot be told, such as cp1251"},
     "decimal": {"metavar": "MARK", "help": "'.' or ',', where a number could mean either"},
@@ -90,7 +110,14 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def file_settings(options: argparse.Namespace) -> dict[str, Any]:
-    return {name: value for name in _FILE_FLAGS if (value := getattr(options, name)) is not None}
+    given = {name: value for name in _FILE_FLAGS if (value := getattr(options, name)) is not None}
+    if pairs := given.pop("column", None):
+        given["columns"] = dict(pairs)
+        if len(given["columns"]) < len(pairs):
+            from sched_env import SchedEnvError
+
+            raise SchedEnvError("--column gives one name twice")
+    return given
 
 
 def add_instance_arguments(parser: argparse.ArgumentParser, metavar: str) -> None:
@@ -98,14 +125,6 @@ def add_instance_arguments(parser: argparse.ArgumentParser, metavar: str) -> Non
     parser.add_argument("--problem", metavar="P", help="needed for a job table")
     parser.add_argument("--index", type=int, metavar="I", help="in a file of several, from 0")
     add_file_flags(parser)
-
-
-def load_instance(options: argparse.Namespace) -> Any:
-    import sched_env
-
-    return sched_env.load(
-        options.source, options.problem, index=options.index, **file_settings(options)
-    )
 
 
 @contextlib.contextmanager

@@ -3,10 +3,11 @@
 import argparse
 import json
 import os
+import sys
 from pathlib import Path
 from typing import Any
 
-from _sched_env_scripts.options import add_instance_arguments, load_instance, solvers_silenced
+from _sched_env_scripts.options import add_instance_arguments, file_settings, solvers_silenced
 
 _OPERATIONS_SHOWN = 60
 
@@ -28,18 +29,25 @@ def run(options: argparse.Namespace) -> None:
     import baselines
     from sched_env import save_schedule
     from sched_env.files.atomic import write_text
+    from sched_env.files.loading import read
     from sched_env.files.schedules import CHARTS, TABLES
+    from sched_env.pictures.text import printable
 
     for path, kinds in ((options.output, TABLES), (options.gantt, CHARTS)):
         if path is not None:
             _require_writable(path, list(kinds), options.source)
-    instance, method = load_instance(options), options.method or "search"
+    reading = read(options.source, options.problem, options.index, file_settings(options))
+    instance, method = reading.instance, options.method or "search"
     if options.checkpoint:
         method = agents.load(options.checkpoint, options.method or "agent")
     with solvers_silenced():
         limits = {"time_limit": options.time_limit, "iterations": options.iterations}
         result = baselines.solve(instance, method, seed=options.seed, **limits)
 
+    print(printable(f"sched-env: read {options.source}: {reading.summary}"), file=sys.stderr)
+    caveats = [printable(f"note: {caveat}") for caveat in reading.caveats]
+    if options.json:
+        sys.stderr.writelines(f"sched-env: {caveat}\n" for caveat in caveats)
     try:
         if options.output and options.output.lower().endswith(".json"):
             write_text(options.output, json.dumps(result.to_dict()) + "\n")
@@ -48,7 +56,7 @@ def run(options: argparse.Namespace) -> None:
         if options.gantt:
             save_schedule(result.schedule, options.gantt)
     finally:
-        print(json.dumps(result.to_dict()) if options.json else _describe(result))
+        print(json.dumps(result.to_dict()) if options.json else _describe(result, caveats))
 
 
 def _require_writable(path: str, suffixes: list[str], source: str) -> None:
@@ -65,7 +73,7 @@ def _require_writable(path: str, suffixes: list[str], source: str) -> None:
         )
 
 
-def _describe(result: Any) -> str:
+def _describe(result: Any, caveats: list[str]) -> str:
     from baselines.evaluation.table import Table
     from sched_env.pictures.text import printable, text_chart
 
@@ -77,7 +85,8 @@ def _describe(result: Any) -> str:
     )
     if result.status != "optimal" and result.lower_bound is not None:
         title += f", lower bound {result.lower_bound:.12g}"
-    title += f", {result.seconds:.3f} s\n\n{text_chart(result.schedule).rstrip()}"
+    title = "\n".join([f"{title}, {result.seconds:.3f} s", *caveats])
+    title += f"\n\n{text_chart(result.schedule).rstrip()}"
     rows = [
         [printable(instance.job_name(job)), str(machine), f"{start:.15g}", f"{end:.15g}"]
         for job, machine, start, end in operations[:_OPERATIONS_SHOWN]

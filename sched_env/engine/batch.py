@@ -2,8 +2,7 @@
 
 import copy
 import math
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,10 +16,10 @@ from sched_env.engine.state import State
 from sched_env.engine.stepping import Outcome, Source, View
 from sched_env.engine.threads import Crew
 from sched_env.errors import SchedEnvError, unknown
-from sched_env.files.loading import load
+from sched_env.files.loading import instance_for
 from sched_env.instance import Instance
 from sched_env.problem import Problem
-from sched_env.registry import ENVIRONMENTS, from_dict, problem_of
+from sched_env.registry import ENVIRONMENTS, problem_of
 from sched_env.schedule import Schedule
 
 Observation = dict[str, np.ndarray]
@@ -48,19 +47,15 @@ class Batch:
     ) -> None:
         if environment not in ENVIRONMENTS:
             raise unknown("environment", environment, ENVIRONMENTS)
-        if instance is not None and settings:
-            raise SchedEnvError(
-                f"give either an instance or generator settings ({', '.join(settings)}), not both"
-            )
         self.environment = environment
-        self.instances = () if instance is None else _listed(instance, self.problem)
+        self.instances = () if instance is None else _listed(instance, self.problem, settings)
         self._raise_on_illegal = (
             fields.choice("on_illegal", on_illegal, ("replace", "raise")) == "raise"
         )
         self._crew = Crew(fields.whole("num_threads", num_threads, 1, 256))
 
         dynamics = self.dynamics
-        generator = self.problem.generator.from_settings(settings)
+        generator = self.problem.generator.from_settings({} if self.instances else settings)
         sizes = [dynamics.size(listed) for listed in self.instances] or [generator.size]
         jobs, machines = map(max, zip(*sizes, strict=True))
         slots = max(dynamics.slots(*each) for each in sizes) if dynamics.slots else 0
@@ -208,9 +203,11 @@ class Batch:
         self._crew.close()
 
 
-def _listed(given: Any, problem: Problem) -> tuple[Instance, ...]:
+def _listed(given: Any, problem: Problem, settings: dict[str, Any]) -> tuple[Instance, ...]:
     several = isinstance(given, Sequence) and not isinstance(given, str)
-    instances = tuple(map(_as_instance, given if several else [given]))
+    instances = tuple(
+        instance_for(problem, each, settings) for each in (given if several else [given])
+    )
     if not instances:
         raise SchedEnvError("the list of instances is empty")
     for instance in instances:
@@ -219,9 +216,3 @@ def _listed(given: Any, problem: Problem) -> tuple[Instance, ...]:
                 f"this environment plays {problem.name} instances, not {instance.problem}"
             )
     return instances
-
-
-def _as_instance(given: Any) -> Any:
-    if isinstance(given, str | os.PathLike):
-        return load(given)
-    return from_dict(given) if isinstance(given, Mapping) else given

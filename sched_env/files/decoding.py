@@ -3,9 +3,11 @@
 import codecs
 import logging
 import re
+import unicodedata
 from pathlib import Path
 
 from sched_env.errors import SchedEnvError
+from sched_env.files import headers
 
 MAX_BYTES = 50_000_000
 
@@ -47,6 +49,10 @@ def decode(data: bytes, encoding: str | None, source: object) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
+def has_mark(data: bytes) -> bool:
+    return data.startswith(tuple(_MARKS))
+
+
 def _marked(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
@@ -65,25 +71,56 @@ def _decoded(data: bytes, encoding: str) -> str | None:
 
 
 def _guessed(data: bytes, source: object) -> str:
-    """The one code page in which the text reads naturally.
+    """The one code page that spells a header we know, or else in which the text reads naturally.
 
     Statistical detectors need far more text than a few job names.
     """
-    shares = {name: _everyday_share(_decoded(data, name), name) for name in _CHINESE}
-    chinese = max(shares, key=shares.__getitem__)
-    fitting = [chinese] * (shares[chinese] > 0.6) + ["cp1252"] * _is_western(
-        _decoded(data, "cp1252")
-    )
+    texts = {name: _decoded(data, name) for name in _CODE_PAGES}
+    fitting = [name for name in _CODE_PAGES if _has_known_word(texts[name])]
+    if len(fitting) != 1:
+        shares = {name: _everyday_share(texts[name], name) for name in _CHINESE}
+        chinese = max(shares, key=shares.__getitem__)
+        fitting = [chinese] * (shares[chinese] > 0.6) + ["cp1252"] * _is_western(texts["cp1252"])
+        if _may_be_korean(texts["cp949"]):
+            fitting = []  # Its syllables have the codes of everyday Chinese characters.
     if len(fitting) != 1:
         line = data.count(b"\n", 0, len(re.split(rb"[\x80-\xff]", data, maxsplit=1)[0])) + 1
         raise SchedEnvError(
-            f"line {line}: the file is not UTF-8 and its code page is unclear; save it as UTF-8, "
-            "or give an encoding such as cp1252, cp1251, gbk or big5"
+            f"line {line}: the file is not UTF-8 and its code page is unclear; give --encoding, "
+            "such as cp1252 (Western), cp1251 (Cyrillic), gbk or big5 (Chinese), "
+            "cp949 (Korean) or cp932 (Japanese)"
         )
     notes.warning("%s: not UTF-8; read as %s", source, fitting[0])
     return fitting[0]
 
 
+def _has_known_word(text: str | None) -> bool:
+    words = _NOT_ASCII.findall((text or "")[:2000])
+    return any(len(word) > 1 and word.isalpha() and headers.is_known(word) for word in words)
+
+
+def _may_be_korean(text: str | None) -> bool:
+    letters = {c for c in (text or "")[:100_000] if c.isalpha() and not c.isascii()}
+    # The 2,350 syllables in use are those of EUC-KR, which spells the others in eight bytes.
+    syllables = {c for c in letters if "가" <= c <= "힣" and len(c.encode("euc_kr")) == 2}
+    if not letters or len(syllables) < 0.9 * len(letters):
+        return False
+    return len(letters) >= 8 or 2 * sum(map(_is_plain_syllable, syllables)) >= len(letters)
+
+
+def _is_plain_syllable(syllable: str) -> bool:
+    """Nouns rarely have a doubled consonant, a cluster or a rare vowel."""
+    first, vowel, *last = (
+        unicodedata.name(part).split()[-1] for part in unicodedata.normalize("NFD", syllable)
+    )
+    return (
+        not first.startswith("SSANG")
+        and vowel not in ("YAE", "WAE", "WE")
+        and set(last) <= {"KIYEOK", "NIEUN", "RIEUL", "MIEUM", "PIEUP", "SIOS", "IEUNG"}
+    )
+
+
+_CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp950", "cp949", "cp932")
 _CHINESE = {"gb18030": (b"\xa1\xa1", b"\xd7\xfe", 0xA1), "cp950": (b"\xa1\x40", b"\xc6\x7e", 0x40)}
 """Each code page's range of everyday characters, and their least second byte."""
 

@@ -1,147 +1,108 @@
-"""CSV, TSV and xlsx files as rows of cells, from the header on."""
+"""From a file's lines to a header and a line a job, whichever way the table runs."""
 
-import csv
-import io
-import itertools
-import re
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from sched_env import fields
-from sched_env.errors import SchedEnvError, unknown
-from sched_env.files import headers
-
-_HEADER_WITHIN = 50
-_DELIMITERS = (";", "\t", "|", ",")  # The comma is last, so a lone column keeps decimal commas.
-_MOST_CELLS = 5 * fields.MAX_OPERATIONS
-_MOST_UNPACKED_BYTES = 400_000_000
-
-
-class Line(NamedTuple):
-    number: int
-    """The row number that a spreadsheet shows."""
-    cells: list[Any]
-    """Text is stripped, a blank is None, and blanks at the end are gone."""
+from sched_env.errors import SchedEnvError
+from sched_env.files import heading, numerals, patterns
+from sched_env.files.lines import TOP, Line, transposed
+from sched_env.files.options import JOB_COLUMNS, JOB_ROWS, Doubt, Options
+from sched_env.files.orientation import has_labels, layout_of
 
 
 class Grid(NamedTuple):
-    header: Line
+    header: list[Any]
+    header_number: int
+    """0 if the file has no header: columns then go by number."""
     lines: list[Line]
-    delimiter: str = ""
+    above: list[int]
+    """The rows left out as a title."""
+    layout: str | None
+    """None if nothing shows which way the jobs run; `lines` are then the rows."""
+    numbers: Sequence[int]
+    """The number in the file of each place in a line."""
 
 
-def _lines(rows: Iterable[Sequence[Any]]) -> Iterator[Line]:
-    seen = 0
-    for number, row in enumerate(rows, 1):
-        seen += len(row) + 1
-        if seen > _MOST_CELLS:
-            raise SchedEnvError(f"has more than the limit of {_MOST_CELLS:,} cells")
-        cells = [
-            cell.strip().strip("\u200b\ufeff") or None if isinstance(cell, str) else cell
-            for cell in row
-        ]
-        while cells and cells[-1] is None:
-            cells.pop()
-        if cells:
-            yield Line(number, cells)
-
-
-def _best_header(top: Sequence[Line]) -> tuple[tuple[int, int], int]:
-    """The likeness and the place of the line that is most like a header."""
-    likenesses = [headers.likeness(line.cells) for line in top]
-    best = max(likenesses, default=(0, 0))
-    return best, likenesses.index(best) if top else 0
-
-
-def _grid(lines: Iterator[Line], most_rows: int, delimiter: str = "") -> Grid:
-    top = list(itertools.islice(lines, _HEADER_WITHIN))
-    likeness, place = _best_header(top)
-    if likeness == (0, 0):
-        raise SchedEnvError("has no header row that names its columns" if top else "is empty")
-    for line in top[:place]:
-        if len(line.cells) == len(top[place].cells) > 2 and headers.likeness(line.cells)[1] <= 1:
-            raise SchedEnvError(
-                f"row {line.number} looks like data, but the header is in row {top[place].number}"
-            )
-    rows = list(itertools.islice(itertools.chain(top[place + 1 :], lines), most_rows + 2))
-    if len(rows) > most_rows + 1:  # One may be a total.
-        raise SchedEnvError(f"has more than the limit of {most_rows:,} rows")
-    if not rows:
-        raise SchedEnvError(f"has no rows under its header in row {top[place].number}")
-    return Grid(top[place], rows, delimiter)
-
-
-def text_grid(text: str, most_rows: int) -> Grid:
-    def rows(part: str, delimiter: str) -> Iterator[list[str]]:
-        reader = csv.reader(
-            io.StringIO(part, newline=""), delimiter=delimiter, skipinitialspace=True
+class NoHeader(Doubt):
+    def __init__(self) -> None:
+        super().__init__(
+            "has no header row that names its columns",
+            "give --header-row N, or --header-row 0 if a job is in every row "
+            f"(with --layout {JOB_COLUMNS}, in every column)",
         )
-        try:
-            yield from reader
-        except csv.Error as error:
-            raise SchedEnvError(f"line {reader.line_num}: {error}; is a quote left open?") from None
-
-    def likeness(delimiter: str) -> tuple[int, int]:
-        return _best_header(
-            list(itertools.islice(_lines(rows(text[:100_000], delimiter)), _HEADER_WITHIN))
-        )[0]
-
-    declared = re.match(r'"?sep=([;,\t|])', text)
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=likeness)
-    grid = _grid(_lines(rows(text, delimiter)), most_rows, delimiter)
-    for line in grid.lines if '"' in text else ():
-        for later in (part for cell in line.cells if cell for part in cell.splitlines()[1:]):
-            if later.count(delimiter) >= max(len(grid.header.cells) - 1, 1) and re.search(
-                r"\d", later
-            ):
-                raise SchedEnvError(
-                    f"row {line.number}: a cell takes in the rows after it; is a quote left open?"
-                )
-    return grid
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
+def grid_of(lines: list[Line], options: Options, named: Collection[str]) -> Grid:
+    """`named` holds the headers that the user has named, as `headers.normal` spells them."""
+    if not lines:
+        raise SchedEnvError("is empty")
+    layout = options.layout
+    if layout is not None:
+        fields.choice("the layout of a table", layout, (JOB_ROWS, JOB_COLUMNS))
+    if options.header_row == 0 or (layout and options.header_row is None and _is_bare(lines)):
+        return _without_header(lines, layout or JOB_ROWS)
 
+    at = _header_place(lines, options.header_row, named)
+    if at is None:  # With the jobs across, the names are in the first column.
+        width = len(lines[-1].cells)
+        first = next(place for place, line in enumerate(lines) if len(line.cells) >= width)
+        if (layout or _layout(lines[first].cells, lines[first:], named)) != JOB_COLUMNS:
+            raise NoHeader
+        return _across(lines[first:], lines[:first])
 
-def workbook_grid(data: bytes, most_rows: int, sheet: str | None) -> Grid:
-    import openpyxl  # Slow to import.
-
-    try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            > _MOST_UNPACKED_BYTES
-        ):
-            raise SchedEnvError(
-                f"unpacks to more than the limit of {_MOST_UNPACKED_BYTES // 10**6} MB"
-            )
-        with warnings.catch_warnings(action="ignore"):  # About styles and other things not read.
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = {each.title: each for each in book.worksheets}
-            for each in sheets.values():
-                each.reset_dimensions()  # Some programs write wrong ones, which would cut rows off.
-            if sheet is not None and sheet not in sheets:
-                raise unknown("sheet", sheet, sheets)
-            return _grid(_lines(sheets[sheet or _only_table(sheets)].values), most_rows)
-    except SchedEnvError:
-        raise
-    except Exception as error:  # A damaged workbook can fail anywhere inside openpyxl.
-        raise SchedEnvError(
-            f"is not a readable xlsx workbook ({type(error).__name__}: {error})"
-        ) from None
-
-
-def _only_table(sheets: dict[str, Any]) -> str:
-    known = {
-        title: _best_header(list(itertools.islice(_lines(sheet.values), _HEADER_WITHIN)))[0]
-        for title, sheet in sheets.items()
-    }
-    best = max(known, key=known.__getitem__)
-    tables = [title for title in known if known[title][0] >= max(min(known[best][0], 2), 1)]
-    if len(tables) > 1:
-        raise SchedEnvError(
-            f"has a table on each of the sheets {', '.join(tables)}: name one as the sheet"
+    header, first, after = heading.whole_header(lines, at, options.header_row is not None)
+    layout = layout or _layout(header, lines[after:], named)
+    if options.header_row is None and (stray := heading.data_above(lines, first)):
+        raise Doubt(
+            f"row {stray.number} looks like data, but the header seems to be row "
+            f"{lines[at].number}",
+            "give --header-row N, or --header-row 0 if there is none",
         )
-    return best
+    if after == len(lines):
+        raise SchedEnvError(f"has no rows under its header in row {lines[at].number}")
+    if layout == JOB_COLUMNS:
+        return _across([Line(lines[at].number, header), *lines[after:]], lines[:first])
+    width = max(len(header), *(len(line.cells) for line in lines[after:]))
+    above = [line.number for line in lines[:first]]
+    return Grid(header, lines[at].number, lines[after:], above, layout, range(1, width + 1))
+
+
+def _header_place(lines: list[Line], row: int | None, named: Collection[str]) -> int | None:
+    if row is None:
+        return heading.find_header(lines, named)
+    numbers = [line.number for line in lines]
+    if row not in numbers:
+        raise SchedEnvError(f"--header-row is {row}, but that row is empty")
+    return numbers.index(row)
+
+
+def _is_bare(lines: list[Line]) -> bool:
+    """Numbers alone, and not under a row that numbers the columns."""
+    cells = (cell for line in lines[:TOP] for cell in line.cells)
+    return all(map(numerals.is_number, cells)) and not patterns.counts(lines[0].cells)
+
+
+def _layout(header: list[Any], body: list[Line], named: Collection[str]) -> str | None:
+    body = body[:TOP]
+    left = min((line.cells.index(line.filled[0]) for line in body), default=0)
+    corner, *top = header[left : left + TOP] or [None]
+    side = [line.at(left) for line in body if line.at(left) is not None]
+    return layout_of(corner, [cell for cell in top if cell is not None], side, named)
+
+
+def _across(lines: list[Line], above: list[Line]) -> Grid:
+    header, *jobs = columns = transposed(lines)
+    if not has_labels(header.at(0), header.cells[1:]):
+        header, jobs = Line(0, ["job"]), columns
+    if not jobs:
+        raise SchedEnvError(f"has no columns beside its headers in column {header.number}")
+    title, numbers = [line.number for line in above], [line.number for line in lines]
+    return Grid(header.cells, header.number, jobs, title, JOB_COLUMNS, numbers)
+
+
+def _without_header(lines: list[Line], layout: str) -> Grid:
+    numbers: Sequence[int] = range(1, max(len(line.cells) for line in lines) + 1)
+    if layout == JOB_COLUMNS:
+        lines, numbers = transposed(lines), [line.number for line in lines]
+    return Grid([None] * len(numbers), 0, lines, [], layout, numbers)

@@ -1,46 +1,86 @@
-"""What the columns of a table may be called."""
+"""What a header, or a row's label, names."""
 
+import functools
 import re
 import unicodedata
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-NAMES = {
-    "job": "job jobname jobid jobno jobnumber name task taskname id order orderid j 工件 任务 订单",
-    "processing_time": "processingtime processingtimes p pj duration time proctime ptime 加工时间",
-    "weight": "weight weights w wj 权重",
-    "due_date": "duedate duedates d dj due ddate 交货期",
-    "group": "group groups g family 组",
-    "rate": "rate rates deteriorationrate 恶化率",
-    "setup_rate": "setuprate setuprates setup beta",
-    "machine": "machine machineid m",
-    "start": "start starttime begin",
-    "end": "end endtime finish completion",
-}
-"""Each column's headers, as `normal` spells them. Of several for `job`, the first here counts."""
+from sched_env.files.vocabulary import ASIDES, MACHINE_STEMS, OPERATIONS
+from sched_env.files.vocabulary import COLUMNS as COLUMNS
 
-_COLUMN_OF = {name: column for column, names in NAMES.items() for name in names.split()}
-_MACHINE = re.compile(r"(?:m|machine|p|processingtime|stage|op|operation|机器)(\d{1,4})")
+_ALL = COLUMNS | ASIDES
+_OPERATION = re.compile(rf"\b({OPERATIONS.replace(' ', '|')})(.?(ing|er)|[ey]?s?)\b")
+
+
+class Meaning(NamedTuple):
+    column: str
+    loose: bool
+    rank: int
+
+
+def _words(header: Any) -> str:
+    """Without case, accents, punctuation, or a unit in brackets."""
+    text = unicodedata.normalize("NFKD", "" if header is None else str(header)[:200]).casefold()
+    text = "".join(c for c in text if not "\u0300" <= c <= "\u036f")
+    text = re.sub(r"[(\[]\D*[)\]]\s*$", "", unicodedata.normalize("NFC", text))
+    return re.sub(r"[\W_]+", " ", text).strip() or text.strip()
 
 
 def normal(header: Any) -> str:
-    """Without case, spacing, punctuation, or a unit in brackets."""
-    text = unicodedata.normalize("NFKC", str(header or "")[:200]).casefold()
-    return re.sub(r"[\W_]", "", re.sub(r"[(\[]\D*[)\]]\s*$", "", text))
+    return _words(header).replace(" ", "")
+
+
+_MEANINGS = {
+    normal(name): Meaning(column, loose, rank)
+    for loose in (True, False)
+    for column, names in _ALL.items()
+    for rank, name in enumerate((names.other if loose else names.usual).split())
+}
+
+
+@functools.lru_cache(4096)
+def meaning(header: Any) -> Meaning | None:
+    if not isinstance(header, str):
+        return None
+    if exact := _MEANINGS.get(normal(header)):
+        return exact
+    halves = [_MEANINGS.get(normal(half)) for half in re.split(r"[/\\]", header[:200])]
+    if {half and half.column for half in halves} == {"job", "machine"}:
+        return halves[0]  # A table's corner, which heads the labels under it.
+    words = _words(header)
+    fitting = (column for column, names in _ALL.items() if re.search(names.pattern, words))
+    return next((Meaning(column, True, len(_MEANINGS)) for column in fitting), None)
 
 
 def column_named(header: Any) -> str | None:
-    return _COLUMN_OF.get(normal(header))
+    found = meaning(header)
+    return found.column if found else None
+
+
+def matters(header: Any) -> bool:
+    found = meaning(header)
+    return found is not None and _ALL[found.column].matters
+
+
+def stem_and_number(header: Any) -> tuple[str, int] | None:
+    found = re.fullmatch(r"(\D+)(\d{1,6})", normal(header))
+    return (found[1], int(found[2])) if found else None
 
 
 def machine_number(header: Any) -> int | None:
-    found = _MACHINE.fullmatch(normal(header))
-    return int(found[1]) if found else None
+    stem, number = stem_and_number(header) or ("", None)
+    return number if stem in MACHINE_STEMS.split() or column_named(stem) == "machine" else None
 
 
-def likeness(row: Sequence[Any]) -> tuple[int, int]:
-    """How much a row looks like a header: its known names, and then its words."""
-    words = [cell for cell in row if isinstance(cell, str) and any(map(str.isalpha, cell[:200]))]
-    return sum(
-        column_named(word) is not None or machine_number(word) is not None for word in words
-    ), len(words)
+def is_numbered_job(label: Any) -> bool:
+    """Like J1 or `Order 7`."""
+    found = stem_and_number(label)
+    return found is not None and column_named(found[0]) == "job"
+
+
+def is_operation(header: Any) -> bool:
+    return bool(_OPERATION.search(_words(header)))
+
+
+def is_known(header: Any) -> bool:
+    return meaning(header) is not None or machine_number(header) is not None

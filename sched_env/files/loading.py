@@ -3,15 +3,22 @@
 import dataclasses
 import os
 import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from sched_env import fields
 from sched_env.errors import SchedEnvError
-from sched_env.files.published import is_published, read_published
-from sched_env.files.source import Source, opened
+from sched_env.files.decoding import notes
+from sched_env.files.grids import NoHeader
+from sched_env.files.job_table import read_job_table
+from sched_env.files.options import OPTION_NAMES, Options
+from sched_env.files.published import WHAT_FITS, is_published, read_published
+from sched_env.files.reading import Reading
+from sched_env.files.source import Source, opened, shared_out
 from sched_env.flow_shop.taillard import TAILLARD, taillard
 from sched_env.instance import Instance
+from sched_env.problem import Problem
 from sched_env.registry import PROBLEMS, from_dict, problem_named
 
 
@@ -23,33 +30,49 @@ def load(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Mapping[str, str | int | None] | None = None,
+    layout: str | None = None,
+    header_row: int | None = None,
+    skip: Sequence[int] | None = None,
     **settings: Any,
 ) -> Instance:
     """The built-in instance of this name, or the one in a file.
 
     A file is JSON, a published benchmark, or a job table (CSV, TSV or xlsx). A table needs
     `problem`, and the shop's `settings` such as `machines`; elsewhere they override the file's.
-    `index` picks one instance, from 0, out of a file of several. `sheet`, `encoding` and `decimal`
-    (the mark, "." or ",") are for when an error asks for them.
+    `index` picks one instance, from 0, out of a file of several. The rest are for when an error
+    asks for the flag of that name:
+
+    - `columns`: the header of each column, as in `{"due_date": "Promised"}`; None for no column.
+    - `layout`: "job-rows", "job-columns", or the name of a published format.
+    - `header_row`: its number from 1, or 0 if there is none.
+    - `skip`: the numbers of all rows under the header that hold no job.
+    - `sheet`, `encoding`, and `decimal`: the mark, "." or ",".
     """
-    instances = _read(source, problem, sheet, encoding, decimal, settings)
-    if index is None and len(instances) > 1:
+    file = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "columns": columns}
+    shape = {"layout": layout, "header_row": header_row, "skip": skip}
+    return noted(source, read(source, problem, index, file | shape | settings))
+
+
+def read(source: Any, problem: str | None, index: int | None, keywords: dict[str, Any]) -> Reading:
+    """As `load`, but what it would note is left to the caller."""
+    readings = _read_all(source, problem, keywords)
+    if index is None and len(readings) > 1:
         raise SchedEnvError(
-            f"{source}: holds {len(instances)} instances; give an index "
-            f"from 0 to {len(instances) - 1}"
+            f"{source}: holds {len(readings)} instances; give --index from 0 to {len(readings) - 1}"
         )
-    return instances[fields.whole("index", index or 0, 0, len(instances) - 1)]
+    return readings[fields.whole("index", index or 0, 0, len(readings) - 1)]
 
 
-def load_all(
-    source: Any,
-    problem: str | None = None,
-    *,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    **settings: Any,
-) -> list[Instance]:
+def noted(source: Any, reading: Reading) -> Instance:
+    if reading.left_out:
+        notes.warning("%s: left out %s", source, reading.left_out)
+    for caveat in reading.caveats:
+        notes.warning("%s: %s", source, caveat)
+    return reading.instance
+
+
+def load_all(source: Any, problem: str | None = None, **keywords: Any) -> list[Instance]:
     """Every instance in a file or a folder. Those without a name get their file's."""
     paths = [source]
     if Path(source).is_dir():
@@ -59,55 +82,76 @@ def load_all(
     if not paths:
         raise SchedEnvError(f"{source}: the folder holds no files")
     named = []
-    for path in paths:
-        instances = _read(path, problem, sheet, encoding, decimal, settings)
+    for path, own in zip(paths, shared_out(keywords, paths), strict=True):
+        instances = [noted(path, reading) for reading in _read_all(path, problem, own)]
         for index, instance in enumerate(instances):
             name = Path(path).name + f"[{index}]" * (len(instances) > 1)
             named.append(instance if instance.name else dataclasses.replace(instance, name=name))
     return named
 
 
-def _read(
-    path: Any,
-    problem: str | None,
-    sheet: str | None,
-    encoding: str | None,
-    decimal: str | None,
-    settings: dict[str, Any],
-) -> list[Instance]:
+def instance_for(problem: Problem, given: Any, settings: dict[str, Any]) -> Any:
+    """What an environment of `problem` was given as an instance, with the settings beside it."""
+    is_path = isinstance(given, str | os.PathLike)
+    shop = (field.name for field in dataclasses.fields(problem.instance))
+    usable = {"index", "machines", "machine_columns", *OPTION_NAMES, *shop} if is_path else set()
+    if others := [name for name in settings if name not in usable]:
+        raise SchedEnvError(
+            f"give either an instance or generator settings ({', '.join(others)}), not both"
+        )
+    if is_path:
+        return load(given, problem.name, **settings)
+    return from_dict(given) if isinstance(given, Mapping) else given
+
+
+def _read_all(path: Any, problem: str | None, keywords: dict[str, Any]) -> list[Reading]:
+    settings = dict(keywords)
+    options = Options.taken_from(settings)
     if isinstance(path, str) and re.fullmatch(r"ta\d+", path) and not Path(path).is_file():
         if path not in TAILLARD:
             raise SchedEnvError(f"{path}: Taillard's instances run from ta001 to ta120")
-        return [_with_settings(taillard(path).to_dict(), problem, settings)]
-    with opened(path, encoding, decimal, sheet) as source:
+        options.allow_only((), f"{path}, which is built in")
+        instance = _with_settings(taillard(path).to_dict(), problem, settings)
+        return [Reading(instance, "Taillard's built-in instances")]
+    with opened(path, options) as source:
         if source.is_json:
-            data = source.json()
+            return [Reading(_with_settings(source.json(), problem, settings), "JSON")]
+        if source.text and is_published(source.text, options):
+            form, instances = read_published(source.text, problem, options)
             return [
-                _with_settings(data, problem, settings)
-                if isinstance(data, dict)
-                else from_dict(data)
+                Reading(
+                    _with_settings({"problem": form.problem, **data}, problem, settings),
+                    form.description,
+                )
+                for data in instances
             ]
-        if is_published(source.text):
-            return [_with_settings(data, problem, settings) for data in read_published(source.text)]
-        return [_from_table(source, problem, dict(settings))]
+        return [_from_table(source, problem, settings)]
 
 
-def _with_settings(data: dict[str, Any], problem: str | None, settings: dict[str, Any]) -> Instance:
+def _with_settings(data: Any, problem: str | None, settings: dict[str, Any]) -> Instance:
+    if not isinstance(data, dict):
+        return from_dict(data)
     if problem is not None and data.setdefault("problem", problem) != problem_named(problem).name:
         raise SchedEnvError(f"is an instance of {data['problem']}, not {problem}")
     return from_dict(data | settings)
 
 
-def _from_table(source: Source, problem: str | None, settings: dict[str, Any]) -> Instance:
-    with source.table(fields.MAX_JOBS) as table:
-        if problem is None:
-            raise SchedEnvError(f"a job table needs a problem: one of {', '.join(PROBLEMS)}")
-        definition = problem_named(problem)
-        columns = {"job_names": table.job_names(), **definition.read_table(table, settings)}
-        try:
-            return definition.instance.from_fields(columns | settings)
-        except SchedEnvError as error:
-            job = re.search(r"\bjob (\d+)", str(error))
-            if job is None or int(job[1]) >= len(table.lines):
-                raise
-            raise SchedEnvError(f"row {table.lines[int(job[1])].number}: {error}") from None
+def _from_table(source: Source, problem: str | None, settings: dict[str, Any]) -> Reading:
+    chosen = settings.get("machine_columns")
+    try:
+        table = source.table(fields.MAX_JOBS, chosen if isinstance(chosen, list | tuple) else ())
+    except NoHeader as error:
+        raise SchedEnvError(f"{error}; {WHAT_FITS}" if source.text else str(error)) from None
+    # Lines that split into no columns, under no name that we know, are hardly a table.
+    is_table = not source.text or len(table.header) > 1 or table.places("processing_time")
+    if not is_table and source.options.header_row is None and not table.given:
+        raise SchedEnvError(
+            f"fits no format; for a lone column, give {table.column_flag('processing_time', 0)}; "
+            f"{WHAT_FITS}"
+        )
+    if problem is None:
+        raise SchedEnvError(f"a job table needs a problem: give --problem {', '.join(PROBLEMS)}")
+    reading = read_job_table(table, problem_named(problem), settings)
+    if source.sheet:
+        return reading._replace(form=f"the sheet {source.sheet!r}, {reading.form}")
+    return reading

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from sched_env.errors import SchedEnvError
+from sched_env.files.cells import Uncomputed
 
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+([.,])?[0-9]*|([.,])[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -16,6 +17,7 @@ _GROUPED = re.compile(
 _DATE = re.compile(
     r"\d+[-/.]\d+[-/.]\d+|\d+[/:]\d+|\d+[- ][A-Za-z]{3}\b|[A-Za-z]{3}[- ]\d+|\d+[年月]"
 )
+_DURATION = re.compile(r"[\d.,]+ ?(s|secs?|m|mins?|minutes?|h|hrs?|hours?|d|days?)\.?|\d+(:\d\d)+")
 _LONGEST = 60
 
 
@@ -58,6 +60,8 @@ def to_number(cell: Any, mark: str | None, mark_was_given: bool) -> float:
     """Raises the cause alone; the caller knows the place."""
     if cell is None:
         raise SchedEnvError("the cell is blank")
+    if isinstance(cell, Uncomputed):
+        raise SchedEnvError(cell.fault)
     if not is_number(cell):
         dated = isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
         text = str(cell)[:_LONGEST]
@@ -74,10 +78,24 @@ def to_number(cell: Any, mark: str | None, mark_was_given: bool) -> float:
         raise SchedEnvError(
             f"{text!r} is ambiguous: {text.replace(either[1], '')} or "
             f"{float(text.replace(',', '.'))}? "
-            "Write it so, or give the decimal mark"
+            "Give the decimal mark: --decimal . or --decimal ,"
         )
     if _PLAIN.fullmatch(text):
         return float(text.replace(",", "."))
     grouped = _GROUPED.fullmatch(text)
     assert grouped
     return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}")
+
+
+def value_of(cell: Any, mark: str | None = None) -> float | None:
+    """For weighing evidence only: it does not refuse an ambiguous number."""
+    return to_number(cell, mark or ".", True) if is_number(cell) else None
+
+
+def is_amount(cell: Any) -> bool:
+    """A number, or what was meant as one."""
+    return (
+        is_number(cell)
+        or isinstance(cell, Uncomputed | datetime.time | datetime.timedelta)
+        or (isinstance(cell, str) and bool(_DURATION.fullmatch(cell[:_LONGEST].lower())))
+    )

@@ -12,7 +12,10 @@ from sched_env import fields
 from sched_env.errors import SchedEnvError
 from sched_env.files import headers
 from sched_env.files.atomic import replacing
-from sched_env.files.cells import inert
+from sched_env.files.cells import escaped, inert
+from sched_env.files.decoding import notes
+from sched_env.files.lines import tidy
+from sched_env.files.options import Doubt, Options
 from sched_env.files.source import opened
 from sched_env.files.table import Table
 from sched_env.instance import Instance
@@ -58,7 +61,7 @@ def _write_xlsx(schedule: Schedule, file: BinaryIO) -> None:
     sheet.freeze_panes = "A2"
 
     def as_text(value: str) -> Any:
-        cell = WriteOnlyCell(sheet, value)
+        cell = WriteOnlyCell(sheet, escaped(value))
         cell.data_type, cell.quotePrefix = "s", True
         return cell
 
@@ -108,40 +111,52 @@ def load_schedule(
 ) -> Schedule:
     """The schedule of `instance` in a JSON, CSV, TSV or xlsx file. `check` scores it."""
     problem_of(instance)
-    with opened(path, encoding, decimal, sheet) as source:
+    with opened(path, Options(sheet, encoding, decimal)) as source:
         if source.is_json:
             data = source.json()
             return Schedule.from_dicts(
                 instance, data.get("operations") if isinstance(data, dict) else data
             )
-        with source.table(fields.MAX_OPERATIONS) as table:
-            jobs, machines = (
-                _jobs(instance, table),
-                table.numbers("machine", fields.whole, instance.num_machines > 1),
-            )
-            starts, ends = (table.numbers(column, fields.real) or [] for column in ("start", "end"))
-            return Schedule(
-                instance, tuple(map(Operation, jobs, machines or [0] * len(jobs), starts, ends))
-            )
+        try:
+            table = source.table(fields.MAX_OPERATIONS)
+            operations = _operations(instance, table)
+        except Doubt as doubt:  # Its flag would describe the instance's file, not this one.
+            raise SchedEnvError(doubt.cause) from None
+    if left_out := table.left_out():
+        notes.warning("%s: left out %s", path, left_out)
+    return Schedule(instance, operations)
+
+
+def _operations(instance: Instance, table: Table) -> tuple[Operation, ...]:
+    jobs = _jobs(instance, table)
+    machines = table.numbers("machine", fields.whole, instance.num_machines > 1)
+    starts, ends = (table.numbers(column, fields.real) or [] for column in ("start", "end"))
+    return tuple(map(Operation, jobs, machines or [0] * len(jobs), starts, ends))
 
 
 def _jobs(instance: Instance, table: Table) -> list[int]:
     """By name if the instance has names, unless the only column holds numbers and none is one."""
-    place = table.place("job")
+    place, names = table.place("job"), instance.job_names or ()
     assert place is not None
-    labels, numbers = (
-        table.labels_at(place),
-        {name: job for job, name in enumerate(instance.job_names or ())},
-    )
+    labels = table.labels_at(place)
     numbered = all(label.isdecimal() for label in labels)
     name_places = [
         p for p in table.places("job") if headers.normal(table.header[p]) == "name" and p != place
     ]
-    if numbers and numbered and name_places:
-        place, labels = name_places[0], table.labels_at(name_places[0])
-    elif not numbers or (numbered and not any(map(str.isdecimal, numbers))):
+    spellings = [_as_in_a_cell(name) for name in names]
+    if names and numbered and name_places:
+        jobs, place = table.numbers_at(place, fields.whole), name_places[0]
+        labels = table.labels_at(place)
+        if [spellings[job] for job in jobs if job < len(names)] == list(map(_as_in_a_cell, labels)):
+            return jobs  # The numbers tell apart even names that differ in spacing alone.
+    elif not names or (numbered and not any(map(str.isdecimal, names))):
         return table.numbers_at(place, fields.whole)
+    numbers = {name: job for each in (spellings, names) for job, name in enumerate(each)}
     for line, label in zip(table.lines, labels, strict=True):
         if label not in numbers:
             raise table.error(line, place, f"the instance has no job named {label[:60]!r}")
     return [numbers[label] for label in labels]
+
+
+def _as_in_a_cell(name: str) -> str:
+    return tidy(name).replace("\r\n", "\n").replace("\r", "\n")

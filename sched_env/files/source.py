@@ -3,37 +3,38 @@
 import contextlib
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from sched_env import fields
 from sched_env.errors import SchedEnvError
-from sched_env.files import grids
-from sched_env.files.decoding import decode, notes, read_bytes
+from sched_env.files import headers
+from sched_env.files.decoding import decode, has_mark, read_bytes
+from sched_env.files.delimited import delimited_lines, delimiter_of
+from sched_env.files.grids import grid_of
+from sched_env.files.options import OPTION_NAMES, Options
 from sched_env.files.table import Table
+from sched_env.files.workbook import is_workbook, workbook_lines
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_OPTIONS_OF = {
+    "a workbook": set(OPTION_NAMES) - {"encoding"},
+    "a text file": set(OPTION_NAMES) - {"sheet"},
+    "JSON": {"encoding"},
+}
 
 
 class Source:
     """The kind follows from the contents, since extensions often lie."""
 
-    def __init__(
-        self, path: Path, encoding: str | None, decimal: str | None, sheet: str | None
-    ) -> None:
-        self.path, self._sheet = path, sheet
-        self._decimal = None if decimal is None else fields.choice("decimal", decimal, (".", ","))
-        self._data = read_bytes(path)
+    def __init__(self, path: Path, options: Options) -> None:
+        self.path, self.options, self._data = path, options, read_bytes(path)
         if self._data.startswith(_OLD_OFFICE):
             raise SchedEnvError("is an old or password-protected Excel file; save it as plain xlsx")
-        self._is_workbook = grids.is_workbook(self._data)
-        self.text = "" if self._is_workbook else decode(self._data, encoding, path)
-
-    @property
-    def is_json(self) -> bool:
-        start = self.text.lstrip()[:1]
-        return start == "{" or (bool(start) and self.path.suffix.lower() == ".json")
+        self.text = "" if is_workbook(self._data) else decode(self._data, options.encoding, path)
+        kind = _kind(path, self._data, self.text)
+        self.is_json, self.sheet = kind == "JSON", ""
+        options.allow_only(_OPTIONS_OF[kind], kind)
 
     def json(self) -> Any:
         try:
@@ -43,32 +44,58 @@ class Source:
         except (ValueError, RecursionError) as error:
             raise SchedEnvError(f"is not valid JSON: {error}") from None
 
-    @contextlib.contextmanager
-    def table(self, most_rows: int) -> Iterator[Table]:
-        """Afterwards, says what of the table was not used."""
-        if self._is_workbook:
-            grid = grids.workbook_grid(self._data, most_rows, self._sheet)
+    def table(self, most_jobs: int, named: Iterable[object] = ()) -> Table:
+        """`named` holds headers that the user has named, besides those in the options."""
+        if is_workbook(self._data):
+            delimiter = ""
+            self.sheet, lines = workbook_lines(self._data, self.options.sheet)
         else:
-            grid = grids.text_grid(self.text, most_rows)
-        table = Table(grid, self._decimal)
-        yield table
-        if unused := table.unused():
-            table.notes.append(f"left out the columns {', '.join(unused)}")
-        for note in table.notes:
-            notes.warning("%s: %s", self.path, note)
+            delimiter = delimiter_of(self.text)
+            lines = delimited_lines(self.text, delimiter)
+        names = {*map(headers.normal, [*named, *(self.options.columns or {}).values()])} - {""}
+        grid = grid_of(lines, self.options, names)
+        if len(grid.lines) > most_jobs + 1:  # One may be a total.
+            raise SchedEnvError(f"has more than the limit of {most_jobs:,} rows")
+        return Table(grid, self.options, delimiter)
 
 
 @contextlib.contextmanager
-def opened(
-    path: Any, encoding: str | None, decimal: str | None, sheet: str | None
-) -> Iterator[Source]:
+def opened(path: Any, options: Options) -> Iterator[Source]:
     """Any error in the block gets the file's name in front."""
     if not isinstance(path, str | os.PathLike):
         raise SchedEnvError(f"expected a path, not a {type(path).__name__}")
     try:
-        yield Source(Path(path), encoding, decimal, sheet)
+        yield Source(Path(path), options)
     except SchedEnvError as error:
         raise SchedEnvError(f"{path}: {error}") from None
+
+
+def shared_out(keywords: dict[str, Any], paths: Sequence[Any]) -> list[dict[str, Any]]:
+    """For each file the keywords that apply to it. One that fits none stays, to be refused."""
+    if not any(keywords.get(name) is not None for name in OPTION_NAMES):
+        return [dict(keywords) for _ in paths]
+    usable = [_usable_options(Path(path)) for path in paths]
+    divided = set().union(*usable)
+    return [
+        {name: value for name, value in keywords.items() if name in own or name not in divided}
+        for own in usable
+    ]
+
+
+def _usable_options(path: Path) -> set[str]:
+    try:
+        data = read_bytes(path)
+    except SchedEnvError:
+        return set()
+    start = data[:1000].decode("ascii", "ignore").replace("\0", "")
+    return _OPTIONS_OF[_kind(path, data, start)] - ({"encoding"} if has_mark(data) else set())
+
+
+def _kind(path: Path, data: bytes, text: str) -> str:
+    if is_workbook(data):
+        return "a workbook"
+    start = text.lstrip()[:1]
+    return "JSON" if start == "{" or (start and path.suffix.lower() == ".json") else "a text file"
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,98 +1,172 @@
-"""A table with named columns, whose errors name the row and the column."""
+"""A table with named columns, which keeps account of what was read and what was left out."""
 
 import difflib
+import shlex
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from sched_env.errors import SchedEnvError, unknown
 from sched_env.files import headers, numerals
-from sched_env.files.cells import without_mark
-from sched_env.files.grids import Grid, Line
+from sched_env.files.cells import Uncomputed, without_mark
+from sched_env.files.grids import Grid
+from sched_env.files.lines import Line
+from sched_env.files.options import JOB_COLUMNS, Doubt, Options
+from sched_env.files.totals import total_lines
 
 Validator = Callable[[str, Any], Any]
 
-_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "合计", "总计"}
-
 
 class Table:
-    def __init__(self, grid: Grid, decimal: str | None = None) -> None:
-        self.header, self.lines = grid.header.cells, grid.lines
-        self.notes: list[str] = []
-        self._header_row, self._used = grid.header.number, set[int]()
-        self._decimal, self._delimiter = decimal, grid.delimiter
+    """A line is a job and a place is one of its columns, even if the file has the jobs across."""
+
+    def __init__(self, grid: Grid, options: Options, delimiter: str = "") -> None:
+        self.grid, self._options, self._delimiter = grid, options, delimiter
+        across = grid.layout == JOB_COLUMNS
+        self.line_noun, self.place_noun = ("column", "row") if across else ("row", "column")
+        self.header = grid.header + [None] * (len(grid.numbers) - len(grid.header))
+        self.roles: dict[int, str] = {}
+        """What each place that was read was read as."""
+        self.given = {
+            column: None if header in (None, "") else self.place_headed(header)
+            for column, header in (options.columns or {}).items()
+        }
+        self._asked: set[str] = set()
+
+        labels = {*self.places("job"), *self.places("group")}
+        numeric = (c for line in grid.lines for p, c in enumerate(line.cells) if p not in labels)
+        self.mark = options.decimal or numerals.decimal_mark(numeric, delimiter)
+        self._skipped = self._lines_to_skip()
+        self.lines = [line for line in grid.lines if line.number not in self._skipped]
+        if not self.lines:
+            raise SchedEnvError("--skip leaves no jobs")
+        self._require_headers()
+
+    def _lines_to_skip(self) -> set[int]:
+        if self._options.skip is None:
+            return total_lines(self.grid.lines, self.mark, self.line_noun)
+        skipped = set(self._options.skip)
+        if absent := skipped - {line.number for line in self.grid.lines}:
+            raise SchedEnvError(f"--skip names {self.line_noun} {min(absent)}, which holds no job")
+        return skipped
+
+    def _require_headers(self) -> None:
+        """A cell past the header's end may be the second half of a number such as 1,250."""
+        width = len(self.grid.header)
+        if self._options.header_row is not None or self.grid.layout == JOB_COLUMNS:
+            return
         for line in self.lines:
-            if len(line.cells) > len(self.header):
-                raise SchedEnvError(
-                    f"row {line.number}, column {len(line.cells)}: "
-                    f"{str(line.cells[-1])[:40]!r} has no "
-                    "header; if a number or name holds the delimiter, put it in quotes"
+            if len(line.cells) > width:
+                raise Doubt(
+                    f"row {line.number}, column {len(line.cells)}: {str(line.cells[-1])[:40]!r} "
+                    "has no header; a number or name that holds the delimiter needs quotes",
+                    f"--header-row {self.grid.header_number} reads the rows as they are",
                 )
-            line.cells.extend([None] * (len(self.header) - len(line.cells)))
-        self._drop_total()
-        named = [
-            place
-            for place, text in enumerate(self.header)
-            if headers.column_named(text) not in ("job", "group")
-        ]
-        numeric = (line.cells[place] for line in self.lines for place in named)
-        self._mark = decimal or numerals.decimal_mark(numeric, grid.delimiter)
 
-    def _drop_total(self) -> None:
-        last = self.lines[-1]
-        if len(self.lines) > 1 and any(
-            isinstance(c, str) and headers.normal(c) in _TOTALS for c in last.cells[:1]
-        ):
-            self.lines.pop()
-            self.notes.append(f"left out row {last.number}, a total")
+    def title(self, place: int) -> str:
+        """As `--column` and `--machine-columns` take it."""
+        header = self.header[place]
+        return f"#{self.grid.numbers[place]}" if header is None else " ".join(str(header).split())
 
-    def error(self, line: Line, place: int, cause: object) -> SchedEnvError:
-        return SchedEnvError(f"row {line.number}, column {self.header[place]!r}: {cause}")
+    def cells(self, place: int) -> list[Any]:
+        return [line.at(place) for line in self.lines]
+
+    def error(self, line: Line, place: int, cause: object, remedy: str = "") -> SchedEnvError:
+        text = f"{self.line_noun} {line.number}, {self.place_noun} {self.title(place)!r}: {cause}"
+        return Doubt(text, remedy) if remedy else SchedEnvError(text)
+
+    def column_flag(self, column: str, place: int) -> str:
+        title = self.title(place)
+        if self.header.count(self.header[place]) > 1:
+            title = f"#{self.grid.numbers[place]}"
+        return f"--column {shlex.quote(f'{column}={title}')}"
+
+    def place_headed(self, header: object) -> int:
+        """By its header, or else by its number in the file: 3 or #3."""
+        places = range(len(self.header))
+        for spelled in (str, headers.normal):
+            found = [p for p in places if spelled(self.title(p)) == spelled(header)]
+            if len(found) > 1:
+                numbers = " or ".join(f"#{self.grid.numbers[place]}" for place in found)
+                raise SchedEnvError(f"{header!r} heads several {self.place_noun}s; say {numbers}")
+            if found:
+                return found[0]
+            if str(header).startswith("#"):
+                break
+        for place in places:
+            if str(header).removeprefix("#") == str(self.grid.numbers[place]):
+                return place
+        raise unknown(self.place_noun, header, map(self.title, places))
 
     def places(self, column: str) -> list[int]:
-        return [
-            place for place, text in enumerate(self.header) if headers.column_named(text) == column
+        """All that may be this column, the likeliest first."""
+        if column in self.given:
+            return [place for place in [self.given[column]] if place is not None]
+        found = [
+            (meaning, place)
+            for place, meaning in enumerate(map(headers.meaning, self.header))
+            if meaning and meaning.column == column and place not in self.given.values()
         ]
+        return [place for _, place in sorted(found)]
+
+    def is_loose(self, place: int) -> bool:
+        meaning = headers.meaning(self.header[place])
+        return place not in self.given.values() and (meaning is None or meaning.loose)
 
     def place(self, column: str, required: bool = True) -> int | None:
-        places, names = self.places(column), headers.NAMES[column].split()
-        places.sort(key=lambda place: names.index(headers.normal(self.header[place])))
-        rivals = [self.header[place] for place in places[:2]]
-        if len(rivals) == 2 and (column != "job" or len({*map(headers.normal, rivals)}) == 1):
-            raise SchedEnvError(
-                f"row {self._header_row}: both {rivals[0]!r} and "
-                f"{rivals[1]!r} name the column {column}"
+        self._asked.add(column)
+        places = [p for p in self.places(column) if self.roles.get(p, column) == column]
+        if len(places) > 1 and self._are_rivals(column, *places[:2]):
+            raise Doubt(
+                f"both {self.title(places[0])!r} and {self.title(places[1])!r} name {column}",
+                f"choose one, as in {self.column_flag(column, places[0])}",
             )
         if places:
+            self.roles[places[0]] = column
             return places[0]
-        strangers = {
-            headers.normal(text): text for text in self.header if not headers.column_named(text)
-        }
-        near = difflib.get_close_matches(names[0], strangers, 1, 0.8)
-        if near and (required or len(near[0]) <= len(names[0]) + 1):
-            raise SchedEnvError(
-                f"row {self._header_row}: if the column "
-                f"{strangers[near[0]]!r} is {column}, name it so"
-            )
+        if column not in self.given:
+            self._require_no_misspelling(column, required)
         if required:
-            found = ", ".join(repr(text) for text in self.header[:12] if text is not None)
-            raise SchedEnvError(
-                f"row {self._header_row}: there is no column {column}; the header has {found}"
+            found = ", ".join(repr(self.title(place)) for place in range(len(self.header))[:12])
+            raise Doubt(
+                f"there is no column {column}; the header has {found}",
+                f"name it with --column {column}=HEADER",
             )
         return None
 
+    def _are_rivals(self, column: str, first: int, second: int) -> bool:
+        if column == "job":  # Jobs often have both a number and a name.
+            return headers.normal(self.header[first]) == headers.normal(self.header[second])
+        return self.is_loose(first) == self.is_loose(second)
+
+    def _require_no_misspelling(self, column: str, required: bool) -> None:
+        name = headers.normal(column)
+        strangers = {
+            headers.normal(text): place
+            for place, text in enumerate(self.header)
+            if not headers.is_known(text) and place not in {*self.roles, *self.given.values()}
+        }
+        near = difflib.get_close_matches(name, strangers, 1, 0.8)
+        if near and (required or len(near[0]) <= len(name) + 1):
+            place = strangers[near[0]]
+            raise Doubt(
+                f"the {self.place_noun} {self.title(place)!r} may be {column}",
+                f"give {self.column_flag(column, place)}"
+                + ("" if required else f", or --column {column}= if there is none"),
+            )
+
     def numbers_at(self, place: int, read: Validator, blanks: bool = False) -> list[Any]:
-        self._used.add(place)
-        values, given = [], self._decimal is not None
+        values, given = [], self._options.decimal is not None
         for line in self.lines:
-            cell = line.cells[place]
+            cell = line.at(place)
             try:
                 skip = blanks and cell is None
                 values.append(
-                    None if skip else read("the value", numerals.to_number(cell, self._mark, given))
+                    None if skip else read("the value", numerals.to_number(cell, self.mark, given))
                 )
             except SchedEnvError as error:
-                raise self.error(line, place, error) from None
+                remedy = "" if numerals.is_number(cell) else self._skip_flag(line)
+                raise self.error(line, place, error, remedy) from None
         return values
 
     def numbers(self, column: str, read: Validator, required: bool = True) -> list[Any] | None:
@@ -100,72 +174,36 @@ class Table:
         return None if place is None else self.numbers_at(place, read)
 
     def labels_at(self, place: int) -> list[str]:
-        self._used.add(place)
+        self.roles.setdefault(place, "names")
         labels = []
         for line in self.lines:
-            if (cell := line.cells[place]) is None:
-                raise self.error(line, place, "the cell is blank")
+            if (cell := line.at(place)) is None or isinstance(cell, Uncomputed):
+                fault = "the cell is blank" if cell is None else cell.fault
+                raise self.error(line, place, fault, self._skip_flag(line))
             whole = isinstance(cell, float) and cell.is_integer()
             text = unicodedata.normalize("NFC", str(int(cell) if whole else cell))
             labels.append(without_mark(text) if self._delimiter else text)
         return labels
 
-    def job_names(self) -> list[str] | None:
-        if (place := self.place("job", required=False)) is None:
-            return None
-        names, first_rows = self.labels_at(place), dict[str, int]()
-        for line, name in zip(self.lines, names, strict=True):
-            if first_rows.setdefault(name, line.number) != line.number:
-                raise self.error(
-                    line,
-                    place,
-                    f"the job name {name[:60]!r} is repeated from row {first_rows[name]}",
-                )
-        return names
+    def _skip_flag(self, line: Line) -> str:
+        numbers = ",".join(map(str, sorted({*self._skipped, line.number})))
+        return f"if the {self.line_noun} is no job, give --skip {numbers}"
 
-    def machine_places(self, chosen: Sequence[str] | None) -> list[int]:
-        """The columns `chosen`; else those like M1; else every unknown one of numbers."""
-        spelled = {
-            headers.normal(text): place
-            for place, text in enumerate(self.header)
-            if text is not None
-        }
-        if chosen is not None:
-            for name in chosen:
-                if headers.normal(name) not in spelled:
-                    raise unknown(
-                        "column", name, (str(self.header[place]) for place in spelled.values())
-                    )
-            return [spelled[headers.normal(name)] for name in chosen]
-        numbered = sorted(
-            (number, place)
-            for place, text in enumerate(self.header)
-            if (number := headers.machine_number(text)) is not None
-        )
-        if len(dict(numbered)) < len(numbered):
-            raise SchedEnvError(f"row {self._header_row}: two columns name the same machine")
-        if numbered:
-            return [place for _, place in numbered]
-        places = [
-            place
-            for place, text in enumerate(self.header)
-            if text is not None
-            and (
-                headers.column_named(text) not in ("job", "weight", "due_date")
-                or (len(str(text)) == 1 and headers.normal(text) not in "jw")
-            )
-            and any(numerals.is_number(line.cells[place]) for line in self.lines)
-        ]
-        if not places:
-            raise SchedEnvError(f"row {self._header_row}: no column holds a machine's times")
-        self.notes.append(
-            f"took as machines, in order: {', '.join(str(self.header[p]) for p in places)}"
-        )
-        return places
+    def require_given_columns_read(self, problem: str) -> None:
+        if unread := [column for column in self.given if column not in {"job", *self._asked}]:
+            raise SchedEnvError(f"--column names {unread[0]}, which {problem} does not read")
 
-    def unused(self) -> list[str]:
+    def unread(self) -> list[int]:
         return [
-            str(text) if text is not None else f"number {place + 1}"
-            for place, text in enumerate(self.header)
-            if place not in self._used and any(line.cells[place] is not None for line in self.lines)
+            place
+            for place in range(len(self.header))
+            if place not in self.roles and any(line.at(place) is not None for line in self.lines)
         ]
+
+    def left_out(self) -> str:
+        kind = ", a total" if self._options.skip is None else ""
+        parts = [f"row {number}, above the header" for number in self.grid.above]
+        parts += [f"{self.line_noun} {number}{kind}" for number in sorted(self._skipped)]
+        if unread := self.unread():
+            parts.append(f"the {self.place_noun}s {', '.join(map(self.title, unread))}")
+        return "; ".join(parts)

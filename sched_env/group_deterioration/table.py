@@ -1,5 +1,6 @@
 """The columns of a group deterioration job table."""
 
+import unicodedata
 from typing import Any
 
 from sched_env import fields
@@ -10,7 +11,8 @@ def read(table: Table, settings: dict[str, Any]) -> dict[str, Any]:
     """A group may have any label. Its setup rate must stand in one of its rows at least."""
     group_place, setup_place = table.place("group"), table.place("setup_rate")
     assert group_place is not None and setup_place is not None
-    labels = table.labels_at(group_place)
+    # An input method for Chinese or Japanese may type Ａ for A.
+    labels = [unicodedata.normalize("NFKC", label) for label in table.labels_at(group_place)]
     rates = table.numbers_at(setup_place, fields.real, blanks=True)
     setup_rates, spellings = dict[str, float](), dict[str, str]()
     for line, label, rate in zip(table.lines, labels, rates, strict=True):

@@ -96,11 +96,11 @@ def test_a_decimal_mark_is_taken_from_evidence_or_the_option(load, cells, option
         (CLEAN.replace("40", "4 h"), "row 3, column 'processing_time': '4 h' is not a number"),
         (CLEAN.replace("40", "2001"), "row 3, column 'processing_time': .* longer than the uptime"),
         (CLEAN.replace("B", "A"), "row 3, column 'job': .* repeated from row 2"),
-        (CLEAN.replace("weight", "wieght"), "if the column 'wieght' is weight"),
+        (CLEAN.replace("weight", "wieght"), "--column weight=wieght"),
         (CLEAN.replace("weight", "duration"), "both 'processing_time' and 'duration'"),
         (CLEAN.replace("processing_time", "x"), "no column processing_time"),
         ('p,job\n1,"A\n2,B\n3,C\n', "quote left open"),
-        (CLEAN.replace("A", "Деталь").encode("cp1251"), "line 2: .* code page is unclear"),
+        (CLEAN.replace("A", "Шестерня").encode("cp1251"), "line 2: .* code page is unclear"),
         ("1,2\n3,4\n", "no header"),
         ("", "is empty"),
         (b"PK\x03\x04junk", "not a readable xlsx"),
@@ -127,8 +127,7 @@ def test_a_file_over_the_limit_is_refused(load):
 def test_what_is_left_out_is_said(load, caplog):
     with caplog.at_level(logging.WARNING):
         load("job,p,colour\nA,1,red\nSum,1,\n")
-    assert "left out row 3, a total" in caplog.text
-    assert "left out the columns colour" in caplog.text
+    assert "left out row 3, a total; the columns colour" in caplog.text
 
 
 @pytest.mark.parametrize(

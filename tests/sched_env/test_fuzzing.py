@@ -19,6 +19,16 @@ SEEDS = [
     b'{"operations": [{"job": 0, "machine": 0, "start": 0, "end": 2.5}]}',
     *(text.encode() for text in (TAILLARD.format(1), PAIRS, DUE)),
     workbook(jobs=ROWS),
+    b"Job,A,B,Total\nProcessing time,4,2,6\nDue date,4,5,\n",
+    b"Plan\nNo.,Time,\n,Saw,Drill\n1,6,2\n2,3,8\n3,1,1\n,10,11\n",
+    b"2\n3\n6 2 9\n3 8 4\n",
+    b"instance a\n+++\nsmall\n1 2\n0 6 1 2\n+++\n",
+]
+OPTIONS = [
+    *({"layout": layout} for layout in ("job-rows", "job-columns", "taillard", "or-library")),
+    *({"header_row": row} for row in (0, 1, 2)),
+    {"header_row": 0, "layout": "job-columns", "columns": {"processing_time": 2, "job": None}},
+    {"skip": [2]},
 ]
 PIECES = [
     b",",
@@ -48,14 +58,15 @@ PIECES = [
         max_size=4,
     ),
     problem=st.sampled_from([None, *PROBLEMS]),
+    options=st.just({}) | st.sampled_from(OPTIONS),
 )
-def test_only_our_error_comes_out_of_the_readers(tmp_path, seed, edits, problem):
+def test_only_our_error_comes_out_of_the_readers(tmp_path, seed, edits, problem, options):
     for place, length, piece in edits:
         place %= len(seed) + 1
         seed = seed[:place] + piece + seed[place + length :]
     (path := tmp_path / "fuzzed").write_bytes(seed)
     with contextlib.suppress(SchedEnvError):
-        instance = sched_env.load(path, problem, **SETTINGS.get(problem, {}))
+        instance = sched_env.load(path, problem, **SETTINGS.get(problem, {}), **options)
         assert sched_env.from_dict(instance.to_dict()) == instance
     with contextlib.suppress(SchedEnvError):
         assert sched_env.check(EXPECTED, sched_env.load_schedule(EXPECTED, path)) > 0

@@ -50,6 +50,21 @@ def test_a_job_list_becomes_a_checked_schedule_and_a_chart(run, tmp_path):
     assert "runs into the maintenance" in run(f"check {TABLE} plan.json --uptime 7.5", 2).err
 
 
+def test_solve_says_what_it_read_and_what_the_objective_leaves_out(run):
+    line = "solve jobs.csv --problem parallel_tardiness --machines 2 --alpha 1 --method edd"
+    printed = run(line)
+    assert printed.err.count("\n") == 1
+    assert "read jobs.csv: parallel_tardiness, 10 jobs, 2 machines" in printed.err
+    assert "'weight' was left out" in printed.out.splitlines()[1]
+    printed = run(f"{line} --json")
+    assert json.loads(printed.out)["method"] == "edd" and "'weight' was left out" in printed.err
+
+
+def test_check_gives_the_decimal_mark_to_the_file_that_can_use_it(run):
+    run(f"solve {TABLE} --method ropt --output plan.json")
+    assert run(f"check {TABLE} plan.json --decimal .").out.startswith("feasible")
+
+
 def test_generate_writes_what_the_library_generates(run, tmp_path):
     text = run("generate flow_shop --num-jobs 4 --num-machines 2 --seed 3 --set max_weight=1").out
     assert (

@@ -1,0 +1,63 @@
+"""What a user may say about a file, where its contents do not say enough."""
+
+import dataclasses
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sched_env import fields
+from sched_env.errors import SchedEnvError, unknown
+from sched_env.files import headers
+
+JOB_ROWS, JOB_COLUMNS = "job-rows", "job-columns"
+
+
+class Doubt(SchedEnvError):
+    """A refusal, and the flag that settles it."""
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(f"{cause}; {remedy}")
+        self.cause, self.remedy = cause, remedy
+
+
+@dataclass
+class Options:
+    """The keywords of `load` that describe the file rather than the shop."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    layout: str | None = None
+    header_row: int | None = None
+    columns: Mapping[str, str | int | None] | None = None
+    skip: Sequence[int] | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("sheet", "encoding", "layout"):
+            if getattr(self, name) is not None:
+                fields.text(name, getattr(self, name))
+        if self.decimal is not None:
+            fields.choice("decimal", self.decimal, (".", ","))
+        if self.header_row is not None:
+            self.header_row = fields.whole("header_row", self.header_row)
+        if self.skip is not None and not (isinstance(self.skip, list | tuple) and not self.skip):
+            self.skip = fields.each("skip", self.skip, fields.whole, item="row")
+        if not isinstance(self.columns, Mapping | None):
+            raise SchedEnvError("columns must be a dict such as {'due_date': 'Promised'}")
+        for column in self.columns or ():
+            if column not in headers.COLUMNS:
+                raise unknown("column name", column, headers.COLUMNS)
+
+    @classmethod
+    def taken_from(cls, keywords: dict[str, Any]) -> "Options":
+        """Leaves the shop's settings in `keywords`."""
+        return cls(**{name: keywords.pop(name, None) for name in OPTION_NAMES})
+
+    def allow_only(self, names: Collection[str], kind: str) -> None:
+        for name in OPTION_NAMES:
+            if getattr(self, name) is not None and name not in names:
+                flag = "column" if name == "columns" else name.replace("_", "-")
+                raise SchedEnvError(f"--{flag} does not apply to {kind}")
+
+
+OPTION_NAMES = tuple(field.name for field in dataclasses.fields(Options))

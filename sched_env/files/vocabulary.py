@@ -1,0 +1,98 @@
+"""The words by which tables name things. `headers.normal` makes spellings of them equal."""
+
+from typing import NamedTuple
+
+
+class Column(NamedTuple):
+    usual: str
+    """Two of these in one table are a conflict, except for `job`, where the first here counts."""
+    other: str = ""
+    """Looser and foreign names, which count only where there is no usual one."""
+    pattern: str = "(?!)"
+    """Further loose names: a regular expression, sought in the header's lower-case words."""
+    matters: bool = False
+    """Whether a result that leaves the column out may answer another question than was asked."""
+
+
+COLUMNS = {
+    "job": Column(
+        "job jobname jobid jobno jobnumber name task taskname id order orderid j 工件 任务 订单",
+        "jobs tasks orders part parts product products item items workorder batch lot sku ticket "
+        "auftrag aufträge aufgabe teil artikel produkt tâche travail commande pièce produit nom "
+        "trabajo tarea pedido orden pieza producto nombre tarefa trabalho ordem peça produto nome "
+        "lavoro commessa ordine taak opdracht zadanie zlecenie iş pekerjaan работа задача заказ "
+        "деталь 工作 作业 作業 任務 訂單 产品 產品 零件 名称 名稱 ジョブ 仕事 製品 "
+        "작업 작업명 주문 제품 "
+        "auftragsnummer auftragsnr no nr num n° nº # number nummer numéro número serial sn sno "
+        "index idx row seq sequence pos 序号 序號 编号 編號 工件号 番号 번호 순번 номер",
+        r"\b(id|no|nr|number|code|ref)$|^(part|product|item|order) name$|^unnamed 0$",
+    ),
+    "processing_time": Column(
+        "processingtime processingtimes p pj duration time proctime ptime 加工时间",
+        "pi pt processing processtime runtime dauer zeit bearbeitungszeit bearbeitungsdauer durée "
+        "temps tempsdetraitement duración tiempo tiempodeproceso tiempodeprocesamiento duração "
+        "tempo tempodeprocessamento durata duur czas süre время длительность времяобработки "
+        "加工時間 处理时间 處理時間 工时 工時 作业时间 作業時間 処理時間 "
+        "처리시간 가공시간 작업시간 소요시간",
+    ),
+    "weight": Column(
+        "weight weights w wj 权重",
+        "wi gewicht gewichtung poids peso waga ağırlık bobot вес 權重 权值 重み 가중치",
+        r"^(job|tardiness|priority) weight$",
+        matters=True,
+    ),
+    "due_date": Column(
+        "duedate duedates d dj due ddate 交货期",
+        "di dd deadline duetime termin liefertermin fälligkeit fälligkeitstermin frist échéance "
+        "datedéchéance délai fechadeentrega vencimiento plazo prazo datadeentrega scadenza срок "
+        "交貨期 交期 到期时间 到期時間 到期日 截止时间 截止時間 截止日期 納期 납기 납기일 마감일",
+    ),
+    "release_date": Column(
+        "releasedate releasedates release releasetime r rj",
+        "ri ready readytime arrival available freigabe ankunft disponibilité arrivée llegada "
+        "liberación chegada rilascio 到达时间 到達時間 释放时间 釋放時間 到着時刻 도착시간",
+        r"^(release|released|arrival|ready|earliest)\b",
+        matters=True,
+    ),
+    "group": Column(
+        "group groups g family 组", "gruppe groupe grupo gruppo группа 組 组别 組別 グループ 그룹"
+    ),
+    "rate": Column("rate rates deteriorationrate 恶化率", "惡化率", matters=True),
+    "setup_rate": Column("setuprate setuprates setup beta", matters=True),
+    "machine": Column(
+        "machine machineid m",
+        "machines stage stages station workstation workcenter workcentre operation operations "
+        "process step resource maschine maschinen máquina máquinas macchina maszyna makine mesin "
+        "станок машина 机器 機器 机床 设备 設備 工序 機械 工程 기계 설비 공정",
+    ),
+    "start": Column("start starttime begin"),
+    "end": Column("end endtime finish completion"),
+}
+"""The columns that a problem or a schedule can ask a table for."""
+
+TOTALS = (
+    "total totals grandtotal subtotal sum summe gesamt gesamtzeit insgesamt somme totale totaal "
+    "suma soma summa razem toplam jumlah итого всего сумма 合计 总计 小计 合計 總計 总和 總和 "
+    "总时间 합계 총계 σ ∑ average mean avg mittelwert durchschnitt moyenne promedio 平均 평균"
+)
+
+ASIDES = {
+    "total": Column(TOTALS, pattern=r"^(total|sum|average)\b|\btotal$"),
+    "date": Column("date day week year datum fecha дата 日期 日付 날짜", pattern=r"\bdate$|^due\b"),
+    "price": Column("cost costs price value profit kosten preis prix precio"),
+    "quantity": Column("quantity qty menge anzahl quantité cantidad 数量 數量 수량", matters=True),
+    "priority": Column(
+        "priority prio importance penalty priorität priorité prioridad 优先级 優先級 우선순위",
+        matters=True,
+    ),
+}
+"""Columns that no problem reads, and that hold no machine's times."""
+
+MACHINE_STEMS = "p processingtime op st mc mach"
+"""With a number after it, each of these names a machine, as do the words for `machine`."""
+
+OPERATIONS = (
+    "saw cut drill mill lathe turn grind weld paint polish sand assembl pack press oven furnace "
+    "bake dry wash sew print bind inspect test finish cnc laser bend coat cure mix cast forg"
+)
+"""How the names of common kinds of work begin."""
