@@ -3,7 +3,6 @@
 import codecs
 import logging
 import re
-import unicodedata
 from pathlib import Path
 
 from sched_env.errors import SchedEnvError
@@ -105,21 +104,21 @@ def _may_be_korean(text: str | None) -> bool:
     syllables = {c for c in letters if "가" <= c <= "힣" and len(c.encode("euc_kr")) == 2}
     if not letters or len(syllables) < 0.9 * len(letters):
         return False
-    return len(letters) >= 8 or 2 * sum(map(_is_plain_syllable, syllables)) >= len(letters)
+    return len(letters) >= 12 or len(letters & _COMMON_SYLLABLES) > 0.6 * len(letters)
 
 
-def _is_plain_syllable(syllable: str) -> bool:
-    """Nouns rarely have a doubled consonant, a cluster or a rare vowel."""
-    first, vowel, *last = (
-        unicodedata.name(part).split()[-1] for part in unicodedata.normalize("NFD", syllable)
-    )
-    return (
-        not first.startswith("SSANG")
-        and vowel not in ("YAE", "WAE", "WE")
-        and set(last) <= {"KIYEOK", "NIEUN", "RIEUL", "MIEUM", "PIEUP", "SIOS", "IEUNG"}
-    )
-
-
+_COMMON_SYLLABLES = set(
+    "가각간갈감갑강개객거건걸검게격견결경계고곡골공과관광교구국군굴권귀규그극근글금급기긴길김껑꽃"
+    "나날남납내냉너널네넷년노녹농뉴느는니님다단달담답당대더덕덮데도독돌동두뒤드들등디따땅때뚜뜨"
+    "라락란람랑래랙랜램량러런럴럼럽레렌렛력련렬령로록론롤료루류륜르른를름리릭린릴림립링"
+    "마막만말망매머먼메면명모목몰몸못무문물미민밀바박반받발밥방배백밴밸버번벌범법베벨벽변별병보복본"
+    "볼봉부북분불붕브블비빈빔빵사산살삼상새색생샤서석선설성세센셀션소속손솔송쇄쇠수숙순술스슬습승시식"
+    "신실심아악안알암압앙애액앤야약양어언얼엄업에엔엘여역연열염엽영예오옥온올와완왕외요용우운울움원월"
+    "위유육윤은을음응의이익인일임입자작잔잠잡장재저적전절점접정제조족존종좌주죽준줄중즈즐증지직진질집"
+    "차착찬찰참창채책처척천철첨청체초촉총최추축출충춤츠측층치칠침칩카칼캐캡커컨컬컴컵케켓코콘콜쿠퀴크"
+    "클키킹타탁탄탈탕태택탱터털테텍텔토톤톱통투튜트특티틀팀팅파판팔패팩팬퍼펌페펜편평포폭폰폴표푸품풍"
+    "프플피핀필핑하학한할함합항해핸행향허헤혁현혈협형호혼홀홈홍화확환활황회효후훈휠휴흑희히힌"
+)
 _CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp950", "cp949", "cp932")
 _CHINESE = {"gb18030": (b"\xa1\xa1", b"\xd7\xfe", 0xA1), "cp950": (b"\xa1\x40", b"\xc6\x7e", 0x40)}
 """Each code page's range of everyday characters, and their least second byte."""

@@ -64,11 +64,13 @@ def _evident(table: Table) -> list[int]:
         return places
     if not candidates:
         raise Doubt("no column holds a machine's times", "give --machine-columns A,B")
-    if len(candidates) == 1 and any(not _is_first(table, p) for p in table.places("machine")):
-        raise Doubt(
-            "seems to list operations, but a flow shop needs a column of times for each machine",
-            f"if it has one machine, give {machines_flag(table, candidates)}",
-        )
+    for place in table.places("machine"):
+        if place not in candidates and not _is_first(table, place):
+            raise Doubt(
+                f"{table.title(place)!r} seems to give each {table.line_noun} a machine, but a "
+                "job of a flow shop has a time on every one",
+                f"if each {table.line_noun} is a job, give {machines_flag(table, candidates)}",
+            )
     values = {place: _values(table, place) for place in candidates}
     for place in candidates:
         if rival := _by_header(table, place, candidates) or _by_values(table, place, values):

@@ -53,7 +53,8 @@ class Table:
     def _require_headers(self) -> None:
         """A cell past the header's end may be the second half of a number such as 1,250."""
         width = len(self.grid.header)
-        if self._options.header_row is not None or self.grid.layout == JOB_COLUMNS:
+        is_settled = self._options.header_row is not None or self.grid.layout == JOB_COLUMNS
+        if is_settled or not self._delimiter:
             return
         for line in self.lines:
             if len(line.cells) > width:

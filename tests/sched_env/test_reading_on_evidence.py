@@ -229,6 +229,14 @@ def test_named_columns_are_found_wherever_they_are(load, content, flags):
     assert (read.job_names, read.processing_times, read.due_dates) == (("A", "B"), (4, 2), (5, 7))
 
 
+@pytest.mark.parametrize(
+    "content", ["Part,Machine,Time\nA,M1,3\nA,M2,4\n", "J1,J2,Machine\n6,3,M1\n2,8,M2\n"]
+)
+def test_rows_that_each_name_a_machine_are_not_taken_for_jobs(load, content):
+    with pytest.raises(SchedEnvError, match="seems to give each row a machine"):
+        load(content)
+
+
 def test_a_machine_of_uncomputed_formulas_is_not_dropped(load):
     with pytest.raises(SchedEnvError, match="never computed"):
         load(workbook(jobs=[["job", "Saw", "Drill"], ["A", 1, "=B2*2"], ["B", 5, "=B3*2"]]))
