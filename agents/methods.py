@@ -20,6 +20,8 @@ DECODERS: dict[str, tuple[Callable[[Layers, Batch, Run], int], str, int]] = {
     "agent-sample": (decoding.sampled, "the best of up to 64 samples from the policy", 2_000),
     "agent-beam": (decoding.beam, "a beam of up to 256 over the policy's likely actions", 2_000),
 }
+REVISION = 0
+"""Raise it when a decoder or the shipped weights give other results."""
 
 
 def _method(decoder: str, name: str, trained: checkpoint.Checkpoint) -> Method:
@@ -46,6 +48,7 @@ def _method(decoder: str, name: str, trained: checkpoint.Checkpoint) -> Method:
             b"".join(a.tobytes() for _, a in sorted(trained.arrays.items()))
         ).hexdigest()[:16],
         environment=trained.environment,
+        revision=REVISION,
     )
 
 

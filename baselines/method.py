@@ -27,14 +27,23 @@ class Method:
     """Whether tables include it by default. If not, `solve` may refuse the instance."""
     problem: str | None = None
     """For a checkpoint: the problem that it was trained for."""
-    fingerprint: str | None = None
-    """Tells a checkpoint or a user's policy from another of the same name."""
+    fingerprint: str | Callable[[], str] | None = None
+    """Tells a checkpoint or a user's policy from another of the same name. A policy may change
+    after it has become a method, so its fingerprint is a function."""
     environment: str | None = None
     """Where its schedules replay, if not in the problem's job-choice environment."""
     prepare: Callable[[], object] = lambda: None
     """Slow imports and the check for an extra, done before the clock starts."""
     revision: int = 0
     """Raise it whenever the method's results change, so that no result folder mixes the two."""
+
+    @property
+    def kind(self) -> str:
+        """The name without a checkpoint's path."""
+        return self.name.partition(":")[0]
+
+    def current_fingerprint(self) -> str | None:
+        return self.fingerprint() if callable(self.fingerprint) else self.fingerprint
 
     @property
     def is_time_limited(self) -> bool:

@@ -85,8 +85,13 @@ def given(instances: Sequence[Instance]) -> list[Cases]:
         names.add(name)
         cases.append(Case(name, functools.partial(_same, instance)))
     return [
-        listed(
-            problem, "your instances", cases, {"instances": digest(case.make() for case in cases)}
-        )
+        listed(problem, "your instances", cases, _identity(cases))
         for problem, cases in by_problem.items()
     ]
+
+
+def _identity(cases: Sequence[Case]) -> dict[str, Any]:
+    return {
+        "instances": digest(case.make() for case in cases),
+        "each": {case.name: digest([case.make()]) for case in cases},
+    }

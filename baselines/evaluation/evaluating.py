@@ -69,7 +69,7 @@ def evaluate(
     with (
         tempfile.TemporaryDirectory() if output is None else contextlib.nullcontext(output) as place
     ):
-        with contextlib.closing(Store(Path(place), study)) as store:
+        with contextlib.closing(Store(Path(place), study, output is not None)) as store:
             done, report = store.count(), progress or (lambda *_: None)
             report(done, study.size)
             tasks = study.tasks(store.lacks, travelling=workers > 1 or scheduler is not None)

@@ -1,34 +1,31 @@
 """A folder of results: rows are appended as they finish, so that a killed run can go on."""
 
-import contextlib
 import csv
-import importlib.metadata
 import io
-import json
-import platform
+import logging
+import math
 import sys
 from collections.abc import Generator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from baselines.evaluation.study import COLUMNS, Row, Study
+from baselines.evaluation.manifest import Manifest
+from baselines.evaluation.study import COLUMNS, Row, Study, perform
 from sched_env import SchedEnvError
-from sched_env.files.atomic import make_folder, replacing, write_text
+from sched_env.files.atomic import make_folder, replacing
 from sched_env.files.cells import inert
 
-FORMAT = 1
 _HEADER = (",".join(COLUMNS) + "\n").encode()
-_PACKAGES = ("sched-env", "gymnasium", "numpy", "numba", "scipy", "pyjobshop", "ortools")
 
 
 class Store:
     """Only each row's place in the file is held in memory."""
 
-    def __init__(self, folder: Path, study: Study) -> None:
+    def __init__(self, folder: Path, study: Study, is_kept: bool) -> None:
+        """A folder that is not kept needs no manifest, whose fingerprints take time."""
         self.path = make_folder(folder) / "results.csv"
-        _agree_on_manifest(folder, study)
+        manifest = Manifest(folder, study) if is_kept else None
         try:
             self._file = self.path.open("a+b")
         except OSError as error:
@@ -37,6 +34,9 @@ class Store:
         try:
             self._lock()
             self._read()
+            if manifest:
+                self._confirm(study, manifest)
+                manifest.save()
         except BaseException:
             self.close()
             raise
@@ -78,6 +78,24 @@ class Store:
         if offset == 0:
             self._file.write(_HEADER)
 
+    def _confirm(self, study: Study, manifest: Manifest) -> None:
+        """Where the manifest cannot show that rows are a method's, doing them again can."""
+        if not manifest.unproved:
+            return
+        labels = ", ".join(sorted({label for _, label in manifest.unproved}))
+        logging.getLogger(__name__).warning(
+            f"sched-env 0.1 recorded too little about {labels}, so those runs are checked again"
+        )
+        for task in study.tasks(lambda run: not self.lacks(run), travelling=False):
+            self._file.seek(self._offsets[task.number])
+            stored = dict(zip(COLUMNS, _cells(self._file.readline()), strict=True))
+            if (stored["problem"], task.label) in manifest.unproved and not _agree(
+                stored, perform(task)
+            ):
+                raise manifest.refusal(
+                    f"{task.label} does not give its stored result on {task.case.name}"
+                )
+
     def lacks(self, run: int) -> bool:
         return bool(self._offsets[run] < 0)
 
@@ -108,6 +126,12 @@ class Store:
         self._file.close()
 
 
+def _agree(stored: dict[str, str], row: Row) -> bool:
+    if stored["status"] != row["status"]:
+        return False
+    return row["status"] == "failed" or math.isclose(float(stored["objective"]), row["objective"])
+
+
 def _cells(line: bytes) -> list[str]:
     return next(csv.reader([line.decode(errors="replace")]), [])
 
@@ -115,38 +139,3 @@ def _cells(line: bytes) -> list[str]:
 def read_rows(path: Path) -> Generator[dict[str, str], None, None]:
     with path.open(newline="", encoding="utf-8") as file:
         yield from csv.DictReader(file)
-
-
-def _agree_on_manifest(folder: Path, study: Study) -> None:
-    path, settings = folder / "manifest.json", json.loads(json.dumps(study.identity(), default=str))
-    manifest: dict[str, Any] = {"format": FORMAT, "settings": settings, "versions": []}
-    if path.exists():
-        try:
-            manifest = json.loads(path.read_bytes())
-            differences = [key for key in settings if manifest["settings"][key] != settings[key]]
-        except (OSError, ValueError, KeyError, TypeError):
-            raise SchedEnvError(f"{path} is not the manifest of an evaluation") from None
-        if differences or manifest.get("format") != FORMAT:
-            raise SchedEnvError(
-                f"{folder} holds results from different settings (its "
-                f"{' and '.join(differences) or 'format'}; "
-                "see manifest.json): choose another output folder"
-            )
-    elif any(not entry.name.startswith(".") for entry in folder.iterdir()):
-        raise SchedEnvError(
-            f"{folder} is not empty and holds no evaluation: choose another output folder"
-        )
-    if (versions := _versions()) not in manifest["versions"]:
-        manifest["versions"].append(versions)
-        write_text(path, json.dumps(manifest, indent=1) + "\n")
-
-
-def _versions() -> dict[str, str]:
-    versions = {
-        "python": platform.python_version(),
-        "system": f"{platform.system()} {platform.machine()}",
-    }
-    for package in _PACKAGES:
-        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
-            versions[package] = importlib.metadata.version(package)
-    return versions

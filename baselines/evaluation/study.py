@@ -1,8 +1,6 @@
 """The runs of an evaluation, numbered, and how one of them is done."""
 
 import functools
-import hashlib
-import inspect
 import pickle
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,6 +10,8 @@ import cloudpickle
 import numpy as np
 
 from baselines.evaluation.cases import Case, Cases
+from baselines.evaluation.fingerprint import fingerprint
+from baselines.evaluation.scratch import overwritten_by_reset
 from baselines.method import Method
 from baselines.random_play import MAX_ROLLOUT_JOBS, batch_of
 from baselines.registry import FAMILIES, METHODS, unknown_method
@@ -65,7 +65,7 @@ class Study:
     def tasks(self, wanted: Callable[[int], bool], travelling: bool) -> Iterator[Task]:
         for cases, methods, first, last in self.groups:
             entries = [
-                (label, _packed(cases.problem, method, travelling), self._limits(method))
+                (label, _packed(cases.problem, method, travelling), self.limits(method))
                 for label, method in methods.items()
             ]
             for number in filter(wanted, range(first, last)):
@@ -76,26 +76,12 @@ class Study:
                     number, cases.case(case), label, packed, limits | {"seed": self.seeds[repeat]}
                 )
 
-    def _limits(self, method: Method) -> dict[str, Any]:
+    def limits(self, method: Method) -> dict[str, Any]:
         counted = self.iterations is not None and method.name == "search"
         limit = self.time_limit
         if limit is None and method.is_time_limited and not counted:
             limit = self.default_time_limit
         return {"time_limit": limit, "iterations": self.iterations if counted else None}
-
-    def identity(self) -> dict[str, Any]:
-        """What must be the same for results to be continued."""
-        return {
-            "instances": [{"problem": g.cases.problem, **g.cases.identity} for g in self.groups],
-            "methods": [
-                [
-                    {"name": label, "fingerprint": m.fingerprint, **self._limits(m)}
-                    for label, m in g.methods.items()
-                ]
-                for g in self.groups
-            ],
-            "seeds": {"first": self.seeds.start, "count": len(self.seeds)},
-        }
 
 
 def _packed(problem: str, method: Method, travelling: bool) -> Any:
@@ -184,12 +170,11 @@ def policy_method(label: str, policy: Any) -> Method:
             observation, _, ended, _, _ = env.step(policy(observation))
         return Solution(env.schedule)
 
-    try:
-        source = inspect.getsource(policy if inspect.isroutine(policy) else type(policy))
-    except (OSError, TypeError):
-        source = _name_of(policy)
     return Method(
-        label, play, "your policy", fingerprint=hashlib.sha256(source.encode()).hexdigest()[:16]
+        label,
+        play,
+        "your policy",
+        fingerprint=lambda: fingerprint(policy, ignoring=overwritten_by_reset(policy)),
     )
 
 
