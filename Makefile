@@ -1,13 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST_FLAGS ?= -n 2
 
-.PHONY: demo test lint
+.PHONY: demo test test-lowest test-newest lint
 
 demo: .venv/.core
 	$(BIN)/sched-env evaluate
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q $(PYTEST_FLAGS)
+
+# Each builds its environment afresh. PYTHON=… overrides the search for an interpreter.
+test-lowest test-newest: test-%:
+	$(if $(filter file,$(origin PYTHON)),"$$(.ci/find-python $*)",$(PYTHON)) -m venv --clear .venv-$*
+	.venv-$*/bin/python .ci/requirements.py $* >.venv-$*/requirements.txt
+	.venv-$*/bin/pip install --quiet --requirement .venv-$*/requirements.txt --editable .
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-$*/numba .venv-$*/bin/pytest -q -rfEs $(PYTEST_FLAGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

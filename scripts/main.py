@@ -8,13 +8,28 @@ import shlex
 import sys
 import threading
 from collections.abc import Sequence
+from typing import Any
 
 COMMANDS = ("solve", "check", "evaluate", "train", "reproduce", "generate", "list")
+
+
+class _ShowVersion(argparse.Action):
+    """argparse's own needs the version beforehand, and looking it up would slow every command."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib import metadata
+
+        try:
+            print("sched-env", metadata.version("sched-env"))
+        except metadata.PackageNotFoundError:
+            parser.exit(2, "sched-env: this checkout is not installed; see its pyproject.toml\n")
+        parser.exit()
 
 
 def build_parser() -> argparse.ArgumentParser:
     """Commands import the packages only when they run, so that `--help` answers at once."""
     parser = argparse.ArgumentParser(prog="sched-env", description=__doc__)
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name in COMMANDS:
         module = importlib.import_module(f"_sched_env_scripts.{name}")
