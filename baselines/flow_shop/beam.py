@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselines.flow_shop.rules import wspt
 from baselines.flow_shop.shop import Shop, cost_of
 from baselines.run import Run
 from sched_env.engine.lanes import (
@@ -85,8 +86,11 @@ def widest(shop: Shop) -> int:
     return max(_MEMORY // (12 * padded(jobs) + 8 * machines + 200), 1)
 
 
-def beam_search(shop: Shop, width: int, run: Run, guide: Guide = Guide()) -> Ints | None:  # noqa: B008
-    """The best order found with this many prefixes of each length; None if time runs out."""
+def beam_search(shop: Shop, width: int, run: Run, guide: Guide = Guide()) -> Ints:  # noqa: B008
+    """The best order found with this many prefixes of each length.
+
+    If time runs out, the jobs that the best prefix lacks follow it in WSPT order.
+    """
     count, machines = shop.times.shape
     jobs = _scaled(shop)
     level, spare = (_empty_level(width, machines, len(jobs.weights)) for _ in range(2))
@@ -100,7 +104,8 @@ def beam_search(shop: Shop, width: int, run: Run, guide: Guide = Guide()) -> Int
         parent, found, cutoff = 0, 0, np.sqrt(PLACED)
         while parent < size:
             if run.expired:
-                return None
+                prefix, order = _prefixes(trace, 1, len(jobs.weights))[0], wspt(shop)
+                return np.concatenate([prefix, order[~np.isin(order, prefix)]])
             parent, found = _expand(
                 jobs, level, parent, size, rates, cutoff, scores, children, found, lane_scores
             )
@@ -115,11 +120,16 @@ def beam_search(shop: Shop, width: int, run: Run, guide: Guide = Guide()) -> Int
         trace.append(chosen[:size].copy())
         loads = jobs.times @ (level.overtaking[0] < PLACED / 2).astype(np.float32)
 
-    ends, orders = np.arange(min(size, 256)), []
-    for chosen in reversed(trace):
-        ends, last_jobs = np.divmod(chosen[ends], len(jobs.weights))
-        orders.append(last_jobs)
-    return min(np.array(orders[::-1], np.int64).T.copy(), key=lambda order: cost_of(shop, order))
+    orders = _prefixes(trace, min(size, 256), len(jobs.weights))
+    return min(orders, key=lambda order: cost_of(shop, order))
+
+
+def _prefixes(trace: list[np.ndarray], count: int, length: int) -> Ints:
+    """The `count` best prefixes of the last level, a row each."""
+    ends, prefixes = np.arange(count), np.empty((count, len(trace)), np.int64)
+    for place in reversed(range(len(trace))):
+        ends, prefixes[:, place] = np.divmod(trace[place][ends], length)
+    return prefixes
 
 
 def _scaled(shop: Shop) -> _Jobs:

@@ -31,12 +31,11 @@ def search(shop: Shop, run: Run, iterations: int | None) -> Ints:
     best, width = wspt(shop), 1
     while True:
         start = working_time()
-        if (order := beam_search(shop, width, run)) is not None:
-            best = min(best, order, key=lambda each: cost_of(shop, each))
+        best = min(best, beam_search(shop, width, run), key=lambda each: cost_of(shop, each))
         affordable = width * (deadline - working_time()) / (working_time() - start)
         # Skip a step rather than leave too little time for the widest beam.
         wider = int(min(most, affordable if affordable < 3 * _GROWTH * width else _GROWTH * width))
-        if order is None or wider <= width:
+        if run.expired or wider <= width:
             break
         width = wider
 

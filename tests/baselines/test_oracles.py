@@ -2,6 +2,7 @@
 
 import _thread
 import copy
+import itertools
 import math
 import threading
 
@@ -13,7 +14,9 @@ from hypothesis import strategies as st
 import baselines
 import sched_env
 from baselines.flow_shop import oracle as flow_shop_oracle
+from baselines.flow_shop.beam import beam_search
 from baselines.flow_shop.rules import wspt
+from baselines.flow_shop.shop import shop_of as flow_shop_of
 from baselines.parallel_tardiness import oracle as tardiness_oracle
 from baselines.periodic_maintenance import oracle as maintenance_oracle
 from baselines.periodic_maintenance.paper import wspt_mct
@@ -137,6 +140,18 @@ def test_ctrl_c_returns_the_best_schedule_so_far(problem, method, monkeypatch):
         pytest.skip("only the main thread gets Ctrl-C")
     result = baselines.solve(sched_env.generate(problem, num_jobs=300), method, time_limit=200)
     assert (result.status, result.stopped_by) == ("feasible", "interrupt")
+
+
+@pytest.mark.parametrize("placed", [0, 150])
+def test_a_beam_out_of_time_keeps_its_prefix(placed):
+    class ShortRun(Run):
+        polls = itertools.count()
+        expired = property(lambda run: next(run.polls) >= placed)
+
+    shop = flow_shop_of(sched_env.generate("flow_shop", num_jobs=200))
+    prefix = beam_search(shop, 1, Run())[:placed].tolist()
+    rest = [job for job in wspt(shop) if job not in prefix]
+    assert beam_search(shop, 1, ShortRun()).tolist() == prefix + rest
 
 
 def test_solvers_do_not_look_at_the_name():
