@@ -118,6 +118,9 @@ def test_links_lead_somewhere(page):
             assert anchor in {heading.lower().replace(" ", "-") for heading in headings}
 
 
+LOWER_THAN_THE_SUITE = {"ta065": 239_983, "ta094": 1_019_192, "ta096": 994_642}
+
+
 def test_the_recorded_orders_beat_the_listed_best_values():
     rows = list(csv.DictReader((ROOT / "docs" / "taillard-records.csv").read_text().splitlines()))
     assert rows
@@ -126,4 +129,5 @@ def test_the_recorded_orders_beat_the_listed_best_values():
         objective = sched_env.check(
             instance, instance.schedule(np.array(row["order"].split(), int))
         )
-        assert objective == int(row["found"]) < TAILLARD[row["instance"]].best_known
+        listed = LOWER_THAN_THE_SUITE.get(row["instance"], TAILLARD[row["instance"]].best_known)
+        assert objective == int(row["found"]) < int(row["listed_best"]) == listed

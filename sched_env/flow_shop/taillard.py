@@ -2,7 +2,8 @@
 
 The generator and seeds are from E. Taillard, "Benchmarks for basic scheduling problems", EJOR 64
 (1993). The best-known total flow times are the least of Pan and Ruiz (EJOR 222, 2012) and the
-records listed by librallu/dogs-pfsp and fontanf/shopschedulingsolver.
+records listed by librallu/dogs-pfsp and fontanf/shopschedulingsolver. They are the `taillard`
+suite's references and so never change; docs/oracles.md gives three lower published values.
 """
 
 from typing import NamedTuple
