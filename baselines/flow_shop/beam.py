@@ -97,7 +97,8 @@ def beam_search(shop: Shop, width: int, run: Run, guide: Guide = Guide()) -> Int
     _start(jobs, level, count)
     scores = np.empty(2 * _CANDIDATES_PER_PLACE * width + padded(count), np.float32)
     children, lane_scores = np.empty(len(scores), np.int32), np.empty(WIDTH, np.float32)
-    loads, size, trace = jobs.times.sum(axis=1), 1, []
+    loads, size = jobs.times.sum(axis=1), 1
+    trace: list[np.ndarray] = []
     unevenness = min(float(jobs.weights[:count].std()), 1)
     for placed in range(count):
         rates = _rates(guide, loads, unevenness, placed, count)
