@@ -47,7 +47,7 @@ def describe(environment: str) -> dict[str, Any]:
 
 def write_arrays(path: Path, arrays: Arrays) -> None:
     with replacing(path) as file:
-        np.savez(file, allow_pickle=False, **arrays)
+        np.savez(file, **arrays)  # type: ignore[arg-type]
 
 
 def read_arrays(path: Path) -> Arrays:
@@ -60,6 +60,7 @@ def read_arrays(path: Path) -> Arrays:
                     archive.open(name), allow_pickle=False
                 )
                 for name in archive.namelist()
+                if name != "allow_pickle.npy"  # Version 0.1.0 wrote it on NumPy 2.0.
             }
     except (OSError, ValueError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
         raise SchedEnvError(f"{path} is not a file of plain arrays: {error}") from None
