@@ -1,8 +1,8 @@
 """Trained policies and their training. Importing this adds the `agent` methods to `baselines`."""
 
-from agents.methods import load
+from agents.methods import from_sb3, load
 from agents.methods import register as _register
 
-__all__ = ["load"]
+__all__ = ["from_sb3", "load"]
 
 _register()

@@ -1,5 +1,6 @@
 """Trained weights on disk: plain arrays in NAME.npz, and their record in NAME.json."""
 
+import hashlib
 import json
 import os
 import zipfile
@@ -9,11 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.scoring import Arrays, array_shapes, row_features
+from agents.inputs import input_names
+from agents.scoring import Arrays, array_shapes
 from sched_env import SchedEnvError
-from sched_env.engine.lanes import WIDTH
+from sched_env.core.registry import ENVIRONMENTS
+from sched_env.engine.batch import Batch
+from sched_env.engine.simd.lanes import WIDTH
 from sched_env.files.atomic import replacing, write_text
-from sched_env.registry import ENVIRONMENTS
 
 FORMAT = 1
 SHIPPED = Path(__file__).with_name("weights")
@@ -29,20 +32,32 @@ class Checkpoint(NamedTuple):
         return self.record["environment"]
 
     @property
-    def problem(self) -> str:
-        return ENVIRONMENTS[self.environment][0].name
+    def observation(self) -> str:
+        return self.record.get("observation") or "features"
+
+    def digest(self) -> str:
+        weights = b"".join(array.tobytes() for _, array in sorted(self.arrays.items()))
+        return hashlib.sha256(weights).hexdigest()[:16]
 
 
-def describe(environment: str) -> dict[str, Any]:
+def describe(batch: Batch) -> dict[str, Any]:
     """The part of a record that says which observations the weights are for."""
-    problem, dynamics = ENVIRONMENTS[environment]
     return {
         "format": FORMAT,
-        "problem": problem.name,
-        "environment": environment,
-        "feature_version": int(environment.rpartition("-v")[2]),
-        "features": {"rows": list(row_features(dynamics)), "state": list(dynamics.state_features)},
+        "problem": batch.problem.name,
+        "environment": batch.environment,
+        "feature_version": int(batch.environment.rpartition("-v")[2]),
+        "features": input_names(batch),
     }
+
+
+def require_same_inputs(record: dict[str, Any], batch: Batch, name: object = "the agent") -> None:
+    for key, expected in describe(batch).items():
+        if record.get(key) != expected:
+            raise SchedEnvError(
+                f"{name} does not fit {batch.environment} as it is here: "
+                f"its {key} is {record.get(key)}, not {expected}"
+            )
 
 
 def write_arrays(path: Path, arrays: Arrays) -> None:
@@ -66,12 +81,12 @@ def read_arrays(path: Path) -> Arrays:
         raise SchedEnvError(f"{path} is not a file of plain arrays: {error}") from None
 
 
-def save(checkpoint: Checkpoint, path: Path) -> None:
+def write_checkpoint(checkpoint: Checkpoint, path: Path) -> None:
     write_text(path.with_suffix(".json"), json.dumps(checkpoint.record, indent=1) + "\n")
     write_arrays(path.with_suffix(".npz"), checkpoint.arrays)
 
 
-def load(source: str | os.PathLike[str]) -> Checkpoint:
+def read_checkpoint(source: str | os.PathLike[str]) -> Checkpoint:
     """The checkpoint in a training run's folder, or at the path of its .npz or .json file."""
     path = Path(source) / "agent.npz" if Path(source).is_dir() else Path(source)
     if path.suffix not in (".npz", ".json"):
@@ -96,11 +111,9 @@ def _read_record(path: Path) -> dict[str, Any]:
     except (OSError, ValueError) as error:
         raise SchedEnvError(f"cannot read the checkpoint's record {path}: {error}") from None
     if not isinstance(record, dict) or str(record.get("environment")) not in ENVIRONMENTS:
-        raise SchedEnvError(f"{path} is not the record of an agent for any of our environments")
-    for key, expected in describe(record["environment"]).items():
-        if record.get(key) != expected:
-            raise SchedEnvError(
-                f"{path} does not fit this version of {record['environment']}: "
-                f"its {key} is {record.get(key)}, not {expected}"
-            )
+        raise SchedEnvError(f"{path} is not the record of an agent for a registered environment")
+    if record.get("observation") != "raw":  # Raw columns follow the instance, so they wait for it.
+        require_same_inputs(record, Batch(record["environment"], observation="features"), path)
+    elif record.get("format") != FORMAT or not isinstance(record.get("features"), dict):
+        raise SchedEnvError(f"{path} is not the record of an agent in format {FORMAT}")
     return record

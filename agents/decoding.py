@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from agents.scoring import MASKED, Layers, log_probabilities, logits
+from agents.scoring import MASKED, Scorer, log_probabilities
 from baselines.run import Run
-from sched_env.engine.batch import Batch, Observation
-from sched_env.instance import Floats
+from sched_env.core.instance import Floats
+from sched_env.engine.batch import Batch, Observations
 
 SAMPLES, BEAM_WIDTH = 64, 256
 """The defaults, or fewer where the states would pass _USUAL_BYTES. `iterations` overrides them."""
@@ -19,70 +19,70 @@ _PRIOR, _PROPOSING_PRIOR = 0.01, 0.03
 
 
 def play(
-    batch: Batch, observations: Observation, choose: Callable[[Observation], np.ndarray]
+    batch: Batch, observations: Observations, choose: Callable[[Observations], np.ndarray]
 ) -> Floats:
     """Play every episode to its end, and return the objectives."""
-    while np.count_nonzero(batch.state.shops["left"]):
+    while np.count_nonzero(batch.episodes["num_pending"]):
         observations = batch.step(choose(observations))[0]
-    return batch.state.shops["objective"].copy()
+    return batch.episodes["objective"].copy()
 
 
-def play_greedily(layers: Layers, batch: Batch, observations: Observation) -> Floats:
-    return play(batch, observations, lambda seen: logits(layers, seen).argmax(axis=1))
+def play_greedily(scorer: Scorer, batch: Batch, observations: Observations) -> Floats:
+    return play(batch, observations, lambda seen: scorer.logits(seen).argmax(axis=1))
 
 
-def greedy(layers: Layers, batch: Batch, run: Run | None = None) -> int:
+def greedy(scorer: Scorer, batch: Batch, run: Run | None = None) -> int:
     """Like the other decoders, it plays `batch` out and returns the row with the best schedule."""
-    return int(play_greedily(layers, batch, batch.observe()).argmin())
+    return int(play_greedily(scorer, batch, batch.observe()).argmin())
 
 
-def sampled(layers: Layers, batch: Batch, run: Run) -> int:
+def sampled(scorer: Scorer, batch: Batch, run: Run) -> int:
     """The best of several samples, of which the first is greedy."""
     random = np.random.default_rng(run.seed)
 
-    def choose(observations: Observation) -> np.ndarray:
-        scores = logits(layers, observations)
+    def choose(observations: Observations) -> np.ndarray:
+        scores = scorer.logits(observations)
         if run.expired and batch.size > 1:
-            batch.state, scores = batch.state.take(np.zeros(1, int)), scores[:1]
+            batch.episodes, scores = batch.episodes.take(np.zeros(1, int)), scores[:1]
         scores[1:] -= _TEMPERATURE * np.log(
             random.standard_exponential(scores[1:].shape, "f4") + 1e-30
         )
         return scores.argmax(axis=1)
 
-    batch.state = batch.state.take(np.zeros(_width(batch, run, SAMPLES), int))
+    batch.episodes = batch.episodes.take(np.zeros(_width(batch, run, SAMPLES), int))
     return int(play(batch, batch.observe(), choose).argmin())
 
 
-def beam(layers: Layers, batch: Batch, run: Run) -> int:
+def beam(scorer: Scorer, batch: Batch, run: Run) -> int:
     """The network proposes each state's likely actions, and the states that are kept are those
     with the best sum of shaped return and log-probability. The greedy episode always stays."""
     width = _width(batch, run, BEAM_WIDTH, _CHILDREN_PER_PLACE)
-    observations, merits, kept = batch.observe(), np.zeros(1), np.zeros(1, int)
-    best, best_state = np.inf, batch.state
+    observations, totals, kept = batch.observe(), np.zeros(1), np.zeros(1, int)
+    best, best_episode = np.inf, batch.episodes
     while len(kept):
         width = 1 if run.expired else width
-        priors = log_probabilities(logits(layers, observations)[kept])
-        hopes = merits[:, None] + _PROPOSING_PRIOR * priors
-        hopes[0, priors[0].argmax()] = np.inf
+        priors = log_probabilities(scorer.logits(observations)[kept])
+        estimates = totals[:, None] + _PROPOSING_PRIOR * priors
+        estimates[0, priors[0].argmax()] = np.inf
         count = min(_CHILDREN_PER_PLACE * width, int((priors > MASKED / 2).sum()))
-        hopes[priors <= MASKED / 2] = -np.inf
-        chosen = np.argpartition(-hopes.ravel(), count - 1)[:count]
-        rows, actions = np.divmod(chosen[np.argsort(-hopes.ravel()[chosen])], batch.num_actions)
-        batch.state = batch.state.take(kept[rows])
+        estimates[priors <= MASKED / 2] = -np.inf
+        chosen = np.argpartition(-estimates.ravel(), count - 1)[:count]
+        rows, actions = np.divmod(chosen[np.argsort(-estimates.ravel()[chosen])], batch.num_actions)
+        batch.episodes = batch.episodes.take(kept[rows])
         observations, outcome = batch.step(actions)
-        merits = merits[rows] + outcome.rewards + _PRIOR * priors[rows, actions]
+        totals = totals[rows] + outcome.rewards + _PRIOR * priors[rows, actions]
 
         ends = np.where(outcome.ended, outcome.objectives, np.inf)
         if ends.min() < best:
-            best, best_state = ends.min(), batch.state.take(np.array([ends.argmin()]))
-        order = np.append(0, 1 + np.argsort(-merits[1:]))
+            best, best_episode = ends.min(), batch.episodes.take(np.array([ends.argmin()]))
+        order = np.append(0, 1 + np.argsort(-totals[1:]))
         kept = order[~outcome.ended[order]][:width]
-        merits = merits[kept]
-    batch.state = best_state
+        totals = totals[kept]
+    batch.episodes = best_episode
     return 0
 
 
 def _width(batch: Batch, run: Run, usual: int, copies: int = 1) -> int:
-    size = copies * sum(array[0].nbytes for array in batch.state)
+    size = copies * batch.episodes.memory.shape[1]
     most = (_MOST_BYTES if run.iterations else _USUAL_BYTES) // size
     return max(min(run.iterations or usual, most), 1)

@@ -9,10 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sched_env.engine.batch import Observation
-from sched_env.engine.dynamics import Dynamics
-from sched_env.engine.lanes import WIDTH, Lanes, larger, load, repeated, store, total
-from sched_env.jit import lean_kernel
+from agents.inputs import Context, inputs
+from sched_env import SchedEnvError
+from sched_env.engine.batch import Observations
+from sched_env.engine.jit import inlined, lean_kernel
+from sched_env.engine.simd.lanes import (
+    WIDTH,
+    Lanes,
+    broadcast,
+    load_lanes,
+    maximum,
+    reduce_sum,
+    store_lanes,
+)
 
 Arrays = dict[str, np.ndarray]
 
@@ -46,26 +55,42 @@ def array_shapes(row: int, state: int, hidden: int) -> dict[str, tuple[int, ...]
         *[(hidden, hidden), (hidden, hidden), (hidden,)],
         *[(hidden,), (hidden,), (hidden,), (1,)],
     ]
-    inputs = {
+    standardising = {
         "row_mean": (row,),
         "row_scale": (row,),
         "state_mean": (state,),
         "state_scale": (state,),
     }
-    return dict(zip(Layers._fields, layers, strict=True)) | inputs
+    return dict(zip(Layers._fields, layers, strict=True)) | standardising
 
 
-def row_features(dynamics: Dynamics) -> tuple[str, ...]:
-    """The features of the rows that actions name."""
-    return dynamics.machine_features if dynamics.slots else dynamics.job_features
+class Scorer:
+    """Of p networks in `arrays`, the k-th scores the k-th p-th of a batch's episodes."""
+
+    def __init__(self, arrays: Arrays, context: Context = ()) -> None:
+        self._layers, self._context = _folded(arrays), context
+
+    def logits(self, observations: Observations) -> np.ndarray:
+        """By episode and action."""
+        layers, (rows, states, masks) = self._layers, inputs(observations, self._context)
+        widths = layers.embed_row.shape[1], layers.embed_state.shape[1]
+        if (rows.shape[2], states.shape[1]) != widths:
+            raise SchedEnvError(
+                f"the network takes {widths[0]} numbers an action and {widths[1]} of the state, "
+                f"and this instance has {rows.shape[2]} and {states.shape[1]}"
+            )
+        scores = np.empty(masks.shape, np.float32)
+        work = np.empty((2, rows.shape[1] + 3, layers.embed_bias.shape[1]), np.float32)
+        legal = np.empty(rows.shape[1] + _BLOCK, np.uint32)
+        _score(layers, rows, states, masks, scores, work[0], work[1], legal)
+        return scores
 
 
-def rows_of(observation: Observation) -> np.ndarray:
-    return observation["slots" if "slots" in observation else "jobs"]
+def _folded(arrays: Arrays) -> Layers:
+    """Layers with the standardising of their inputs folded in.
 
-
-def compiled(arrays: Arrays) -> Layers:
-    """Layers that take raw inputs. The learned arrays may already have a population axis."""
+    The learned arrays may already have a population axis.
+    """
     lift = (None,) if arrays["pass_bias"].ndim == 1 else ()
     layers = Layers(*(arrays[name][lift] for name in Layers._fields))
     row_scale, state_scale = arrays["row_scale"], arrays["state_scale"]
@@ -84,56 +109,46 @@ def compiled(arrays: Arrays) -> Layers:
     return Layers(*(np.array(array, np.float32, order="C") for array in layers))
 
 
-def logits(layers: Layers, observations: Observation) -> np.ndarray:
-    """By episode and action. Of p networks, the k-th scores the k-th p-th of the episodes."""
-    rows, masks = rows_of(observations), observations["action_mask"]
-    scores = np.empty(masks.shape, np.float32)
-    work = np.empty((2, rows.shape[1] + 3, layers.embed_bias.shape[1]), np.float32)
-    legal = np.empty(rows.shape[1] + _BLOCK, np.uint32)
-    _score(layers, rows, observations["state"], masks, scores, work[0], work[1], legal)
-    return scores
-
-
 def log_probabilities(scores: np.ndarray) -> np.ndarray:
     scores = scores - scores.max(axis=1, keepdims=True)
     return scores - np.log(np.exp(scores).sum(axis=1, keepdims=True))
 
 
-@lean_kernel
+@inlined
 def _product(start: Lanes, vector: np.ndarray, matrix: np.ndarray, first: int) -> Lanes:
     """start + (vector @ matrix)[first : first + WIDTH], as two sums that can run side by side."""
-    other = repeated(0)
+    other = broadcast(0)
     for pair in range(len(vector) // 2):
-        start += load(matrix[2 * pair], first) * vector[2 * pair]
-        other += load(matrix[2 * pair + 1], first) * vector[2 * pair + 1]
+        start += load_lanes(matrix[2 * pair], first) * vector[2 * pair]
+        other += load_lanes(matrix[2 * pair + 1], first) * vector[2 * pair + 1]
     if len(vector) % 2:
-        other += load(matrix[len(vector) - 1], first) * vector[len(vector) - 1]
+        other += load_lanes(matrix[len(vector) - 1], first) * vector[len(vector) - 1]
     return start + other
 
 
-@lean_kernel
+@inlined
 def _layer(
     start: Lanes,
-    inputs: np.ndarray,
+    rows: np.ndarray,
     legal: np.ndarray,
     matrix: np.ndarray,
     first: int,
     outputs: np.ndarray,
 ) -> None:
-    """relu(start + inputs @ matrix) for the `legal` rows, four of which share each load."""
+    """relu(start + rows @ matrix) for the `legal` rows, four of which share each load."""
     for place in range(0, len(legal), _BLOCK):
         a, b, c, d = legal[place], legal[place + 1], legal[place + 2], legal[place + 3]
         sum_a = sum_b = sum_c = sum_d = start
         for index in range(len(matrix)):
-            weights = load(matrix[index], first)
-            sum_a += weights * inputs[a, index]
-            sum_b += weights * inputs[b, index]
-            sum_c += weights * inputs[c, index]
-            sum_d += weights * inputs[d, index]
-        store(outputs[a], first, larger(sum_a, 0))
-        store(outputs[b], first, larger(sum_b, 0))
-        store(outputs[c], first, larger(sum_c, 0))
-        store(outputs[d], first, larger(sum_d, 0))
+            weights = load_lanes(matrix[index], first)
+            sum_a += weights * rows[a, index]
+            sum_b += weights * rows[b, index]
+            sum_c += weights * rows[c, index]
+            sum_d += weights * rows[d, index]
+        store_lanes(outputs[a], first, maximum(sum_a, 0))
+        store_lanes(outputs[b], first, maximum(sum_b, 0))
+        store_lanes(outputs[c], first, maximum(sum_c, 0))
+        store_lanes(outputs[d], first, maximum(sum_d, 0))
 
 
 @lean_kernel
@@ -162,37 +177,44 @@ def _score(
 
         for first in range(0, width, WIDTH):
             start = _product(
-                load(layers.embed_bias[net], first), state, layers.embed_state[net], first
+                load_lanes(layers.embed_bias[net], first), state, layers.embed_state[net], first
             )
             _layer(start, rows[episode], legal, layers.embed_row[net], first, embeddings)
-            summed = highest = repeated(0)
+            summed = highest = broadcast(0)
             for place in range(count):
-                embedding = load(embeddings[legal[place]], first)
-                summed, highest = summed + embedding, larger(highest, embedding)
-            store(mean, first, summed * (1 / count))
-            store(peak, first, highest)
-        passing = repeated(0)
+                embedding = load_lanes(embeddings[legal[place]], first)
+                summed, highest = summed + embedding, maximum(highest, embedding)
+            store_lanes(mean, first, summed * (1 / count))
+            store_lanes(peak, first, highest)
+        passing = broadcast(0)
         for first in range(0, width, WIDTH):
             value = _product(
-                load(layers.context_bias[net], first), state, layers.context_state[net], first
+                load_lanes(layers.context_bias[net], first), state, layers.context_state[net], first
             )
             value = _product(value, mean, layers.context_pool[net], first)
-            value = larger(_product(value, peak, layers.context_pool[net, width:], first), 0)
-            store(context, first, value)
-            passing += value * load(layers.pass_context[net], first)
+            value = maximum(_product(value, peak, layers.context_pool[net, width:], first), 0)
+            store_lanes(context, first, value)
+            passing += value * load_lanes(layers.pass_context[net], first)
         for first in range(0, width, WIDTH):
             start = _product(
-                load(layers.hidden_bias[net], first), context, layers.hidden_context[net], first
+                load_lanes(layers.hidden_bias[net], first),
+                context,
+                layers.hidden_context[net],
+                first,
             )
             _layer(start, embeddings, legal, layers.hidden_row[net], first, hiddens)
 
         best = np.float32(MASKED)
         for place in range(count):
-            action, summed = legal[place], repeated(0)
+            action, summed = legal[place], broadcast(0)
             for first in range(0, width, WIDTH):
-                summed += load(hiddens[action], first) * load(layers.score_hidden[net], first)
-                summed += load(embeddings[action], first) * load(layers.score_embedding[net], first)
-            score = total(summed)
+                summed += load_lanes(hiddens[action], first) * load_lanes(
+                    layers.score_hidden[net], first
+                )
+                summed += load_lanes(embeddings[action], first) * load_lanes(
+                    layers.score_embedding[net], first
+                )
+            score = reduce_sum(summed)
             scores[episode, action], best = score, max(best, score)
         if can_pass and masks[episode, -1]:
-            scores[episode, -1] = best + total(passing) + layers.pass_bias[net, 0]
+            scores[episode, -1] = best + reduce_sum(passing) + layers.pass_bias[net, 0]

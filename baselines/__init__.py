@@ -3,6 +3,7 @@
 from baselines.evaluation.evaluating import evaluate
 from baselines.evaluation.report import Evaluation
 from baselines.finishing import finish, regrets
+from baselines.own_methods import from_heuristic, from_policy
 from baselines.registry import methods
 from baselines.replay import policy
 from baselines.result import Result
@@ -13,6 +14,8 @@ __all__ = [
     "Result",
     "evaluate",
     "finish",
+    "from_heuristic",
+    "from_policy",
     "lower_bound",
     "methods",
     "policy",

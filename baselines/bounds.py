@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sched_env.instance import Floats, Ints
+from sched_env.core.instance import Floats, Ints
 
 _MOST_WHOLE_COST = 2.0**50
 """Floats add and multiply whole numbers exactly up to 2**53."""

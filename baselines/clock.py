@@ -5,16 +5,31 @@ is used into a one-number array, the *clock*, and kernels poll it. So they need 
 Python for a time limit or Ctrl-C to work.
 """
 
-import numpy as np
+from typing import Any
 
-from sched_env.engine.processor import read_shared
-from sched_env.jit import lean_kernel
+import numpy as np
+from numba.extending import intrinsic
+
+from sched_env.engine.jit import DISABLED, lean_kernel
+
+
+def _read_compiled(typing_context: Any, clock: Any) -> Any:
+    """An atomic load, which the compiler cannot hoist out of a loop."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = context.make_array(clock)(context, builder, values[0]).data
+        return builder.load_atomic(address, "acquire", 8)
+
+    return clock.dtype(clock), generate
+
+
+_read: Any = (lambda clock: clock[0]) if DISABLED else intrinsic(_read_compiled)
 
 
 @lean_kernel
 def time_used(clock: np.ndarray) -> float:
     """The share of the time limit that is used; 1 or more once the method must stop."""
-    return read_shared(clock, 0)
+    return _read(clock)
 
 
 @lean_kernel

@@ -16,8 +16,8 @@ import numpy as np
 from baselines.method import EXACT_SECONDS, Method
 from baselines.run import Run, Solution
 from sched_env import SchedEnvError, Schedule
-from sched_env.errors import require_extra
-from sched_env.schedule import one_operation_each
+from sched_env.core.errors import require_extra
+from sched_env.core.schedule import one_operation_each
 
 _WORKERS = 8  # With fewer, CP-SAT leaves out its neighbourhood searches.
 _MOST_TICKS = 2**42

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from sched_env.jit import lean_kernel
+from sched_env.engine.jit import lean_kernel
 
 
 @lean_kernel

@@ -3,8 +3,8 @@
 import numpy as np
 
 from baselines.heap import replace_least
-from sched_env.instance import Ints
-from sched_env.jit import kernel
+from sched_env.core.instance import Ints
+from sched_env.engine.jit import kernel
 
 
 @kernel

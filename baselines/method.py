@@ -1,15 +1,13 @@
 """The descriptions of a method, and of all that the baselines know about one problem."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from baselines.run import Run, Solution
-from sched_env import fields
-from sched_env.engine.state import State
+from sched_env.core import fields
+from sched_env.engine.episodes import Episodes
 
 SEARCH_SECONDS, EXACT_SECONDS = 2.0, 60.0
 """The default time limits."""
@@ -26,7 +24,7 @@ class Method:
     applies: Callable[[Any], bool] = lambda instance: True
     """Whether tables include it by default. If not, `solve` may refuse the instance."""
     problem: str | None = None
-    """For a checkpoint: the problem that it was trained for."""
+    """The only problem that it is for, as with a checkpoint."""
     fingerprint: str | Callable[[], str] | None = None
     """Tells a checkpoint or a user's policy from another of the same name. A policy may change
     after it has become a method, so its fingerprint is a function."""
@@ -34,6 +32,8 @@ class Method:
     """Where its schedules replay, if not in the problem's job-choice environment."""
     prepare: Callable[[], object] = lambda: None
     """Slow imports and the check for an extra, done before the clock starts."""
+    solve_many: Callable[[Sequence[Any], Run], list[Solution]] | None = None
+    """If it is quicker on many instances of one size at once."""
     revision: int = 0
     """Raise it whenever the method's results change, so that no result folder mixes the two."""
 
@@ -58,8 +58,8 @@ class Family:
     baseline: str
     """The method that others are compared with by default."""
     lower_bound: Callable[[Any], float]
-    still_to_pay: Callable[[Any, State, np.ndarray], Any] = lambda instance, state, pending: 0.0
-    """A bound on each row's cost to come, which lets `finish` reach larger instances."""
+    cost_to_come: Callable[[Any, Episodes], Any] = lambda instance, episodes: 0.0
+    """A bound on each episode's cost to come, which lets `finish` reach larger instances."""
 
 
 def search_and_oracle(

@@ -5,8 +5,8 @@ import numpy as np
 from baselines.method import Method
 from baselines.run import Run, Solution
 from sched_env import Instance
+from sched_env.core.registry import problem_of
 from sched_env.engine.batch import Batch
-from sched_env.registry import problem_of
 
 MAX_ROLLOUT_JOBS = 10_000
 """Every step observes every pending job, so an episode takes quadratic time."""
@@ -24,7 +24,7 @@ def _play(instance: Instance, run: Run) -> Solution:
     while batch.running[0]:
         legal = np.flatnonzero(observation["action_mask"][0])
         observation, _ = batch.step(legal[[random.integers(len(legal))]])
-    return Solution(batch.schedule(0))
+    return Solution.of_episode(batch, 0)
 
 
 RANDOM = Method("random", _play, "uniform among the legal actions", max_jobs=MAX_ROLLOUT_JOBS)

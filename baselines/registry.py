@@ -9,10 +9,11 @@ from baselines import (
     periodic_maintenance,
     unavailability,
 )
+from baselines.general import family_for
 from baselines.method import Family, Method
 from baselines.random_play import RANDOM
-from sched_env.errors import SchedEnvError, unknown
-from sched_env.registry import problem_named
+from sched_env.core.errors import SchedEnvError, unknown
+from sched_env.core.registry import problem_named
 
 FAMILIES: dict[str, Family] = {
     module.FAMILY.problem: module.FAMILY
@@ -25,10 +26,20 @@ FAMILIES: dict[str, Family] = {
     )
 }
 
-METHODS = {
-    problem: {method.name: method for method in (RANDOM, *family.methods)}
-    for problem, family in FAMILIES.items()
-}
+
+def family_of(problem: str) -> Family:
+    """Ours or, for a user's problem, the methods that need only its environment."""
+    return FAMILIES.get(problem) or family_for(problem)
+
+
+class _Methods(dict[str, dict[str, Method]]):
+    def __missing__(self, problem: str) -> dict[str, Method]:
+        listed = (RANDOM, *family_of(problem_named(problem).name).methods)
+        return self.setdefault(problem, {method.name: method for method in listed})
+
+
+METHODS = _Methods()
+"""By problem and name."""
 
 
 def methods(problem: str) -> list[str]:

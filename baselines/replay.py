@@ -6,13 +6,13 @@ import gymnasium
 import numpy as np
 
 from baselines.method import Method
-from baselines.registry import METHODS, unknown_method
+from baselines.registry import FAMILIES, METHODS, unknown_method
 from baselines.result import Result
 from baselines.solving import solve_in_passing
 from sched_env import SchedEnvError, Schedule
-from sched_env.engine.batch import Batch, Observation
-from sched_env.engine.env import SchedulingEnv
-from sched_env.engine.queue import ID
+from sched_env.core.registry import PROBLEMS
+from sched_env.engine.batch import Batch, Observations
+from sched_env.envs.single import SchedulingEnv
 
 
 class Replay:
@@ -29,25 +29,34 @@ class Replay:
         self._instance = schedule.instance
         self._jobs = np.array(jobs)
         self._machines = np.array([self._operations[job].machine for job in jobs])
-        if batch.dynamics.can_pass:
-            self._starts = self._instance.ticks([self._operations[job].start for job in jobs])
+        starts = [self._operations[job].start for job in jobs]
+        self._starts = np.rint(np.array(starts, float) * batch.episodes["scale"][0])
 
     def action(self) -> int:
-        dynamics, row = self._batch.dynamics, self._batch.state.row(0)
+        dynamics, episode = self._batch.dynamics, self._batch.episodes[0]
+        mask = episode["mask"]
         if dynamics.slot_of:
-            slot = dynamics.slot_of(self._instance, self._operations[int(row.table[ID, 0])])
-            return slot if slot < len(row.mask) and row.mask[slot] else int(row.mask.argmax())
-        legal = row.mask[self._jobs] != 0
+            slot = dynamics.slot_of(self._instance, self._operations[int(episode["next_job"])])
+            return slot if slot < len(mask) and mask[slot] else int(mask.argmax())
+        legal = mask[self._jobs] != 0
         if dynamics.can_pass:
-            asking = row.shop["asking"]
-            due = (
-                legal & (self._machines == asking) & (self._starts == row.machines["ready"][asking])
-            )
-            if due.any():
+            if (due := self._due_now(legal)).any():
                 legal = due
-            elif row.mask[-1]:
-                return len(row.mask) - 1
+            elif mask[-1]:
+                return len(mask) - 1
         return int(self._jobs[legal.argmax()])
+
+    def _due_now(self, legal: np.ndarray) -> np.ndarray:
+        """Of the legal jobs, those that would run where and when the schedule has them."""
+        episode = self._batch.episodes[0]
+        if self._instance.problem in FAMILIES:
+            machines, starts = episode["asking"], episode["free_at"][episode["asking"]]
+        else:  # Of a user's problem we know only what trying tells.
+            trials = self._batch.take(np.zeros(len(legal), int))
+            trials.step(self._jobs.copy())
+            placed = trials.episodes["placements"][:, episode["num_jobs"] - episode["num_pending"]]
+            machines, starts = placed["machine"], placed["start"]
+        return legal & (self._machines == machines) & (self._starts == starts)
 
 
 def batch_of_env(env: gymnasium.Env) -> Batch:
@@ -73,7 +82,7 @@ class Policy:
         )
         self._replay = Replay(batch, self.result.schedule)
 
-    def __call__(self, observation: Observation) -> int:
+    def __call__(self, observation: Observations) -> int:
         if self._replay is None:
             raise SchedEnvError("call policy.reset(env) after env.reset() and before acting")
         return self._replay.action()
@@ -86,8 +95,15 @@ def policy(
     seed: int = 0,
     iterations: int | None = None,
 ) -> Policy:
-    """The named method as a policy. The keywords are those of `solve`."""
-    known = dict.fromkeys(name for names in METHODS.values() for name in names)
+    """A method as a policy, which solves each episode's instance at `reset` and replays that plan.
+
+    It does not plan again if you leave the plan, so its actions are then no longer the method's
+    best. For labels in states off the plan, as in DAgger, use `regrets`.
+
+    Args:
+        method: As for `solve`, and so are `time_limit`, `seed` and `iterations`.
+    """
+    known = dict.fromkeys(name for problem in PROBLEMS for name in METHODS[problem])
     if not isinstance(method, Method) and method not in known:
         raise unknown_method(method, known)
     return Policy(method, {"time_limit": time_limit, "seed": seed, "iterations": iterations})

@@ -22,6 +22,8 @@ class Result:
     """`"time_limit"` or `"interrupt"` if the method did not end by itself."""
     nodes: int | None = None
     """How many nodes a tree search visited."""
+    episode_return: float | None = None
+    """If the method played an episode: what its dense rewards sum to."""
 
     @property
     def operations(self) -> tuple[Operation, ...]:

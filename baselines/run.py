@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.core import event
 
+from sched_env.core.schedule import Schedule
+from sched_env.engine.batch import Batch
 from sched_env.engine.rng import stream_of_seed
-from sched_env.schedule import Schedule
 
 _TICK = 0.004
 _GRACE = 0.02
@@ -27,6 +28,13 @@ class Solution(NamedTuple):
     proved: bool = False
     """Whether the schedule is proved to be optimal."""
     nodes: int | None = None
+    episode_return: float | None = None
+    """If the schedule was made in an environment: what its dense rewards sum to."""
+
+    @classmethod
+    def of_episode(cls, batch: Batch, row: int) -> "Solution":
+        total = 0.0 - batch.episodes["objective"].item(row)
+        return cls(batch.schedule(row), episode_return=total)
 
 
 class _CompileTimer(event.Listener):
@@ -85,7 +93,7 @@ class Run:
     def _seconds_used(self) -> float:
         return working_time() - self._start
 
-    def supervise(self, work: Callable[[], Solution]) -> Solution:
+    def supervise(self, work: Callable[[], Any]) -> Any:
         """Do `work` in a thread while keeping the clock. Ctrl-C makes the time run out."""
         outcome: list[Any] = []
         finished = threading.Event()

@@ -1,14 +1,17 @@
 """Running a method on an instance, and checking what it returns."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from baselines.method import Method
-from baselines.registry import FAMILIES, method_named
+from baselines.registry import family_of, method_named
 from baselines.result import Result
-from baselines.run import Run, working_time
-from sched_env import Instance, SchedEnvError, check, fields
-from sched_env.registry import problem_of
+from baselines.run import Run, Solution, working_time
+from sched_env import Instance, SchedEnvError, check
+from sched_env.core import fields
+from sched_env.core.registry import problem_of
+from sched_env.core.schedule import collector_paused
 
 _SECONDS_PER_OPERATION = 4e-6
 """Building and checking the schedule count against the time limit, at about this rate."""
@@ -29,11 +32,7 @@ def solve(
     result every time. Ctrl-C returns the best schedule so far.
     """
     chosen = method_named(problem_of(instance).name, method)
-    if instance.num_jobs > chosen.max_jobs:
-        raise SchedEnvError(
-            f"{chosen.name} takes at most {chosen.max_jobs:,} jobs, and this instance has "
-            f"{instance.num_jobs:,}; use search"
-        )
+    _require_takes(chosen, instance)
     seed = fields.random_seed(seed)
     if iterations is not None:
         iterations = fields.whole("iterations", iterations, 1, 10**12)
@@ -44,27 +43,57 @@ def solve(
     reserve = min(_SECONDS_PER_OPERATION * instance.num_operations, 0.75 * limit)
     run = Run(seed, limit - reserve, iterations)
     solution = run.supervise(lambda: chosen.solve(instance, run))
-    timed_out = run.expired
+    stopped_by = "interrupt" if run.interrupted else "time_limit" if run.expired else None
+    return _checked(instance, chosen, solution, start, stopped_by)
 
+
+def solve_many(
+    instances: Sequence[Instance], method: Method, time_limit: float | None, seed: int
+) -> list[Result]:
+    """Instances of one size together, each with its share of the time limit and of the seconds."""
+    assert method.solve_many
+    _require_takes(method, instances[0])
+    start, run = working_time(), Run(seed, len(instances) * (time_limit or math.inf))
+    with collector_paused():
+        solutions = method.solve_many(instances, run)
+        share = (working_time() - start) / len(instances)
+        return [
+            _checked(instance, method, solution, working_time() - share, None)
+            for instance, solution in zip(instances, solutions, strict=True)
+        ]
+
+
+def _require_takes(method: Method, instance: Instance) -> None:
+    if method.problem not in (None, instance.problem):
+        raise SchedEnvError(
+            f"{method.name} was trained for {method.problem}, not {instance.problem}"
+        )
+    if instance.num_jobs > method.max_jobs:
+        raise SchedEnvError(
+            f"{method.name} takes at most {method.max_jobs:,} jobs, and this instance has "
+            f"{instance.num_jobs:,}; use search"
+        )
+
+
+def _checked(
+    instance: Instance, method: Method, solution: Solution, start: float, stopped_by: str | None
+) -> Result:
     objective, bound = check(instance, solution.schedule), solution.lower_bound
     if bound is not None and bound > objective * (1 + 1e-9):
-        raise RuntimeError(f"{chosen.name} claims the bound {bound} for a schedule of {objective}")
+        raise RuntimeError(f"{method.name} claims the bound {bound} for a schedule of {objective}")
     proved = solution.proved  # A bound that equals the objective as a float may be a tick short.
-    stopped_by = "interrupt" if run.interrupted else "time_limit" if timed_out else None
+    bound = objective if proved else bound
     return Result(
         problem=instance.problem,
-        method=chosen.name,
+        method=method.name,
         objective=objective,
-        lower_bound=objective
-        if proved
-        else None
-        if bound is None
-        else min(float(bound), objective),
+        lower_bound=None if bound is None else min(float(bound), objective),
         status="optimal" if proved else "feasible",
         seconds=working_time() - start,
         schedule=solution.schedule,
-        stopped_by=None if proved and not run.interrupted else stopped_by,
+        stopped_by=None if proved and stopped_by != "interrupt" else stopped_by,
         nodes=solution.nodes,
+        episode_return=solution.episode_return,
     )
 
 
@@ -78,7 +107,7 @@ def solve_in_passing(instance: Instance, method: str | Method, **options: Any) -
 
 def lower_bound(instance: Instance) -> float:
     """A value that no schedule beats, found quickly. `oracle` proves stronger ones."""
-    return float(FAMILIES[problem_of(instance).name].lower_bound(instance))
+    return float(family_of(problem_of(instance).name).lower_bound(instance))
 
 
 def _time_limit(method: Method, given: float | None, iterations: int | None) -> float:

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from sched_env.instance import Ints
+from sched_env.core.instance import Ints
 
 
 def wspt_order(times: Ints, weights: Sequence[float]) -> Ints:

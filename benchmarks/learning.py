@@ -18,28 +18,27 @@ import agents
 import sched_env
 from agents import checkpoint
 from agents.training.plan import ALGORITHMS
-from baselines import solve
+from baselines import from_policy, solve
 from baselines.evaluation import plots
-from baselines.evaluation.study import policy_method
 from baselines.method import Method
 from baselines.registry import FAMILIES
 from benchmarks.quality import generated, public
 from benchmarks.report import print_table
 from sched_env import Instance
-from sched_env.engine.batch import Observation
-from sched_env.flow_shop.taillard import TAILLARD
-from sched_env.registry import ENVIRONMENTS
-from sched_env.unavailability.dynamics import JOB_FEATURES
+from sched_env.core.registry import ENVIRONMENTS
+from sched_env.engine.batch import Observations
+from sched_env.problems.flow_shop.taillard import TAILLARD
+from sched_env.problems.unavailability.features import Job
 
 
-def best_forecast(observation: Observation) -> int:
+def best_forecast(observation: Observations) -> int:
     """What the unavailability features give with no network: it shows how much the agent adds."""
-    features = dict(zip(JOB_FEATURES, observation["jobs"].T, strict=True))
+    features = dict(zip(Job._fields, observation["jobs"].T, strict=True))
     merits = features["filled_forecast"] + 1e-3 * features["shortness_rank"]
     return int((merits * observation["action_mask"][:-1]).argmax())
 
 
-OWN_RULES = {"best forecast": policy_method("best forecast", best_forecast)}
+OWN_RULES = {"best forecast": from_policy(best_forecast)}
 RULES = {
     "periodic_maintenance": ["wspt"],
     "unavailability": ["spt", "spt-swap", "best forecast"],
@@ -219,7 +218,7 @@ def draw_curves(runs: Path, path: Path) -> None:
             runs_of(runs, problem).items(), plots.styles(), strict=False
         ):
             for run in seeds:
-                _, seconds, gaps = np.array(checkpoint.load(run).record["curve"]).T
+                _, seconds, gaps = np.array(checkpoint.read_checkpoint(run).record["curve"]).T
                 axes.plot(
                     seconds,
                     100 * gaps,

@@ -18,7 +18,7 @@ import sched_env
 from baselines import Result, solve
 from benchmarks.report import print_table, use_cores
 from sched_env import Instance, SchedEnvError
-from sched_env.flow_shop.taillard import TAILLARD
+from sched_env.problems.flow_shop.taillard import TAILLARD
 
 Rows = Iterator[list[Any]]
 RIVAL_SECONDS = 5

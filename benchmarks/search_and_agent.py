@@ -11,7 +11,7 @@ import sched_env
 from baselines import solve
 from benchmarks.quality import gap
 from benchmarks.report import print_table, use_cores
-from sched_env.registry import PROBLEMS
+from sched_env.core.registry import PROBLEMS
 
 SIZES = (10, 100, 1_000, 5_000, 10_000)
 SEEDS = 3

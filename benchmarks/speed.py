@@ -14,7 +14,7 @@ import numba
 import numpy as np
 
 from benchmarks.report import print_table, use_cores
-from sched_env.registry import ENVIRONMENTS
+from sched_env.core.registry import ENVIRONMENTS
 
 ROUNDS = 15
 BATCH = 1024

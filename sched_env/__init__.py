@@ -1,18 +1,20 @@
-"""Gymnasium environments for five machine-scheduling problems."""
+"""Gymnasium environments for machine scheduling."""
 
-import gymnasium
-
-from sched_env.errors import SchedEnvError
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.instance import Instance
+from sched_env.core.problem import Problem
+from sched_env.core.registry import check, from_dict
+from sched_env.core.schedule import Operation, Schedule
+from sched_env.engine.generating import generate
+from sched_env.envs.registration import register
 from sched_env.files.loading import load
 from sched_env.files.schedules import load_schedule, save_schedule
-from sched_env.instance import Instance
-from sched_env.registry import ENVIRONMENTS as _ENVIRONMENTS
-from sched_env.registry import check, from_dict, generate
-from sched_env.schedule import Operation, Schedule
+from sched_env.problems import BUILT_IN as _BUILT_IN
 
 __all__ = [
     "Instance",
     "Operation",
+    "Problem",
     "SchedEnvError",
     "Schedule",
     "check",
@@ -20,13 +22,9 @@ __all__ = [
     "generate",
     "load",
     "load_schedule",
+    "register",
     "save_schedule",
 ]
 
-for _name in _ENVIRONMENTS:
-    gymnasium.register(
-        f"sched/{_name}",
-        entry_point="sched_env.engine.env:SchedulingEnv",
-        vector_entry_point="sched_env.engine.vector:SchedulingVectorEnv",
-        kwargs={"environment": _name},
-    )
+for _problem in _BUILT_IN:
+    register(_problem)

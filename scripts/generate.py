@@ -19,9 +19,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from sched_env import SchedEnvError, fields, generate
+    from sched_env import SchedEnvError, generate
+    from sched_env.core import fields
+    from sched_env.core.registry import PROBLEMS
     from sched_env.files.atomic import make_folder, write_text
-    from sched_env.registry import PROBLEMS
 
     problem = options.named_problem or options.problem
     if problem is None:

@@ -1,7 +1,6 @@
 """Show the problems with their environments, methods and generator settings."""
 
 import argparse
-import dataclasses
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,10 +11,10 @@ def run(options: argparse.Namespace) -> None:
     import agents  # noqa: F401  (It adds its methods.)
     from baselines.evaluation.suites import SUITES
     from baselines.registry import METHODS
-    from sched_env.registry import PROBLEMS, problem_named
+    from sched_env.core.registry import PROBLEMS, problem_named
 
     for problem in [problem_named(options.problem)] if options.problem else PROBLEMS.values():
-        defaults = dataclasses.asdict(problem.generator())
+        defaults = problem.default_settings()
         print(problem.name)
         print("  environments:", ", ".join(f"sched/{each.name}" for each in problem.environments))
         print("  generator:", ", ".join(f"{name}={value}" for name, value in defaults.items()))

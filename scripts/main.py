@@ -35,8 +35,30 @@ def build_parser() -> argparse.ArgumentParser:
         module = importlib.import_module(f"_sched_env_scripts.{name}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
+        command.add_argument(
+            "--import",
+            dest="modules",
+            action="append",
+            default=[],
+            metavar="FILE",
+            help="a Python file or module that registers a problem of your own",
+        )
         command.set_defaults(run=module.run)
     return parser
+
+
+def _import(name: str) -> None:
+    """By its name, and with its folder on the path, so that worker processes find it too."""
+    from sched_env import SchedEnvError
+
+    folder, module = os.path.split(name.removesuffix(".py")) if name.endswith(".py") else ("", name)
+    sys.path.append(os.path.abspath(folder))
+    try:
+        found = importlib.import_module(module)
+    except (ImportError, ValueError, TypeError) as error:
+        raise SchedEnvError(f"cannot import {name}: {error}") from None
+    if name.endswith(".py") and os.path.realpath(found.__file__ or "") != os.path.realpath(name):
+        raise SchedEnvError(f"cannot import {name}: another module is named {module}; rename it")
 
 
 def run_command(arguments: Sequence[str] | None = None) -> int:
@@ -50,6 +72,8 @@ def run_command(arguments: Sequence[str] | None = None) -> int:
         from sched_env import SchedEnvError
 
         try:
+            for module in options.modules:
+                _import(module)
             options.run(options)
         except SchedEnvError as error:
             print(f"sched-env: {error}", file=sys.stderr)

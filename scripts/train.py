@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="A",
         help="evolution or forks, each after imitating search, or ppo; default: as shipped",
     )
+    parser.add_argument("--observation", choices=("features", "raw"), help="default: features")
     add_generator_flags(parser)
     parser.add_argument("--files", metavar="PATH", help="train on a file or folder of instances")
     add_file_flags(parser)
@@ -44,14 +45,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from sched_env import fields
-    from sched_env.errors import require_extra
+    from sched_env.core import fields
+    from sched_env.core.errors import require_extra
 
     require_extra("train", "training", "torch", "sb3_contrib", "tensorboard")
     from agents.training.trainer import train
 
     plan = _plan(options)
-    folder = Path(options.output or f"runs/{plan.environment}-{plan.algorithm}-{plan.seed}")
+    algorithm = plan.algorithm + "-raw" * (plan.observation == "raw")
+    folder = Path(options.output or f"runs/{plan.environment}-{algorithm}-{plan.seed}")
     limit = (
         math.inf
         if options.time_limit is None
@@ -80,15 +82,18 @@ def run(options: argparse.Namespace) -> None:
 def _plan(options: argparse.Namespace) -> Any:
     from agents.training.plan import Plan, hyperparameters, usual_algorithm
     from sched_env import SchedEnvError
-    from sched_env.errors import unknown
+    from sched_env.core.errors import unknown
+    from sched_env.core.registry import ENVIRONMENTS, problem_named
     from sched_env.files.loading import load_all
-    from sched_env.registry import ENVIRONMENTS, problem_named
 
     if options.env is None:
         environment = problem_named(options.problem).environments[0].name
     elif (environment := options.env.rpartition("/")[2]) not in ENVIRONMENTS:
         raise unknown("environment", environment, ENVIRONMENTS)
     problem = ENVIRONMENTS[environment][0].name
+    observation = options.observation or (
+        "features" if ENVIRONMENTS[environment][1].features else "raw"
+    )
     try:
         overrides = (
             tomllib.loads(Path(options.config).read_text("utf-8-sig")) if options.config else {}
@@ -100,11 +105,13 @@ def _plan(options: argparse.Namespace) -> Any:
             raise SchedEnvError("give either --files or generator settings, not both")
         overrides["mix"] = [settings]
     algorithm = options.algorithm or usual_algorithm(problem)
-    hyper = hyperparameters(problem, algorithm, overrides | dict(options.hyper))
+    hyper = hyperparameters(
+        problem, algorithm, overrides | dict(options.hyper), observation == "raw"
+    )
     if file_settings(options) and not options.files:
         raise SchedEnvError("shop flags describe --files; for generated instances use --set")
     instances = load_all(options.files, problem, **file_settings(options)) if options.files else ()
-    return Plan(environment, algorithm, options.seed, hyper, tuple(instances))
+    return Plan(environment, algorithm, options.seed, hyper, tuple(instances), observation)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import gymnasium as gym
 from hypothesis import strategies as st
 
 import sched_env
-from sched_env.registry import ENVIRONMENTS, PROBLEMS
+from sched_env.core.registry import ENVIRONMENTS, PROBLEMS
 
 ROOT = Path(__file__).parent.parent
 IDS = list(ENVIRONMENTS)

@@ -16,7 +16,7 @@ import baselines
 import sched_env
 import sched_env.sb3
 from baselines.evaluation.scores import Summary
-from sched_env.registry import PROBLEMS
+from sched_env.core.registry import PROBLEMS
 from tests.support import ROOT, make, play
 
 STORED = ROOT / "tests" / "stored"
@@ -46,7 +46,7 @@ def contract():
         },
         "flags": {name: sorted(parser._option_string_actions) for name, parser in commands.items()},
         "methods": {problem: baselines.methods(problem) for problem in PROBLEMS},
-        "generators": {name: dataclasses.asdict(p.generator()) for name, p in PROBLEMS.items()},
+        "generators": {name: p.default_settings() for name, p in PROBLEMS.items()},
         "features": {name: env.feature_names for name, env in envs.items()},
         "episodes": {name: episode(name) for name in envs},
     }

@@ -21,9 +21,9 @@ from _sched_env_scripts.main import run_command
 import agents  # noqa: F401  (It adds its methods.)
 import baselines
 import sched_env
-from sched_env.flow_shop.taillard import TAILLARD
-from sched_env.registry import PROBLEMS
-from tests.support import ROOT
+from sched_env.core.registry import PROBLEMS
+from sched_env.problems.flow_shop.taillard import TAILLARD
+from tests.support import ROOT, make
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SNIPPETS = [
@@ -101,9 +101,9 @@ def test_an_example_runs(name, shown, capsys):
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_a_problems_page_names_its_features_settings_and_methods(name):
     problem, page = PROBLEMS[name], (ROOT / "docs" / "problems" / f"{name}.md").read_text()
-    names = set(problem.generator().numbers()) | set(baselines.methods(name))
+    names = set(problem.default_settings()) | set(baselines.methods(name))
     for each in problem.environments:
-        names |= {each.name, *each.job_features, *each.state_features, *each.machine_features}
+        names |= {each.name}.union(*make(each.name).unwrapped.feature_names.values())
     everywhere = {"random", "cp-sat", "agent", "agent-sample", "agent-beam"}
     assert {word for word in names - everywhere if not re.search(f"`{word}[`=]", page)} == set()
 

@@ -13,10 +13,9 @@ from agents.training.plan import Plan
 from baselines.replay import Replay
 from baselines.solving import solve_in_passing
 from sched_env import Instance
-from sched_env.engine.batch import Batch
 
 _MOST_NUMBERS = 100_000_000
-"""The lessons' size, past which only a sample of the steps is kept."""
+"""The demonstrations' size, past which only a sample of the steps is kept."""
 
 
 class ImitateThenImprove(Learner):
@@ -48,24 +47,24 @@ class ImitateThenImprove(Learner):
         return figures
 
     def _imitate(self, step: int) -> dict[str, float]:
-        lessons = self._lessons[step % len(self._lessons)]
+        demonstrations = self._demonstrations[step % len(self._demonstrations)]
         chosen = self._plan.random(step).integers(
-            len(lessons[0]), size=self._plan.hyper["imitation_batch"]
+            len(demonstrations[0]), size=self._plan.hyper["imitation_batch"]
         )
-        *inputs, actions = (part[chosen] for part in lessons)
+        *inputs, actions = (part[chosen] for part in demonstrations)
         loss = torch.nn.functional.cross_entropy(self.network(*inputs), actions)
         loss.backward()
         return {"imitation_loss": loss.item()}
 
     @functools.cached_property
-    def _lessons(self) -> list[list[torch.Tensor]]:
+    def _demonstrations(self) -> list[list[torch.Tensor]]:
         sets = self._plan.teacher_sets()
-        return [self._watch_teacher(instances, _MOST_NUMBERS / len(sets)) for instances in sets]
+        return [self._demonstrate(instances, _MOST_NUMBERS / len(sets)) for instances in sets]
 
-    def _watch_teacher(
+    def _demonstrate(
         self, instances: Sequence[Instance], most_numbers: float
     ) -> list[torch.Tensor]:
-        batch, actions = Batch(self._plan.environment, instance=instances), []
+        batch, actions = self._plan.batch(instance=instances), []
         seen: list[list[torch.Tensor]] = []
         numbers = sum(i.num_jobs for i in instances) * 12 * batch.num_actions
         random, share = self._plan.random(0), most_numbers / numbers
@@ -77,7 +76,7 @@ class ImitateThenImprove(Learner):
             while batch.running[0]:
                 action = teacher.action()
                 if random.random() < share or not seen:
-                    seen.append(tensors(observations, "cpu"))
+                    seen.append(tensors(observations, self._plan.context, "cpu"))
                     actions.append(action)
                 observations = batch.step(np.array([action]))[0]
         parts = [*map(torch.cat, zip(*seen, strict=True)), torch.tensor(actions)]

@@ -5,16 +5,16 @@ import torch
 
 from agents.decoding import play, play_greedily
 from agents.network import Network
-from agents.scoring import MASKED, Layers, compiled, logits
+from agents.scoring import MASKED, Layers, Scorer
 from agents.training.learner import log_costs, start, tensors
 from agents.training.plan import Plan
-from sched_env.engine.batch import Batch, Observation
-from sched_env.engine.state import State
-from sched_env.instance import Floats, Ints
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.batch import Batch, Observations
+from sched_env.engine.episodes import Episodes
 
 
 def _standardised(values: np.ndarray) -> np.ndarray:
-    """So that every kind of instance in the mix pulls equally hard."""
+    """So that every kind of instance in the mix counts equally."""
     return values / (np.sqrt(np.mean(values**2)) + 1e-12)
 
 
@@ -37,13 +37,14 @@ class Evolution:
             noise = noises[name] = random.standard_normal((pairs, *arrays[name].shape), np.float32)
             mirrored = np.stack([noise, -noise], axis=1).reshape(-1, *arrays[name].shape)
             arrays[name] = arrays[name] + hyper["noise"] * mirrored
-        layers, batch = compiled(arrays), self._batches[step % len(self._batches)]
+        scorer = Scorer(arrays, self._plan.context)
+        batch = self._batches[step % len(self._batches)]
         first = start(batch, random, hyper["episodes"], 2)
-        costs = log_costs(play_greedily(layers, batch, first))
+        costs = log_costs(play_greedily(scorer, batch, first))
         plus, minus = costs.reshape(pairs, 2, -1).mean(axis=2).T
-        pulls = _standardised(plus - minus).astype(np.float32)
+        differences = _standardised(plus - minus).astype(np.float32)
         for name, parameter in self._network.named_parameters():
-            gradient = np.einsum("p,p...->...", pulls, noises[name]) / pairs
+            gradient = np.einsum("p,p...->...", differences, noises[name]) / pairs
             parameter.grad = torch.as_tensor(gradient, device=parameter.device)
         return {"log_objective": float(costs.mean())}
 
@@ -61,11 +62,11 @@ class Forks:
         self._batches = plan.batches(plan.hyper["trunks"])
 
     def set_gradient(self, step: int) -> dict[str, float]:
-        random, layers = self._plan.random(step), compiled(self._network.arrays())
+        random, scorer = self._plan.random(step), Scorer(self._network.arrays(), self._plan.context)
         batch, history = self._batches[step % len(self._batches)], []
 
-        def choose(observations: Observation) -> np.ndarray:
-            history.append(logits(layers, observations))
+        def choose(observations: Observations) -> np.ndarray:
+            history.append(scorer.logits(observations))
             return history[-1].argmax(axis=1)
 
         observations = start(batch, random, batch.size)
@@ -77,18 +78,27 @@ class Forks:
             actions = scores.argmax(axis=2)
             forks = _states_at(replay, actions, turns, trunks)
             seen = forks.observe()
-            ends = play_greedily(layers, forks, forks.step(others)[0])
+            ends = play_greedily(scorer, forks, forks.step(others)[0])
             costs = log_costs(np.stack([ends, objectives[trunks]]))
-            self._teach(seen, actions[turns, trunks], others, costs[0] - costs[1])
+            self._set_gradient_of_choices(seen, actions[turns, trunks], others, costs[0] - costs[1])
         return {"log_objective": float(log_costs(objectives).mean())}
 
-    def _teach(self, seen: Observation, greedy: Ints, others: Ints, losses: Floats) -> None:
+    def _set_gradient_of_choices(
+        self, seen: Observations, greedy: Ints, others: Ints, losses: Floats
+    ) -> None:
         """Lower the expected loss of a choice between each greedy action and the other."""
-        told = np.flatnonzero(losses)
+        unequal = np.flatnonzero(losses)
         device = next(self._network.parameters()).device
-        scores = self._network(*tensors({key: part[told] for key, part in seen.items()}, device))
-        margins = scores[range(len(told)), others[told]] - scores[range(len(told)), greedy[told]]
-        weights = torch.as_tensor(_standardised(losses)[told], dtype=torch.float32, device=device)
+        scores = self._network(
+            *tensors({key: part[unequal] for key, part in seen.items()}, self._plan.context, device)
+        )
+        margins = (
+            scores[range(len(unequal)), others[unequal]]
+            - scores[range(len(unequal)), greedy[unequal]]
+        )
+        weights = torch.as_tensor(
+            _standardised(losses)[unequal], dtype=torch.float32, device=device
+        )
         ((weights * margins.sigmoid()).sum() / len(losses)).backward()
 
 
@@ -111,7 +121,7 @@ def _states_at(batch: Batch, actions: Ints, turns: Ints, rows: Ints) -> Batch:
     """Replay `actions`, and copy each of `rows` as it is at its turn. The turns are in order."""
     copies = []
     for turn in range(turns[-1] + 1):
-        copies.append(batch.state.take(rows[turns == turn]))
+        copies.append(batch.episodes.take(rows[turns == turn]))
         batch.step(actions[turn])
-    batch.state = State(*map(np.concatenate, zip(*copies, strict=True)))
+    batch.episodes = Episodes.joined(copies)
     return batch

@@ -7,11 +7,10 @@ import numpy as np
 import torch
 
 from agents.decoding import play
+from agents.inputs import Context, input_names, inputs
 from agents.network import Network
-from agents.scoring import row_features, rows_of
 from agents.training.plan import Plan
-from sched_env.engine.batch import Batch, Observation
-from sched_env.registry import ENVIRONMENTS
+from sched_env.engine.batch import Batch, Observations
 
 
 class Learner(ABC):
@@ -28,10 +27,8 @@ class Learner(ABC):
 
 
 def new_network(plan: Plan, device: torch.device) -> Network:
-    dynamics = ENVIRONMENTS[plan.environment][1]
-    network = Network(
-        len(row_features(dynamics)), len(dynamics.state_features), plan.hyper["hidden"]
-    )
+    names = input_names(plan.batches(1)[0])
+    network = Network(len(names["rows"]), len(names["state"]), plan.hyper["hidden"])
     standardise(network, plan)
     return network.to(device)
 
@@ -40,11 +37,11 @@ def standardise(network: Network, plan: Plan) -> None:
     """Set the network's input scales from random play."""
     random, rows, states = plan.random(0), [], []
 
-    def choose(observations: Observation) -> np.ndarray:
-        masks, seen = observations["action_mask"], rows_of(observations)
+    def choose(observations: Observations) -> np.ndarray:
+        seen, state, masks = inputs(observations, plan.context)
         legal = seen[masks[:, : seen.shape[1]] != 0]
         rows.append(legal[random.integers(len(legal), size=16)])
-        states.append(observations["state"][masks.any(axis=1)])
+        states.append(state[masks.any(axis=1)])
         return (masks * (1 + random.random(masks.shape))).argmax(axis=1)
 
     for batch in plan.batches(8):
@@ -54,10 +51,10 @@ def standardise(network: Network, plan: Plan) -> None:
 
 def start(
     batch: Batch, random: np.random.Generator, instances: int, repeats: int = 1
-) -> Observation:
+) -> Observations:
     """Reset so that each block of `instances` rows comes `repeats` times in a row."""
     blocks = random.integers(2**63, size=(batch.size // (instances * repeats), 1, instances))
-    batch.state.streams[:, 0] = np.repeat(blocks, repeats, axis=1).ravel()
+    batch.episodes["stream"][:, 0] = np.repeat(blocks, repeats, axis=1).ravel()
     return batch.reset()
 
 
@@ -66,6 +63,5 @@ def log_costs(objectives: np.ndarray) -> np.ndarray:
     return np.log(objectives + (objectives.mean() or 1) * (objectives.min() == 0))
 
 
-def tensors(observations: Observation, device: Any) -> list[torch.Tensor]:
-    parts = (rows_of(observations), observations["state"], observations["action_mask"])
-    return [torch.as_tensor(part, device=device) for part in parts]
+def tensors(observations: Observations, context: Context, device: Any) -> list[torch.Tensor]:
+    return [torch.as_tensor(part, device=device) for part in inputs(observations, context)]

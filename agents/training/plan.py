@@ -1,5 +1,6 @@
 """What a training run is to do: its environment, data and hyperparameters."""
 
+import functools
 import hashlib
 import json
 import tomllib
@@ -10,12 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from baselines.registry import FAMILIES, method_named
-from sched_env import Instance, SchedEnvError, fields, generate
+from agents.inputs import Context, context_of, input_names
+from baselines.registry import family_of, method_named
+from sched_env import Instance, SchedEnvError, generate
+from sched_env.core import fields
+from sched_env.core.errors import unknown
+from sched_env.core.registry import ENVIRONMENTS
 from sched_env.engine.batch import Batch
-from sched_env.engine.lanes import WIDTH
-from sched_env.errors import unknown
-from sched_env.registry import ENVIRONMENTS
+from sched_env.engine.simd.lanes import WIDTH
 
 ALGORITHMS = ("evolution", "forks", "ppo")
 _VALIDATION_SEEDS, _TEACHER_SEEDS = 900_000_000, 1_000_000_000
@@ -35,13 +38,15 @@ class Plan:
     hyper: dict[str, Any]
     instances: tuple[Instance, ...] = ()
     """The user's own, which take the place of `hyper["mix"]`. Every fifth is for validation."""
+    observation: str = "features"
 
     def __post_init__(self) -> None:
         fields.random_seed(self.seed)
         method_named(self.problem, self.hyper["baseline"])
         if self.instances:
-            Batch(self.environment, instance=self.instances)
-        self.batches(1)
+            self.batch(instance=self.instances)
+        if len({json.dumps(input_names(batch)) for batch in self.batches(1)}) > 1:
+            raise SchedEnvError("the entries of mix give raw observations of different columns")
 
     @property
     def problem(self) -> str:
@@ -60,9 +65,14 @@ class Plan:
         ]
 
     def batches(self, size: int) -> list[Batch]:
-        return [
-            Batch(self.environment, size, reward="sparse", **source) for source in self.sources()
-        ]
+        return [self.batch(size, reward="sparse", **source) for source in self.sources()]
+
+    def batch(self, size: int = 1, **options: Any) -> Batch:
+        return Batch(self.environment, size, observation=self.observation, **options)
+
+    @functools.cached_property
+    def context(self) -> Context:
+        return context_of(self.batches(1)[0])
 
     def random(self, step: int) -> np.random.Generator:
         """Each step has its own, so that a resumed run goes on as an unbroken one would."""
@@ -95,6 +105,7 @@ class Plan:
             "seed": self.seed,
             "hyperparameters": self.hyper,
             "instances": hashlib.sha256(data).hexdigest() if self.instances else None,
+            "observation": "raw" if self.observation == "raw" else None,
         }
 
 
@@ -106,9 +117,11 @@ def usual_algorithm(problem: str) -> str:
     return _tables()["algorithm"].get(problem, ALGORITHMS[0])
 
 
-def hyperparameters(problem: str, algorithm: str, overrides: Mapping[str, Any]) -> dict[str, Any]:
+def hyperparameters(
+    problem: str, algorithm: str, overrides: Mapping[str, Any], is_raw: bool = False
+) -> dict[str, Any]:
     tables = _tables()
-    values = {"baseline": FAMILIES[problem].baseline} | tables["default"] | tables.get(problem, {})
+    values = {"baseline": family_of(problem).baseline} | tables["default"] | tables.get(problem, {})
     if fields.choice("algorithm", algorithm, ALGORITHMS) == "ppo":
         shared = ("validations", "validation_instances", "baseline")
         values = (
@@ -116,6 +129,8 @@ def hyperparameters(problem: str, algorithm: str, overrides: Mapping[str, Any]) 
         )
     else:
         values = {name: values[name] for name in values if name not in _NOT_FOR[algorithm]}
+    if is_raw:  # Raw numbers have another scale, and even other columns, in each setting.
+        values |= {"mix": values["mix"][:1]} | tables["raw"]
     for name, value in overrides.items():
         if name not in values:
             raise unknown(f"{algorithm} hyperparameter", name, values)

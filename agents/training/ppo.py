@@ -5,6 +5,7 @@ from typing import Any
 import torch
 from sb3_contrib import MaskablePPO
 from stable_baselines3.common.logger import Logger
+from stable_baselines3.common.vec_env import VecNormalize
 
 from agents.sb3 import SchedulingPolicy
 from agents.training.learner import Learner, standardise
@@ -22,12 +23,19 @@ class Ppo(Learner):
             raise SchedEnvError("ppo trains on one entry of mix, since its buffers have one shape")
         self._plan, self.steps, self._started = plan, hyper["steps"], False
         self._rate = hyper["learning_rate"]
-        envs = SchedulingVecEnv(plan.environment, hyper["num_envs"], reward="shaped", **sources[0])
+        is_shaped = plan.batches(1)[0].dynamics.potential is not None
+        options: dict[str, Any] = {
+            "observation": plan.observation,
+            "reward": "shaped" if is_shaped else "dense",
+        }
+        envs: Any = SchedulingVecEnv(plan.environment, hyper["num_envs"], **options, **sources[0])
+        if not is_shaped:  # Dense rewards are in the problem's own units, of any size.
+            envs = VecNormalize(envs, norm_obs=False, gamma=hyper["gamma"])
         self._model = MaskablePPO(
             SchedulingPolicy,
             envs,
             learning_rate=lambda _: self._rate,
-            policy_kwargs={"hidden": hyper["hidden"]},
+            policy_kwargs={"hidden": hyper["hidden"], "context": plan.context},
             device=device,
             **{name: hyper[name] for name in _PASSED_ON},
         )

@@ -12,14 +12,14 @@ import torch
 from torch.utils.tensorboard import SummaryWriter
 
 from agents import checkpoint, decoding
-from agents.scoring import Arrays, compiled
+from agents.inputs import context_of
+from agents.scoring import Arrays, Scorer
 from agents.training.imitation import ImitateThenImprove
 from agents.training.learner import Learner
 from agents.training.plan import Plan
 from agents.training.ppo import Ppo
 from baselines.solving import solve_in_passing
 from sched_env import SchedEnvError
-from sched_env.engine.batch import Batch
 from sched_env.files.atomic import make_folder
 
 Report = Callable[[int, int, float | None], None]
@@ -32,18 +32,18 @@ class Validation:
     def __init__(self, plan: Plan) -> None:
         self._sets = []
         for instances in plan.validation_sets():
-            batch = Batch(plan.environment, len(instances), instance=instances)
+            batch = plan.batch(len(instances), instance=instances)
             results = [solve_in_passing(instance, plan.hyper["baseline"]) for instance in instances]
             self._sets.append((batch, np.array([result.objective for result in results])))
 
     def gaps(self, arrays: Arrays) -> list[float]:
         gaps = []
         for batch, baseline in self._sets:
-            batch.state.cursors[:] = np.arange(batch.size)
+            batch.episodes["cursor"][:] = np.arange(batch.size)
             batch.reset()
-            decoding.greedy(compiled(arrays), batch)
+            decoding.greedy(Scorer(arrays, context_of(batch)), batch)
             divisors = np.where(baseline > 0, baseline, baseline.mean() or 1)
-            gaps.append(float(np.mean((batch.state.shops["objective"] - baseline) / divisors)))
+            gaps.append(float(np.mean((batch.episodes["objective"] - baseline) / divisors)))
         return gaps
 
 
@@ -61,7 +61,7 @@ def train(
     torch.set_num_threads(1)  # The tensors are small, and the result then follows the seed alone.
     torch.manual_seed(plan.seed)
     learner = (Ppo if plan.algorithm == "ppo" else ImitateThenImprove)(plan, _device(device))
-    record = checkpoint.describe(plan.environment) | plan.identity()
+    record = checkpoint.describe(plan.batches(1)[0]) | plan.identity()
     record |= {"command": command, "steps": 0, "seconds": 0.0, "gap": None, "curve": []}
     if (folder / "state.npz").exists():
         record = _resume(folder / "state.npz", plan, learner)
@@ -89,8 +89,8 @@ def train(
                 if record["gap"] is None or gap <= record["gap"]:
                     record |= {"gap": gap, "gaps": [round(each, 6) for each in gaps]}
                 else:
-                    arrays = checkpoint.load(folder).arrays
-                checkpoint.save(checkpoint.Checkpoint(arrays, record), folder / "agent")
+                    arrays = checkpoint.read_checkpoint(folder).arrays
+                checkpoint.write_checkpoint(checkpoint.Checkpoint(arrays, record), folder / "agent")
                 _save_state(state, learner, record)
             report(done, learner.steps, gap)
             if late:

@@ -6,8 +6,9 @@ import json
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from sched_env import Instance, SchedEnvError, fields, generate
-from sched_env.registry import problem_of
+from sched_env import Instance, SchedEnvError, generate
+from sched_env.core import fields
+from sched_env.core.registry import problem_of
 
 PROVED, BEST_KNOWN, BOUND, BEST_FOUND = "proved", "best known", "bound", "best found"
 """What a reference value can be."""

@@ -8,10 +8,10 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
+from baselines.evaluation.performing import Row, Task, perform
 from baselines.evaluation.release import release
-from baselines.evaluation.study import Row, Task, perform
 from sched_env import SchedEnvError
-from sched_env.errors import require_extra
+from sched_env.core.errors import require_extra
 
 _WAIT_VARIABLE, _WAIT_SECONDS = "SCHED_ENV_WORKER_WAIT", 600
 """How long to go without any worker. A batch queue may take a while to start one."""

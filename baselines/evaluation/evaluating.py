@@ -3,21 +3,24 @@
 import contextlib
 import os
 import tempfile
+import zlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from baselines.evaluation import cases, suites
+from baselines.evaluation.performing import perform_together
 from baselines.evaluation.report import Evaluation, write_tables
 from baselines.evaluation.scores import Scores
 from baselines.evaluation.store import Store, read_rows
 from baselines.evaluation.study import Group, Study, groups_of
 from baselines.evaluation.workers import rows_of
-from baselines.registry import FAMILIES
-from sched_env import Instance, SchedEnvError, fields
-from sched_env.errors import unknown
+from baselines.registry import family_of
+from sched_env import Instance, SchedEnvError
+from sched_env.core import fields
+from sched_env.core.errors import unknown
+from sched_env.core.registry import PROBLEMS, problem_named
 from sched_env.files.loading import load_all
-from sched_env.registry import PROBLEMS, problem_named
 
 DEFAULT_INSTANCES = 10
 DEFAULT_SECONDS, DEMO_SECONDS = 1.0, 0.25
@@ -42,8 +45,8 @@ def evaluate(
 ) -> Evaluation:
     """Compare methods. With no arguments, it is the demo.
 
-    - `methods`: a list, or a dict by label, of method names, `agents.load(...)` checkpoints and
-      policies (`policy(observation) -> action`, with `policy.reset(env)` if they need it).
+    - `methods`: a list, or a dict by label, of method names, of what `from_policy`,
+      `from_heuristic`, `agents.load` and `agents.from_sb3` return, and of plain policies.
     - `instances`: how many to generate from `settings`, or a list of them, or a file or folder.
     - `suite`: a fixed test suite, which `num_jobs` and a number of `instances` can narrow.
     - `seed`, `repeats`: each method runs `repeats` times on each instance, from this seed on.
@@ -72,6 +75,9 @@ def evaluate(
         with contextlib.closing(Store(Path(place), study, output is not None)) as store:
             done, report = store.count(), progress or (lambda *_: None)
             report(done, study.size)
+            for row in perform_together(study.tasks(store.lacks, False, batched_only=True)):
+                store.add(row)
+                report(done := done + 1, study.size)
             tasks = study.tasks(store.lacks, travelling=workers > 1 or scheduler is not None)
             with contextlib.closing(rows_of(tasks, workers, scheduler)) as rows:
                 for row in rows if done < study.size else ():
@@ -80,7 +86,8 @@ def evaluate(
             store.finish()
         with contextlib.closing(read_rows(store.path)) as stored:
             scores = [Scores(group, stored) for group in study.groups]
-    evaluation = Evaluation(scores, [_baseline(group, baseline) for group in study.groups])
+        baselines = [_baseline(group, baseline) for group in study.groups]
+        evaluation = Evaluation(scores, baselines, zlib.compress(store.path.read_bytes(), 1))
     if output is not None:
         from baselines.evaluation.plots import write_plots  # matplotlib is slow to import.
 
@@ -90,7 +97,7 @@ def evaluate(
 
 
 def _baseline(group: Group, wanted: str | None) -> str:
-    preferred = (wanted, FAMILIES[group.cases.problem].baseline, *group.methods)
+    preferred = (wanted, family_of(group.cases.problem).baseline, *group.methods)
     return next(label for label in preferred if label in group.methods)
 
 

@@ -12,8 +12,9 @@ from baselines.evaluation.cases import digest
 from baselines.evaluation.fingerprint import Opaque, fingerprint
 from baselines.evaluation.study import Group, Study
 from baselines.method import Method
-from baselines.registry import METHODS
+from baselines.registry import FAMILIES, METHODS
 from sched_env import SchedEnvError
+from sched_env.core.registry import problem_named
 from sched_env.files.atomic import write_text
 
 FORMAT = 2
@@ -116,6 +117,8 @@ def _method_change(was: Entry, now: Entry) -> str | None:
 
 
 def _instance_changes(was: Entry, now: Entry, group: Group) -> list[str]:
+    if was.get("rules") != now.get("rules"):
+        return [f"the code of the problem {now['problem']} has changed"]
     if "each" in was and "each" in now:
         names = [n for n in was["each"] | now["each"] if was["each"].get(n) != now["each"].get(n)]
         if names:
@@ -132,7 +135,10 @@ def _instance_changes(was: Entry, now: Entry, group: Group) -> list[str]:
 
 def _settings(study: Study) -> Entry:
     return {
-        "instances": [{"problem": g.cases.problem, **g.cases.identity} for g in study.groups],
+        "instances": [
+            {"problem": g.cases.problem, **g.cases.identity, **_rules(g.cases.problem)}
+            for g in study.groups
+        ],
         "methods": [
             [
                 {"name": label, **_identity(method, group.cases.problem), **study.limits(method)}
@@ -142,6 +148,11 @@ def _settings(study: Study) -> Entry:
         ],
         "seeds": {"first": study.seeds.start, "count": len(study.seeds)},
     }
+
+
+def _rules(problem: str) -> Entry:
+    """A user's own problem may have been edited since."""
+    return {} if problem in FAMILIES else {"rules": fingerprint(problem_named(problem))}
 
 
 def _is_users_code(method: Method, problem: str) -> bool:

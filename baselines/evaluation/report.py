@@ -1,14 +1,23 @@
 """What an evaluation returns."""
 
+import csv
+import functools
 import math
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from baselines.evaluation import cases
 from baselines.evaluation.scores import Scores, Summary
 from baselines.evaluation.table import MISSING, Table, number, percent
 from sched_env.files.atomic import write_text
+from sched_env.files.cells import without_mark
 
+_NUMBERS: dict[str, Any] = {
+    **dict.fromkeys(("jobs", "seed", "timed_out", "run"), int),
+    **dict.fromkeys(("objective", "return", "lower_bound", "seconds", "reference"), float),
+}
 _REFERENCES = {
     cases.PROVED: "the proved optimum",
     cases.BEST_KNOWN: "the best known value",
@@ -29,9 +38,13 @@ _HEADER = (
 
 
 class Evaluation:
-    """Print it, or read its `summaries`: one for each problem and method."""
+    """What `evaluate` returns. Print it, or read `summaries` (one for each problem and method) or
+    `rows` (one a run)."""
 
-    def __init__(self, all_scores: Sequence[Scores], baselines: Sequence[str]) -> None:
+    def __init__(
+        self, all_scores: Sequence[Scores], baselines: Sequence[str], compressed_rows: bytes = b""
+    ) -> None:
+        self._compressed_rows = compressed_rows  # As dicts, many runs would take much memory.
         self.summaries: list[Summary] = []
         self._tables = []
         for scores, baseline in zip(all_scores, baselines, strict=True):
@@ -43,6 +56,15 @@ class Evaluation:
             rows = [_row(line, line.method == baseline) for line in lines]
             self._tables.append(Table(title, _HEADER, rows, _notes(scores, lines, baseline)))
             self.summaries += lines
+
+    @functools.cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        """A dict a run, with the columns of results.csv. `pandas.DataFrame` takes it as it is."""
+        lines = zlib.decompress(self._compressed_rows).decode().splitlines()
+        return [
+            {name: _NUMBERS.get(name, without_mark)(cell) if cell else None for name, cell in row}
+            for row in map(dict.items, csv.DictReader(lines))
+        ]
 
     def __str__(self) -> str:
         return "\n".join(map(str, self._tables))

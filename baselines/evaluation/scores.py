@@ -9,7 +9,7 @@ import numpy as np
 
 from baselines.evaluation.cases import BEST_FOUND, PROVED
 from baselines.evaluation.study import Group
-from sched_env.instance import Floats
+from sched_env.core.instance import Floats
 
 _TIE = 1e-9
 _RESAMPLES = 2_000

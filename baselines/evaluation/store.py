@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from baselines.evaluation.manifest import Manifest
-from baselines.evaluation.study import COLUMNS, Row, Study, perform
+from baselines.evaluation.performing import COLUMNS, Row, perform
+from baselines.evaluation.study import Study
 from sched_env import SchedEnvError
 from sched_env.files.atomic import make_folder, replacing
 from sched_env.files.cells import inert

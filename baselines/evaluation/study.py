@@ -1,43 +1,19 @@
-"""The runs of an evaluation, numbered, and how one of them is done."""
+"""The runs of an evaluation, numbered."""
 
-import functools
-import pickle
+import dataclasses
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import cloudpickle
-import numpy as np
 
-from baselines.evaluation.cases import Case, Cases
-from baselines.evaluation.fingerprint import fingerprint
-from baselines.evaluation.scratch import overwritten_by_reset
+from baselines.evaluation.cases import Cases
+from baselines.evaluation.performing import Task
 from baselines.method import Method
-from baselines.random_play import MAX_ROLLOUT_JOBS, batch_of
-from baselines.registry import FAMILIES, METHODS, unknown_method
-from baselines.replay import Replay
-from baselines.result import Result
-from baselines.run import Run, Solution
-from baselines.solving import solve_in_passing
-from sched_env import Instance, SchedEnvError
-from sched_env.engine.batch import Batch
-from sched_env.engine.env import SchedulingEnv
-from sched_env.registry import problem_of
-
-COLUMNS = (
-    *("problem", "instance", "jobs", "method", "seed", "objective", "return", "lower_bound"),
-    *("status", "timed_out", "seconds", "reference", "reference_kind", "error", "run"),
-)
-Row = dict[str, Any]
-
-
-class Task(NamedTuple):
-    number: int
-    case: Case
-    label: str
-    method: str | bytes
-    """A built-in method's name, or any other pickled with its code."""
-    options: dict[str, Any]
+from baselines.own_methods import from_policy, name_of
+from baselines.registry import METHODS, family_of, unknown_method
+from sched_env import SchedEnvError
+from sched_env.core.registry import problem_named
 
 
 class Group(NamedTuple):
@@ -62,8 +38,13 @@ class Study:
     def size(self) -> int:
         return self.groups[-1].last
 
-    def tasks(self, wanted: Callable[[int], bool], travelling: bool) -> Iterator[Task]:
+    def tasks(
+        self, wanted: Callable[[int], bool], travelling: bool, batched_only: bool = False
+    ) -> Iterator[Task]:
         for cases, methods, first, last in self.groups:
+            if batched_only and not any(method.solve_many for method in methods.values()):
+                continue
+            kind = problem_named(cases.problem).instance
             entries = [
                 (label, _packed(cases.problem, method, travelling), self.limits(method))
                 for label, method in methods.items()
@@ -72,9 +53,9 @@ class Study:
                 rest, repeat = divmod(number - first, len(self.seeds))
                 case, place = divmod(rest, len(entries))
                 label, packed, limits = entries[place]
-                yield Task(
-                    number, cases.case(case), label, packed, limits | {"seed": self.seeds[repeat]}
-                )
+                if not batched_only or methods[label].solve_many:
+                    options = limits | {"seed": self.seeds[repeat]}
+                    yield Task(number, cases.case(case), label, packed, options, kind)
 
     def limits(self, method: Method) -> dict[str, Any]:
         counted = self.iterations is not None and method.name == "search"
@@ -85,10 +66,10 @@ class Study:
 
 
 def _packed(problem: str, method: Method, travelling: bool) -> Any:
-    if not travelling:
+    if not travelling or method.solve_many:  # Batches are played here, before the rest.
         return method
     # Pickled kernels would be compiled anew, so built-in methods travel by name.
-    return method.name if method in FAMILIES[problem].methods else cloudpickle.dumps(method)
+    return method.name if method in family_of(problem).methods else cloudpickle.dumps(method)
 
 
 def groups_of(all_cases: Sequence[Cases], methods: Any, repeats: int) -> list[Group]:
@@ -138,74 +119,17 @@ def _labelled(methods: Any) -> dict[str, str | Method]:
         pairs = list(methods.items())
     else:
         entries = methods if isinstance(methods, list | tuple) else [methods]
-        pairs = [(each if isinstance(each, str) else _name_of(each), each) for each in entries]
+        pairs = [(each if isinstance(each, str) else name_of(each), each) for each in entries]
     labels = [label for label, _ in pairs]
     if not pairs or len(set(labels)) < len(labels):
         raise SchedEnvError(f"methods need different names, and one at least; got {labels}")
     return {
-        label: each if isinstance(each, str | Method) else policy_method(label, each)
+        label: each if isinstance(each, str | Method) else _policy_method(label, each)
         for label, each in pairs
     }
 
 
-def _name_of(entry: Any) -> str:
-    return getattr(entry, "name", None) or getattr(entry, "__name__", type(entry).__name__)
-
-
-def policy_method(label: str, policy: Any) -> Method:
+def _policy_method(label: str, policy: Any) -> Method:
     if not callable(policy):
         raise SchedEnvError(f"{label} is neither a method's name nor a policy that can be called")
-
-    def play(instance: Instance, run: Run) -> Solution:
-        env = SchedulingEnv(
-            problem_of(instance).environments[0].name, instance=instance, on_illegal="raise"
-        )
-        observation, ended = env.reset(seed=run.seed)[0], False
-        env.action_space.seed(run.seed)
-        if hasattr(policy, "reset"):
-            policy.reset(env)
-        while not ended:
-            if run.expired:
-                raise SchedEnvError("time ran out before the episode ended")
-            observation, _, ended, _, _ = env.step(policy(observation))
-        return Solution(env.schedule)
-
-    return Method(
-        label,
-        play,
-        "your policy",
-        fingerprint=lambda: fingerprint(policy, ignoring=overwritten_by_reset(policy)),
-    )
-
-
-_unpacked = functools.lru_cache(maxsize=64)(pickle.loads)
-
-
-def perform(task: Task) -> Row:
-    """One run. Whatever goes wrong in the method is recorded in the row."""
-    instance, case = task.case.make(), task.case
-    row: Row = {"problem": instance.problem, "instance": case.name, "jobs": instance.num_jobs}
-    row |= {"method": task.label, "seed": task.options["seed"], "run": task.number}
-    row |= {"reference": case.reference, "reference_kind": case.reference_kind}
-    method = _unpacked(task.method) if isinstance(task.method, bytes) else task.method
-    try:
-        result = solve_in_passing(instance, method, **task.options)
-    except Exception as error:
-        cause = str(error) if isinstance(error, SchedEnvError) else repr(error)
-        return row | {"status": "failed", "timed_out": 0, "error": cause}
-    timed_out = result.stopped_by == "time_limit" and result.method != "search"
-    row |= {key: getattr(result, key) for key in ("objective", "lower_bound", "status")}
-    total = _replayed_return(result, getattr(method, "environment", None))
-    return row | {"return": total, "timed_out": int(timed_out), "seconds": round(result.seconds, 6)}
-
-
-def _replayed_return(result: Result, environment: str | None) -> float | None:
-    instance = result.schedule.instance
-    if instance.num_jobs > MAX_ROLLOUT_JOBS:
-        return None
-    batch = Batch(environment, instance=instance) if environment else batch_of(instance)
-    batch.reset()
-    replay, total = Replay(batch, result.schedule), 0.0
-    while batch.running[0]:
-        total += batch.step(np.array([replay.action()]))[1].rewards.item()
-    return total
+    return dataclasses.replace(from_policy(policy), name=label)

@@ -8,8 +8,8 @@ from typing import Any
 
 from baselines.evaluation.cases import BEST_KNOWN, PROVED, Case, Cases, listed
 from sched_env import SchedEnvError, generate
-from sched_env.errors import unknown
-from sched_env.flow_shop.taillard import TAILLARD, taillard
+from sched_env.core.errors import unknown
+from sched_env.problems.flow_shop.taillard import TAILLARD, taillard
 
 REFERENCES = Path(__file__).with_name("references.csv")
 _FIRST_SEED, _PER_SETTING = 100_000, 10

@@ -10,7 +10,7 @@ from collections.abc import Generator, Iterator
 from concurrent import futures
 
 from baselines.evaluation.cluster import cluster_rows
-from baselines.evaluation.study import Row, Task, perform
+from baselines.evaluation.performing import Row, Task, perform
 from sched_env import SchedEnvError
 
 _TASKS_PER_WORKER = 4

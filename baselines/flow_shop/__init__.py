@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from baselines.cp_sat import cp_sat
 from baselines.flow_shop import cp, oracle, paper, rules
-from baselines.flow_shop.bound import still_to_pay
+from baselines.flow_shop.bound import cost_to_come
 from baselines.flow_shop.search import lower_bound
 from baselines.flow_shop.shop import Shop, shop_of
 from baselines.method import EXACT_SECONDS, Family, Method, search_and_oracle
 from baselines.run import Run, Solution
-from sched_env import fields
-from sched_env.flow_shop.instance import FlowShop
-from sched_env.instance import Floats, Ints
+from sched_env.core import fields
+from sched_env.core.instance import Floats, Ints
+from sched_env.problems.flow_shop.instance import FlowShop
 
 
 def _rule(
@@ -49,5 +49,5 @@ FAMILY = Family(
     ),
     baseline="lr",
     lower_bound=lower_bound,
-    still_to_pay=still_to_pay,
+    cost_to_come=cost_to_come,
 )

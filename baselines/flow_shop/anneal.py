@@ -6,9 +6,9 @@ import numpy as np
 
 from baselines.clock import time_used
 from baselines.flow_shop.shop import Shop, copy_into, extend
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import kernel, lean_kernel
 from sched_env.engine.rng import below, uniform
-from sched_env.instance import Floats, Ints
-from sched_env.jit import kernel, lean_kernel
 
 _REACH = 12
 

@@ -13,19 +13,19 @@ import numpy as np
 from baselines.flow_shop.rules import wspt
 from baselines.flow_shop.shop import Shop, cost_of
 from baselines.run import Run
-from sched_env.engine.lanes import (
+from sched_env.core.instance import Ints
+from sched_env.engine.jit import lean_kernel
+from sched_env.engine.simd.lanes import (
     WIDTH,
     Lanes,
-    counting,
-    larger,
-    least,
-    load,
+    arange,
+    broadcast,
+    load_lanes,
+    maximum,
     padded,
-    repeated,
-    store,
+    reduce_min,
+    store_lanes,
 )
-from sched_env.instance import Ints
-from sched_env.jit import lean_kernel
 
 PLACED = np.float32(1e30)
 _CANDIDATES_PER_PLACE = 2
@@ -175,8 +175,8 @@ def _start(jobs: _Jobs, level: _Level, count: int) -> None:
 
 @lean_kernel
 def _overtaking(jobs: _Jobs, first: int, other: int) -> Lanes:
-    delay = load(jobs.mean_times, first) * jobs.weights[other]
-    return larger(delay - load(jobs.weights, first) * jobs.mean_times[other], 0)
+    delay = load_lanes(jobs.mean_times, first) * jobs.weights[other]
+    return maximum(delay - load_lanes(jobs.weights, first) * jobs.mean_times[other], 0)
 
 
 @lean_kernel
@@ -185,18 +185,21 @@ def _try_jobs(
 ) -> tuple[Lanes, Lanes]:
     """The prefix's loss and regret with each job after it."""
     front, per_machine = level.fronts[parent], np.float32(1 / len(jobs.times))
-    end = idle = all_idle = repeated(0)
+    end = idle = all_idle = broadcast(0)
     mean_front = np.float32(0)
     for machine in range(len(front)):
-        start = larger(end, front[machine])
+        start = maximum(end, front[machine])
         idle += (start - front[machine]) * rates.idle[machine]
         all_idle += start - front[machine]
         mean_front += front[machine] * per_machine
-        end = start + load(jobs.times[machine], first)
-    overtaking, weights = load(level.overtaking[parent], first), load(jobs.weights, first)
-    spread, waiting = end - load(jobs.times[0], first), level.weights_left[parent] - weights
+        end = start + load_lanes(jobs.times[machine], first)
+    overtaking, weights = (
+        load_lanes(level.overtaking[parent], first),
+        load_lanes(jobs.weights, first),
+    )
+    spread, waiting = end - load_lanes(jobs.times[0], first), level.weights_left[parent] - weights
     loss = overtaking * rates.overtaking + waiting * idle + weights * spread * rates.own_end
-    own = end - mean_front - load(jobs.mean_times, first) * rates.own_time
+    own = end - mean_front - load_lanes(jobs.mean_times, first) * rates.own_time
     regret = overtaking + waiting * all_idle * per_machine + weights * own
     loss += level.losses[parent] - level.losses[0]
     regret += level.regrets[parent] - level.regrets[0]
@@ -221,12 +224,12 @@ def _expand(
     parents = min(parents, parent + 1 + 20_000_000 // jobs.times.size)
     while parent < parents and found + length <= len(scores):
         for first in range(0, length, WIDTH):
-            if least(load(level.overtaking[parent], first)) >= PLACED / 2:
+            if reduce_min(load_lanes(level.overtaking[parent], first)) >= PLACED / 2:
                 continue
             loss, regret = _try_jobs(jobs, level, parent, first, rates)
             score = loss + (regret - loss) * rates.trust
-            if least(score) < cutoff:
-                store(lane_scores, 0, score)
+            if reduce_min(score) < cutoff:
+                store_lanes(lane_scores, 0, score)
                 for lane in range(WIDTH):
                     scores[found], children[found] = (
                         lane_scores[lane],
@@ -252,16 +255,19 @@ def _descend(
         seen[mark & (len(seen) - 1)] = mark
 
         loss, regret = _try_jobs(jobs, level, parent, job - job % WIDTH, rates)
-        is_other = PLACED * abs(counting(0) - job % WIDTH)
-        new.losses[size], new.regrets[size] = least(loss + is_other), least(regret + is_other)
+        is_other = PLACED * abs(arange(0) - job % WIDTH)
+        new.losses[size], new.regrets[size] = (
+            reduce_min(loss + is_other),
+            reduce_min(regret + is_other),
+        )
         new.weights_left[size] = level.weights_left[parent] - jobs.weights[job]
         new.codes[size], end = code, np.float32(0)
         for machine in range(machines):
             end = max(end, level.fronts[parent, machine]) + jobs.times[machine, job]
             new.fronts[size, machine] = end - jobs.times[0, job]  # Fronts count from machine 0.
         for first in range(0, length, WIDTH):
-            overtaking = load(level.overtaking[parent], first) - _overtaking(jobs, first, job)
-            store(new.overtaking[size], first, overtaking)
+            overtaking = load_lanes(level.overtaking[parent], first) - _overtaking(jobs, first, job)
+            store_lanes(new.overtaking[size], first, overtaking)
         new.overtaking[size, job] = PLACED
         chosen[size] = child
         size += 1

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.flow_shop.shop import Shop, shop_of
-from sched_env.engine.state import State
-from sched_env.flow_shop.instance import FlowShop
-from sched_env.instance import Floats, Ints
-from sched_env.jit import kernel
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.episodes import Episodes
+from sched_env.engine.jit import kernel
+from sched_env.problems.flow_shop.instance import FlowShop
 
 
 class MachineOrders(NamedTuple):
@@ -48,13 +48,10 @@ def least_cost(shop: Shop) -> float:
     return max(remaining_bound(shop, machine_orders(shop), everything, start), alone)
 
 
-def still_to_pay(instance: FlowShop, state: State, pending: np.ndarray) -> Floats:
+def cost_to_come(instance: FlowShop, episodes: Episodes) -> Floats:
     shop = shop_of(instance)
-    orders, fronts = (
-        machine_orders(shop),
-        state.machines["ready"][:, : instance.num_machines].copy(),
-    )
-    return _each_bound(shop, orders, np.ascontiguousarray(pending), fronts) / instance.scale
+    pending, fronts = episodes["pending"].copy(), episodes["free_at"][:, : instance.num_machines]
+    return _each_bound(shop, machine_orders(shop), pending, fronts.copy()) / instance.scale
 
 
 @kernel

@@ -16,9 +16,9 @@ from baselines.flow_shop.bound import MachineOrders, least_cost, machine_orders
 from baselines.flow_shop.search import search
 from baselines.flow_shop.shop import Shop, copy_into, cost_of, extend, shop_of
 from baselines.run import Run, Solution, TooLarge
-from sched_env.flow_shop.instance import FlowShop
-from sched_env.instance import Floats, Ints
-from sched_env.jit import kernel, lean_kernel
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import kernel, lean_kernel
+from sched_env.problems.flow_shop.instance import FlowShop
 
 _MOST_JOBS = 62
 _LAYER_BYTES = 500_000_000

@@ -10,10 +10,15 @@ from baselines.flow_shop.shop import Shop, copy_into, cost_of, extend, shop_of
 from baselines.run import Run, Solution
 from baselines.wspt import wspt_order
 from sched_env import SchedEnvError
-from sched_env.flow_shop.dominance import dominant_machine
-from sched_env.flow_shop.instance import FlowShop
-from sched_env.instance import Floats, Ints
-from sched_env.jit import kernel
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import kernel
+from sched_env.problems.flow_shop.dominance import dominant_machine as _dominant_machine
+from sched_env.problems.flow_shop.instance import FlowShop
+
+
+@kernel
+def dominant_machine(times: Ints) -> int:
+    return _dominant_machine(times)
 
 
 def has_dominant_machine(instance: FlowShop) -> bool:

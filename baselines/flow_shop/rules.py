@@ -5,8 +5,8 @@ import numpy as np
 from baselines.clock import expired
 from baselines.flow_shop.shop import Shop, cost_of, extend
 from baselines.wspt import wspt_order
-from sched_env.instance import Floats, Ints
-from sched_env.jit import kernel, lean_kernel
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import kernel, lean_kernel
 
 
 def wspt(shop: Shop, clock: Floats | None = None) -> Ints:

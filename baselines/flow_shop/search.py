@@ -9,8 +9,8 @@ from baselines.flow_shop.bound import least_cost
 from baselines.flow_shop.rules import wspt
 from baselines.flow_shop.shop import Shop, cost_of, shop_of
 from baselines.run import Run, working_time
-from sched_env.flow_shop.instance import FlowShop
-from sched_env.instance import Ints
+from sched_env.core.instance import Ints
+from sched_env.problems.flow_shop.instance import FlowShop
 
 MOVES_PER_ITERATION = 200
 _GROWTH = 6

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sched_env.flow_shop.instance import FlowShop
-from sched_env.instance import Floats, Ints
-from sched_env.jit import kernel, lean_kernel
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import kernel, lean_kernel
+from sched_env.problems.flow_shop.instance import FlowShop
 
 
 class Shop(NamedTuple):

@@ -3,7 +3,7 @@
 from baselines.group_deterioration.index import group_index, optimum
 from baselines.group_deterioration.rules import wspt
 from baselines.method import Family, Method, search_and_oracle
-from sched_env.group_deterioration.instance import GroupDeterioration
+from sched_env.problems.group_deterioration.instance import GroupDeterioration
 
 FAMILY = Family(
     problem=GroupDeterioration.problem,

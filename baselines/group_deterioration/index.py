@@ -4,8 +4,8 @@ import numpy as np
 
 from baselines.run import Run, Solution
 from sched_env import check
-from sched_env.group_deterioration.instance import GroupDeterioration
-from sched_env.instance import Floats, Ints
+from sched_env.core.instance import Floats, Ints
+from sched_env.problems.group_deterioration.instance import GroupDeterioration
 
 
 def group_index(instance: GroupDeterioration, run: Run) -> Solution:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from baselines.run import Run, Solution
-from sched_env.group_deterioration.instance import GroupDeterioration
+from sched_env.problems.group_deterioration.instance import GroupDeterioration
 
 
 def wspt(instance: GroupDeterioration, run: Run) -> Solution:

@@ -11,8 +11,8 @@ from baselines.parallel_tardiness.sa import sa
 from baselines.parallel_tardiness.search import lower_bound
 from baselines.parallel_tardiness.shop import Shop, schedule_of, shop_of
 from baselines.run import Run, Solution
-from sched_env import fields
-from sched_env.parallel_tardiness.instance import ParallelTardiness
+from sched_env.core import fields
+from sched_env.problems.parallel_tardiness.instance import ParallelTardiness
 
 PLANNERS: dict[str, Callable[[Shop, Run], rules.Planner]] = {
     "edd": rules.edd,

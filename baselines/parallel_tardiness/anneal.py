@@ -8,9 +8,9 @@ import numpy as np
 from baselines.clock import time_used
 from baselines.parallel_tardiness.shop import Plan, Shop, by_machine
 from baselines.run import Run
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import lean_kernel
 from sched_env.engine.rng import below, uniform
-from sched_env.instance import Floats, Ints
-from sched_env.jit import lean_kernel
 
 
 class _Rows(NamedTuple):

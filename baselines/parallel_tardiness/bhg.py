@@ -6,8 +6,8 @@ from baselines.clock import expired
 from baselines.parallel_tardiness.rules import Planner, edd_order
 from baselines.parallel_tardiness.shop import Plan, Shop, list_plan, tardiness_of
 from baselines.run import Run
-from sched_env.instance import Floats, Ints
-from sched_env.jit import kernel
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import kernel
 
 FIRST_JOBS = 10
 

@@ -14,8 +14,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from baselines.clock import expired
 from baselines.parallel_tardiness.shop import Plan, Shop, list_plan, starts_of
 from baselines.run import Run, TooLarge
-from sched_env.instance import Floats, Ints
-from sched_env.jit import kernel, lean_kernel
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import kernel, lean_kernel
 
 TRUSTED_TARDINESS = 10**5
 """Past this many steps of cost, HiGHS only suggests plans. See `benchmarks.tolerances`."""

@@ -6,7 +6,7 @@ import math
 from baselines.parallel_tardiness import flow, subsets
 from baselines.parallel_tardiness.search import Count, Counts, improve
 from baselines.run import Run, Solution, TooLarge
-from sched_env.parallel_tardiness.instance import ParallelTardiness
+from sched_env.problems.parallel_tardiness.instance import ParallelTardiness
 
 MOVES_PER_ITERATION = 1_000
 _QUICK_SUBSET_JOBS = 12

@@ -17,7 +17,7 @@ from baselines.parallel_tardiness.shop import (
     whole_costs,
 )
 from baselines.run import Run, Solution
-from sched_env.parallel_tardiness.instance import ParallelTardiness
+from sched_env.problems.parallel_tardiness.instance import ParallelTardiness
 
 TRUSTED_SIZE = 10**5
 """HiGHS's bound counts up to this much work, in ticks, and this much cost, in steps.

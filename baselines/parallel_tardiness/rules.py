@@ -8,8 +8,8 @@ import numpy as np
 from baselines.heap import replace_least
 from baselines.parallel_tardiness.shop import Plan, Shop, cost_of, list_plan
 from baselines.run import Run
-from sched_env.instance import Ints
-from sched_env.jit import kernel
+from sched_env.core.instance import Ints
+from sched_env.engine.jit import kernel
 
 Planner = Callable[[int], Plan]
 """Makes a plan for a given number of machines."""

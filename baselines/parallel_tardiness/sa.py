@@ -8,9 +8,9 @@ from baselines.clock import expired
 from baselines.parallel_tardiness import rules
 from baselines.parallel_tardiness.shop import Plan, Shop, by_machine, tardiness_of
 from baselines.run import Run
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import kernel, lean_kernel
 from sched_env.engine.rng import uniform
-from sched_env.instance import Floats, Ints
-from sched_env.jit import kernel, lean_kernel
 
 
 def sa(shop: Shop, run: Run) -> rules.Planner:

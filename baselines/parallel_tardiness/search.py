@@ -14,8 +14,8 @@ from baselines.parallel_tardiness.shop import (
     whole_costs,
 )
 from baselines.run import Run, Solution
-from sched_env import fields
-from sched_env.parallel_tardiness.instance import ParallelTardiness
+from sched_env.core import fields
+from sched_env.problems.parallel_tardiness.instance import ParallelTardiness
 
 
 @dataclass

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.list_scheduling import list_schedule
-from sched_env.instance import Ints
-from sched_env.parallel_tardiness.instance import ParallelTardiness
-from sched_env.schedule import Schedule, one_operation_each
+from sched_env.core.instance import Ints
+from sched_env.core.schedule import Schedule, one_operation_each
+from sched_env.problems.parallel_tardiness.instance import ParallelTardiness
 
 
 class Shop(NamedTuple):

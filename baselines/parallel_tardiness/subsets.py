@@ -5,8 +5,8 @@ import numpy as np
 from baselines.clock import expired
 from baselines.parallel_tardiness.shop import Plan, Shop
 from baselines.run import TooLarge
-from sched_env.instance import Floats, Ints
-from sched_env.jit import lean_kernel
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import lean_kernel
 
 MOST_JOBS = 21
 

@@ -7,8 +7,8 @@ from baselines.method import Family, Method, search_and_oracle
 from baselines.periodic_maintenance import cp, oracle, paper
 from baselines.periodic_maintenance.shop import Shop, schedule_of, shop_of
 from baselines.run import Run, Solution
-from sched_env.instance import Ints
-from sched_env.periodic_maintenance.instance import PeriodicMaintenance
+from sched_env.core.instance import Ints
+from sched_env.problems.periodic_maintenance.instance import PeriodicMaintenance
 
 
 def _rule(name: str, pack: Callable[[Shop], Ints], summary: str) -> Method:

@@ -11,9 +11,9 @@ import numpy as np
 
 from baselines.clock import time_used
 from baselines.periodic_maintenance.shop import Shop
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import lean_kernel
 from sched_env.engine.rng import below, uniform
-from sched_env.instance import Floats, Ints
-from sched_env.jit import lean_kernel
 
 NONE = -1
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from baselines.periodic_maintenance.paper import UNPLACED
 from baselines.periodic_maintenance.shop import Shop, cost_of, dealt
-from sched_env.instance import Floats, Ints
-from sched_env.jit import lean_kernel
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import lean_kernel
 
 _CELLS = 128
 _REVALUED_SHARE = 0.02

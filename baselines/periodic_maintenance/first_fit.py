@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sched_env.instance import Ints
-from sched_env.jit import kernel, lean_kernel
+from sched_env.core.instance import Ints
+from sched_env.engine.jit import kernel, lean_kernel
 
 
 @kernel

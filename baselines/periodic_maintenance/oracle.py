@@ -10,8 +10,8 @@ from baselines.periodic_maintenance import paper, partition, prices
 from baselines.periodic_maintenance.search import search
 from baselines.periodic_maintenance.shop import Shop, cost_of, dealt, schedule_of, shop_of
 from baselines.run import Run, Solution, TooLarge
-from sched_env.instance import Ints
-from sched_env.periodic_maintenance.instance import PeriodicMaintenance
+from sched_env.core.instance import Ints
+from sched_env.problems.periodic_maintenance.instance import PeriodicMaintenance
 
 _FAST_BOUND_CELLS = 1e9
 _QUICK_JOBS = 30

@@ -5,8 +5,8 @@ import numpy as np
 from baselines.heap import replace_least
 from baselines.periodic_maintenance.first_fit import first_at_least, new_trees, put, value_at
 from baselines.periodic_maintenance.shop import Shop, cost_of, dealt
-from sched_env.instance import Ints
-from sched_env.jit import kernel
+from sched_env.core.instance import Ints
+from sched_env.engine.jit import kernel
 
 UNPLACED = -1
 

@@ -14,8 +14,8 @@ from baselines.clock import expired
 from baselines.periodic_maintenance.prices import Knapsack, most_periods, solve_period
 from baselines.periodic_maintenance.shop import Shop
 from baselines.run import TooLarge
-from sched_env.instance import Floats, Ints
-from sched_env.jit import lean_kernel
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import lean_kernel
 
 MOST_JOBS = 62
 MOST_STATES = 6_000_000

@@ -10,8 +10,8 @@ import numpy as np
 
 from baselines.clock import time_used
 from baselines.periodic_maintenance.shop import Shop
-from sched_env.instance import Floats, Ints
-from sched_env.jit import kernel, lean_kernel
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import kernel, lean_kernel
 
 _MOST_CELLS = 400
 MOST_PRICED_JOBS = 5_000

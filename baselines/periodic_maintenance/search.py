@@ -7,7 +7,7 @@ from baselines.periodic_maintenance.anneal import Cooling, anneal
 from baselines.periodic_maintenance.filling import best_filling
 from baselines.periodic_maintenance.shop import Shop, cost_of, dealt
 from baselines.run import Run
-from sched_env.instance import Ints
+from sched_env.core.instance import Ints
 
 MOVES_PER_ITERATION = 1_000
 _MOVES_PER_SECOND = 8e6

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.wspt import wspt_order
-from sched_env.instance import Floats, Ints
-from sched_env.periodic_maintenance.instance import PeriodicMaintenance
-from sched_env.schedule import Schedule, one_operation_each
+from sched_env.core.instance import Floats, Ints
+from sched_env.core.schedule import Schedule, one_operation_each
+from sched_env.problems.periodic_maintenance.instance import PeriodicMaintenance
 
 
 class Shop(NamedTuple):

@@ -12,8 +12,8 @@ from baselines.reproduction import (
     unavailability,
 )
 from baselines.reproduction.experiment import Experiment
-from sched_env import fields
-from sched_env.errors import unknown
+from sched_env.core import fields
+from sched_env.core.errors import unknown
 from sched_env.files.atomic import make_folder, write_text
 
 PAPERS = {

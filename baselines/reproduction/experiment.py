@@ -13,7 +13,7 @@ from baselines.registry import METHODS
 from baselines.result import Result
 from baselines.solving import solve_in_passing
 from sched_env import Instance, generate
-from sched_env.instance import Floats
+from sched_env.core.instance import Floats
 
 
 @dataclass

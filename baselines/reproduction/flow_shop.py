@@ -9,7 +9,7 @@ import numpy as np
 from baselines.evaluation.table import Table, number, percent
 from baselines.flow_shop.shop import cost_of, shop_of
 from baselines.reproduction.experiment import Experiment, column, mean_gap, ours, proved, results
-from sched_env.flow_shop.instance import FlowShop
+from sched_env.problems.flow_shop.instance import FlowShop
 
 PROBLEM = "flow_shop"
 THEOREMS = {

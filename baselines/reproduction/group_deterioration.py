@@ -9,7 +9,7 @@ from baselines.evaluation.table import Table, percent
 from baselines.group_deterioration.index import log_group_indices
 from baselines.reproduction.experiment import Experiment, column, ours, results
 from sched_env import check
-from sched_env.group_deterioration.instance import GroupDeterioration
+from sched_env.problems.group_deterioration.instance import GroupDeterioration
 
 PROBLEM = "group_deterioration"
 EXAMPLE = GroupDeterioration(

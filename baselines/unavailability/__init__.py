@@ -9,7 +9,7 @@ from baselines.unavailability import cp, oracle
 from baselines.unavailability.lexicographic import lexicographic
 from baselines.unavailability.shop import JobSet, Shop, schedule_of, shop_of
 from baselines.unavailability.spt import spt, spt_swap
-from sched_env.unavailability.instance import Unavailability
+from sched_env.problems.unavailability.instance import Unavailability
 
 
 def _rule(name: str, choose: Callable[[Shop], JobSet], summary: str) -> Method:

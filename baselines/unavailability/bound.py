@@ -13,8 +13,8 @@ import numpy as np
 
 from baselines.clock import expired
 from baselines.unavailability.shop import Shop
-from sched_env.instance import Floats, Ints
-from sched_env.jit import kernel, lean_kernel
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import kernel, lean_kernel
 
 INFEASIBLE = 2**62
 

@@ -8,9 +8,9 @@ from baselines.run import Run, Solution
 from baselines.unavailability.bound import least_cost
 from baselines.unavailability.shop import JobSet, Shop, cost_of, schedule_of, shop_of
 from baselines.unavailability.spt import spt_swap
-from sched_env.instance import Floats, Ints
-from sched_env.jit import kernel, lean_kernel
-from sched_env.unavailability.instance import Unavailability
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import kernel, lean_kernel
+from sched_env.problems.unavailability.instance import Unavailability
 
 
 def lexicographic(instance: Unavailability, run: Run) -> Solution:

@@ -11,9 +11,9 @@ from baselines.unavailability import bound as bounds
 from baselines.unavailability.bound import Split
 from baselines.unavailability.shop import JobSet, Shop, cost_of, schedule_of, shop_of
 from baselines.unavailability.spt import spt
-from sched_env.instance import Floats, Ints
-from sched_env.jit import kernel, lean_kernel
-from sched_env.unavailability.instance import Unavailability
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import kernel, lean_kernel
+from sched_env.problems.unavailability.instance import Unavailability
 
 _MOST_CELLS = 30_000_000
 _MOST_STATES = 30_000_000

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from baselines.list_scheduling import list_schedule
-from sched_env.instance import Ints
-from sched_env.schedule import Schedule, one_operation_each
-from sched_env.unavailability.instance import Unavailability
+from sched_env.core.instance import Ints
+from sched_env.core.schedule import Schedule, one_operation_each
+from sched_env.problems.unavailability.instance import Unavailability
 
 JobSet = NDArray[np.bool_]
 

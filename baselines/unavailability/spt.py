@@ -3,7 +3,7 @@
 import numpy as np
 
 from baselines.unavailability.shop import JobSet, Shop
-from sched_env.instance import Ints
+from sched_env.core.instance import Ints
 
 _MOST_SUMS = 4_000_000
 

@@ -1,30 +1,31 @@
 """A batch of episodes: the one owner of a state, behind every environment and rollout."""
 
 import copy
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from gymnasium import spaces
+from numba.core.errors import NumbaError
 
-from sched_env import fields
-from sched_env.engine import stepping
-from sched_env.engine.dynamics import Dynamics
+from sched_env.core import fields
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.instance import Instance
+from sched_env.core.problem import Dynamics, Problem
+from sched_env.core.registry import environment_named
+from sched_env.core.schedule import Schedule
+from sched_env.engine import raw, sources, stepping
+from sched_env.engine.episodes import Episodes
+from sched_env.engine.generating import drawn_instance
+from sched_env.engine.jit import DISABLED
+from sched_env.engine.layout import Layout, Sizes, declared_fields
+from sched_env.engine.observing import Observation
 from sched_env.engine.rng import stream_of_seed
-from sched_env.engine.state import State
-from sched_env.engine.stepping import Outcome, Source, View
-from sched_env.engine.threads import Crew
-from sched_env.errors import SchedEnvError, unknown
-from sched_env.files.loading import instance_for
-from sched_env.instance import Instance
-from sched_env.problem import Problem
-from sched_env.registry import ENVIRONMENTS, problem_of
-from sched_env.schedule import Schedule
+from sched_env.engine.stepping import OBSERVE, SKIP, Outcome
+from sched_env.engine.threads import RowPool
 
-Observation = dict[str, np.ndarray]
-
-REWARDS = {"dense": stepping.DENSE, "sparse": stepping.SPARSE, "shaped": stepping.SHAPED}
+Observations = dict[str, np.ndarray]
 
 
 class Batch:
@@ -34,123 +35,175 @@ class Batch:
         self,
         environment: str,
         size: int = 1,
-        autoreset: int = stepping.NO_AUTORESET,
         /,
         *,
         instance: Any = None,
         shuffle: bool = False,
+        generator: Any = None,
+        observation: str | None = None,
         reward: str = "dense",
         prune_dominated: bool = False,
         on_illegal: str = "replace",
         num_threads: int = 1,
         **settings: Any,
     ) -> None:
-        if environment not in ENVIRONMENTS:
-            raise unknown("environment", environment, ENVIRONMENTS)
         self.environment = environment
-        self.instances = () if instance is None else _listed(instance, self.problem, settings)
+        problem, dynamics = self.problem, self.dynamics
+        self.observation = _observation_kind(dynamics, observation)
+        if fields.choice("reward", reward, stepping.REWARDS) == "shaped" and not dynamics.potential:
+            raise SchedEnvError(f"{environment} has no potential, which reward='shaped' needs")
+        if fields.flag("prune_dominated", prune_dominated) and not dynamics.prune:
+            raise SchedEnvError(f"{environment} has no prune, which prune_dominated needs")
+        is_raw = self.observation == "raw"
+        self._options = (stepping.REWARDS.index(reward), int(prune_dominated), int(not is_raw))
+        self._with_features = bool(dynamics.features) and (not is_raw or reward == "shaped")
         self._raise_on_illegal = (
             fields.choice("on_illegal", on_illegal, ("replace", "raise")) == "raise"
         )
-        self._crew = Crew(fields.whole("num_threads", num_threads, 1, 256))
-
-        dynamics = self.dynamics
-        generator = self.problem.generator.from_settings({} if self.instances else settings)
-        sizes = [dynamics.size(listed) for listed in self.instances] or [generator.size]
-        jobs, machines = map(max, zip(*sizes, strict=True))
-        slots = max(dynamics.slots(*each) for each in sizes) if dynamics.slots else 0
-        size = fields.whole("num_envs", size, 1)
-        self.state = State.empty(dynamics, size, jobs, machines, slots)
-
-        pool = State.empty(dynamics, len(self.instances), jobs, machines, slots)
-        for index, listed in enumerate(self.instances):
-            self.problem.load(listed, pool.row(index))
-        options = np.zeros(1, stepping.OPTIONS)
-        options["reward"] = REWARDS[fields.choice("reward", reward, list(REWARDS))]
-        options["prune"] = fields.flag("prune_dominated", prune_dominated)
-        options["shuffle"] = fields.flag("shuffle", shuffle)
-        options["autoreset"] = autoreset
-        self._source = Source(options, generator.record(), pool.shops, pool.jobs, pool.times)
-
-        self.num_actions = self.state.masks.shape[1]
-        shapes = (
-            (jobs, len(dynamics.job_features)),
-            (len(dynamics.state_features),),
-            (slots or machines, len(dynamics.machine_features)),
-            self.state.times.shape[:0:-1],
+        self._pool = RowPool(fields.whole("num_threads", num_threads, 1, 256))
+        self._shuffle = fields.flag("shuffle", shuffle)
+        capacity, make_source = sources.choose(
+            problem, dynamics, instance, self._shuffle, generator, settings
         )
-        self._shapes = shapes
-        keys = ("jobs", "state", dynamics.machine_key, "times")
-        shown = {key: place for place, key in enumerate(keys) if math.prod(shapes[place])}
-        self._places = dict(sorted({**shown, "action_mask": len(keys)}.items()))
-        self.state.streams[:, 0] = np.random.SeedSequence().generate_state(size, np.uint64)
+        self._lay_out(capacity, is_raw)
+        self.source = make_source(self._layout)
+        self._settings = _settings_record(problem, settings)
+        self.episodes = Episodes.zeros(self._layout.dtype, fields.whole("num_envs", size, 1))
+        self.episodes["seed_state"][:] = np.random.SeedSequence().generate_state(size, np.uint64)
+        self._unchecked_steps = 0 if problem.draw or is_raw else 2
+
+    def _lay_out(self, capacity: Sizes, is_raw: bool) -> None:
+        dynamics, features = self.dynamics, self.dynamics.features
+        self.num_actions = capacity.get("slots") or capacity["jobs"] + dynamics.can_pass
+        if is_raw or features is None:
+            columns = raw.raw_columns(self.problem, dynamics, capacity)
+            names = {part: tuple(c.name for c in each) for part, each in columns.items()}
+        else:
+            names = {part: kind._fields for part, kind in features.columns.items()}
+        self.feature_names = names
+        self.shapes = {
+            part: (len(each),) if part == "state" else (capacity[part], len(each))
+            for part, each in names.items()
+        }
+        if not is_raw and features and features.shows_times:
+            self.shapes["times"] = (capacity["machines"], capacity["jobs"])
+        self.shapes = dict(sorted(self.shapes.items()))
+        self._layout = Layout(
+            declared_fields(self.problem, dynamics),
+            capacity,
+            self.num_actions,
+            sum(map(math.prod, self.shapes.values())) * is_raw,
+            features.memory if features and not self._with_features else (),
+        )
+        self._raw = raw.RawObserver(columns, self._layout) if is_raw else None
 
     @property
     def problem(self) -> Problem:
-        return ENVIRONMENTS[self.environment][0]
+        return environment_named(self.environment)[0]
 
     @property
     def dynamics(self) -> Dynamics:
-        return ENVIRONMENTS[self.environment][1]
+        return environment_named(self.environment)[1]
 
     @property
     def size(self) -> int:
-        return len(self.state.shops)
+        return len(self.episodes)
 
     @property
     def running(self) -> np.ndarray:
-        return self.state.shops["left"] > 0
-
-    def observation_space(self) -> spaces.Space:
-        parts: dict[str, spaces.Space] = {"action_mask": spaces.MultiBinary(self.num_actions)}
-        for key, place in self._places.items():
-            if key not in parts:
-                parts[key] = spaces.Box(-1, 1, self._shapes[place], np.float32)
-        return spaces.Dict(parts)
-
-    def final_observations(self, count: int) -> list[Observation]:
-        """Copies of what every episode's last step observes: all zeros."""
-        shapes = (*self._shapes, (self.num_actions,))
-        parts = [
-            np.zeros((count, *shapes[place]), np.int8 if key == "action_mask" else np.float32)
-            for key, place in self._places.items()
-        ]
-        return [dict(zip(self._places, rows, strict=True)) for rows in zip(*parts, strict=True)]
+        return self.episodes["num_pending"] > 0
 
     def seed(self, seeds: Sequence[int | None]) -> None:
         """Fix the episodes of each row that gets a seed, and rewind its list of instances."""
         for index, seed in enumerate(seeds):
             if seed is not None:
-                self.state.streams[index] = stream_of_seed(fields.random_seed(seed))
-                self.state.cursors[index] = 0
+                self.episodes["stream"][index] = stream_of_seed(fields.random_seed(seed))
+                self.episodes["cursor"][index] = 0
 
-    def reset(self, rows: np.ndarray | None = None) -> Observation:
-        """Start new episodes in all rows, or where `rows` is true."""
-        chosen = np.ones(self.size, bool) if rows is None else rows
-        return self.step(np.where(chosen, stepping.RESET, stepping.OBSERVE))[0]
+    def staged(self, instances: Sequence[Any]) -> Episodes:
+        """Instances, ready for `reset`. One that does not fit is refused here."""
+        listed = [sources.as_instance(self.problem, each) for each in instances]
+        return sources.prepared(self._layout, sources.measured(self.dynamics, listed))
 
-    def observe(self) -> Observation:
-        return self.reset(np.zeros(self.size, bool))
+    def play_from_now_on(self, pool: Episodes) -> None:
+        """Take later episodes from what `staged` made."""
+        self.source = sources.Listed(pool, self._shuffle)
+        self.episodes["cursor"][:] = 0
 
-    def step(self, actions: np.ndarray) -> tuple[Observation, Outcome]:
+    def reset(self, rows: np.ndarray | None = None, given: Any = None) -> Observations:
+        """Start new episodes in all rows, or where `rows` is true.
+
+        `given` is a pair of row numbers and what `staged` made for them, in place of the source's.
+        """
+        commands = np.full(self.size, OBSERVE)
+        from_source = np.ones(self.size, bool) if rows is None else rows.copy()
+        if given is not None:
+            sources.put(given[1], slice(None), self.episodes, given[0])
+            commands[given[0]], from_source[given[0]] = stepping.START, False
+        return self.step(self.restarting(commands, from_source))[0]
+
+    def restarting(self, commands: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """`commands`, changed so that the next step starts new episodes where `rows` is true."""
+        if np.count_nonzero(rows):
+            chosen = np.flatnonzero(rows)
+            self.source.supply(self.episodes, chosen)
+            commands[chosen] = self.source.command
+        return commands
+
+    def restart_within(self, observations: Observations, rows: np.ndarray) -> list[Observations]:
+        """Start new episodes where `rows` is true. Returns the observations that they replace."""
+        parts = [part[rows] for part in observations.values()]
+        self._run(self.restarting(np.full(self.size, SKIP), rows), observations)
+        return [dict(zip(observations, each, strict=True)) for each in zip(*parts, strict=True)]
+
+    def observe(self) -> Observations:
+        return self.step(np.full(self.size, OBSERVE))[0]
+
+    def step(self, actions: np.ndarray) -> tuple[Observations, Outcome]:
         """Take one int64 action a row. They must lie in the action space: see `checked`."""
-        size, float32 = len(actions), np.float32
-        jobs, state, machines, times = self._shapes
-        views = View(
-            np.empty((size, *jobs), float32),
-            np.empty((size, *state), float32),
-            np.empty((size, *machines), float32),
-            np.empty((size, *times), float32),
-            np.empty((size, self.num_actions), np.int8),
+        size = len(actions)
+        observations = {"action_mask": np.empty((size, self.num_actions), np.int8)}
+        for part, shape in self.shapes.items():
+            observations[part] = np.empty((size, *shape), np.float32)
+        return observations, self._run(actions, observations)
+
+    def _run(self, commands: np.ndarray, observations: Observations) -> Outcome:
+        size = len(commands)
+        outcome = np.empty(size), np.empty(size), np.empty(size, bool), np.empty(size, bool)
+        try:
+            if DISABLED:
+                with np.errstate(all="ignore"):  # Compiled code wraps and divides in silence too.
+                    self._step_rows(0, size, commands, observations, outcome)
+            else:
+                self._pool.run(self._step_rows, size, commands, observations, outcome)
+        except NumbaError as error:
+            raise SchedEnvError(
+                f"{self.environment} does not compile (NUMBA_DISABLE_JIT=1 runs it as plain "
+                f"Python): {error}"
+            ) from None
+        if self._unchecked_steps:
+            self._unchecked_steps -= 1
+            require_in_bounds(observations, self.feature_names)
+        return Outcome(*outcome)
+
+    def _step_rows(
+        self, first: int, last: int, commands: np.ndarray, observations: Observations, outcome: Any
+    ) -> None:
+        layout, shown = self._layout, {} if self._raw else observations
+        parts = tuple(map(shown.get, Observation._fields, _empty_parts(len(commands))))
+        step = stepping.step_kernel(
+            *environment_named(self.environment), layout.description, self._with_features
         )
-        outcome = Outcome(
-            np.empty(size), np.empty(size), np.empty(size, bool), np.empty(size, bool)
+        step(
+            *(first, last, self.episodes.memory, layout.table, layout.likely_reads, commands),
+            *(self.source.blank, self._settings, self._options),
+            *(observations["action_mask"], parts, outcome),
         )
-        self._crew.run(self.dynamics.step, (self.state, self._source, actions, views, outcome))
-        return {key: views[place] for key, place in self._places.items()}, outcome
+        if self._raw:
+            self._raw.observe(first, last, self.episodes, commands, observations)
 
     def checked(self, actions: Any) -> np.ndarray:
-        """A caller's actions, ready for `step`. A refusal comes before any row has moved."""
+        """A copy of a caller's actions for `step`. A refusal comes before any row has moved."""
         array = np.asarray(actions)
         if array.dtype.kind not in "iu" or array.shape != (self.size,):
             raise SchedEnvError(
@@ -161,7 +214,7 @@ class Batch:
         if not 0 <= array[highest] < self.num_actions:
             self.check_action(highest, array[highest])
         if self._raise_on_illegal:
-            masked = self.running & (self.state.masks[np.arange(self.size), array] == 0)
+            masked = self.running & (self.episodes["mask"][np.arange(self.size), array] == 0)
             if masked.any():
                 self.check_action(int(masked.argmax()), array[masked.argmax()])
         return array
@@ -169,7 +222,7 @@ class Batch:
     def check_action(self, index: int, action: int) -> None:
         if not 0 <= action < self.num_actions:
             fault = f"is outside the action space, 0 to {self.num_actions - 1}"
-        elif self._raise_on_illegal and not self.state.masks[index, action]:
+        elif self._raise_on_illegal and not self.episodes["mask"][index, action]:
             fault = "is illegal here: its action_mask entry is 0"
         else:
             return
@@ -179,40 +232,61 @@ class Batch:
     def take(self, rows: np.ndarray) -> "Batch":
         """A new batch with copies of these rows, as a tree search needs."""
         taken = copy.copy(self)
-        taken.state = self.state.take(rows)
+        taken.episodes = self.episodes.take(rows)
         return taken
 
     def unpruned(self) -> "Batch":
         """A copy in which every legal action is open."""
-        twin, options = self.take(np.arange(self.size)), self._source.options.copy()
-        options["prune"], twin._source = False, self._source._replace(options=options)
+        twin = self.take(np.arange(self.size))
+        twin._options = (self._options[0], 0, self._options[2])
         twin.observe()
         return twin
 
     def instance(self, index: int) -> Instance:
         """The instance that a row is playing."""
-        if self.instances:
-            return self.instances[(self.state.cursors[index] - 1) % len(self.instances)]
-        return self.problem.unload(self.state.row(index))
+        if self.episodes.instances[index] is None:
+            self.episodes.instances[index] = drawn_instance(self.problem, self.episodes[index])
+        return self.episodes.instances[index]
 
     def schedule(self, index: int) -> Schedule:
         """The jobs that a row has placed so far."""
-        return self.dynamics.schedule(self.instance(index), self.state.row(index))
+        instance, episode = self.instance(index), self.episodes[index]
+        placed = episode["placements"][: episode["num_jobs"] - episode["num_pending"]]
+        if self.dynamics.schedule:
+            return self.dynamics.schedule(instance, placed["job"].copy())
+        placed = placed[np.lexsort((placed["machine"], placed["start"]))]
+        jobs, machines, starts, ends = (placed[name] for name in placed.dtype.names)
+        return Schedule.from_ticks(instance, jobs, machines, starts, ends, int(episode["scale"]))
 
     def close(self) -> None:
-        self._crew.close()
+        self._pool.close()
 
 
-def _listed(given: Any, problem: Problem, settings: dict[str, Any]) -> tuple[Instance, ...]:
-    several = isinstance(given, Sequence) and not isinstance(given, str)
-    instances = tuple(
-        instance_for(problem, each, settings) for each in (given if several else [given])
-    )
-    if not instances:
-        raise SchedEnvError("the list of instances is empty")
-    for instance in instances:
-        if problem_of(instance) is not problem:
+def require_in_bounds(observations: Observations, names: dict[str, tuple[str, ...]]) -> None:
+    for part, columns in names.items():
+        values = observations[part].reshape(-1, len(columns))
+        for row, column in np.argwhere(~(np.abs(values) <= 1)):
             raise SchedEnvError(
-                f"this environment plays {problem.name} instances, not {instance.problem}"
+                f"the feature {columns[column]!r} of {part} is {values[row, column]:g}, "
+                "but features must lie in [-1, 1]"
             )
-    return instances
+
+
+def _observation_kind(dynamics: Dynamics, given: str | None) -> str:
+    if given is None:
+        return "features" if dynamics.features else "raw"
+    if fields.choice("observation", given, ("features", "raw")) != "raw" and not dynamics.features:
+        raise SchedEnvError(f"{dynamics.name} has no features: use observation='raw'")
+    return given
+
+
+def _settings_record(problem: Problem, settings: dict[str, Any]) -> np.ndarray:
+    if problem.draw is None:
+        return np.zeros(1)
+    return problem.generator.from_settings(settings).record()  # type: ignore[attr-defined]
+
+
+@functools.lru_cache(maxsize=16)
+def _empty_parts(size: int) -> tuple[np.ndarray, ...]:
+    shapes = [(size, 0) if part == "state" else (size, 0, 0) for part in Observation._fields]
+    return tuple(np.empty(shape, np.float32) for shape in shapes)

@@ -5,14 +5,14 @@ A stream is plain data, so it is copied and pickled with the state that owns it.
 
 import numpy as np
 
-from sched_env.jit import lean_kernel
+from sched_env.engine.jit import inlined
 
 
 def stream_of_seed(seed: int | None) -> np.ndarray:
     return np.random.SeedSequence(seed).generate_state(1, np.uint64)
 
 
-@lean_kernel
+@inlined
 def uniform(stream: np.ndarray) -> float:
     """A number in [0, 1)."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -23,13 +23,13 @@ def uniform(stream: np.ndarray) -> float:
     return np.int64(bits >> np.uint64(11)) * 2.0**-53
 
 
-@lean_kernel
+@inlined
 def below(stream: np.ndarray, count: int) -> int:
     """A whole number from 0 to count - 1."""
     return int(uniform(stream) * count)
 
 
-@lean_kernel
+@inlined
 def between(stream: np.ndarray, low: float, high: float) -> int:
     """A whole number from low to high, both included."""
     return int(low) + below(stream, int(high) - int(low) + 1)

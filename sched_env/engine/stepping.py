@@ -1,43 +1,25 @@
-"""The compiled step over a batch of episodes, and the pieces that all dynamics are built from."""
+"""The compiled step over a batch of episodes: actions, rewards, new episodes and observations."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sched_env.engine.processor import prefetch
-from sched_env.engine.rng import below
-from sched_env.engine.state import RETIRED, Row, State
-from sched_env.engine.threads import claim
-from sched_env.jit import lean_kernel, template
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.problem import Dynamics, Episode, Problem
+from sched_env.engine.jit import inlined, kernel_of_parts
+from sched_env.engine.layout import HEADER_BYTES
+from sched_env.engine.observing import Observation
+from sched_env.engine.placing import PASS
+from sched_env.engine.record import episode_at, prefetch
 
-RESET, OBSERVE = -1, -2
-"""Commands that may stand in place of an action."""
+DRAW, START, OBSERVE, SKIP = -1, -2, -3, -4
+"""Commands that may stand in place of an action. START is for an instance that is in place."""
+REWARDS = ("dense", "sparse", "shaped")
 DENSE, SPARSE, SHAPED = range(3)
-NO_AUTORESET, NEXT_STEP, SAME_STEP = range(3)
-
-OPTIONS = np.dtype([("reward", "i8"), ("autoreset", "i8"), ("prune", "i8"), ("shuffle", "i8")])
-
-
-class Source(NamedTuple):
-    """Where episodes come from: the listed instances or, if there are none, the generator."""
-
-    options: np.ndarray
-    generator: np.ndarray
-    shops: np.ndarray
-    jobs: np.ndarray
-    times: np.ndarray
-
-
-class View(NamedTuple):
-    """The observation of one episode, or of all with a leading axis."""
-
-    jobs: np.ndarray
-    state: np.ndarray
-    machines: np.ndarray
-    times: np.ndarray
-    mask: np.ndarray
+NO_ACTION = "legal_actions allows no action, though jobs are pending"
 
 
 class Outcome(NamedTuple):
@@ -48,192 +30,156 @@ class Outcome(NamedTuple):
     illegal: np.ndarray
 
 
-@template
-def step_rows(
-    draw: Callable[[Row, Any], None],
-    begin: Callable[[Row], None],
-    advance: Callable[[Row, int], None],
-    outlook: Callable[[Row], float],
-    observe: Callable[[Row, View, bool], None],
-    call: Any,
-) -> None:
-    """Step the rows of a batch with one problem's kernels.
+@functools.cache
+def step_kernel(
+    problem: Problem, dynamics: Dynamics, description: str, with_features: bool
+) -> Callable[..., None]:
+    """The step of one environment. Without features, it does not keep up their memory either."""
+    features = dynamics.features if with_features else None
+    has_potential = with_features or dynamics.features is None
+    fills_all = bool(features and features.fills_all)
+    is_users = not hasattr(dynamics.transition, "sources")  # Ours are held to their tests.
+    names_jobs, can_pass = dynamics.slots is None, dynamics.can_pass
+    draw: Any = problem.draw or _nothing
+    reset: Any = dynamics.reset or _nothing
+    legal_actions, transition = dynamics.legal_actions, dynamics.transition
+    prune: Any = dynamics.prune or _nothing
+    potential: Any = (has_potential and dynamics.potential) or _nothing
+    reset_features: Any = (features and features.reset) or _nothing
+    update_features: Any = (features and features.update) or _nothing
+    observe: Any = features.observe if features else _nothing
 
-    `draw` writes a random instance and `begin` sets up its episode. `advance` takes a legal
-    action. `outlook` estimates the cost still to come, for shaped rewards. `observe` writes the
-    whole observation, and the legal actions into the row's zeroed mask.
-    """
-    state, source, actions, views, outcome, shift = call
-    options = source.options[0]
-    index = first = last = 0
-    while True:
-        if index == last:
-            first, last = claim(shift, len(actions), last - first)
-            index = first
-            if first == last:
-                break
-        row = _row(state, index)
-        shop, action = row.shop, actions[index]
-        if index + 4 < len(actions):  # The processor cannot guess which job a later row will read.
-            prefetch(state.times[index + 4], actions[index + 4])
-            prefetch(state.jobs[index + 4], actions[index + 4])
-        restart = action == RESET or (
-            action >= 0 and shop.left == 0 and options.autoreset == NEXT_STEP
-        )
-        reward, ended, illegal = 0.0, False, False
-        if action >= 0 and shop.left > 0:
-            illegal = row.mask[action] == 0
-            advance(row, _lowest_legal(row.mask) if illegal else action)
-            ended = shop.left == 0
-            restart = ended and options.autoreset == SAME_STEP
-            if options.reward == SHAPED:
-                reward = _pay(shop, shop.objective + (0.0 if ended else outlook(row)))
-                reward /= shop.reward_unit
-            elif options.reward == DENSE or ended:
-                reward = _pay(shop, _coarse(shop.objective) if shop.left == 1 else shop.objective)
-        outcome.rewards[index], outcome.objectives[index] = reward, shop.objective * ended
-        outcome.ended[index], outcome.illegal[index] = ended, illegal
+    def step(  # type: ignore[no-untyped-def]
+        first, last, memory, table, reads, commands, blank, settings, options, masks, parts, outcome
+    ):
+        reward_kind, prunes, observes = options
+        rewards, objectives, ended, illegal = outcome
+        for index in range(first, last):
+            action = commands[index]
+            if action == SKIP:
+                continue
+            for read in range(len(reads) if index + 2 < last else 0):
+                prefetch(memory, index + 2, reads[read, 0] + reads[read, 1] * commands[index + 2])
+            episode = episode_at(memory, index, table, description)
+            mask, reward, is_illegal = episode.mask, 0.0, False
+            acts = action >= 0 and episode.num_pending > 0
 
-        if restart:
-            if len(source.shops) > 0:
-                _copy_listed(state, source, index)
-            else:
-                draw(row, source.generator[0])
-            _clear_progress(shop)
-            begin(row)
-            shop.paid = outlook(row) if options.reward == SHAPED else 0.0
+            if acts:
+                is_illegal = mask[action] == 0
+                action = _lowest_legal(mask) if is_illegal else action
+                action = PASS if can_pass and action == len(mask) - 1 else action
+                transition(episode, action)
+                if is_users and names_jobs and action != PASS and episode.pending[action]:
+                    raise SchedEnvError("transition must call place for the job that it is given")
+                update_features(episode, action)
+            elif action in (DRAW, START):
+                if action == DRAW:
+                    _copy(memory[index, HEADER_BYTES:], blank[HEADER_BYTES:])
+                    draw(episode, settings[0])
+                _start(episode)
+                reset(episode)
+                reset_features(episode)
 
-        view = _view(views, index)
-        zero(row.mask)
-        if shop.left > 0:
-            observe(row, view, options.prune != 0)
-        else:
-            blank(view)
-        for action in range(len(row.mask)):
-            view.mask[action] = row.mask[action]
-        index += 1
+            running = episode.num_pending > 0
+            to_come = float(potential(episode)) if running and reward_kind == SHAPED else 0.0
+            if acts:
+                reward = _reward(episode, reward_kind, to_come)
+            elif action in (DRAW, START):
+                episode.paid = to_come
+                episode.reward_unit = episode.reward_unit or to_come / episode.num_jobs or 1.0
+            if not math.isfinite(reward + to_come):
+                raise SchedEnvError("a cost or the potential is not a finite number")
+            rewards[index], illegal[index] = reward, is_illegal
+            ended[index] = acts and not running
+            objectives[index] = episode.objective if ended[index] else 0.0
+
+            _zero(mask)
+            if running:
+                legal_actions(episode, mask)
+                if prunes:
+                    prune(episode, mask)
+            if is_users and running and not mask.any():
+                raise SchedEnvError(NO_ACTION)
+            if with_features and observes:
+                observation = _observation(parts, index)
+                if not (running and fills_all and _is_full(episode, observation)):
+                    _blank(observation)
+                if running:
+                    observe(episode, observation)
+            _copy(masks[index], mask)  # Last, since reading it straight after writing is slow.
+
+    used = [draw, reset, legal_actions, transition, prune, potential]
+    used += [reset_features, update_features, observe]
+    return kernel_of_parts(step, used, f"{dynamics.name} {with_features} {description}")
 
 
-@template
-def _row(state: State, index: int) -> Row:
-    return Row(
-        state.shops[index],
-        state.jobs[index],
-        state.machines[index],
-        state.masks[index],
-        state.streams[index],
-        state.times[index],
-        state.tables[index],
-        state.forecasts[index],
+@inlined
+def _nothing(episode: Episode, argument: Any = None) -> float:
+    return 0.0
+
+
+@inlined
+def _start(episode: Episode) -> None:
+    episode.num_pending = episode.num_jobs
+    for job in range(episode.num_jobs):
+        episode.pending[job] = True
+
+
+@inlined
+def _lowest_legal(mask: np.ndarray) -> int:
+    for action in range(len(mask)):
+        if mask[action]:
+            return action
+    raise SchedEnvError(NO_ACTION)
+
+
+@inlined
+def _reward(episode: Episode, kind: int, to_come: float) -> float:
+    if kind == SPARSE and episode.num_pending > 0:
+        return 0.0
+    total = episode.objective + to_come
+    if kind == DENSE and episode.num_pending == 1:
+        # Less its last 13 bits, so that the final reward closes a float sum exactly.
+        fraction, exponent = math.frexp(total)
+        total = math.ldexp(np.floor(fraction * 2.0**40), exponent - 40)
+    # `paid` is summed as a caller sums rewards, so rounding errors do not build up.
+    reward = episode.paid - total
+    episode.paid -= reward
+    return reward / episode.reward_unit if kind == SHAPED else reward
+
+
+@inlined
+def _observation(parts: Any, index: int) -> Observation:
+    jobs, state, machines, slots, groups, times = parts
+    return Observation(
+        jobs[index], state[index], machines[index], slots[index], groups[index], times[index]
     )
 
 
-@lean_kernel
-def zero(array: np.ndarray) -> None:
+@inlined
+def _is_full(episode: Episode, observation: Observation) -> bool:
+    jobs, machines = len(observation.jobs), len(observation.machines)
+    return episode.num_jobs == jobs and episode.num_machines == machines
+
+
+@inlined
+def _blank(observation: Observation) -> None:
+    _zero(observation.jobs)
+    _zero(observation.state)
+    _zero(observation.machines)
+    _zero(observation.slots)
+    _zero(observation.groups)
+    _zero(observation.times)
+
+
+@inlined
+def _zero(array: np.ndarray) -> None:
     cells = array.flat
     for cell in range(array.size):
         cells[cell] = 0
 
 
-@lean_kernel
-def _view(views: View, index: int) -> View:
-    jobs, state, machines, times, mask = views
-    return View(jobs[index], state[index], machines[index], times[index], mask[index])
-
-
-@lean_kernel
-def blank(view: View) -> None:
-    zero(view.jobs)
-    zero(view.state)
-    zero(view.machines)
-    zero(view.times)
-
-
-@lean_kernel
-def _lowest_legal(mask: np.ndarray) -> int:
-    action = 0
-    while mask[action] == 0:
-        action += 1
-    return action
-
-
-@lean_kernel
-def _pay(shop: Any, total: float) -> float:
-    # `paid` is summed as a caller sums rewards, so rounding errors do not build up.
-    reward = shop.paid - total
-    shop.paid -= reward
-    return reward
-
-
-@lean_kernel
-def _coarse(total: float) -> float:
-    """`total` less its last 13 bits, so that the final reward closes a float sum exactly."""
-    fraction, exponent = math.frexp(total)
-    return math.ldexp(np.floor(fraction * 2.0**40), exponent - 40)
-
-
-@lean_kernel
-def _copy_listed(state: State, source: Source, index: int) -> None:
-    if source.options[0].shuffle:
-        state.cursors[index] = below(state.streams[index], len(source.shops))
-    listed = state.cursors[index] % len(source.shops)
-    state.cursors[index] += 1
-    state.shops[index] = source.shops[listed]
-    for job in range(source.shops[listed].num_jobs):
-        state.jobs[index, job] = source.jobs[listed, job]
-        for machine in range(state.times.shape[2]):
-            state.times[index, job, machine] = source.times[listed, job, machine]
-
-
-@lean_kernel
-def _clear_progress(shop: Any) -> None:
-    shop.left, shop.working, shop.asking = shop.num_jobs, shop.num_machines, 0
-    shop.objective = shop.cost = shop.cost_error = 0.0
-
-
-@lean_kernel
-def charge(shop: Any, amount: float) -> None:
-    """Add `amount` (in ticks) to the objective, keeping the rounding error of the sum."""
-    total = shop.cost + amount
-    shop.cost_error += min(shop.cost, amount) - (total - max(shop.cost, amount))
-    shop.cost = total
-    shop.objective = (total + shop.cost_error) / shop.scale
-
-
-@lean_kernel
-def place_job(row: Row, job: int) -> None:
-    row.jobs[row.shop.num_jobs - row.shop.left].placed_here = job
-    row.shop.left -= 1
-
-
-@lean_kernel
-def first_free(row: Row) -> int:
-    """The machine that is free first; the lowest among ties."""
-    first, soonest = 0, row.machines[0].ready
-    for machine in range(1, row.shop.num_machines):
-        ready = row.machines[machine].ready
-        first = machine if ready < soonest else first
-        soonest = min(soonest, ready)
-    return first
-
-
-@lean_kernel
-def retire(row: Row) -> None:
-    row.machines[row.shop.asking].ready = RETIRED
-    row.shop.working -= 1
-
-
-@lean_kernel
-def mean_ready(row: Row) -> float:
-    """The mean time at which the working machines are free."""
-    total = 0.0
-    for machine in range(row.shop.num_machines):
-        if row.machines[machine].ready != RETIRED:
-            total += row.machines[machine].ready
-    return total / row.shop.working
-
-
-@lean_kernel
-def squash(value: Any, half: Any) -> float:
-    """Map any number into (-1, 1), in order, so that `half` becomes 0.5."""
-    return value / (abs(value) + half)
+@inlined
+def _copy(target: np.ndarray, source: np.ndarray) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from sched_env.errors import SchedEnvError
+from sched_env.core.errors import SchedEnvError
 
 
 @contextlib.contextmanager

@@ -5,7 +5,7 @@ import logging
 import re
 from pathlib import Path
 
-from sched_env.errors import SchedEnvError
+from sched_env.core.errors import SchedEnvError
 from sched_env.files import headers
 
 MAX_BYTES = 50_000_000

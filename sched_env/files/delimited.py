@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from sched_env.errors import SchedEnvError
+from sched_env.core.errors import SchedEnvError
 from sched_env.files import headers
 from sched_env.files.lines import TOP, Line, lines_of
 

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from sched_env import fields
-from sched_env.errors import SchedEnvError
+from sched_env.core import fields
+from sched_env.core.errors import SchedEnvError
 from sched_env.files import heading, numerals, patterns
 from sched_env.files.lines import TOP, Line, transposed
 from sched_env.files.options import JOB_COLUMNS, JOB_ROWS, Doubt, Options

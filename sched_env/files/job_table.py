@@ -3,17 +3,19 @@
 import re
 from typing import Any
 
-from sched_env.errors import SchedEnvError
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.problem import Problem
 from sched_env.files import headers, numerals
 from sched_env.files.job_names import job_names
 from sched_env.files.reading import Reading
 from sched_env.files.table import Table
-from sched_env.problem import Problem
 
 _TITLES_SHOWN = 12
 
 
 def read_job_table(table: Table, problem: Problem, settings: dict[str, Any]) -> Reading:
+    if problem.read_table is None:
+        raise SchedEnvError(f"{problem.name} reads no job tables: give its JSON form")
     settings = dict(settings)  # The problem takes out those that describe the table.
     values = problem.read_table(table, settings) | {"job_names": job_names(table)}
     table.require_given_columns_read(problem.name)

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sched_env import fields
-from sched_env.errors import SchedEnvError
+from sched_env.core import fields
+from sched_env.core.errors import SchedEnvError
 
 TOP = 50
 """The header must be among this many lines."""

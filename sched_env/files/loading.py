@@ -5,10 +5,14 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from string import digits
 from typing import Any
 
-from sched_env import fields
-from sched_env.errors import SchedEnvError
+from sched_env.core import fields
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.instance import Instance
+from sched_env.core.problem import Problem
+from sched_env.core.registry import PROBLEMS, from_dict, problem_named
 from sched_env.files.decoding import notes
 from sched_env.files.grids import NoHeader
 from sched_env.files.job_table import read_job_table
@@ -16,10 +20,6 @@ from sched_env.files.options import OPTION_NAMES, Options
 from sched_env.files.published import WHAT_FITS, is_published, read_published
 from sched_env.files.reading import Reading
 from sched_env.files.source import Source, opened, shared_out
-from sched_env.flow_shop.taillard import TAILLARD, taillard
-from sched_env.instance import Instance
-from sched_env.problem import Problem
-from sched_env.registry import PROBLEMS, from_dict, problem_named
 
 
 def load(
@@ -101,18 +101,17 @@ def instance_for(problem: Problem, given: Any, settings: dict[str, Any]) -> Any:
         )
     if is_path:
         return load(given, problem.name, **settings)
-    return from_dict(given) if isinstance(given, Mapping) else given
+    return given
 
 
 def _read_all(path: Any, problem: str | None, keywords: dict[str, Any]) -> list[Reading]:
     settings = dict(keywords)
     options = Options.taken_from(settings)
-    if isinstance(path, str) and re.fullmatch(r"ta\d+", path) and not Path(path).is_file():
-        if path not in TAILLARD:
-            raise SchedEnvError(f"{path}: Taillard's instances run from ta001 to ta120")
+    if isinstance(path, str) and (built_in := _named(path)):
         options.allow_only((), f"{path}, which is built in")
-        instance = _with_settings(taillard(path).to_dict(), problem, settings)
-        return [Reading(instance, "Taillard's built-in instances")]
+        return [
+            Reading(_with_settings(built_in.to_dict(), problem, settings), "a built-in instance")
+        ]
     with opened(path, options) as source:
         if source.is_json:
             return [Reading(_with_settings(source.json(), problem, settings), "JSON")]
@@ -126,6 +125,20 @@ def _read_all(path: Any, problem: str | None, keywords: dict[str, Any]) -> list[
                 for data in instances
             ]
         return [_from_table(source, problem, settings)]
+
+
+def _named(name: str) -> Instance | None:
+    """The instance of a name such as ta001, unless a file has that name."""
+    if not re.fullmatch(r"[a-z]+\d+", name) or Path(name).is_file():
+        return None
+    for problem in PROBLEMS.values():
+        if name in problem.named:
+            return problem.named[name]()
+        if alike := [n for n in problem.named if n.rstrip(digits) == name.rstrip(digits)]:
+            raise SchedEnvError(
+                f"{name}: the built-in instances run from {alike[0]} to {alike[-1]}"
+            )
+    return None
 
 
 def _with_settings(data: Any, problem: str | None, settings: dict[str, Any]) -> Instance:

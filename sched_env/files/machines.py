@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sched_env.errors import SchedEnvError
+from sched_env.core.errors import SchedEnvError
 from sched_env.files import headers, numerals, patterns
 from sched_env.files.options import JOB_COLUMNS, JOB_ROWS, Doubt
 from sched_env.files.table import Table

@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sched_env import fields
-from sched_env.errors import SchedEnvError, unknown
+from sched_env.core import fields
+from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.files import headers
 
 JOB_ROWS, JOB_COLUMNS = "job-rows", "job-columns"

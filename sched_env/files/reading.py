@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sched_env.instance import Instance
+from sched_env.core.instance import Instance
 
 
 class Reading(NamedTuple):

@@ -8,8 +8,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from sched_env import fields
-from sched_env.errors import SchedEnvError
+from sched_env.core import fields
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.instance import Instance
+from sched_env.core.registry import problem_of
+from sched_env.core.schedule import Operation, Schedule
 from sched_env.files import headers
 from sched_env.files.atomic import replacing
 from sched_env.files.cells import escaped, inert
@@ -18,9 +21,6 @@ from sched_env.files.lines import tidy
 from sched_env.files.options import Doubt, Options
 from sched_env.files.source import opened
 from sched_env.files.table import Table
-from sched_env.instance import Instance
-from sched_env.registry import problem_of
-from sched_env.schedule import Operation, Schedule
 
 _MOST_SHEET_ROWS = 1_048_575
 

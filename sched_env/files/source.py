@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from sched_env.errors import SchedEnvError
+from sched_env.core.errors import SchedEnvError
 from sched_env.files import headers
 from sched_env.files.decoding import decode, has_mark, read_bytes
 from sched_env.files.delimited import delimited_lines, delimiter_of

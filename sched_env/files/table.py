@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable
 from typing import Any
 
-from sched_env.errors import SchedEnvError, unknown
+from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.files import headers, numerals
 from sched_env.files.cells import Uncomputed, without_mark
 from sched_env.files.grids import Grid

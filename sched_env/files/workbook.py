@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from sched_env.errors import SchedEnvError, unknown
+from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.files import headers, numerals
 from sched_env.files.cells import Uncomputed, unescaped
 from sched_env.files.lines import TOP, Line, lines_of

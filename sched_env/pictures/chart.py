@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from sched_env.registry import problem_of
-from sched_env.schedule import Schedule, Stop
+from sched_env.core.registry import problem_of
+from sched_env.core.schedule import Schedule, Stop
 
 
 class Chart(NamedTuple):

@@ -14,11 +14,11 @@ from matplotlib.font_manager import fontManager
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from sched_env.core.instance import Instance
+from sched_env.core.schedule import Operation, Schedule
 from sched_env.files.decoding import notes
-from sched_env.instance import Instance
 from sched_env.pictures.chart import Chart
 from sched_env.pictures.text import printable
-from sched_env.schedule import Operation, Schedule
 
 _JOB_COLOURS = colormaps["Set3"]([0, 1, 2, 4, 5, 6, 7, 9, 10, 11])
 _STOP_COLOURS = {"maintenance": "#444444", "setup": "#8a8a8a"}

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from sched_env import fields
+from sched_env.core import fields
+from sched_env.core.schedule import Schedule
 from sched_env.pictures.text import text_chart
-from sched_env.schedule import Schedule
 
 RENDER_MODES = ("rgb_array", "ansi")
 

@@ -2,8 +2,8 @@
 
 import math
 
+from sched_env.core.schedule import Schedule
 from sched_env.pictures.chart import Chart
-from sched_env.schedule import Schedule
 
 _STOP_MARKS = {"maintenance": "#", "setup": "~"}
 

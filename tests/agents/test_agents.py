@@ -14,27 +14,27 @@ import sched_env
 from agents import checkpoint
 from agents.network import Network
 from agents.sb3 import SchedulingPolicy
-from agents.scoring import compiled, logits, rows_of
+from agents.scoring import Scorer
 from agents.training.learner import tensors
 from sched_env import SchedEnvError
+from sched_env.core.registry import PROBLEMS
 from sched_env.engine.batch import Batch
-from sched_env.registry import PROBLEMS
 from sched_env.sb3 import SchedulingVecEnv
 from tests.sched_env.test_conformance import mixed_sizes, run_python
 from tests.support import IDS, cases, env_for, play
 
 
 def shipped(problem):
-    return checkpoint.load(checkpoint.SHIPPED / f"{problem}.npz")
+    return checkpoint.read_checkpoint(checkpoint.SHIPPED / f"{problem}.npz")
 
 
 def assert_twins_agree(network, environment):
     batch = Batch(environment, 6, instance=mixed_sizes(environment), shuffle=True)
     batch.seed(range(6))
-    observations, layers = batch.reset(), compiled(network.arrays())
+    observations, scorer = batch.reset(), Scorer(network.arrays())
     while batch.running.any():
-        expected = network(*tensors(observations, "cpu")).detach().numpy()
-        np.testing.assert_allclose(logits(layers, observations), expected, rtol=1e-3, atol=1e-3)
+        expected = network(*tensors(observations, (), "cpu")).detach().numpy()
+        np.testing.assert_allclose(scorer.logits(observations), expected, rtol=1e-3, atol=1e-3)
         observations = batch.step(expected.argmax(axis=1))[0]
 
 
@@ -61,13 +61,13 @@ def test_the_sb3_policy_trains_on_every_id_and_has_its_twin(env_id):
 
 def test_scores_do_not_depend_on_the_order_of_jobs():
     observations = Batch("ParallelTardiness-v0", num_jobs=9).reset()
-    layers, order = (
-        compiled(shipped("parallel_tardiness").arrays),
+    scorer, order = (
+        Scorer(shipped("parallel_tardiness").arrays),
         np.random.default_rng(0).permutation(9),
     )
-    shuffled = observations | {"jobs": rows_of(observations)[:, order].copy()}
+    shuffled = observations | {"jobs": observations["jobs"][:, order].copy()}
     np.testing.assert_allclose(
-        logits(layers, shuffled)[0], logits(layers, observations)[0, [*order, 9]], atol=1e-3
+        scorer.logits(shuffled)[0], scorer.logits(observations)[0, [*order, 9]], atol=1e-3
     )
 
 
@@ -110,7 +110,7 @@ print(baselines.solve(sched_env.load("ta001"), "agent").objective)"""
 
 def test_weights_for_another_problem_or_other_features_are_refused(tmp_path):
     trained, path = shipped("flow_shop"), tmp_path / "agent.npz"
-    checkpoint.save(trained, path)
+    checkpoint.write_checkpoint(trained, path)
     with pytest.raises(SchedEnvError, match="trained for flow_shop, not unavailability"):
         baselines.solve(sched_env.generate("unavailability"), agents.load(tmp_path))
     for key, value in [
@@ -121,7 +121,7 @@ def test_weights_for_another_problem_or_other_features_are_refused(tmp_path):
         path.with_suffix(".json").write_text(json.dumps(trained.record | {key: value}))
         with pytest.raises(SchedEnvError, match=f"its {key} is"):
             agents.load(path)
-    checkpoint.save(
+    checkpoint.write_checkpoint(
         checkpoint.Checkpoint(shipped("parallel_tardiness").arrays, trained.record), path
     )
     with pytest.raises(SchedEnvError, match="does not hold the arrays"):
@@ -134,7 +134,7 @@ def test_loading_never_unpickles(tmp_path):
             return (tmp_path / "unpickled").touch, ()
 
     path = tmp_path / "agent.npz"
-    checkpoint.save(shipped("flow_shop"), path)
+    checkpoint.write_checkpoint(shipped("flow_shop"), path)
     for write in (
         lambda: np.savez(path, embed_row=np.array([Marker()])),
         lambda: path.write_bytes(pickle.dumps(Marker())),

@@ -93,7 +93,9 @@ def test_forks_bear_episodes_with_no_choice_or_none_that_matters(tmp_path, envir
         plan_of("forks", environment, imitation_steps=0, fork_steps=4, mix=mix), tmp_path
     )
     assert record["steps"] == 4
-    assert all(np.isfinite(array).all() for array in checkpoint.load(tmp_path).arrays.values())
+    assert all(
+        np.isfinite(array).all() for array in checkpoint.read_checkpoint(tmp_path).arrays.values()
+    )
 
 
 def test_ppo_resumes_and_takes_a_users_instances(tmp_path):

@@ -23,7 +23,7 @@ from baselines.periodic_maintenance.paper import wspt_mct
 from baselines.run import Run
 from baselines.unavailability import oracle as unavailability_oracle
 from baselines.unavailability.spt import spt
-from sched_env.registry import PROBLEMS
+from sched_env.core.registry import PROBLEMS
 from tests.sched_env.test_dynamics import all_endings
 from tests.support import IDS, cases, env_for, instances, make, problem_of
 
@@ -177,7 +177,7 @@ def test_regrets_match_exhaustion_in_every_state_of_an_episode(env_id):
             )
             batch = batch.take(rows)
             masks = batch.step(actions.copy())[0]["action_mask"]
-        return batch.state.shops["objective"].min()
+        return batch.episodes["objective"].min()
 
     while mask.any():
         values = np.array(

@@ -13,7 +13,7 @@ from baselines.parallel_tardiness import flow, rules, subsets
 from baselines.parallel_tardiness.shop import shop_of, tardiness_of
 from baselines.run import Run, TooLarge
 from benchmarks.near_ties import brute_force, exact_cost, near_tie
-from sched_env.registry import PROBLEMS
+from sched_env.core.registry import PROBLEMS
 from tests.baselines.test_oracles import poor_start  # noqa: F401
 from tests.support import ROOT
 

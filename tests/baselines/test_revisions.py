@@ -11,11 +11,11 @@ import pytest
 import agents  # noqa: F401  (It adds its methods.)
 import baselines
 import sched_env
-from baselines.registry import METHODS
+from baselines.registry import FAMILIES, METHODS
 from tests.support import ROOT
 
 PINS = ROOT / "tests" / "stored" / "revisions.json"
-BUILT_IN = [(problem, name) for problem, methods in METHODS.items() for name in methods]
+BUILT_IN = [(problem, name) for problem in FAMILIES for name in METHODS[problem]]
 
 
 def results(problem, name):

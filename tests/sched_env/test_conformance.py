@@ -231,16 +231,16 @@ def test_an_install_with_no_writable_cache_folder_works(tmp_path):
         (folder / "__pycache__").touch()
     blocked = str(package / "__pycache__" / "cache")
     code = """import gymnasium, sched_env
-from sched_env.engine.rng import uniform
+from sched_env.engine.raw import _observe
 env = gymnasium.make("sched/UnavailabilityAssign-v0")
 env.reset()
-print(sched_env.__file__, uniform.stats.cache_path, env.step(1)[1] < 0)"""
+print(sched_env.__file__, _observe.stats.cache_path, env.step(1)[1] < 0)"""
     output = run_python(code, tmp_path, HOME=blocked, XDG_CACHE_HOME=blocked, NUMBA_CACHE_DIR="")
     assert output == f"{package / '__init__.py'} None True"
 
 
 def test_the_compile_cache_notices_an_edit_to_a_kernel_in_another_file(tmp_path):
-    header = "from sched_env.jit import kernel\n"
+    header = "from sched_env.engine.jit import kernel\n"
     (tmp_path / "outer.py").write_text(
         header + "from inner import inner\n@kernel\ndef outer(): return inner()"
     )

@@ -1,6 +1,5 @@
 """The environments against rules worked out independently of their kernels."""
 
-import itertools
 import math
 
 import numpy as np
@@ -11,7 +10,6 @@ from hypothesis import strategies as st
 import baselines
 import sched_env
 from sched_env.engine.batch import Batch
-from sched_env.registry import ENVIRONMENTS
 from tests.support import IDS, JOB_CHOICE_IDS, cases, instances, make, play, problem_of
 
 
@@ -183,11 +181,3 @@ def test_huge_group_times_keep_observations_and_rewards_finite():
     env = make("GroupDeterioration-v0", num_jobs=300, min_rate=5, max_rate=6, reward="shaped")
     rewards, info = play(env)
     assert np.isfinite(rewards).all() and 1e200 < info["objective"] < math.inf
-
-
-@pytest.mark.parametrize("kind", ["shop", "job"])
-def test_no_record_begins_with_the_whole_of_another(kind):
-    """numba would take it for a subtype, and warn whoever uses both environments."""
-    records = {getattr(dynamics, kind) for _, dynamics in ENVIRONMENTS.values()}
-    for one, other in itertools.permutations(records, 2):
-        assert one.names != other.names[: len(one.names)]

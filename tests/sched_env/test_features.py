@@ -14,15 +14,15 @@ def squash(value, half):
 
 
 def random_states(env_id, **settings):
-    """Each state's instance, placed operations, asking machine's record and named job features."""
+    """Each state's instance, placed operations, episode, asking machine and named job features."""
     env, random = make(env_id, **settings).unwrapped, np.random.default_rng(0)
     for seed in range(3):
         observation = env.reset(seed=seed)[0]
         while (mask := observation["action_mask"]).any():
             features = dict(zip(env.feature_names["jobs"], observation["jobs"].T, strict=True))
             pending = np.flatnonzero(features["pending"]).tolist()
-            row = env.batch.state.row(0)
-            yield env.instance, pending, row.machines, int(row.shop["asking"]), features
+            episode = env.batch.episodes[0]
+            yield env.instance, pending, episode, int(episode.asking), features
             observation = env.step(random.choice(np.flatnonzero(mask[: len(observation["jobs"])])))[
                 0
             ]
@@ -31,9 +31,9 @@ def random_states(env_id, **settings):
 @pytest.mark.parametrize("jobs", SIZES)
 def test_maintenance_fillers_and_overtaking(jobs):
     states = random_states("PeriodicMaintenance-v0", num_jobs=jobs, max_time=70)
-    for instance, pending, machines, asking, features in states:
-        p, w, room = instance.processing_times, instance.weights, machines[asking]
-        room, weight = room["stop"] - room["ready"], sum(w[k] for k in pending)
+    for instance, pending, episode, asking, features in states:
+        p, w, room = instance.processing_times, instance.weights, episode.next_stop[asking]
+        room, weight = room - episode.free_at[asking], sum(w[k] for k in pending)
         overtaking = {
             j: sum(max(p[j] * w[k] - w[j] * p[k], 0) for k in pending) / weight for j in pending
         }
@@ -67,10 +67,10 @@ def list_cost(times, ready, window):
 def test_unavailability_forecasts_differ_as_the_cost_of_finishing_by_spt(num_machines):
     checked = 0
     states = random_states("Unavailability-v0", num_jobs=16, num_machines=num_machines, alpha=0.4)
-    for instance, pending, machines, asking, features in states:
+    for instance, pending, episode, asking, features in states:
         p, costs = instance.processing_times, {}
         for job in np.flatnonzero(features["forecast"]):
-            ready = machines["ready"].copy()
+            ready = episode.free_at.copy()
             ready[asking] += p[job]
             rest = sorted(p[k] for k in pending if k != job)
             cost = ready[asking] + list_cost(rest, ready, instance.window)
@@ -86,8 +86,8 @@ def test_unavailability_forecasts_differ_as_the_cost_of_finishing_by_spt(num_mac
 @pytest.mark.parametrize("jobs", SIZES[1:])
 def test_tardiness_forecasts_and_slacks(jobs):
     states = random_states("ParallelTardiness-v0", num_jobs=jobs, num_machines=3, max_slack=40)
-    for instance, pending, machines, asking, features in states:
-        p, due, ready = instance.processing_times, instance.due_dates, machines["ready"]
+    for instance, pending, episode, asking, features in states:
+        p, due, ready = instance.processing_times, instance.due_dates, episode.free_at
         now, longest, order = (
             ready[asking],
             max(p),

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import sched_env
 from sched_env import SchedEnvError
-from sched_env.registry import PROBLEMS
+from sched_env.core.registry import PROBLEMS
 from tests.file_samples import CLEAN, DUE, EXPECTED, PAIRS, ROWS, SETTINGS, TAILLARD, workbook
 
 SEEDS = [

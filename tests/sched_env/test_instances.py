@@ -9,8 +9,8 @@ import pytest
 
 import sched_env
 from sched_env import SchedEnvError
-from sched_env.flow_shop.taillard import TAILLARD
-from sched_env.registry import PROBLEMS
+from sched_env.core.registry import PROBLEMS
+from sched_env.problems.flow_shop.taillard import TAILLARD
 from tests.support import JOB_CHOICE_IDS, make, problem_of
 
 MAINTENANCE = {

@@ -9,8 +9,8 @@ import pytest
 import baselines
 import sched_env
 from sched_env import SchedEnvError
+from sched_env.core.registry import PROBLEMS
 from sched_env.files import schedules
-from sched_env.registry import PROBLEMS
 from tests.file_samples import EXPECTED
 
 NAMES = ["=1+1", "<b>", "$x$", "'=2", "007", "齿轮", "a,b\nc"]

@@ -19,7 +19,7 @@ from stable_baselines3.common.vec_env import DummyVecEnv, VecMonitor
 
 import sched_env
 from sched_env import SchedEnvError
-from sched_env.engine.vector import SchedulingVectorEnv
+from sched_env.envs.vector import SchedulingVectorEnv
 from sched_env.sb3 import SchedulingVecEnv
 from tests.sched_env.test_conformance import every_id, mixed_sizes
 from tests.support import ROOT, make

@@ -10,7 +10,7 @@ import pytest
 from _sched_env_scripts.main import run_command
 
 import sched_env
-from sched_env.registry import PROBLEMS
+from sched_env.core.registry import PROBLEMS
 from tests.sched_env.test_conformance import run_python
 from tests.support import ROOT
 

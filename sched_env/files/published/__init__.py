@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from sched_env.errors import SchedEnvError, unknown
+from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.files.options import JOB_COLUMNS, JOB_ROWS, Options
 from sched_env.files.published import flow_shops, tardiness
 from sched_env.files.published.text import Evidence, Format, Text

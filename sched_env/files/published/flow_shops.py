@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from sched_env.errors import SchedEnvError
+from sched_env.core.errors import SchedEnvError
 from sched_env.files import patterns
 from sched_env.files.options import JOB_COLUMNS, JOB_ROWS
 from sched_env.files.published.text import (

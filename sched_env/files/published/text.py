@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from sched_env.errors import SchedEnvError
+from sched_env.core.errors import SchedEnvError
 from sched_env.files import numerals
 
 

@@ -1,0 +1,89 @@
+"""`from_sb3`: which environment a model was trained in, and how it acts there."""
+
+import dataclasses
+import inspect
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from agents.inputs import row_part
+from agents.sb3 import SchedulingPolicy
+from agents.scoring import Arrays, Scorer, array_shapes
+from baselines.evaluation.fingerprint import fingerprint
+from baselines.method import Method
+from baselines.own_methods import from_policy
+from baselines.run import Run, Solution
+from sched_env import Instance, SchedEnvError
+from sched_env.core.registry import problem_of
+from sched_env.engine.batch import Batch, Observations
+from sched_env.engine.simd.lanes import padded
+
+
+def sb3_method(model: Any, env: str | None, options: dict[str, Any]) -> Method:
+    spaces = getattr(model.observation_space, "spaces", {})
+    if not {"jobs", "state", "action_mask"} <= set(spaces):
+        raise SchedEnvError(
+            "the model was not trained on a sched-env observation as it is: give its predict and "
+            "its wrappers to baselines.from_policy"
+        )
+    options = {"observation": "raw" if spaces["state"].high.max() > 1 else "features"} | options
+
+    def solve_many(instances: Sequence[Instance], run: Run) -> list[Solution]:
+        policy = _acting(model)
+        environment = env or _fitting_environment(spaces, instances[0], options["observation"])
+        method = from_policy(policy, environment, batched=True, **options)
+        assert method.solve_many
+        return method.solve_many(instances, run)
+
+    return dataclasses.replace(
+        from_policy(_acting(model), env, batched=True, **options),
+        name=type(model).__name__,
+        solve=lambda instance, run: solve_many([instance], run)[0],
+        solve_many=solve_many,
+        fingerprint=lambda: fingerprint([model, sorted(options.items())]),
+    )
+
+
+def _fitting_environment(spaces: Any, instance: Instance, observation: str) -> str:
+    for dynamics in problem_of(instance).environments:
+        shapes = Batch(dynamics.name, instance=instance, observation=observation).shapes
+        if {*shapes, "action_mask"} == set(spaces) and all(
+            shapes[part][-1] == spaces[part].shape[-1] for part in ("state", row_part(spaces))
+        ):
+            return dynamics.name
+    raise SchedEnvError(f"the model's observations are not those of this {instance.problem}")
+
+
+def _acting(model: Any) -> Any:
+    normaliser, policy = model.get_vec_normalize_env(), model.policy
+    if isinstance(policy, SchedulingPolicy) and not (normaliser and normaliser.norm_obs):
+        scorer = Scorer(_widened(policy.actor.arrays()), policy.context)
+        return lambda observations: scorer.logits(observations).argmax(axis=1)
+    takes_masks = "action_masks" in inspect.signature(model.predict).parameters
+
+    def predict(observations: Observations) -> np.ndarray:
+        for part, space in model.observation_space.items():
+            if (shape := observations[part].shape[1:]) != space.shape:
+                raise SchedEnvError(
+                    f"the model takes {part} of the shape {space.shape}, not {shape}: give "
+                    "from_sb3 its num_jobs to pad smaller instances, or train a SchedulingPolicy"
+                )
+        masks = {"action_masks": observations["action_mask"] != 0} if takes_masks else {}
+        seen = normaliser.normalize_obs(observations) if normaliser else observations
+        return model.predict(seen, deterministic=True, **masks)[0]
+
+    return predict
+
+
+def _widened(arrays: Arrays) -> Arrays:
+    """With idle units added, since the compiled network's width is a multiple of 16."""
+    (rows, hidden), state = arrays["embed_row"].shape, len(arrays["state_mean"])
+    halves = np.pad(
+        arrays["context_pool"].reshape(2, hidden, -1), [(0, 0), (0, -hidden % 16), (0, 0)]
+    )
+    arrays = arrays | {"context_pool": halves.reshape(-1, hidden)}
+    return {
+        name: np.pad(arrays[name], [(0, more) for more in np.subtract(shape, arrays[name].shape)])
+        for name, shape in array_shapes(rows, state, padded(hidden)).items()
+    }

@@ -1,0 +1,1 @@
+"""Instances, schedules, their validation and checking rules, and the registry of problems."""

@@ -1,0 +1,175 @@
+"""Validation of the values that instances and settings are made of."""
+
+import contextlib
+import math
+import numbers
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from sched_env.core.errors import SchedEnvError
+
+MAX_JOBS = 100_000
+MAX_MACHINES = 1_000
+MAX_OPERATIONS = 2_000_000
+MAX_TICKS = 10**15  # Every time up to here survives the trip through a float.
+MAX_TICK_SUM = 2**62
+MIN_WEIGHT, MAX_WEIGHT = 1e-12, 1e15
+
+MAX_NAME_LENGTH = 1_000
+_UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+ALL_ONES: Any = None
+"""The default of an instance's weights; validation turns it into a 1 for each job."""
+
+Item = TypeVar("Item")
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, int) and abs(value) > 10**30:
+        return "a number of over 30 digits"
+    text = repr(value)
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
+def real(field: str, value: Any, low: float = 0, high: float = 1e300) -> float:
+    """A finite number from `low` to `high`; a whole one comes back as an int."""
+    if type(value) not in (int, float):
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise SchedEnvError(f"{field} must be a number, not {_brief(value)}")
+        value = (
+            int(value)
+            if isinstance(value, numbers.Integral)
+            else float(str(value) if isinstance(value, np.float32) else value)
+        )
+    if value != value or value in (math.inf, -math.inf):
+        raise SchedEnvError(f"{field} must be a finite number, not {value}")
+    if value < low:
+        rule = "must not be negative" if low == 0 else f"must be at least {low:g}"
+        raise SchedEnvError(f"{field} {rule}, but is {_brief(value)}")
+    if value > high:
+        raise SchedEnvError(f"{field} must be at most {high:,.15g}, but is {_brief(value)}")
+    return int(value) if abs(value) <= MAX_TICKS and value == int(value) else float(value)
+
+
+def positive(field: str, value: Any) -> float:
+    number = real(field, value, -1e300)
+    if number <= 0:
+        raise SchedEnvError(f"{field} must be positive, but is {number}")
+    return number
+
+
+def whole(field: str, value: Any, low: int = 0, high: int = MAX_TICKS) -> int:
+    number = real(field, value, low, high)
+    if number != int(number):
+        raise SchedEnvError(f"{field} must be a whole number, not {number}")
+    return int(value)
+
+
+def random_seed(value: Any) -> int:
+    return whole("seed", value, 0, 2**64)
+
+
+def flag(field: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise SchedEnvError(f"{field} must be True or False, not {_brief(value)}")
+    return bool(value)
+
+
+def choice(field: str, value: Any, options: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise SchedEnvError(
+            f"{field} must be {' or '.join(map(repr, options))}, not {_brief(value)}"
+        )
+    return value
+
+
+def text(field: str, value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise SchedEnvError(f"{field} must be some text, not {_brief(value)}")
+    if _UNWRITABLE.search(value):
+        raise SchedEnvError(f"{field} holds a control character: {_brief(value)}")
+    if len(value) > MAX_NAME_LENGTH:
+        raise SchedEnvError(f"{field} is longer than {MAX_NAME_LENGTH:,} characters")
+    return unicodedata.normalize("NFC", value)  # macOS writes accents apart from their letters.
+
+
+def label(field: str, value: Any) -> str:
+    """Text, or a whole number as text: a column of ids often holds those."""
+    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    return str(value) if is_whole and abs(value) < 2**64 else text(field, value)
+
+
+def time(field: str, value: Any) -> float:
+    """A time of zero or more with at most three decimals."""
+    if type(value) is int and 0 <= value <= MAX_TICKS:
+        return value
+    number = real(field, value)
+    if number > MAX_TICKS:
+        raise SchedEnvError(f"{field} is {number:g}: times over {MAX_TICKS:.0e} would overflow")
+    if isinstance(number, int):
+        return number
+    rounded = round(number, 3)
+    if not math.isclose(number, rounded, rel_tol=1e-14):  # Lets 0.1 + 0.2 pass as 0.3.
+        raise SchedEnvError(f"{field} may have at most three decimals, but is {number}")
+    return real(field, rounded)
+
+
+def duration(field: str, value: Any) -> float:
+    return positive(field, time(field, value))
+
+
+def weight(field: str, value: Any) -> float:
+    return real(field, positive(field, value), MIN_WEIGHT, MAX_WEIGHT)
+
+
+def each(
+    field: str,
+    values: Any,
+    read: Callable[[str, Any], Item],
+    count: int | None = None,
+    item: str = "job",
+    limit: int = MAX_JOBS,
+) -> tuple[Item, ...]:
+    """A list with one value for each job (or other `item`), each passed through `read`."""
+    if hasattr(values, "to_numpy"):  # A pandas column or frame, in the order of its rows.
+        values = values.to_numpy()
+    if isinstance(values, np.ndarray) and values.ndim > 0:
+        values = values.tolist() if values.dtype != np.float32 else list(values)
+    if not isinstance(values, list | tuple | range):
+        raise SchedEnvError(f"{field} must be a list with a value a {item}, not {_brief(values)}")
+    if count is not None and len(values) != count:
+        first = min(len(values), count)
+        fault = f"{item} {first} has none" if len(values) < count else f"there is no {item} {first}"
+        raise SchedEnvError(f"{field} has {len(values)} values for {count} {item}s: {fault}")
+    if not values:
+        raise SchedEnvError(f"{field} is empty: at least one {item} is needed")
+    if len(values) > limit:
+        raise SchedEnvError(f"{field} has {len(values):,} {item}s; the limit is {limit:,}")
+    with contextlib.suppress(SchedEnvError):  # Naming each value takes longer than reading it.
+        return tuple([read(field, value) for value in values])
+    return tuple(read(f"{field} of {item} {index}", value) for index, value in enumerate(values))
+
+
+def weights(values: Any, count: int) -> tuple[float, ...]:
+    return (1,) * count if values is None else each("weights", values, weight, count)
+
+
+def tick_scale(times: Iterable[float]) -> int:
+    """The least power of ten that makes all `times` whole."""
+    thousandths = math.gcd(1000, *(round(t * 1000) for t in times if isinstance(t, float)))
+    return next(scale for scale in (1, 10, 100, 1000) if thousandths * scale % 1000 == 0)
+
+
+def require_no_overflow(field: str, spans: Sequence[float], scale: int, start: float = 0) -> None:
+    """Refuse times that kernels could not add up, if job j can lengthen a schedule by spans[j]."""
+    limit = min(MAX_TICKS, MAX_TICK_SUM // len(spans)) / scale
+    ends = start + np.cumsum(np.asarray(spans, dtype=float))
+    if ends[-1] > limit:
+        raise SchedEnvError(
+            f"{field} would overflow at job {np.argmax(ends > limit)}: a schedule could run to "
+            f"{ends[-1]:.3g}, and the limit here is {limit:.3g}; use a coarser unit of time"
+        )

@@ -1,0 +1,168 @@
+"""What a problem supplies. The built-in ones and a user's own are described alike."""
+
+import dataclasses
+import inspect
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from sched_env.core import declarations
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.instance import Instance
+from sched_env.core.schedule import Operation, Schedule, Stop
+
+Episode = Any
+"""One episode: a record with a problem's `data` and `progress`, and the fields that all share."""
+
+PARTS = ("jobs", "state", "machines", "slots", "groups")
+"""The parts that an observation of features may have."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Features:
+    """Observations of our own invention, or of yours.
+
+    Args:
+        columns: For each part of the observation (`jobs`, `state` and, if wanted, `machines`), a
+            `NamedTuple` class whose fields name its columns.
+        observe: `observe(episode, observation)` fills the parts, which start as zeros, by
+            `write(observation.jobs[job], Job(...))`. Values must lie in [-1, 1].
+        memory: Further fields of the episode, which only features and the potential use.
+        reset: `reset(episode)` fills that memory.
+        update: `update(episode, action)` keeps it up to date, after each transition.
+        shows_times: Whether there is also a part `times`, with a row a machine and a column a job.
+        fills_all: Whether `observe` writes the rows of all jobs and machines, so that they need
+            not be cleared first.
+    """
+
+    columns: Mapping[str, Any]
+    observe: Callable[[Episode, Any], None]
+    memory: Mapping[str, str] = field(default_factory=dict)
+    reset: Callable[[Episode], None] | None = None
+    update: Callable[[Episode, int], None] | None = None
+    shows_times: bool = False
+    fills_all: bool = False
+
+    def __post_init__(self) -> None:
+        _require_functions(self, observe=2, reset=1, update=2)
+        declarations.parse(self.memory)
+        if not {"jobs", "state"} <= set(self.columns) <= set(PARTS):
+            raise SchedEnvError(f"columns needs jobs and state, and may have {', '.join(PARTS)}")
+        for part, names in self.columns.items():
+            if not getattr(names, "_fields", None):
+                raise SchedEnvError(f"the columns of {part} must be a NamedTuple class with fields")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Dynamics:
+    """The rules of one environment, as functions in plain scalar code that numba can compile.
+
+    Args:
+        name: The id without its `sched/`, such as `"Precedence-v0"`.
+        progress: The episode's fields that change, as in `{"free_at": "time[machines]"}`. They
+            start at zero. Together with `pending`, they must be all that the future depends on.
+        legal_actions: `legal_actions(episode, mask)` sets the legal entries of a zeroed mask.
+        transition: `transition(episode, action)` takes a legal action. It calls `place` for the
+            job, and `add_cost` with what that adds to the objective.
+        reset: `reset(episode)` sets the progress that does not start at zero.
+        can_pass: Whether there is a last action beside the jobs. Functions know it as `PASS`.
+        prune: `prune(episode, mask)` clears legal actions, for `prune_dominated=True`.
+        features: Without them, observations are raw.
+        potential: `potential(episode)` estimates the cost to come, for `reward="shaped"`.
+        slots: If actions name slots, not jobs: their number, given those of jobs and machines.
+        slot_of: Then also the slot that an operation of an instance lies in.
+        schedule: `schedule(instance, order)`, where the order of the jobs says it all.
+    """
+
+    name: str
+    progress: Mapping[str, str]
+    legal_actions: Callable[[Episode, Any], None]
+    transition: Callable[[Episode, int], None]
+    reset: Callable[[Episode], None] | None = None
+    can_pass: bool = False
+    prune: Callable[[Episode, Any], None] | None = None
+    features: Features | None = None
+    potential: Callable[[Episode], float] | None = None
+    slots: Callable[[int, int], int] | None = None
+    slot_of: Callable[[Any, Operation], int] | None = None
+    schedule: Callable[[Any, Any], Schedule] | None = None
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"\w+-v\d+", str(self.name)):
+            raise SchedEnvError(f"an environment's name is like 'Mine-v0', not {self.name!r}")
+        _require_functions(self, legal_actions=2, transition=2, reset=1, prune=2, potential=1)
+        declarations.parse(self.progress)
+        if not isinstance(self.features, Features | None):
+            raise SchedEnvError("features must be a Features, or None")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    """All that `sched_env.register` needs to know of a problem.
+
+    Args:
+        instance: A frozen dataclass under `sched_env.Instance`, whose `problem` is the name.
+        generator: `generator(rng, num_jobs=20, ...)` returns a random instance. Its keywords are
+            the settings that `gym.make`, `generate` and `evaluate` take.
+        checker: `checker(instance, operations)` returns the objective of a schedule, or raises
+            `SchedEnvError` with the rule that it breaks. It should share no code with the rest.
+        data: The episode's fields that hold the instance, as in `{"weight": "float[jobs]"}`.
+        to_data: `to_data(instance)` returns their values by name, in the instance's own units.
+        environments: One or more `Dynamics`. In the first, actions name jobs.
+        draw: For speed, `generator` may be a `Generator` class, whose settings this compiled
+            function gets as `draw(episode, settings)`.
+        from_data: Then also the inverse of `to_data`.
+        read_table: The instance's fields that a job table holds, given the user's settings.
+        stops: The maintenance and setups to draw beside a schedule.
+        named: The instances that `load` knows by name.
+    """
+
+    instance: type[Instance]
+    generator: Callable[..., Any]
+    checker: Callable[[Any, Sequence[Operation]], float]
+    data: Mapping[str, str]
+    to_data: Callable[[Any], Mapping[str, Any]]
+    environments: Sequence[Dynamics]
+    draw: Callable[[Episode, Any], None] | None = None
+    from_data: Callable[..., Instance] | None = None
+    read_table: Callable[[Any, dict[str, Any]], dict[str, Any]] | None = None
+    stops: Callable[[Any, Schedule], list[Stop]] = lambda instance, schedule: []
+    named: Mapping[str, Callable[[], Instance]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        kind = self.instance
+        is_instance = isinstance(kind, type) and issubclass(kind, Instance)
+        if not is_instance or "__dataclass_fields__" not in vars(kind):
+            raise SchedEnvError("instance must be a frozen dataclass under sched_env.Instance")
+        if not isinstance(getattr(kind, "problem", None), str):
+            raise SchedEnvError(f"{kind.__name__} needs a name, as in problem = 'mine'")
+        _require_functions(self, generator=0 if self.draw else 1, checker=2, to_data=1, draw=2)
+        declarations.parse(self.data)
+        listed = self.environments if isinstance(self.environments, Sequence) else ()
+        if not listed or not all(isinstance(each, Dynamics) for each in listed):
+            raise SchedEnvError("environments must be a list of one or more Dynamics")
+
+    @property
+    def name(self) -> str:
+        return self.instance.problem
+
+    def default_settings(self) -> dict[str, Any]:
+        if self.draw:
+            return dataclasses.asdict(self.generator())
+        _, *settings = inspect.signature(self.generator).parameters.values()
+        return {setting.name: setting.default for setting in settings}
+
+
+def _require_functions(owner: Any, **argument_counts: int) -> None:
+    optional = {each.name for each in dataclasses.fields(owner) if each.default is None}
+    for name, count in argument_counts.items():
+        if (function := getattr(owner, name)) is None and name in optional:
+            continue
+        try:
+            inspect.signature(function).bind(*range(count))
+        except (TypeError, ValueError) as error:
+            raise SchedEnvError(
+                f"{name} must be a function that can be called with {count} "
+                f"argument{'s' * (count != 1)}: {error}"
+            ) from None

@@ -1,0 +1,114 @@
+"""Schedules: who runs where and when."""
+
+import contextlib
+import gc
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sched_env.core import fields
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.instance import Instance
+
+
+class Operation(NamedTuple):
+    """One job on one machine, in the user's unit of time."""
+
+    job: int
+    machine: int
+    start: float
+    end: float
+
+
+class Stop(NamedTuple):
+    """A stretch in which a machine does no job: `kind` is "maintenance" or "setup"."""
+
+    kind: str
+    machine: int
+    start: float
+    end: float
+
+
+@contextlib.contextmanager
+def collector_paused() -> Iterator[None]:
+    """Operations form no cycles, yet making many sets off collections that triple the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The operations of some or all of an instance's jobs. `sched_env.check` scores it."""
+
+    instance: Instance = field(repr=False)
+    operations: tuple[Operation, ...]
+
+    @classmethod
+    def from_ticks(
+        cls,
+        instance: Instance,
+        jobs: ArrayLike,
+        machines: ArrayLike,
+        starts: Any,
+        ends: Any,
+        scale: int | None = None,
+    ) -> Self:
+        if (scale := scale or instance.scale) != 1:
+            starts, ends = starts / scale, ends / scale
+        columns = (np.asarray(column).tolist() for column in (jobs, machines, starts, ends))
+        with collector_paused():
+            return cls(instance, tuple(map(Operation, *columns)))
+
+    @classmethod
+    def from_dicts(cls, instance: Instance, rows: Any) -> Self:
+        """The inverse of `to_dicts`. A `job` may also be given by its name."""
+        if not isinstance(rows, list | tuple):
+            raise SchedEnvError(
+                "operations must be a list of objects with job, machine, start and end"
+            )
+        numbers = {name: job for job, name in enumerate(instance.job_names or ())}
+        operations = []
+        for index, row in enumerate(rows):
+            row = row._asdict() if isinstance(row, Operation) else row
+            if not isinstance(row, Mapping) or not set(Operation._fields) <= set(row):
+                raise SchedEnvError(f"operation {index} needs the keys job, machine, start and end")
+            job = numbers.get(row["job"], row["job"]) if isinstance(row["job"], str) else row["job"]
+            job = fields.whole(f"job of operation {index}", job)
+            if numbers and "name" in row and numbers.get(str(row["name"])) != job:
+                raise SchedEnvError(
+                    f"operation {index} has job {job}, which is not named {row['name']!r}"
+                )
+            machine = fields.whole(f"machine of operation {index}", row["machine"])
+            times = (
+                fields.real(f"{key} of operation {index}", row[key]) for key in ("start", "end")
+            )
+            operations.append(Operation(job, machine, *times))
+        return cls(instance, tuple(operations))
+
+    @property
+    def makespan(self) -> float:
+        return max((operation.end for operation in self.operations), default=0)
+
+    def to_dicts(self) -> list[dict[str, Any]]:
+        """The JSON form of the operations, with each job's `name` if the jobs have names."""
+        rows = [operation._asdict() for operation in self.operations]
+        if names := self.instance.job_names:
+            for row in rows:
+                row["name"] = names[row["job"]]
+        return rows
+
+
+def one_operation_each(instance: Any, jobs: Any, machines: Any, starts: Any) -> Schedule:
+    """The schedule in which jobs[i] starts on machines[i] at tick starts[i], listed by start."""
+    order = np.lexsort((machines, starts))
+    jobs, machines, starts = jobs[order], machines[order], starts[order]
+    ends = starts + instance.ticks(instance.processing_times)[jobs]
+    return Schedule.from_ticks(instance, jobs, machines, starts, ends)

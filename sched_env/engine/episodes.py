@@ -1,0 +1,56 @@
+"""The state of a batch: a row of bytes an episode, which is all that a copy needs."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sched_env.engine.layout import CACHE_LINE
+
+
+class Episodes:
+    """`episodes["objective"]` is a field of all, and `episodes[3].objective` that of one."""
+
+    def __init__(self, dtype: np.dtype, memory: np.ndarray, instances: np.ndarray) -> None:
+        self.memory = memory
+        self.instances = instances
+        """By row; None where nobody has asked for a drawn instance yet."""
+        self._records = memory.view(dtype)[:, 0]
+
+    @classmethod
+    def zeros(cls, dtype: np.dtype, count: int) -> "Episodes":
+        return cls(dtype, _aligned(count, dtype.itemsize, np.zeros), np.full(count, None))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Episodes"]) -> "Episodes":
+        memory = np.concatenate([part.memory for part in parts])
+        instances = np.concatenate([part.instances for part in parts])
+        return cls(parts[0]._records.dtype, memory, instances)
+
+    def take(self, rows: np.ndarray) -> "Episodes":
+        """Copies of these rows."""
+        memory = _aligned(len(rows), self.memory.shape[1], np.empty)
+        self.memory.take(rows, axis=0, out=memory, mode="wrap")  # Other modes copy twice.
+        return Episodes(self._records.dtype, memory, self.instances[rows])
+
+    @functools.cached_property
+    def views(self) -> tuple[np.ndarray, ...]:
+        """The memory as bytes, int64, float64 and float32."""
+        return tuple(map(self.memory.view, (np.uint8, np.int64, np.float64, np.float32)))
+
+    def __len__(self) -> int:
+        return len(self.memory)
+
+    def __getitem__(self, key: int | str) -> Any:
+        return self._records[key]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Episodes, (self._records.dtype, self.memory, self.instances)
+
+
+def _aligned(rows: int, width: int, allocate: Any) -> np.ndarray:
+    """NumPy's own alignment would let each load of sixteen floats straddle two cache lines."""
+    room = allocate(rows * width + CACHE_LINE, np.uint8)
+    skip = -room.ctypes.data % CACHE_LINE
+    return room[skip : skip + rows * width].reshape(rows, width)

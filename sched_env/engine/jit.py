@@ -1,0 +1,130 @@
+"""The decorators that compile every kernel of the project.
+
+Kernels are serial and release the GIL, so they are safe under fork and can run in threads.
+Ours do not check indices: validate first.
+"""
+
+import functools
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import is_jitted, register_jitable
+
+from sched_env.engine.linking import PartCompiler
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+DISABLED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
+"""Whether NUMBA_DISABLE_JIT=1 makes every kernel run as plain Python."""
+
+_LEAN: dict[str, Any] = {
+    "_nrt": False,
+    "forceinline": True,
+    "fastmath": {"nnan", "nsz"},
+    "error_model": "numpy",
+}
+_ACCEPTED: set[Any] = set()
+"""The functions of users that kernels may call."""
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use, and keep the machine code on disk where that is possible."""
+    return _compile(function, error_model="numpy")
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so pays for no reference counting. It sees no NaN."""
+    return _compile(function, **_LEAN)
+
+
+def inlined(function: Function) -> Function:
+    """A lean part of other kernels, which is quick to compile. From Python, it runs as Python."""
+    vars(function)["sources"] = _sources(function)
+    return register_jitable(**_LEAN, pipeline_class=PartCompiler)(function)
+
+
+def kernel_of_parts(function: Function, parts: list[Callable[..., Any]], variant: str) -> Function:
+    """A kernel that calls `parts`. A user's are plain functions, and get their indices checked.
+
+    With those it is not kept on disk, since nothing would notice an edit to what they refer to.
+    `variant` tells it from other closures of the same code, which must not share a cache file.
+    """
+    if all(hasattr(part, "sources") for part in parts):
+        sources = set().union(*(vars(part)["sources"] for part in parts))
+        return _compile(function, sources, variant, _nrt=False, error_model="numpy")
+    for part in parts:
+        _accept(part)
+    return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def _accept(function: Any) -> None:
+    if not inspect.isfunction(function) or hasattr(function, "sources") or function in _ACCEPTED:
+        return
+    _ACCEPTED.add(function)
+    register_jitable(boundscheck=True, error_model="numpy")(function)
+    for called in _referred_to(function):
+        if not str(getattr(called, "__module__", "")).startswith(("numpy", "numba")):
+            _accept(called)
+
+
+def _referred_to(function: Any) -> Iterator[Any]:
+    found = inspect.getclosurevars(function)
+    for value in (*found.globals.values(), *found.nonlocals.values()):
+        if inspect.ismodule(value):
+            yield from (vars(value).get(name) for name in function.__code__.co_names)
+        else:
+            yield value
+
+
+def _compile(function: Any, more_sources: Any = (), variant: str = "", **options: Any) -> Any:
+    # numba notices edits to a kernel's own file only. The cache file is named after the function,
+    # so a digest of the files it calls into makes their edits count too.
+    function.sources = _sources(function) | set(more_sources)
+    digest = hashlib.sha256(b"".join(map(_read, sorted(function.sources))) + variant.encode())
+    function.__qualname__ = f"{function.__name__}_{digest.hexdigest()[:8]}"
+    options |= {"nogil": True, "no_cfunc_wrapper": True}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # No folder is writable.
+        return numba.njit(**options)(function)
+
+
+def _sources(function: Any) -> set[str]:
+    files = {__file__, function.__code__.co_filename}
+    for value in function.__globals__.values():
+        if is_jitted(value) or inspect.isfunction(value):
+            files |= getattr(getattr(value, "py_func", value), "sources", set())
+        elif type(value).__name__ == "_Intrinsic":
+            files.add(value.__wrapped__.__code__.co_filename)
+            files |= getattr(value.__wrapped__, "sources", set())
+    return files
+
+
+@functools.cache
+def _read(file: str) -> bytes:
+    return Path(file).read_bytes()
+
+
+class _Notice(event.Listener):
+    """Says once, on a terminal, why nothing seems to happen."""
+
+    said = False
+
+    def on_start(self, happening: Any) -> None:
+        function = happening.data["dispatcher"].py_func
+        if not self.said and (hasattr(function, "sources") or function in _ACCEPTED):
+            self.said = True
+            if sys.stderr and sys.stderr.isatty():
+                print("sched-env: compiling, which takes some seconds at first", file=sys.stderr)
+
+    def on_end(self, happening: Any) -> None:
+        """Nothing is left to say."""
+
+
+event.register("numba:compile", _Notice())

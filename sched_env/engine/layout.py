@@ -1,0 +1,173 @@
+"""Where an episode's fields lie in its row of bytes, and how an instance is written there."""
+
+import functools
+from collections.abc import Iterable, Mapping
+from typing import Any, cast
+
+import numpy as np
+
+from sched_env.core import fields
+from sched_env.core.declarations import Field, parse
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.instance import Instance
+from sched_env.core.problem import Dynamics, Problem
+from sched_env.engine import record
+from sched_env.engine.jit import DISABLED
+from sched_env.engine.simd.lanes import padded
+
+Sizes = dict[str, int]
+"""The length of each axis, such as `jobs` and `machines`."""
+
+CACHE_LINE = 64
+HEADER_BYTES = 16
+"""The part of a row that outlasts its episodes."""
+
+_DTYPES = {"time": "i8", "int": "i8", "float": "f8", "bool": "?", "lanes": "f4"}
+_PLACEMENT = np.dtype((np.record, [(name, "i8") for name in ("job", "machine", "start", "end")]))
+_SCALARS = {
+    "seed_state": "u8",  # `stream` is this number as an array.
+    "cursor": "i8",  # How many episodes of a list of instances have begun.
+    "scale": "f8",  # Ticks in one unit of time.
+    "num_pending": "i8",
+    "objective": "f8",  # Of the jobs placed so far.
+    "cost": "f8",  # With `cost_error`, the objective in ticks: see `add_cost`.
+    "cost_error": "f8",
+    "paid": "f8",  # What the rewards so far have accounted for.
+    "reward_unit": "f8",  # The cost that makes a shaped reward of -1.
+}
+_ARRAYS = ("stream", "mask", "pending", "placements", "raw")
+
+
+def axes_of(problem: Problem, dynamics: Dynamics) -> list[str]:
+    of_data = [axis for field in parse(problem.data).values() for axis in field.axes]
+    return list(dict.fromkeys(["jobs", "machines", *["slots"] * bool(dynamics.slots), *of_data]))
+
+
+def declared_fields(problem: Problem, dynamics: Dynamics) -> dict[str, Field]:
+    """The data, the progress and the features' memory, checked against each other."""
+    axes, found = axes_of(problem, dynamics), dict[str, Field]()
+    taken = {*_SCALARS, *_ARRAYS, *(f"num_{axis}" for axis in axes), *dir(np.record)}
+    memory = dynamics.features.memory if dynamics.features else {}
+    for declared in (problem.data, dynamics.progress, memory):
+        for name, field in parse(declared).items():
+            if name in taken or name in found:
+                raise SchedEnvError(f"{dynamics.name}: the field name {name!r} is taken")
+            if unknown := set(field.axes) - {*axes, "lane"}:
+                raise SchedEnvError(
+                    f"{dynamics.name}: the field {name!r} has the axis {unknown.pop()!r}, "
+                    f"but the data have only {', '.join(axes)}"
+                )
+            found[name] = field
+    return found
+
+
+def data_of(problem: Problem, instance: Instance) -> tuple[Sizes, dict[str, np.ndarray]]:
+    """An instance's sizes, and its fields with their times in ticks."""
+    declared, given = _parsed_data(problem), problem.to_data(instance)
+    if set(given) != set(declared):
+        raise SchedEnvError(
+            f"to_data of {problem.name} returns {sorted(given)}, but data has {sorted(declared)}"
+        )
+    sizes, arrays = {"jobs": instance.num_jobs, "machines": instance.num_machines}, {}
+    for name, (_, axes) in declared.items():
+        array = arrays[name] = np.asarray(given[name], float)
+        fits = array.ndim == len(axes) and all(
+            sizes.setdefault(axis, length) == length
+            for axis, length in zip(axes, array.shape, strict=True)
+        )
+        if not fits or not np.isfinite(array).all():
+            raise SchedEnvError(
+                f"{name} is declared as {problem.data[name]}, which needs finite numbers "
+                f"of the sizes {sizes}; to_data returns the shape {array.shape}"
+            )
+    times = [name for name, field in declared.items() if field.kind == "time"]
+    decimals = (t for name in times for t in arrays[name][arrays[name] % 1 != 0].tolist())
+    scale = max(instance.scale, fields.tick_scale(fields.time("a time", abs(t)) for t in decimals))
+    ticks = {name: np.rint(arrays[name] * scale) for name in times}
+    return sizes, arrays | ticks | {"scale": np.array(scale)}
+
+
+@functools.cache
+def _parsed_data(problem: Problem) -> dict[str, Field]:
+    return parse(problem.data)
+
+
+def with_slots(dynamics: Dynamics, sizes: Sizes) -> Sizes:
+    if dynamics.slots is None:
+        return sizes
+    return sizes | {"slots": dynamics.slots(sizes["jobs"], sizes["machines"])}
+
+
+def largest(all_sizes: Iterable[Sizes]) -> Sizes:
+    listed = list(all_sizes)
+    return {axis: max(sizes[axis] for sizes in listed) for axis in listed[0]}
+
+
+class Layout:
+    """Room for episodes of up to `capacity`. Fields in `unused` keep their place, with no room."""
+
+    def __init__(
+        self,
+        declared: Mapping[str, Field],
+        capacity: Sizes,
+        num_actions: int,
+        raw_numbers: int = 0,
+        unused: Iterable[str] = (),
+    ) -> None:
+        self.capacity, self.num_actions = capacity, num_actions
+        scalars = _SCALARS | {f"num_{axis}": "i8" for axis in sorted(capacity)}
+        members: dict[str, Any] = {name: (kind, ()) for name, kind in scalars.items()}
+        members |= {"mask": ("i1", (num_actions,)), "pending": ("?", (capacity["jobs"],))}
+        for name, (kind, axes) in declared.items():
+            shape = [0 if name in unused else capacity.get(axis, 1) for axis in axes]
+            if kind == "lanes" and shape and name not in unused:
+                shape[-1] = padded(shape[-1] + 1)  # A zero always follows the last number.
+            members[name] = (_DTYPES[kind], tuple(shape))
+        members["placements"] = (_PLACEMENT, (capacity["jobs"],))
+        members["raw"] = ("f4", (raw_numbers,))
+        self.dtype = _packed(members)
+        self.description, table = record.describe(self.dtype)
+        self.table = self.dtype if DISABLED else table
+        self.likely_reads = self._likely_reads(declared)
+
+    def _likely_reads(self, declared: Mapping[str, Field]) -> np.ndarray:
+        """What a step reads first, and the processor cannot guess: offsets, and bytes an action."""
+        reads = [(offset, 0) for offset in range(0, 5 * CACHE_LINE, CACHE_LINE)]
+        for name, (kind, axes) in declared.items():
+            if axes[:1] == ("jobs",) and kind != "lanes" and self.dtype[name].itemsize:
+                step = self.dtype[name].itemsize // self.capacity["jobs"]
+                ends = {0, min(step, CACHE_LINE) - self.dtype[name].base.itemsize}
+                reads += [(self.offset(name) + end, step) for end in ends]
+        return np.array(reads)
+
+    def offset(self, name: str) -> int:
+        return cast(Any, self.dtype.fields)[name][1]
+
+    def write(self, episode: Any, sizes: Sizes, data: Mapping[str, np.ndarray]) -> None:
+        """Put an instance into a zeroed episode."""
+        for axis, length in sizes.items():
+            if length > self.capacity[axis]:
+                raise SchedEnvError(
+                    f"the instance has {length:,} {axis}, and this environment has room for "
+                    f"{self.capacity[axis]:,}: make it with larger settings or instances"
+                )
+            episode[f"num_{axis}"] = length
+        for name, array in data.items():
+            if array.ndim:
+                episode[name][tuple(map(slice, array.shape))] = array
+            else:
+                episode[name] = array
+
+
+def _packed(members: dict[str, Any]) -> np.dtype:
+    """The scalars and then the arrays, with float32 arrays on cache lines for their lanes."""
+    names, formats, offsets, end = ["stream"], [np.dtype(("u8", (1,)))], [0], 0
+    for name, (kind, shape) in sorted(members.items(), key=lambda member: bool(member[1][1])):
+        alignment = CACHE_LINE if kind == "f4" and shape else 8
+        names.append(name)
+        formats.append(np.dtype((kind, shape)))
+        offsets.append(-(-end // alignment) * alignment)
+        end = offsets[-1] + formats[-1].itemsize
+    size = -(-end // CACHE_LINE) * CACHE_LINE
+    members = {"names": names, "formats": formats, "offsets": offsets, "itemsize": size}
+    return np.dtype((np.record, np.dtype(members)))  # type: ignore[call-overload]

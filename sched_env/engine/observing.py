@@ -1,0 +1,62 @@
+"""What features are written with."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from sched_env.core.errors import SchedEnvError
+from sched_env.engine.jit import DISABLED, inlined
+
+MISMATCH = "the features that are written are not those that this part's columns declare"
+
+
+class Observation(NamedTuple):
+    """Of one episode, or of all with a leading axis. A part that a problem lacks is empty."""
+
+    jobs: np.ndarray
+    state: np.ndarray
+    machines: np.ndarray
+    slots: np.ndarray
+    groups: np.ndarray
+    times: np.ndarray
+
+
+def require_width(context: Any, builder: Any, array: Any, width: int) -> None:
+    """In an intrinsic: the array's last axis must be this long."""
+    columns = cgutils.unpack_tuple(builder, array.shape)[-1]
+    with builder.if_then(builder.icmp_signed("!=", columns, columns.type(width)), likely=False):
+        context.call_conv.return_user_exc(builder, SchedEnvError, (MISMATCH,))
+
+
+def _write_compiled(typing_context: Any, row: Any, features: Any) -> Any:
+    if not isinstance(features, types.BaseNamedTuple) or getattr(row, "ndim", 0) != 1:
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        array = context.make_array(row)(context, builder, values[0])
+        require_width(context, builder, array, len(features))
+        for column, value in enumerate(cgutils.unpack_tuple(builder, values[1])):
+            number = context.cast(builder, value, signature.args[1][column], types.float32)
+            builder.store(number, cgutils.gep(builder, array.data, column))
+
+    return types.void(row, features), generate
+
+
+def _write(row: np.ndarray, features: Any) -> None:
+    """Put a `NamedTuple` of features into one row of an observation."""
+    if row.shape != (len(features),):
+        raise SchedEnvError(MISMATCH)
+    row[:] = features
+
+
+write: Any = _write if DISABLED else intrinsic(_write_compiled)
+write.__doc__ = _write.__doc__
+
+
+@inlined
+def squash(value: Any, half: Any) -> Any:
+    """Map any number into (-1, 1), in order, so that `half` becomes 0.5."""
+    return value / (abs(value) + half)

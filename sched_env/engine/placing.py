@@ -1,0 +1,37 @@
+"""What every transition does: place a job, and pay for it."""
+
+import numpy as np
+
+from sched_env.core.problem import Episode
+from sched_env.engine.jit import inlined
+
+PASS = -1
+"""The last action, where a problem has one beside its jobs."""
+
+
+@inlined
+def place(episode: Episode, job: int, machine: int, start: int, end: int) -> None:
+    """Record that a pending job runs on `machine` from the tick `start` to the tick `end`."""
+    placement = episode.placements[episode.num_jobs - episode.num_pending]
+    placement.job, placement.machine, placement.start, placement.end = job, machine, start, end
+    episode.pending[job] = False
+    episode.num_pending -= 1
+
+
+@inlined
+def add_cost(episode: Episode, amount: float) -> None:
+    """Add `amount` to the objective. It counts time in ticks, as `weight * end` does.
+
+    A cost that is no time must be multiplied by `episode.scale`, the ticks in one unit.
+    """
+    amount = float(amount)
+    total = episode.cost + amount
+    episode.cost_error += min(episode.cost, amount) - (total - max(episode.cost, amount))
+    episode.cost = total
+    episode.objective = (total + episode.cost_error) / episode.scale
+
+
+@inlined
+def allow_pending(episode: Episode, mask: np.ndarray) -> None:
+    for job in range(episode.num_jobs):
+        mask[job] = episode.pending[job]

@@ -1,0 +1,113 @@
+"""Raw observations: a problem's declared data and progress as they are, in the instance's units.
+
+A field goes to the part named after its first axis, or to `state` if it has none. A second axis
+becomes numbered columns.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sched_env.core.declarations import Field, parse
+from sched_env.core.problem import Dynamics, Problem
+from sched_env.engine.episodes import Episodes
+from sched_env.engine.jit import inlined, lean_kernel
+from sched_env.engine.layout import Layout, Sizes, axes_of
+from sched_env.engine.stepping import DRAW, SKIP, START
+
+LARGEST = float(np.finfo(np.float32).max)
+_KINDS = ("bool", "time", "int", "float")
+_BOOL, _TIME, _INT, _FLOAT = range(len(_KINDS))
+
+
+class Column(NamedTuple):
+    name: str
+    field: str
+    kind: str
+    position: int
+    width: int
+    """The length of the field's second axis, on which it has this position."""
+    changes: bool
+
+
+def raw_columns(problem: Problem, dynamics: Dynamics, capacity: Sizes) -> dict[str, list[Column]]:
+    progress = {"pending": Field("bool", ("jobs",)), "num_pending": Field("int", ())}
+    sizes = {f"num_{axis}": Field("int", ()) for axis in axes_of(problem, dynamics)}
+    shown = progress | sizes | parse(problem.data) | parse(dynamics.progress)
+    parts: dict[str, list[Column]] = {"jobs": [], "state": []}
+    for field, (kind, axes) in shown.items():
+        width = capacity[axes[1]] if axes[1:] else 1
+        changes = field in progress or field in dynamics.progress
+        for position in range(width if not axes or capacity[axes[0]] else 0):
+            name = f"{field}_{position}" if axes[1:] else field
+            column = Column(name, field, kind, position, width, changes)
+            parts.setdefault(axes[0] if axes else "state", []).append(column)
+    return parts
+
+
+class RawObserver:
+    """Each episode keeps its observation in `raw`, so that a step converts only what changes."""
+
+    def __init__(self, parts: dict[str, list[Column]], layout: Layout) -> None:
+        self._names, first = list(parts), layout.offset("raw") // 4
+        entries, self._starts = [], np.zeros(len(parts), np.int64)
+        for number, (part, columns) in enumerate(parts.items()):
+            self._starts[number], rows = first, layout.capacity.get(part, 1)
+            for place, (_, field, kind, position, width, changes) in enumerate(columns):
+                source = layout.offset(field) // (1 if kind == "bool" else 8) + position
+                entry = _KINDS.index(kind), rows, source, width, first + place, len(columns)
+                entries.append((not changes, entry))
+            first += rows * len(columns)
+        self._columns = np.array([entry for _, entry in sorted(entries)])
+        changing = sum(not is_fixed for is_fixed, _ in entries)
+        self._numbers = changing, layout.offset("scale") // 8, layout.offset("num_pending") // 8
+
+    def observe(
+        self, first: int, last: int, episodes: Episodes, commands: np.ndarray, observations: dict
+    ) -> None:
+        outputs = tuple([observations[name].ravel() for name in self._names])
+        columns = self._columns, self._numbers, self._starts
+        _observe(first, last, episodes.views, commands, *columns, outputs)
+
+
+@lean_kernel
+def _observe(
+    first: int,
+    last: int,
+    views: tuple[np.ndarray, ...],
+    commands: np.ndarray,
+    columns: np.ndarray,
+    numbers: tuple[int, ...],
+    starts: np.ndarray,
+    outputs: tuple[np.ndarray, ...],
+) -> None:
+    flags, ints, floats, singles = views
+    changing, scale, num_pending = numbers
+    for index in range(first, last):
+        if commands[index] == SKIP:
+            continue
+        for column in columns[: len(columns) if commands[index] in (DRAW, START) else changing]:
+            kind, rows, source, stride = column[0], column[1], column[2], column[3]
+            target, width = singles[index, column[4] :], column[5]
+            unit = floats[index, scale] if kind == _TIME else 1.0
+            if kind == _BOOL:
+                _convert(target, width, flags[index, source:], stride, rows)
+            elif kind != _FLOAT and unit == 1:
+                _convert(target, width, ints[index, source:], stride, rows)
+            else:
+                for row in range(rows):
+                    cell = source + row * stride
+                    value = floats[index, cell] if kind == _FLOAT else ints[index, cell] / unit
+                    target[row * width] = max(min(value, LARGEST), -LARGEST)
+        running = ints[index, num_pending] > 0
+        for part in range(len(outputs)):
+            size, kept = len(outputs[part]) // len(commands), singles[index, starts[part] :]
+            shown = outputs[part][index * size :]
+            for cell in range(size):
+                shown[cell] = kept[cell] if running else 0
+
+
+@inlined
+def _convert(target: np.ndarray, width: int, source: np.ndarray, stride: int, rows: int) -> None:
+    for row in range(rows):  # Unsigned indices spare the test for counting from the end.
+        target[np.uint64(row * width)] = source[np.uint64(row * stride)]

@@ -1,0 +1,1 @@
+"""Sixteen numbers at a time: an optional speed-up that only features and solvers use."""

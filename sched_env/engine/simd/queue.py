@@ -1,0 +1,83 @@
+"""The pending jobs as columns for lanes, in an order of the features' choice.
+
+`episode.queue` holds the jobs' numbers, and further arrays of the features' memory hold what they
+need of each job, in the same order. Zeros follow the pending jobs.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from sched_env.core.problem import Episode
+from sched_env.engine.jit import inlined
+from sched_env.engine.simd.lanes import (
+    WIDTH,
+    arange,
+    broadcast,
+    less_equal,
+    load_lanes,
+    reduce_sum,
+    shift_down,
+    store_lanes,
+    where,
+)
+
+QUEUE_MEMORY = {"queue": "lanes[jobs]", "ranks": "lanes[jobs]"}
+
+
+@inlined
+def sort_queue(episode: Episode, keys: np.ndarray) -> None:
+    """By rising key, stably. Comparing all pairs takes no branch, and an episode is quadratic."""
+    queue, count = episode.queue, episode.num_jobs
+    for job in range(count):
+        queue[job] = keys[job]
+    for first in range(0, count, WIDTH):
+        own, jobs, ranks = load_lanes(queue, first), arange(first), broadcast(0)
+        for other in range(count):
+            is_smaller, is_no_larger = (
+                1 - less_equal(own, queue[other]),
+                less_equal(queue[other], own),
+            )
+            ranks += where(less_equal(jobs, other), is_smaller, is_no_larger)
+        store_lanes(episode.ranks, first, ranks)
+    for job in range(count):
+        queue[int(episode.ranks[job])] = job
+    for place in range(1, count):  # Keys that float32 cannot tell apart may still be out of order.
+        while place > 0 and keys[queued(episode, place)] < keys[queued(episode, place - 1)]:
+            queue[place], queue[place - 1] = queue[place - 1], queue[place]
+            place -= 1
+
+
+@inlined
+def queued(episode: Episode, place: int) -> int:
+    return np.uint32(episode.queue[place])  # type: ignore[return-value]
+
+
+@inlined
+def dequeue(episode: Episode, job: int, columns: Any) -> None:
+    """Close the gap that a job just placed leaves in these columns, the queue itself included."""
+    count, places = episode.num_pending + 1, broadcast(0)
+    for first in range(0, count, WIDTH):
+        is_job = less_equal(abs(load_lanes(episode.queue, first) - job), 0)
+        places += is_job * less_equal(arange(first), count - 1) * arange(first)
+    place = reduce_sum(places)
+    for first in range(0, count, WIDTH):
+        behind, beyond = less_equal(place, arange(first)), min(first + WIDTH, count)
+        for column in columns:
+            cells = load_lanes(column, first)
+            store_lanes(column, first, where(behind, shift_down(cells, column[beyond]), cells))
+
+
+@inlined
+def count_fitting(episode: Episode, room: int) -> int:
+    """In a queue by time, with `episode.times`: how many jobs take no longer than `room`."""
+    counts, left = broadcast(0), episode.num_pending
+    for first in range(0, left, WIDTH):
+        fits = less_equal(load_lanes(episode.times, first), room)
+        counts += fits * less_equal(arange(first), left - 1)
+    count = int(reduce_sum(counts))
+    while (
+        count > 0 and room >= 2**24 and episode.processing_time[queued(episode, count - 1)] > room
+    ):
+        count -= 1  # In float32, a job just too long can seem to fit.
+    return count

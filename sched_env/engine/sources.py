@@ -1,0 +1,177 @@
+"""Where episodes get their instances: a compiled generator, a Python function, or a list."""
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from sched_env.core.errors import SchedEnvError, unknown
+from sched_env.core.instance import Instance
+from sched_env.core.problem import Dynamics, Problem
+from sched_env.core.registry import environment_named, from_dict, problem_of
+from sched_env.engine.episodes import Episodes
+from sched_env.engine.jit import lean_kernel
+from sched_env.engine.layout import HEADER_BYTES, Layout, Sizes, data_of, largest, with_slots
+from sched_env.engine.rng import below, stream_of_seed
+from sched_env.engine.stepping import DRAW, START
+
+Measured = tuple[Instance, Sizes, dict[str, np.ndarray]]
+"""An instance with its sizes and its data."""
+
+
+def as_instance(problem: Problem, given: Any) -> Instance:
+    """An instance of this problem, from itself or its dict."""
+    instance = (
+        from_dict({"problem": problem.name, **given}) if isinstance(given, Mapping) else given
+    )
+    if problem_of(instance).name != problem.name:
+        raise SchedEnvError(
+            f"this environment plays {problem.name} instances, not {instance.problem}"
+        )
+    return instance
+
+
+def measured(dynamics: Dynamics, instances: Sequence[Instance]) -> list[Measured]:
+    pairs = (data_of(problem_of(instance), instance) for instance in instances)
+    return [
+        (instance, with_slots(dynamics, sizes), data)
+        for instance, (sizes, data) in zip(instances, pairs, strict=True)
+    ]
+
+
+def prepared(layout: Layout, instances: Sequence[Measured]) -> Episodes:
+    """Episodes that hold these instances, and have not started."""
+    pool = Episodes.zeros(layout.dtype, len(instances))
+    for row, (instance, sizes, data) in enumerate(instances):
+        layout.write(pool[row], sizes, data)
+        pool.instances[row] = instance
+    return pool
+
+
+def put(pool: Episodes, chosen: Any, episodes: Episodes, rows: np.ndarray) -> None:
+    episodes.memory[rows, HEADER_BYTES:] = pool.memory[chosen, HEADER_BYTES:]
+    episodes.instances[rows] = pool.instances[chosen]
+
+
+class Source(ABC):
+    command = START
+    """What the step must do with the rows that `supply` has dealt with."""
+    blank = np.zeros(HEADER_BYTES, np.uint8)
+    """The row that a compiled generator starts from."""
+
+    @abstractmethod
+    def supply(self, episodes: Episodes, rows: np.ndarray) -> None: ...
+
+
+class Generated(Source):
+    """The problem's `draw` runs inside the step."""
+
+    command = DRAW
+
+    def __init__(self, layout: Layout) -> None:
+        blank = Episodes.zeros(layout.dtype, 1)
+        layout.write(blank[0], layout.capacity, {"scale": np.array(1)})
+        self.blank = blank.memory[0]
+
+    def supply(self, episodes: Episodes, rows: np.ndarray) -> None:
+        episodes.instances[rows] = None
+
+
+class Listed(Source):
+    """Each row plays the list in turn, or picks from it at random."""
+
+    def __init__(self, pool: Episodes, shuffle: bool) -> None:
+        self._pool, self._shuffle = pool, shuffle
+
+    def supply(self, episodes: Episodes, rows: np.ndarray) -> None:
+        cursors, count = episodes["cursor"], len(self._pool)
+        if self._shuffle:
+            cursors[rows] = _draw_below(episodes, rows, count)
+        put(self._pool, cursors[rows] % count, episodes, rows)
+        cursors[rows] += 1
+
+
+class Drawn(Source):
+    """A Python function makes each instance, from a NumPy generator that the row's stream seeds."""
+
+    def __init__(self, environment: str, draw: Callable[..., Any], layout: Layout) -> None:
+        self._environment, self._draw, self._layout = environment, draw, layout
+
+    def supply(self, episodes: Episodes, rows: np.ndarray) -> None:
+        seeds, chosen = np.unique(_draw_below(episodes, rows, 2**53), return_inverse=True)
+        problem, dynamics = environment_named(self._environment)
+        drawn = [as_instance(problem, self._draw(np.random.default_rng(seed))) for seed in seeds]
+        put(prepared(self._layout, measured(dynamics, drawn)), chosen, episodes, rows)
+
+
+def _draw_below(episodes: Episodes, rows: np.ndarray, count: int) -> np.ndarray:
+    streams, numbers = episodes["stream"][rows], np.empty(len(rows), np.int64)
+    with np.errstate(over="ignore"):  # Without compilation, NumPy would warn of the wrapping.
+        _fill_below(streams, count, numbers)
+    episodes["stream"][rows] = streams
+    return numbers
+
+
+@lean_kernel
+def _fill_below(streams: np.ndarray, count: int, numbers: np.ndarray) -> None:
+    for row in range(len(streams)):
+        numbers[row] = below(streams[row], count)
+
+
+def python_generator(problem: Problem, settings: Mapping[str, Any]) -> Callable[..., Any]:
+    known = problem.default_settings()
+    for key in settings:
+        if key not in known:
+            raise unknown("generator setting", key, known)
+    return functools.partial(problem.generator, **settings)
+
+
+def first_instance(problem: Problem, draw: Callable[..., Any], seed: int) -> Instance:
+    """What `Drawn` makes first of this seed."""
+    with np.errstate(over="ignore"):
+        return as_instance(problem, draw(np.random.default_rng(below(stream_of_seed(seed), 2**53))))
+
+
+def choose(
+    problem: Problem,
+    dynamics: Dynamics,
+    instance: Any,
+    shuffle: bool,
+    generator: Any,
+    settings: dict[str, Any],
+) -> tuple[Sizes, Callable[[Layout], Source]]:
+    """The room that these arguments of an environment need, and their source, given a layout."""
+    if instance is not None:
+        if others := [*["generator"] * (generator is not None), *settings]:
+            raise SchedEnvError(
+                f"give either an instance or generator settings ({', '.join(others)}), not both"
+            )
+        listed = instance if isinstance(instance, Sequence) else [instance]
+        if not listed:
+            raise SchedEnvError("the list of instances is empty")
+        each = measured(dynamics, [as_instance(problem, given) for given in listed])
+        capacity = largest(sizes for _, sizes, _ in each)
+        return capacity, lambda layout: Listed(prepared(layout, each), shuffle)
+    if problem.draw:
+        own = problem.generator.from_settings(settings)  # type: ignore[attr-defined]
+        if generator is None:
+            return with_slots(dynamics, own.sizes), Generated
+        sizes = own.sizes
+    else:
+        own = python_generator(problem, settings)
+        sizes = data_of(problem, first_instance(problem, own, 0))[0]
+    if generator is not None:
+        if not callable(generator):
+            raise SchedEnvError(
+                "generator must be a function from a NumPy generator to an instance"
+            )
+        if others := [key for key in settings if not key.startswith("num_")]:
+            raise SchedEnvError(
+                f"beside your own generator, only sizes such as num_jobs count, not {others[0]}"
+            )
+    # Fewer machines can need more slots.
+    counts = range(1, sizes["machines"] + 1)
+    capacity = largest(with_slots(dynamics, sizes | {"machines": count}) for count in counts)
+    return capacity, functools.partial(Drawn, dynamics.name, generator or own)

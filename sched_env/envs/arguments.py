@@ -1,0 +1,59 @@
+"""From the arguments of an environment, or of its reset, to a batch and its spaces."""
+
+import os
+import warnings
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+
+from sched_env.core.errors import SchedEnvError, unknown
+from sched_env.core.problem import Problem
+from sched_env.core.registry import environment_named
+from sched_env.engine.batch import Batch
+from sched_env.engine.raw import LARGEST
+from sched_env.files.loading import instance_for
+
+OWN_KEYWORDS = frozenset(Batch.__init__.__kwdefaults__ or ())
+
+
+def new_batch(environment: str, size: int, options: dict[str, Any]) -> Batch:
+    """Beside a file, the keywords that are not the environment's own describe the file."""
+    if "wrappers" in options:
+        raise SchedEnvError("wrappers cannot go inside a native vector environment: wrap it")
+    if (given := options.get("instance")) is None:
+        return Batch(environment, size, **options)
+    problem = environment_named(environment)[0]
+    settings = {key: value for key, value in options.items() if key not in OWN_KEYWORDS}
+    instances = [instance_for(problem, each, settings) for each in as_list(given)]
+    own = {key: value for key, value in options.items() if key in OWN_KEYWORDS}
+    own["instance"] = instances
+    return Batch(environment, size, **own)
+
+
+def as_list(given: Any) -> Sequence[Any]:
+    return given if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+
+
+def observation_space(batch: Batch) -> spaces.Space[Any]:
+    bound = LARGEST if batch.observation == "raw" else 1
+    parts = {part: spaces.Box(-bound, bound, shape) for part, shape in batch.shapes.items()}
+    return spaces.Dict({"action_mask": spaces.MultiBinary(batch.num_actions), **parts})
+
+
+def warn_of_unknown(options: Mapping[str, Any], known: Collection[str]) -> None:
+    for key in options:
+        if key not in known:
+            warnings.warn(f"{unknown('reset option', key, known)}. It is ignored.", stacklevel=3)
+
+
+def staged(batch: Batch, instances: Sequence[Any]) -> Any:
+    """For `Batch.reset`: an instance, its dict or its path for each row, or None for the usual."""
+    rows = [row for row, each in enumerate(instances) if each is not None]
+    listed = [_loaded(batch.problem, instances[row]) for row in rows]
+    return (np.array(rows), batch.staged(listed)) if rows else None
+
+
+def _loaded(problem: Problem, given: Any) -> Any:
+    return instance_for(problem, given, {}) if isinstance(given, str | os.PathLike) else given

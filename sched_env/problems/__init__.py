@@ -1,0 +1,17 @@
+"""The built-in problems, a folder each."""
+
+from sched_env.problems import (
+    flow_shop,
+    group_deterioration,
+    parallel_tardiness,
+    periodic_maintenance,
+    unavailability,
+)
+
+BUILT_IN = (
+    periodic_maintenance.PROBLEM,
+    unavailability.PROBLEM,
+    flow_shop.PROBLEM,
+    parallel_tardiness.PROBLEM,
+    group_deterioration.PROBLEM,
+)

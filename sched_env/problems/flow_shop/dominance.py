@@ -1,0 +1,58 @@
+"""The two theorems of Zhao and Tang on flow shops in which one machine dominates."""
+
+import numpy as np
+
+from sched_env.core.problem import Episode
+from sched_env.engine.jit import inlined
+
+
+@inlined
+def dominant_machine(times: np.ndarray) -> int:
+    """The machine whose WSPT order is optimal, or -1 if neither theorem applies.
+
+    Machine 0 (theorem 1) orders all jobs. A later one (theorem 2) orders all but the first.
+    """
+    dominant = 0
+    for machine in range(1, times.shape[1]):
+        if _least(times, machine - 1, machine) < _most(times, machine, machine + 1):
+            if dominant > 0 or _least(times, 1, machine + 1) < _most(times, 0, machine):
+                return -1
+            dominant = machine
+    return dominant
+
+
+@inlined
+def prune(episode: Episode, mask: np.ndarray) -> None:
+    """Where a machine dominates, keep the jobs that come next in its WSPT order."""
+    times, least = episode.processing_time, np.inf
+    machine = dominant_machine(times[: episode.num_jobs, : episode.num_machines])
+    if machine == 0 or (machine > 0 and episode.num_pending < episode.num_jobs):
+        for job in range(episode.num_jobs):
+            if mask[job]:
+                least = min(least, times[job, machine] / episode.weight[job])
+        for job in range(episode.num_jobs):
+            mask[job] &= times[job, machine] / episode.weight[job] <= least
+
+
+@inlined
+def _span(times: np.ndarray, job: int, first: int, last: int) -> int:
+    total = 0
+    for machine in range(first, last):
+        total += times[job, machine]
+    return total
+
+
+@inlined
+def _least(times: np.ndarray, first: int, last: int) -> int:
+    least = _span(times, 0, first, last)
+    for job in range(1, len(times)):
+        least = min(least, _span(times, job, first, last))
+    return least
+
+
+@inlined
+def _most(times: np.ndarray, first: int, last: int) -> int:
+    most = 0
+    for job in range(len(times)):
+        most = max(most, _span(times, job, first, last))
+    return most

@@ -1,0 +1,235 @@
+"""The features and the potential of FlowShop-v0.
+
+The memory holds times as shares of the longest, and weights as shares of the heaviest.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sched_env.core.problem import Episode, Features
+from sched_env.engine.jit import inlined
+from sched_env.engine.observing import Observation, squash, write
+from sched_env.engine.simd.lanes import (
+    WIDTH,
+    Lanes,
+    broadcast,
+    load_lanes,
+    maximum,
+    minimum,
+    store_inside,
+    store_lanes,
+    write_rows,
+)
+from sched_env.engine.simd.overtaking import overtaking_loss, sum_overtaking
+
+SLOWNESS = 1.4
+
+
+class Job(NamedTuple):
+    pending: Lanes
+    weight: Lanes
+    mean_time: Lanes
+    first_time: Lanes
+    roughness: Lanes
+    overtaking: Lanes
+    delay: Lanes
+    idle: Lanes
+    early_idle: Lanes
+    busy_idle: Lanes
+    follower_idle: Lanes
+    slow_follower_idle: Lanes
+
+
+class State(NamedTuple):
+    share_left: float
+    few_left: float
+    one_over_machines: Any
+    spread: float
+    mean_weight: float
+    load_tilt: float
+    load_peak: float
+    jobs_per_machine: float
+
+
+class Machine(NamedTuple):
+    present: float
+    ready: float
+    load: Any
+
+
+MEMORY = {
+    "longest": "int",
+    "heaviest": "float",
+    "weight_left": "float",
+    "work_left": "int[machines]",
+    **dict.fromkeys(("lag", "mean_work", "busyness", "earliness"), "lanes[machines]"),
+    **dict.fromkeys(("is_pending", "weights", "mean_time", "roughness"), "lanes[jobs]"),
+    "overtaking": "lanes[jobs]",
+    "times": "lanes[machines, jobs]",
+}
+
+
+@inlined
+def reset(episode: Episode) -> None:
+    jobs, machines = episode.num_jobs, episode.num_machines
+    longest, heaviest, total_weight = 1, 0.0, 0.0
+    for job in range(jobs):
+        heaviest = max(heaviest, episode.weight[job])
+        total_weight += episode.weight[job]
+        for machine in range(machines):
+            longest = max(longest, episode.processing_time[job, machine])
+    episode.longest, episode.heaviest = longest, heaviest
+    episode.weight_left = total_weight / heaviest
+    episode.reward_unit = total_weight * longest / episode.scale
+
+    per_longest, per_heaviest, per_machine = 1 / longest, 1 / heaviest, np.float32(1 / machines)
+    for job in range(jobs):
+        episode.is_pending[job], episode.weights[job] = 1, episode.weight[job] * per_heaviest
+    for machine in range(machines):
+        work = 0
+        for job in range(jobs):
+            work += episode.processing_time[job, machine]
+            episode.times[machine, job] = episode.processing_time[job, machine] * per_longest
+        episode.work_left[machine] = work
+        episode.earliness[machine] = 4 * ((machines - machine) * per_machine) ** 2 * per_machine
+    for first in range(0, jobs, WIDTH):
+        mean = square = broadcast(0)
+        for machine in range(machines):
+            time = load_lanes(episode.times[machine], first)
+            mean, square = mean + time * per_machine, square + time * time * per_machine
+        store_lanes(episode.mean_time, first, mean)
+        store_lanes(episode.roughness, first, 4 * maximum(square - mean * mean, 0))
+    sum_overtaking(episode.mean_time, episode.weights, jobs, episode.overtaking)
+
+
+@inlined
+def update(episode: Episode, job: int) -> None:
+    times, weights = episode.mean_time, episode.weights
+    for machine in range(episode.num_machines):
+        episode.work_left[machine] -= episode.processing_time[job, machine]
+    for first in range(0, episode.num_jobs, WIDTH):
+        loss = overtaking_loss(times, weights, first, times[job], weights[job])
+        store_lanes(episode.overtaking, first, load_lanes(episode.overtaking, first) - loss)
+    episode.weight_left -= episode.weight[job] / episode.heaviest
+    episode.is_pending[job] = 0
+
+
+@inlined
+def potential(episode: Episode) -> float:
+    """The cost to come if the pending jobs ran in WSPT order on one machine of mean times."""
+    time = own = overtaking = free_at = 0.0
+    for job in range(episode.num_jobs):
+        if episode.pending[job]:
+            time += episode.mean_time[job]
+            own += episode.mean_time[job] * episode.weights[job]
+            overtaking += episode.overtaking[job]
+    for machine in range(episode.num_machines):
+        free_at += episode.free_at[machine]
+    waiting = (episode.weight_left * time - own - overtaking) / 2
+    cost = episode.weight_left * (free_at / episode.num_machines)
+    cost += (own * episode.num_machines / 2 + waiting) * episode.longest
+    return cost * episode.heaviest / episode.scale
+
+
+@inlined
+def observe(episode: Episode, observation: Observation) -> None:
+    _observe_machines(episode, observation)
+    per_busyness = 1 / _weigh_busyness(episode)
+    for first in range(0, episode.num_jobs, WIDTH):
+        _observe_jobs(episode, observation, first, np.float32(per_busyness))
+
+
+@inlined
+def _observe_machines(episode: Episode, observation: Observation) -> None:
+    machines, one = episode.num_machines, np.float32(1)
+    count, left = np.float32(machines), np.float32(episode.num_pending)
+    per_longest = one / np.float32(episode.longest)
+    per_work, start = per_longest / left, episode.free_at[0]
+    total = peak = tilt = np.float32(0)
+    for machine in range(machines):
+        work = min(np.float32(episode.work_left[machine]) * per_work, one)
+        lag = np.float32(episode.free_at[machine] - start) * per_longest
+        episode.mean_work[machine], episode.lag[machine] = work, lag
+        total, peak = total + work, max(peak, work)
+        tilt += work * np.float32(2 * machine + 1 - machines)
+        write(observation.machines[machine], Machine(1, ready=squash(lag, count), load=work))
+    state = State(
+        share_left=episode.num_pending / episode.num_jobs,
+        few_left=8 / (7 + episode.num_pending),
+        one_over_machines=one / count,
+        spread=squash(episode.lag[machines - 1], count),
+        mean_weight=min(max(episode.weight_left / episode.num_pending, 0.0), 1.0),
+        load_tilt=squash(tilt, np.float32(0.02) * count * count),
+        load_peak=squash(peak - total / count, np.float32(0.1)),
+        jobs_per_machine=squash(left, np.float32(4) * count),
+    )
+    write(observation.state, state)
+
+
+@inlined
+def _weigh_busyness(episode: Episode) -> Any:
+    """The more work a machine has left, the more its time counts. Returns the sum."""
+    total = peak = np.float32(1e-20)
+    for machine in range(episode.num_machines):
+        peak = max(peak, episode.mean_work[machine])
+    per_peak = np.float32(1) / peak
+    for machine in range(episode.num_machines):
+        share = episode.mean_work[machine] * per_peak
+        share *= share
+        share *= share
+        episode.busyness[machine] = share * share
+        total += share * share
+    return total
+
+
+@inlined
+def _observe_jobs(
+    episode: Episode, observation: Observation, first: int, per_busyness: Any
+) -> None:
+    """Run each job next, then a job of mean times or a slower one, and sum the idle times."""
+    pending = load_lanes(episode.is_pending, first)
+    end = idle = early_idle = busy_idle = broadcast(0)
+    follower_end = follower_idle = slow_end = slow_idle = broadcast(0)
+    for machine in range(episode.num_machines):
+        time, lag = load_lanes(episode.times[machine], first), episode.lag[machine]
+        start = maximum(end, lag)
+        gap, end = start - lag, start + time
+        follower_start, slow_start = maximum(follower_end, end), maximum(slow_end, end)
+        follower_end = follower_start + episode.mean_work[machine]
+        slow_end = slow_start + np.float32(SLOWNESS) * episode.mean_work[machine]
+        idle += gap
+        early_idle += gap * episode.earliness[machine]
+        busy_idle += gap * episode.busyness[machine]
+        follower_idle += follower_start - end
+        slow_idle += (slow_start - end) * episode.earliness[machine]
+        store_inside(observation.times[machine], first, time * pending)
+
+    per_machine, per_weight = 1 / episode.num_machines, 1 / max(episode.weight_left, 1e-12)
+    overtaking = maximum(load_lanes(episode.overtaking, first), 0)
+    features = Job(
+        pending=pending,
+        weight=pending * load_lanes(episode.weights, first),
+        mean_time=minimum(pending, load_lanes(episode.mean_time, first)),
+        first_time=minimum(pending, load_lanes(episode.times[0], first)),
+        roughness=minimum(pending, load_lanes(episode.roughness, first)),
+        overtaking=minimum(pending, overtaking * (per_weight / 2)),
+        delay=minimum(pending, maximum(end - episode.lag[episode.num_machines - 1], 0) * 0.25),
+        idle=minimum(pending, idle * (per_machine / 2)),
+        early_idle=minimum(pending, early_idle * 0.5),
+        busy_idle=minimum(pending, busy_idle * (per_busyness / 2)),
+        follower_idle=minimum(pending, follower_idle * (per_machine / 2)),
+        slow_follower_idle=minimum(pending, slow_idle * 0.25),
+    )
+    write_rows(observation.jobs, None, first, features)
+
+
+FEATURES = Features(
+    columns={"jobs": Job, "state": State, "machines": Machine},
+    shows_times=True,
+    fills_all=True,
+    memory=MEMORY,
+    reset=reset,
+    update=update,
+    observe=observe,
+)

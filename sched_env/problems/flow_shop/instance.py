@@ -1,0 +1,67 @@
+"""Fm | prmu | Σ wC."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sched_env.core import fields
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.instance import Instance, Ints
+from sched_env.core.schedule import Schedule
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlowShop(Instance):
+    """`processing_times` has a row a job and a column a machine."""
+
+    problem = "flow_shop"
+
+    processing_times: Sequence[Sequence[float]]
+    weights: Sequence[float] = fields.ALL_ONES
+
+    def validate(self) -> None:
+        given = fields.each("processing_times", self.processing_times, lambda _, row: row)
+        width = len(_read_row("processing_times of job 0", given[0], None))
+        require_few_operations(len(given), width)
+        rows = fields.each("processing_times", given, lambda name, row: _read_row(name, row, width))
+        self._set(
+            processing_times=rows,
+            weights=fields.weights(self.weights, len(rows)),
+            scale=fields.tick_scale(time for row in rows for time in row),
+        )
+        fields.require_no_overflow("processing_times", [sum(row) for row in rows], self.scale)
+
+    @property
+    def num_machines(self) -> int:
+        return len(self.processing_times[0])
+
+    @property
+    def num_operations(self) -> int:
+        return self.num_jobs * self.num_machines
+
+    def schedule(self, order: Ints) -> Schedule:
+        """The jobs in this order, each operation as early as it can be."""
+        times = self.ticks(self.processing_times)[order]
+        ends = np.empty_like(times)
+        arrivals = np.zeros(len(order), np.int64)
+        for machine in range(self.num_machines):
+            work = np.cumsum(times[:, machine])
+            idle = np.maximum.accumulate(arrivals - (work - times[:, machine]))
+            arrivals = ends[:, machine] = work + idle
+        jobs = np.repeat(order, self.num_machines)
+        machines = np.tile(np.arange(self.num_machines), len(order))
+        return Schedule.from_ticks(self, jobs, machines, (ends - times).ravel(), ends.ravel())
+
+
+def _read_row(name: str, row: Any, width: int | None) -> tuple[float, ...]:
+    return fields.each(name, row, fields.time, width, "machine", fields.MAX_MACHINES)
+
+
+def require_few_operations(jobs: int, machines: int) -> None:
+    if jobs * machines > fields.MAX_OPERATIONS:
+        raise SchedEnvError(
+            f"processing_times has {jobs:,} jobs × {machines:,} machines; "
+            f"the limit is {fields.MAX_OPERATIONS:,} operations"
+        )

@@ -1,0 +1,266 @@
+"""The features and the potential of ParallelTardiness-v0. The queue is in list order."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sched_env.core.problem import Episode, Features
+from sched_env.engine.jit import inlined
+from sched_env.engine.observing import Observation, squash, write
+from sched_env.engine.parallel import NEVER, mean_free_at
+from sched_env.engine.placing import PASS
+from sched_env.engine.simd.forecasts import FORECAST_MEMORY, INFINITE
+from sched_env.engine.simd.lanes import (
+    WIDTH,
+    Lanes,
+    arange,
+    broadcast,
+    clip,
+    first_lane,
+    less_equal,
+    load_lanes,
+    maximum,
+    min_before,
+    minimum,
+    reduce_min,
+    reduce_sum,
+    store_lanes,
+    sum_before,
+    where,
+    write_rows,
+)
+from sched_env.engine.simd.queue import QUEUE_MEMORY, dequeue, queued, sort_queue
+from sched_env.problems.parallel_tardiness.forecast import (
+    fluid_tardiness,
+    job_forecast,
+    opening_forecast,
+)
+
+
+class Job(NamedTuple):
+    pending: Lanes
+    time: Lanes
+    slack: Lanes
+    urgency: Lanes
+    modified_due_gap: Lanes
+    list_slack: Lanes
+    slack_ahead: Lanes
+    spt_slack: Lanes
+    overtaking: Lanes
+    end_after_next: Lanes
+    end_after_last: Lanes
+    forecast: Lanes
+
+
+class State(NamedTuple):
+    share_left: float
+    few_left: float
+    machine_cost: float
+    one_over_working: float
+    rounds_left: float
+    mean_time: float
+    share_late: float
+    least_slack: float
+    least_list_slack: float
+    list_overrun: float
+    least_forecast: float
+    lead: Any
+    mean_lead: float
+    last_lead: float
+    opens_machine: float
+    machines_wanted: float
+    fluid_tardiness: float
+    list_tardiness: float
+    opening_gain: float
+
+
+class Machine(NamedTuple):
+    working: float
+    asking: float
+    used: float
+    ready: float
+
+
+MEMORY = {
+    "longest": "int",
+    "likely_machines": "int",
+    **QUEUE_MEMORY,
+    **dict.fromkeys(("times", "dues", "shorter_work", "overtaking"), "lanes[jobs]"),
+    "rising": "lanes[machines]",
+    **FORECAST_MEMORY,
+    "list_key": "int[jobs]",
+}
+
+
+@inlined
+def reset(episode: Episode) -> None:
+    alpha, machines = episode.alpha, episode.num_machines
+    for job in range(episode.num_jobs):
+        # On several machines a long job must start well before a short one of the same due date.
+        episode.list_key[job] = 10 * episode.due_date[job] - 7 * episode.processing_time[job]
+        episode.longest = max(episode.longest, episode.processing_time[job])
+    sort_queue(episode, episode.list_key)
+    for place in range(episode.num_jobs):
+        episode.times[place] = episode.processing_time[queued(episode, place)]
+        episode.dues[place] = episode.due_date[queued(episode, place)]
+    for place in range(episode.num_jobs):
+        _count_shorter(episode, episode.times[place], 1)
+    lowest = np.inf
+    for count in range(machines, 0, -1):
+        cost = alpha * fluid_tardiness(episode, 0.0, count) / episode.scale + (1 - alpha) * count
+        if cost > lowest:
+            break
+        episode.likely_machines, lowest = count, cost
+    delay = episode.longest * max(episode.num_jobs / machines, 1.0) / episode.scale
+    episode.reward_unit = alpha * delay / 2 + 1 - alpha
+
+
+@inlined
+def _count_shorter(episode: Episode, time: Any, change: int) -> None:
+    """A job of this time comes (1) or goes (-1). It counts for the jobs that are longer."""
+    work, overtaking = episode.shorter_work, episode.overtaking
+    for first in range(0, episode.num_pending, WIDTH):
+        excess = maximum(load_lanes(episode.times, first) - time, 0)
+        store_lanes(work, first, load_lanes(work, first) + where(excess, time * change, 0))
+        store_lanes(overtaking, first, load_lanes(overtaking, first) + excess * change)
+
+
+@inlined
+def update(episode: Episode, job: int) -> None:
+    rising, free_at = episode.rising, np.float32(NEVER)
+    if job != PASS:
+        columns = episode.queue, episode.times, episode.dues, episode.shorter_work
+        dequeue(episode, job, (*columns, episode.overtaking))
+        _count_shorter(episode, np.float32(episode.processing_time[job]), -1)
+        free_at = np.float32(episode.placements[episode.num_jobs - episode.num_pending - 1].end)
+    for index in range(1, episode.num_machines):  # The machine that asked was the first.
+        rising[index - 1], free_at = min(free_at, rising[index]), max(free_at, rising[index])
+    rising[episode.num_machines - 1] = free_at
+
+
+@inlined
+def potential(episode: Episode) -> float:
+    tardiness = fluid_tardiness(episode, mean_free_at(episode), episode.num_working)
+    unused = episode.num_working - episode.num_used
+    return episode.alpha * tardiness / episode.scale + (1 - episode.alpha) * unused
+
+
+@inlined
+def observe(episode: Episode, observation: Observation) -> None:
+    left, working, alpha = episode.num_pending, episode.num_working, episode.alpha
+    in_use, total_free_at = _observe_machines(episode, observation)
+    opens = episode.free_at[episode.asking] == 0
+    machines = min(max(in_use + 1, episode.likely_machines), working) if opens else in_use
+    now, longest = episode.rising[0], np.float32(episode.longest)
+    lead = episode.rising[1] - now if working > 1 else longest
+    mean_lead = total_free_at / machines - episode.free_at[episode.asking]
+    last_lead, per_longest = episode.rising[working - 1] - now, 1 / longest
+    total_time, late, least_due, least_slack = _totals(episode)
+    excess, least_forecast = job_forecast(episode, machines)
+
+    share, list_start, tightest, overrun = 1 / machines, mean_lead, 4 * longest, broadcast(0)
+    for first in range(0, left, WIDTH):
+        times = load_lanes(episode.times, first)
+        slack = load_lanes(episode.dues, first) - now - times
+        spare, on_time = maximum(slack, 0), where(times, less_equal(0, slack), 0)
+        spt_start = load_lanes(episode.shorter_work, first) * share + mean_lead
+        # Late jobs can wait, so only those on time stand in each other's way.
+        list_slack = slack - list_start - sum_before(on_time * times) * share
+        limits = where(on_time, list_slack, INFINITE)
+        features = Job(
+            pending=1,
+            time=clip(times * per_longest),
+            slack=squash(slack, longest),
+            urgency=maximum(1 - spare * (2 * per_longest), 0),
+            modified_due_gap=squash(spare + times - least_due, longest / 4),
+            list_slack=on_time * squash(list_slack, longest / 2),
+            slack_ahead=squash(min_before(limits, tightest) - times * share, longest / 2),
+            spt_slack=clip((spare - spt_start) * (0.5 * per_longest)),
+            overtaking=squash(load_lanes(episode.overtaking, first) * share, longest / 2),
+            end_after_next=clip((times - lead) * (2 * per_longest)),
+            end_after_last=clip((times - last_lead) * (2 * per_longest)),
+            forecast=1 - squash(excess, longest / 5) if first == 0 else broadcast(0),
+        )
+        write_rows(observation.jobs, episode.queue[:left], first, features)
+        list_start += reduce_sum(on_time * times) * share
+        tightest, overrun = min(tightest, reduce_min(limits)), overrun + maximum(0 - limits, 0)
+
+    fluid, listed, gain = _opening(episode, in_use, total_free_at) if opens else (0.0, 0.0, 0.0)
+    wanted = squash(episode.likely_machines - in_use, 2.0) if opens else 0.0
+    state = State(
+        share_left=left / episode.num_jobs,
+        few_left=4 / (3 + left),
+        machine_cost=(1 - alpha) / (1 - alpha + alpha * episode.longest / episode.scale),
+        one_over_working=1 / working,
+        rounds_left=squash(left, 4 * machines),
+        mean_time=min(total_time * per_longest / left, 1.0),
+        share_late=late / left,
+        least_slack=min(least_slack * per_longest, 1.0),
+        least_list_slack=squash(tightest, 0.3 * longest),
+        list_overrun=squash(reduce_sum(overrun), longest),
+        least_forecast=squash(least_forecast, longest),
+        lead=min(lead * per_longest, 1.0),
+        mean_lead=min(mean_lead * per_longest, 1.0),
+        last_lead=min(last_lead * per_longest, 1.0),
+        opens_machine=opens,
+        machines_wanted=wanted,
+        fluid_tardiness=fluid,
+        list_tardiness=listed,
+        opening_gain=gain,
+    )
+    write(observation.state, state)
+
+
+@inlined
+def _observe_machines(episode: Episode, observation: Observation) -> tuple[int, float]:
+    """Returns how many working machines have a job, and the sum of the times they are free at."""
+    in_use, total, now, longest = 0, 0.0, episode.rising[0], np.float32(episode.longest)
+    for machine in range(episode.num_machines):
+        if episode.working[machine]:
+            free_at = episode.free_at[machine]
+            features = Machine(
+                working=1,
+                asking=machine == episode.asking,
+                used=free_at > 0,
+                ready=squash(np.float32(free_at) - now, longest),
+            )
+            write(observation.machines[machine], features)
+            in_use, total = in_use + (free_at > 0), total + free_at
+    return in_use, total
+
+
+@inlined
+def _totals(episode: Episode) -> tuple[Any, Any, Any, Any]:
+    """The pending time, the late jobs, the least modified due date and the least slack left."""
+    time = late = broadcast(0)
+    least_due, least_slack = broadcast(INFINITE), broadcast(4 * episode.longest)
+    for first in range(0, episode.num_pending, WIDTH):
+        times = load_lanes(episode.times, first)
+        dues = load_lanes(episode.dues, first) - episode.rising[0]
+        on_time = where(times, less_equal(times, dues), 0)
+        time, late = time + times, late + less_equal(1, times) - on_time
+        least_due = minimum(least_due, where(times, maximum(dues, times), INFINITE))
+        least_slack = minimum(least_slack, where(on_time, dues - times, INFINITE))
+    return reduce_sum(time), reduce_sum(late), reduce_min(least_due), reduce_min(least_slack)
+
+
+@inlined
+def _opening(episode: Episode, in_use: int, total_free_at: float) -> tuple[float, float, float]:
+    """The tardiness on the machines in use, by two estimates, and what more machines would save."""
+    if in_use == 0:
+        return 1.0, 1.0, 1.0
+    worth = episode.alpha / episode.scale / max(1 - episode.alpha, 1e-9)  # Of a tick, in machines.
+    costs = opening_forecast(episode, in_use) * worth + arange(0)
+    without = reduce_min(first_lane(costs))
+    fluid = fluid_tardiness(episode, total_free_at / in_use, in_use) * worth
+    gain = without - reduce_min(where(arange(0), costs, INFINITE))
+    return squash(fluid, 2.0), squash(without, 2.0), squash(gain, 1.0)
+
+
+FEATURES = Features(
+    columns={"jobs": Job, "state": State, "machines": Machine},
+    memory=MEMORY,
+    reset=reset,
+    update=update,
+    observe=observe,
+)

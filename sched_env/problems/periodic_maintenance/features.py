@@ -1,0 +1,187 @@
+"""The features and the potential of PeriodicMaintenance-v0. The queue is by rising time."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sched_env.core.problem import Episode, Features
+from sched_env.engine.jit import inlined
+from sched_env.engine.observing import Observation, squash, write
+from sched_env.engine.parallel import mean_free_at
+from sched_env.engine.placing import PASS
+from sched_env.engine.simd.lanes import (
+    WIDTH,
+    Lanes,
+    arange,
+    broadcast,
+    less_equal,
+    load_lanes,
+    maximum,
+    minimum,
+    reduce_max,
+    reduce_sum,
+    store_lanes,
+    write_rows,
+)
+from sched_env.engine.simd.overtaking import overtaking_loss, sum_overtaking
+from sched_env.engine.simd.queue import QUEUE_MEMORY, count_fitting, dequeue, queued, sort_queue
+from sched_env.problems.periodic_maintenance.fillers import FILLER_MEMORY, find_fillers
+from sched_env.problems.periodic_maintenance.transition import room_left
+
+
+class Job(NamedTuple):
+    pending: Lanes
+    time: Lanes
+    weight: Lanes
+    density: Lanes
+    fits: Lanes
+    density_among_fitting: Lanes
+    overtaking: Lanes
+    room_after: Lanes
+    share_fitting_after: Lanes
+    waste_after_longest: Lanes
+    loss_alone: Lanes
+    loss_with_best_filler: Lanes
+
+
+class State(NamedTuple):
+    share_left: float
+    few_left: float
+    room: float
+    batch_empty: float
+    periods_left: float
+    mean_time: float
+    mean_weight: float
+    downtime: float
+    one_over_working: float
+    share_fitting: float
+
+
+class Machine(NamedTuple):
+    working: float
+    asking: float
+    room: float
+    periods_ahead: float
+
+
+MEMORY = QUEUE_MEMORY | dict.fromkeys(("times", "weights", "overtaking"), "lanes[jobs]")
+
+
+@inlined
+def reset(episode: Episode) -> None:
+    sort_queue(episode, episode.processing_time)
+    time = weight = 0.0
+    for place in range(episode.num_jobs):
+        job = queued(episode, place)
+        episode.times[place] = episode.processing_time[job]
+        episode.weights[place] = episode.weight[job]
+        time, weight = time + episode.processing_time[job], weight + episode.weight[job]
+    sum_overtaking(episode.times, episode.weights, episode.num_jobs, episode.overtaking)
+    episode.reward_unit = weight * (time / episode.num_jobs + episode.downtime) / episode.scale
+
+
+@inlined
+def update(episode: Episode, job: int) -> None:
+    if job == PASS:
+        return
+    times, weights, overtaking = episode.times, episode.weights, episode.overtaking
+    dequeue(episode, job, (episode.queue, times, weights, overtaking))
+    time, weight = episode.processing_time[job], episode.weight[job]
+    for first in range(0, episode.num_pending, WIDTH):
+        loss = overtaking_loss(times, weights, first, time, weight)
+        store_lanes(overtaking, first, maximum(load_lanes(overtaking, first) - loss, 0))
+
+
+@inlined
+def potential(episode: Episode) -> float:
+    """The cost to come if the pending jobs shared the machines evenly, in WSPT order."""
+    weight = time = own = overtaking = broadcast(0)
+    for first in range(0, episode.num_pending, WIDTH):
+        times, weights = load_lanes(episode.times, first), load_lanes(episode.weights, first)
+        weight, time, own = weight + weights, time + times, own + weights * times
+        overtaking += load_lanes(episode.overtaking, first)
+    pairs = np.float64(reduce_sum(weight)) * reduce_sum(time) - reduce_sum(own)
+    waiting = (1 + episode.downtime / episode.uptime) * ((pairs - reduce_sum(overtaking)) / 2)
+    cost = reduce_sum(weight) * mean_free_at(episode) + reduce_sum(own)
+    return (cost + waiting / episode.num_working) / episode.scale
+
+
+@inlined
+def observe(episode: Episode, observation: Observation) -> None:
+    left, room, per_uptime = episode.num_pending, room_left(episode), 1 / episode.uptime
+    fitting = count_fitting(episode, room)
+    total_time, total_weight, heaviest, densest, densest_fitting = _totals(episode, fitting)
+    find_fillers(episode, fitting, room, 1 / total_weight)
+
+    per_heaviest, notable_loss = 1 / heaviest, 0.1 * episode.uptime
+    for first in range(0, left, WIDTH):
+        times, weights = load_lanes(episode.times, first), load_lanes(episode.weights, first)
+        densities, fits = weights / maximum(times, 1), less_equal(arange(first), fitting - 1)
+        # Idle time delays all pending weight, so overtaking / weight compares with it directly.
+        overtaking = fits * load_lanes(episode.overtaking, first) * (1 / total_weight)
+        room_after = fits * (room - times)
+        waste = fits * (room_after - load_lanes(episode.longest_filler, first))
+        loss_alone = overtaking + room_after
+        least_loss = loss_alone - fits * load_lanes(episode.filler_gain, first)
+        features = Job(
+            pending=1,
+            time=minimum(times * per_uptime, 1),
+            weight=minimum(weights * per_heaviest, 1),
+            density=minimum(densities * (1 / densest), 1),
+            fits=fits,
+            density_among_fitting=minimum(densities * (1 / densest_fitting), fits),
+            overtaking=squash(overtaking, notable_loss),
+            room_after=minimum(room_after * per_uptime, 1),
+            share_fitting_after=fits * load_lanes(episode.fillers, first) * (1 / left),
+            waste_after_longest=minimum(waste * per_uptime, 1),
+            loss_alone=squash(loss_alone, notable_loss),
+            loss_with_best_filler=squash(least_loss, notable_loss),
+        )
+        write_rows(observation.jobs, episode.queue[:left], first, features)
+
+    state = State(
+        share_left=left / episode.num_jobs,
+        few_left=4 / (3 + left),
+        room=room * per_uptime,
+        batch_empty=room == episode.uptime,
+        periods_left=squash(total_time * per_uptime / episode.num_working, 4.0),
+        mean_time=min(total_time * per_uptime / left, 1.0),
+        mean_weight=min(total_weight * per_heaviest / left, 1.0),
+        downtime=squash(episode.downtime, episode.uptime),
+        one_over_working=1 / episode.num_working,
+        share_fitting=fitting / left,
+    )
+    write(observation.state, state)
+    for machine in range(episode.num_machines):
+        if episode.working[machine]:
+            stop = episode.next_stop[machine]
+            own = Machine(
+                working=1,
+                asking=machine == episode.asking,
+                room=(stop - episode.free_at[machine]) * per_uptime,
+                periods_ahead=stop > episode.next_stop[episode.asking],
+            )
+            write(observation.machines[machine], own)
+
+
+@inlined
+def _totals(episode: Episode, fitting: int) -> tuple[Any, Any, Any, Any, Any]:
+    """The pending time and weight, and the greatest weight, density and density that fits."""
+    time = weight = heaviest = densest = densest_fitting = broadcast(0)
+    for first in range(0, episode.num_pending, WIDTH):
+        times, weights = load_lanes(episode.times, first), load_lanes(episode.weights, first)
+        densities, fits = weights / maximum(times, 1), less_equal(arange(first), fitting - 1)
+        time, weight, heaviest = time + times, weight + weights, maximum(heaviest, weights)
+        densest = maximum(densest, densities)
+        densest_fitting = maximum(densest_fitting, fits * densities)
+    greatest = reduce_max(heaviest), reduce_max(densest), reduce_max(densest_fitting)
+    return reduce_sum(time), reduce_sum(weight), greatest[0], greatest[1], greatest[2]
+
+
+FEATURES = Features(
+    columns={"jobs": Job, "state": State, "machines": Machine},
+    memory=MEMORY | FILLER_MEMORY,
+    reset=reset,
+    update=update,
+    observe=observe,
+)

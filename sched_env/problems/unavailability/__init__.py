@@ -1,0 +1,51 @@
+"""Parallel machines, one of which is unavailable for one window of time."""
+
+from sched_env.core.problem import Dynamics, Problem
+from sched_env.problems.unavailability import (
+    assign_features,
+    assign_transition,
+    checker,
+    dominance,
+    features,
+    generator,
+    table,
+    transition,
+)
+from sched_env.problems.unavailability.instance import Unavailability
+
+PROBLEM = Problem(
+    instance=Unavailability,
+    generator=generator.UnavailabilityGenerator,
+    draw=generator.draw,
+    checker=checker.score,
+    data=transition.DATA,
+    to_data=generator.to_data,
+    from_data=generator.from_data,
+    read_table=table.read,
+    stops=checker.stops,
+    environments=[
+        Dynamics(
+            name="Unavailability-v0",
+            progress=transition.PROGRESS,
+            reset=transition.reset,
+            legal_actions=transition.legal_actions,
+            transition=transition.transition,
+            can_pass=True,
+            prune=dominance.prune,
+            features=features.FEATURES,
+            potential=features.potential,
+        ),
+        Dynamics(
+            name="UnavailabilityAssign-v0",
+            progress=assign_transition.PROGRESS,
+            reset=assign_transition.reset,
+            legal_actions=assign_transition.legal_actions,
+            transition=assign_transition.transition,
+            slots=assign_transition.count_slots,
+            slot_of=assign_transition.slot_of,
+            prune=dominance.prune_slots,
+            features=assign_features.FEATURES,
+            potential=assign_features.potential,
+        ),
+    ],
+)

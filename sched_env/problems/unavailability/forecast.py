@@ -1,0 +1,108 @@
+"""Forecasts for the shortest jobs, one a lane: what happens if it goes now and SPT follows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sched_env.core.problem import Episode
+from sched_env.engine.jit import inlined
+from sched_env.engine.parallel import available_at
+from sched_env.engine.simd.forecasts import INFINITE, replace_first
+from sched_env.engine.simd.lanes import (
+    WIDTH,
+    Lanes,
+    arange,
+    broadcast,
+    less_equal,
+    load_lanes,
+    minimum,
+    reduce_min,
+    store_lanes,
+    where,
+)
+
+_NEAR_ROUNDS = 4
+"""With more jobs than this to go before the window, no filler is tried."""
+
+
+class Filler(NamedTuple):
+    """The job at `place` in the queue, to be played at an earlier `turn`."""
+
+    turn: Lanes
+    place: Lanes
+    time: Lanes
+
+
+class Forecast(NamedTuple):
+    cost: Lanes
+    """Up to a constant."""
+    waste: Lanes
+    """The idle time before the window."""
+    shortfall: Lanes
+    """By how much the next job misses the window."""
+    jobs: Lanes
+    """How many go before the window."""
+    filler: Filler
+    """The longest job that could stand in for the last of those."""
+
+
+@inlined
+def forecasts(episode: Episode) -> tuple[Forecast, Forecast]:
+    """Without and with a filler."""
+    jobs, later_rounds = _horizon(episode)
+    nowhere = broadcast(-1)
+    plain = _follow(episode, jobs, later_rounds, Filler(nowhere, nowhere, nowhere))
+    if reduce_min(plain.jobs) > _NEAR_ROUNDS:
+        return plain, plain
+    return plain, _follow(episode, jobs, later_rounds, plain.filler)
+
+
+@inlined
+def _horizon(episode: Episode) -> tuple[int, int]:
+    """How many jobs to follow one by one, and how many whole rounds come after them."""
+    left, working, jobs = episode.num_pending, episode.num_working, 0
+    work = np.float32(episode.window_end - episode.free_at[episode.asking]) * np.float32(working)
+    while jobs < left and work > 0:
+        work -= episode.times[jobs]
+        jobs += 1
+    later_rounds = max(left - max(jobs + working, WIDTH), 0) // working
+    return left - later_rounds * working, later_rounds
+
+
+@inlined
+def _follow(episode: Episode, jobs: int, later_rounds: int, filler: Filler) -> Forecast:
+    """Play each lane's job and then the others, shortest first, but for the filler."""
+    times, asking, others = episode.times, episode.asking, episode.num_machines - 1
+    now, own, other = episode.free_at[asking], load_lanes(times, 0), broadcast(-1)
+    opens, closes = np.float32(episode.window_start - now), np.float32(episode.window_end - now)
+    for index in range(others):
+        store_lanes(episode.forecasts[index], 0, other)
+    for machine in range(1, episode.num_machines):
+        free_at = own if machine == asking else broadcast(available_at(episode, machine) - now)
+        other = replace_first(episode, others, free_at)
+    ready = own if asking == 0 else broadcast(episode.free_at[0] - now)
+
+    cost, limit, before, time = own, broadcast(opens), ready, own
+    count, last, longest = broadcast(asking == 0), broadcast(-1), broadcast(-1)
+    shortfall = room = longest_time = broadcast(0)
+    for place in range(jobs - 1):
+        previous, time = time, where(less_equal(arange(0), place), times[place + 1], times[place])
+        is_shifted = less_equal(filler.turn, place) * less_equal(place, filler.place)
+        taken = where(is_shifted, where(filler.turn - place, previous, filler.time), time)
+        fits = less_equal(ready + taken, limit)
+        shortfall = where(fits, shortfall, ready + taken - limit)
+        ready, limit = where(fits, ready, closes), where(fits, limit, INFINITE)
+        here = less_equal(ready, other)
+        end = minimum(ready, other) + taken
+        early = here * less_equal(limit, opens)
+        room, last = where(early, opens - ready, room), where(early, place, last)
+        before, count = where(early, end, before), count + early
+        could_fill = less_equal(time, room)
+        longest = where(could_fill, place, longest)
+        longest_time = where(could_fill, time, longest_time)
+        ready = where(here, end, ready)
+        other = replace_first(episode, others, where(here, other, end))
+        cost += end
+    # Later jobs go round the machines in turn, so each round waits out the idle time once.
+    cost += where(shortfall, opens - before, 0) * later_rounds
+    return Forecast(cost, opens - before, shortfall, count, Filler(last, longest, longest_time))

@@ -1,0 +1,10 @@
+"""The columns of an unavailability job table."""
+
+from typing import Any
+
+from sched_env.core import fields
+from sched_env.files.table import Table
+
+
+def read(table: Table, settings: dict[str, Any]) -> dict[str, Any]:
+    return {"processing_times": table.numbers("processing_time", fields.duration)}
