@@ -80,6 +80,10 @@ class Instance:
     def job_name(self, job: int) -> str:
         return self.job_names[job] if self.job_names else str(job)
 
+    def machine_name(self, machine: int) -> str:
+        names = vars(self).get("machine_names")
+        return names[machine] if names else str(machine)
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         values = {f.name: getattr(self, f.name) for f in dataclasses.fields(self) if f.init}
@@ -100,6 +104,8 @@ class Instance:
 
 
 def _as_lists(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return dict(value)
     return [_as_lists(item) for item in value] if isinstance(value, tuple) else value
 
 

@@ -3,7 +3,7 @@
 import dataclasses
 import inspect
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -73,6 +73,11 @@ class Dynamics:
         slots: If actions name slots, not jobs: their number, given those of jobs and machines.
         slot_of: Then also the slot that an operation of an instance lies in.
         schedule: `schedule(instance, order)`, where the order of the jobs says it all.
+        hidden: Fields of the data and the progress that raw observations leave out.
+        queue_size: If actions name places in a queue, not jobs: its default size. Fields on the
+            axis `queue` are then named `queue_…`, and observed as the part `jobs`.
+        only_for: Values of an instance's fields, such as its objective. The problem's first
+            environment hands such instances over to this one.
     """
 
     name: str
@@ -87,6 +92,9 @@ class Dynamics:
     slots: Callable[[int, int], int] | None = None
     slot_of: Callable[[Any, Operation], int] | None = None
     schedule: Callable[[Any, Any], Schedule] | None = None
+    hidden: Collection[str] = ()
+    queue_size: int | None = None
+    only_for: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"\w+-v\d+", str(self.name)):
@@ -146,6 +154,13 @@ class Problem:
     @property
     def name(self) -> str:
         return self.instance.problem
+
+    def environment_for(self, values: Mapping[str, Any]) -> Dynamics:
+        """The job-choice environment for an instance's fields, or for generator settings."""
+        for dynamics in self.environments:
+            if dynamics.only_for and dynamics.only_for.items() <= values.items():
+                return dynamics
+        return self.environments[0]
 
     def default_settings(self) -> dict[str, Any]:
         if self.draw:

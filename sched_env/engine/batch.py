@@ -19,7 +19,7 @@ from sched_env.engine import raw, sources, stepping
 from sched_env.engine.episodes import Episodes
 from sched_env.engine.generating import drawn_instance
 from sched_env.engine.jit import DISABLED
-from sched_env.engine.layout import Layout, Sizes, declared_fields
+from sched_env.engine.layout import Layout, Sizes, declared_fields, largest
 from sched_env.engine.observing import Observation
 from sched_env.engine.rng import stream_of_seed
 from sched_env.engine.stepping import OBSERVE, SKIP, Outcome
@@ -45,10 +45,13 @@ class Batch:
         prune_dominated: bool = False,
         on_illegal: str = "replace",
         num_threads: int = 1,
+        queue_size: int | None = None,
         **settings: Any,
     ) -> None:
-        self.environment = environment
+        self.environment = sources.environment_to_play(environment, instance, settings).name
         problem, dynamics = self.problem, self.dynamics
+        if instance is None:
+            settings = _with_own_values(dynamics, settings)
         self.observation = _observation_kind(dynamics, observation)
         if fields.choice("reward", reward, stepping.REWARDS) == "shaped" and not dynamics.potential:
             raise SchedEnvError(f"{environment} has no potential, which reward='shaped' needs")
@@ -65,16 +68,21 @@ class Batch:
         capacity, make_source = sources.choose(
             problem, dynamics, instance, self._shuffle, generator, settings
         )
-        self._lay_out(capacity, is_raw)
+        self._lay_out(capacity | _queue_room(dynamics, queue_size))
         self.source = make_source(self._layout)
+        self._blank = Episodes.zeros(self._layout.dtype, 1)
+        """What a compiled generator starts from."""
+        self._layout.write(self._blank[0], capacity, {"scale": np.array(1)})
         self._settings = _settings_record(problem, settings)
         self.episodes = Episodes.zeros(self._layout.dtype, fields.whole("num_envs", size, 1))
         self.episodes["seed_state"][:] = np.random.SeedSequence().generate_state(size, np.uint64)
         self._unchecked_steps = 0 if problem.draw or is_raw else 2
 
-    def _lay_out(self, capacity: Sizes, is_raw: bool) -> None:
+    def _lay_out(self, capacity: Sizes) -> None:
         dynamics, features = self.dynamics, self.dynamics.features
-        self.num_actions = capacity.get("slots") or capacity["jobs"] + dynamics.can_pass
+        is_raw = self.observation == "raw"
+        rows = capacity | {"jobs": capacity.get("queue", capacity["jobs"])}
+        self.num_actions = rows.get("slots") or rows["jobs"] + dynamics.can_pass
         if is_raw or features is None:
             columns = raw.raw_columns(self.problem, dynamics, capacity)
             names = {part: tuple(c.name for c in each) for part, each in columns.items()}
@@ -82,7 +90,7 @@ class Batch:
             names = {part: kind._fields for part, kind in features.columns.items()}
         self.feature_names = names
         self.shapes = {
-            part: (len(each),) if part == "state" else (capacity[part], len(each))
+            part: (len(each),) if part == "state" else (rows[part], len(each))
             for part, each in names.items()
         }
         if not is_raw and features and features.shows_times:
@@ -96,6 +104,17 @@ class Batch:
             features.memory if features and not self._with_features else (),
         )
         self._raw = raw.RawObserver(columns, self._layout) if is_raw else None
+
+    def _make_room(self, needed: Sizes) -> None:
+        """Lengthen the axes that the spaces do not show, such as the number of stops."""
+        for axis, length in needed.items():
+            if length > self._layout.capacity[axis]:
+                wider = copy.copy(self)
+                wider._lay_out(self._layout.capacity | {axis: length})
+                if (wider.shapes, wider.num_actions) == (self.shapes, self.num_actions):
+                    self._layout, self._raw = wider._layout, wider._raw
+        self.episodes = self.episodes.widened(self._layout.dtype)
+        self._blank = self._blank.widened(self._layout.dtype)
 
     @property
     def problem(self) -> Problem:
@@ -123,7 +142,9 @@ class Batch:
     def staged(self, instances: Sequence[Any]) -> Episodes:
         """Instances, ready for `reset`. One that does not fit is refused here."""
         listed = [sources.as_instance(self.problem, each) for each in instances]
-        return sources.prepared(self._layout, sources.measured(self.dynamics, listed))
+        measured = sources.measured(self.dynamics, listed)
+        self._make_room(largest(sizes for _, sizes, _ in measured))
+        return sources.prepared(self._layout, measured)
 
     def play_from_now_on(self, pool: Episodes) -> None:
         """Take later episodes from what `staged` made."""
@@ -146,7 +167,7 @@ class Batch:
         """`commands`, changed so that the next step starts new episodes where `rows` is true."""
         if np.count_nonzero(rows):
             chosen = np.flatnonzero(rows)
-            self.source.supply(self.episodes, chosen)
+            self.source.supply(self, chosen)
             commands[chosen] = self.source.command
         return commands
 
@@ -196,7 +217,7 @@ class Batch:
         )
         step(
             *(first, last, self.episodes.memory, layout.table, layout.likely_reads, commands),
-            *(self.source.blank, self._settings, self._options),
+            *(self._blank.memory[0], self._settings, self._options),
             *(observations["action_mask"], parts, outcome),
         )
         if self._raw:
@@ -245,7 +266,8 @@ class Batch:
     def instance(self, index: int) -> Instance:
         """The instance that a row is playing."""
         if self.episodes.instances[index] is None:
-            self.episodes.instances[index] = drawn_instance(self.problem, self.episodes[index])
+            drawn = drawn_instance(self.problem, self.dynamics, self.episodes[index])
+            self.episodes.instances[index] = drawn
         return self.episodes.instances[index]
 
     def schedule(self, index: int) -> Schedule:
@@ -278,6 +300,20 @@ def _observation_kind(dynamics: Dynamics, given: str | None) -> str:
     if fields.choice("observation", given, ("features", "raw")) != "raw" and not dynamics.features:
         raise SchedEnvError(f"{dynamics.name} has no features: use observation='raw'")
     return given
+
+
+def _with_own_values(dynamics: Dynamics, settings: dict[str, Any]) -> dict[str, Any]:
+    for key, value in dynamics.only_for.items():
+        if settings.get(key, value) != value:
+            raise SchedEnvError(f"{dynamics.name} is for {key}={value!r} alone")
+    return settings | dict(dynamics.only_for)
+
+
+def _queue_room(dynamics: Dynamics, given: int | None) -> Sizes:
+    if dynamics.queue_size is None and given is not None:
+        raise SchedEnvError(f"{dynamics.name} has no queue, so it takes no queue_size")
+    size = dynamics.queue_size if given is None else given
+    return {} if size is None else {"queue": fields.whole("queue_size", size, 1, fields.MAX_JOBS)}
 
 
 def _settings_record(problem: Problem, settings: dict[str, Any]) -> np.ndarray:

@@ -13,7 +13,7 @@ class Episodes:
     """`episodes["objective"]` is a field of all, and `episodes[3].objective` that of one."""
 
     def __init__(self, dtype: np.dtype, memory: np.ndarray, instances: np.ndarray) -> None:
-        self.memory = memory
+        self.dtype, self.memory = dtype, memory
         self.instances = instances
         """By row; None where nobody has asked for a drawn instance yet."""
         self._records = memory.view(dtype)[:, 0]
@@ -26,13 +26,22 @@ class Episodes:
     def joined(cls, parts: Sequence["Episodes"]) -> "Episodes":
         memory = np.concatenate([part.memory for part in parts])
         instances = np.concatenate([part.instances for part in parts])
-        return cls(parts[0]._records.dtype, memory, instances)
+        return cls(parts[0].dtype, memory, instances)
 
     def take(self, rows: np.ndarray) -> "Episodes":
         """Copies of these rows."""
         memory = _aligned(len(rows), self.memory.shape[1], np.empty)
         self.memory.take(rows, axis=0, out=memory, mode="wrap")  # Other modes copy twice.
-        return Episodes(self._records.dtype, memory, self.instances[rows])
+        return Episodes(self.dtype, memory, self.instances[rows])
+
+    def widened(self, dtype: np.dtype) -> "Episodes":
+        """The same episodes in a layout of the same fields, with no less room."""
+        if dtype is self.dtype or dtype == self.dtype:
+            return self
+        wide = Episodes(dtype, _aligned(len(self), dtype.itemsize, np.zeros), self.instances.copy())
+        for name in dtype.names or ():
+            wide[name][tuple(map(slice, self[name].shape))] = self[name]
+        return wide
 
     @functools.cached_property
     def views(self) -> tuple[np.ndarray, ...]:
@@ -46,7 +55,7 @@ class Episodes:
         return self._records[key]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Episodes, (self._records.dtype, self.memory, self.instances)
+        return Episodes, (self.dtype, self.memory, self.instances)
 
 
 def _aligned(rows: int, width: int, allocate: Any) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 from sched_env.core import fields
 from sched_env.core.declarations import parse
 from sched_env.core.instance import Instance
-from sched_env.core.problem import Episode, Problem
+from sched_env.core.problem import Dynamics, Episode, Problem
 from sched_env.core.registry import problem_named
 from sched_env.engine.episodes import Episodes
 from sched_env.engine.jit import kernel_of_parts
@@ -39,17 +39,17 @@ def generate(problem: str, seed: int = 0, **settings: Any) -> Instance:
         _draw_kernel(definition, layout.description)(
             episodes.memory, layout.table, generator.record()
         )
-    return drawn_instance(definition, episodes[0])
+    return drawn_instance(definition, definition.environment_for(settings), episodes[0])
 
 
-def drawn_instance(problem: Problem, episode: Episode) -> Instance:
+def drawn_instance(problem: Problem, dynamics: Dynamics, episode: Episode) -> Instance:
     """The instance that `draw` wrote into an episode."""
     assert problem.from_data
     scale, values = int(episode.scale), {}
     for name, (kind, _) in parse(problem.data).items():
         in_ticks = kind == "time" and scale != 1
         values[name] = (episode[name] / scale if in_ticks else episode[name]).tolist()
-    return problem.from_data(machines=int(episode.num_machines), **values)
+    return problem.from_data(machines=int(episode.num_machines), **values, **dynamics.only_for)
 
 
 @functools.lru_cache(maxsize=64)

@@ -40,7 +40,8 @@ _ARRAYS = ("stream", "mask", "pending", "placements", "raw")
 
 def axes_of(problem: Problem, dynamics: Dynamics) -> list[str]:
     of_data = [axis for field in parse(problem.data).values() for axis in field.axes]
-    return list(dict.fromkeys(["jobs", "machines", *["slots"] * bool(dynamics.slots), *of_data]))
+    of_actions = ["slots"] * bool(dynamics.slots) + ["queue"] * bool(dynamics.queue_size)
+    return list(dict.fromkeys(["jobs", "machines", *of_actions, *of_data]))
 
 
 def declared_fields(problem: Problem, dynamics: Dynamics) -> dict[str, Field]:
@@ -80,9 +81,13 @@ def data_of(problem: Problem, instance: Instance) -> tuple[Sizes, dict[str, np.n
                 f"{name} is declared as {problem.data[name]}, which needs finite numbers "
                 f"of the sizes {sizes}; to_data returns the shape {array.shape}"
             )
-    times = [name for name, field in declared.items() if field.kind == "time"]
-    decimals = (t for name in times for t in arrays[name][arrays[name] % 1 != 0].tolist())
-    scale = max(instance.scale, fields.tick_scale(fields.time("a time", abs(t)) for t in decimals))
+    times, scale = (
+        [name for name, field in declared.items() if field.kind == "time"],
+        instance.scale,
+    )
+    if scale == 1:  # A user's instance need not work out its own.
+        decimals = (t for name in times for t in arrays[name][arrays[name] % 1 != 0].tolist())
+        scale = fields.tick_scale(fields.time("a time", abs(t)) for t in decimals)
     ticks = {name: np.rint(arrays[name] * scale) for name in times}
     return sizes, arrays | ticks | {"scale": np.array(scale)}
 
@@ -133,7 +138,7 @@ class Layout:
     def _likely_reads(self, declared: Mapping[str, Field]) -> np.ndarray:
         """What a step reads first, and the processor cannot guess: offsets, and bytes an action."""
         reads = [(offset, 0) for offset in range(0, 5 * CACHE_LINE, CACHE_LINE)]
-        for name, (kind, axes) in declared.items():
+        for name, (kind, axes) in declared.items() if "queue" not in self.capacity else ():
             if axes[:1] == ("jobs",) and kind != "lanes" and self.dtype[name].itemsize:
                 step = self.dtype[name].itemsize // self.capacity["jobs"]
                 ends = {0, min(step, CACHE_LINE) - self.dtype[name].base.itemsize}

@@ -1,7 +1,7 @@
 """Raw observations: a problem's declared data and progress as they are, in the instance's units.
 
 A field goes to the part named after its first axis, or to `state` if it has none. A second axis
-becomes numbered columns.
+becomes numbered columns. Where there is a queue, it takes the place of the jobs.
 """
 
 from typing import NamedTuple
@@ -24,6 +24,7 @@ class Column(NamedTuple):
     name: str
     field: str
     kind: str
+    rows: int
     position: int
     width: int
     """The length of the field's second axis, on which it has this position."""
@@ -36,12 +37,16 @@ def raw_columns(problem: Problem, dynamics: Dynamics, capacity: Sizes) -> dict[s
     shown = progress | sizes | parse(problem.data) | parse(dynamics.progress)
     parts: dict[str, list[Column]] = {"jobs": [], "state": []}
     for field, (kind, axes) in shown.items():
+        if field in dynamics.hidden:
+            continue
+        part, rows = (axes[0], capacity[axes[0]]) if axes else ("state", 1)
+        part, stem = ("jobs", field.removeprefix("queue_")) if part == "queue" else (part, field)
         width = capacity[axes[1]] if axes[1:] else 1
         changes = field in progress or field in dynamics.progress
-        for position in range(width if not axes or capacity[axes[0]] else 0):
-            name = f"{field}_{position}" if axes[1:] else field
-            column = Column(name, field, kind, position, width, changes)
-            parts.setdefault(axes[0] if axes else "state", []).append(column)
+        for position in range(width if rows else 0):
+            name = f"{stem}_{position}" if axes[1:] else stem
+            column = Column(name, field, kind, rows, position, width, changes)
+            parts.setdefault(part, []).append(column)
     return parts
 
 
@@ -51,13 +56,13 @@ class RawObserver:
     def __init__(self, parts: dict[str, list[Column]], layout: Layout) -> None:
         self._names, first = list(parts), layout.offset("raw") // 4
         entries, self._starts = [], np.zeros(len(parts), np.int64)
-        for number, (part, columns) in enumerate(parts.items()):
-            self._starts[number], rows = first, layout.capacity.get(part, 1)
-            for place, (_, field, kind, position, width, changes) in enumerate(columns):
+        for number, columns in enumerate(parts.values()):
+            self._starts[number] = first
+            for place, (_, field, kind, rows, position, width, changes) in enumerate(columns):
                 source = layout.offset(field) // (1 if kind == "bool" else 8) + position
                 entry = _KINDS.index(kind), rows, source, width, first + place, len(columns)
                 entries.append((not changes, entry))
-            first += rows * len(columns)
+            first += columns[0].rows * len(columns)
         self._columns = np.array([entry for _, entry in sorted(entries)])
         changing = sum(not is_fixed for is_fixed, _ in entries)
         self._numbers = changing, layout.offset("scale") // 8, layout.offset("num_pending") // 8

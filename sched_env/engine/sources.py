@@ -3,7 +3,7 @@
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -33,7 +33,24 @@ def as_instance(problem: Problem, given: Any) -> Instance:
     return instance
 
 
+def environment_to_play(environment: str, instance: Any, settings: dict[str, Any]) -> Dynamics:
+    """The one that is named or, if that is its problem's first, the one that it hands over to."""
+    problem, dynamics = environment_named(environment)
+    if dynamics is not problem.environments[0]:
+        return dynamics
+    first = next(iter(instance), None) if isinstance(instance, Sequence) else instance
+    return problem.environment_for(settings if first is None else vars(as_instance(problem, first)))
+
+
 def measured(dynamics: Dynamics, instances: Sequence[Instance]) -> list[Measured]:
+    for instance in instances:
+        needed = problem_of(instance).environment_for(vars(instance)).only_for
+        if needed != dynamics.only_for:
+            key = next(iter(needed or dynamics.only_for))
+            raise SchedEnvError(
+                f"an instance has {key}={vars(instance)[key]!r}, which this environment was not "
+                "made for: each needs an environment of its own"
+            )
     pairs = (data_of(problem_of(instance), instance) for instance in instances)
     return [
         (instance, with_slots(dynamics, sizes), data)
@@ -51,18 +68,26 @@ def prepared(layout: Layout, instances: Sequence[Measured]) -> Episodes:
 
 
 def put(pool: Episodes, chosen: Any, episodes: Episodes, rows: np.ndarray) -> None:
-    episodes.memory[rows, HEADER_BYTES:] = pool.memory[chosen, HEADER_BYTES:]
+    episodes.memory[rows, HEADER_BYTES:] = pool.widened(episodes.dtype).memory[
+        chosen, HEADER_BYTES:
+    ]
     episodes.instances[rows] = pool.instances[chosen]
+
+
+class Supplied(Protocol):
+    """What a source needs of a batch."""
+
+    episodes: Episodes
+
+    def staged(self, instances: Sequence[Any]) -> Episodes: ...
 
 
 class Source(ABC):
     command = START
     """What the step must do with the rows that `supply` has dealt with."""
-    blank = np.zeros(HEADER_BYTES, np.uint8)
-    """The row that a compiled generator starts from."""
 
     @abstractmethod
-    def supply(self, episodes: Episodes, rows: np.ndarray) -> None: ...
+    def supply(self, batch: Supplied, rows: np.ndarray) -> None: ...
 
 
 class Generated(Source):
@@ -70,13 +95,8 @@ class Generated(Source):
 
     command = DRAW
 
-    def __init__(self, layout: Layout) -> None:
-        blank = Episodes.zeros(layout.dtype, 1)
-        layout.write(blank[0], layout.capacity, {"scale": np.array(1)})
-        self.blank = blank.memory[0]
-
-    def supply(self, episodes: Episodes, rows: np.ndarray) -> None:
-        episodes.instances[rows] = None
+    def supply(self, batch: Supplied, rows: np.ndarray) -> None:
+        batch.episodes.instances[rows] = None
 
 
 class Listed(Source):
@@ -85,7 +105,8 @@ class Listed(Source):
     def __init__(self, pool: Episodes, shuffle: bool) -> None:
         self._pool, self._shuffle = pool, shuffle
 
-    def supply(self, episodes: Episodes, rows: np.ndarray) -> None:
+    def supply(self, batch: Supplied, rows: np.ndarray) -> None:
+        episodes = batch.episodes
         cursors, count = episodes["cursor"], len(self._pool)
         if self._shuffle:
             cursors[rows] = _draw_below(episodes, rows, count)
@@ -96,14 +117,13 @@ class Listed(Source):
 class Drawn(Source):
     """A Python function makes each instance, from a NumPy generator that the row's stream seeds."""
 
-    def __init__(self, environment: str, draw: Callable[..., Any], layout: Layout) -> None:
-        self._environment, self._draw, self._layout = environment, draw, layout
+    def __init__(self, draw: Callable[..., Any]) -> None:
+        self._draw = draw
 
-    def supply(self, episodes: Episodes, rows: np.ndarray) -> None:
-        seeds, chosen = np.unique(_draw_below(episodes, rows, 2**53), return_inverse=True)
-        problem, dynamics = environment_named(self._environment)
-        drawn = [as_instance(problem, self._draw(np.random.default_rng(seed))) for seed in seeds]
-        put(prepared(self._layout, measured(dynamics, drawn)), chosen, episodes, rows)
+    def supply(self, batch: Supplied, rows: np.ndarray) -> None:
+        seeds, chosen = np.unique(_draw_below(batch.episodes, rows, 2**53), return_inverse=True)
+        pool = batch.staged([self._draw(np.random.default_rng(seed)) for seed in seeds])
+        put(pool, chosen, batch.episodes, rows)
 
 
 def _draw_below(episodes: Episodes, rows: np.ndarray, count: int) -> np.ndarray:
@@ -157,7 +177,7 @@ def choose(
     if problem.draw:
         own = problem.generator.from_settings(settings)  # type: ignore[attr-defined]
         if generator is None:
-            return with_slots(dynamics, own.sizes), Generated
+            return with_slots(dynamics, own.sizes), lambda layout: Generated()
         sizes = own.sizes
     else:
         own = python_generator(problem, settings)
@@ -167,11 +187,13 @@ def choose(
             raise SchedEnvError(
                 "generator must be a function from a NumPy generator to an instance"
             )
-        if others := [key for key in settings if not key.startswith("num_")]:
+        if others := [
+            k for k in settings if not k.startswith("num_") and k not in dynamics.only_for
+        ]:
             raise SchedEnvError(
                 f"beside your own generator, only sizes such as num_jobs count, not {others[0]}"
             )
     # Fewer machines can need more slots.
     counts = range(1, sizes["machines"] + 1)
     capacity = largest(with_slots(dynamics, sizes | {"machines": count}) for count in counts)
-    return capacity, functools.partial(Drawn, dynamics.name, generator or own)
+    return capacity, lambda layout: Drawn(generator or own)

@@ -39,7 +39,8 @@ def step_kernel(
     has_potential = with_features or dynamics.features is None
     fills_all = bool(features and features.fills_all)
     is_users = not hasattr(dynamics.transition, "sources")  # Ours are held to their tests.
-    names_jobs, can_pass = dynamics.slots is None, dynamics.can_pass
+    can_pass, has_queue = dynamics.can_pass, dynamics.queue_size is not None
+    names_jobs = dynamics.slots is None and not has_queue
     draw: Any = problem.draw or _nothing
     reset: Any = dynamics.reset or _nothing
     legal_actions, transition = dynamics.legal_actions, dynamics.transition
@@ -83,7 +84,7 @@ def step_kernel(
             running = episode.num_pending > 0
             to_come = float(potential(episode)) if running and reward_kind == SHAPED else 0.0
             if acts:
-                reward = _reward(episode, reward_kind, to_come)
+                reward = _reward(episode, reward_kind, to_come, has_queue)
             elif action in (DRAW, START):
                 episode.paid = to_come
                 episode.reward_unit = episode.reward_unit or to_come / episode.num_jobs or 1.0
@@ -134,12 +135,13 @@ def _lowest_legal(mask: np.ndarray) -> int:
 
 
 @inlined
-def _reward(episode: Episode, kind: int, to_come: float) -> float:
+def _reward(episode: Episode, kind: int, to_come: float, has_queue: bool) -> float:
     if kind == SPARSE and episode.num_pending > 0:
         return 0.0
     total = episode.objective + to_come
-    if kind == DENSE and episode.num_pending == 1:
-        # Less its last 13 bits, so that the final reward closes a float sum exactly.
+    if kind == DENSE and (episode.num_pending > 0 if has_queue else episode.num_pending == 1):
+        # Less its last 13 bits, so that the final reward closes a float sum exactly. Where jobs
+        # arrive unannounced that is done at every step, or the bits would tell which is the last.
         fraction, exponent = math.frexp(total)
         total = math.ldexp(np.floor(fraction * 2.0**40), exponent - 40)
     # `paid` is summed as a caller sums rewards, so rounding errors do not build up.

@@ -37,7 +37,8 @@ def check_problem(problem: str, episodes: int = 20, **settings: Any) -> None:
     for dynamics in problem_named(problem).environments:
         for options in _modes(dynamics):
             try:
-                _check_environment(f"sched/{dynamics.name}", episodes, options | settings)
+                given = options | settings | dict(dynamics.only_for)
+                _check_environment(f"sched/{dynamics.name}", episodes, given)
             except (SchedEnvError, AssertionError, IndexError) as error:
                 raise SchedEnvError(f"{dynamics.name} with {options}: {error}") from error
 

@@ -46,6 +46,7 @@ class SchedulingEnv(JsonSpec, gymnasium.Env[Observations, Any]):
     - `reward`: `"dense"`, `"sparse"` or `"shaped"`.
     - `prune_dominated`: narrow the mask by the papers' lemmas; an optimum stays reachable.
     - `on_illegal`: `"replace"` a masked action by the lowest legal one, or `"raise"`.
+    - `queue_size`: in `DynamicShop-v0`, how many waiting jobs the spaces hold.
     - `render_mode`: `"rgb_array"` or `"ansi"`.
     - Any other keyword is a setting of the problem's generator, such as `num_jobs`.
     """

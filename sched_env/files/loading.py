@@ -95,6 +95,9 @@ def instance_for(problem: Problem, given: Any, settings: dict[str, Any]) -> Any:
     is_path = isinstance(given, str | os.PathLike)
     shop = (field.name for field in dataclasses.fields(problem.instance))
     usable = {"index", "machines", "machine_columns", *OPTION_NAMES, *shop} if is_path else set()
+    if isinstance(given, Instance | Mapping) and set(settings) == {"objective"}:
+        values = given.to_dict() if isinstance(given, Instance) else dict(given)
+        return _with_settings(values, problem.name, settings)
     if others := [name for name in settings if name not in usable]:
         raise SchedEnvError(
             f"give either an instance or generator settings ({', '.join(others)}), not both"

@@ -214,9 +214,9 @@ def test_a_label_may_not_pass_to_another_method_decoder_or_checkpoint(tmp_path):
     assert [rows_found(folder, {"a": "spt", "b": load()}) for _ in range(2)] == [0, 4]
     assert_refused(folder, {"a": "random", "b": load()}, r"\(a stood for another method\)")
     assert_refused(folder, {"a": "spt", "b": load("agent-beam")}, r"\(b stood for another")
-    trained = checkpoint.load(path)
+    trained = checkpoint.read_checkpoint(path)
     trained.arrays["embed_bias"][0] += 1
-    checkpoint.save(trained, path / "agent.npz")
+    checkpoint.write_checkpoint(trained, path / "agent.npz")
     assert_refused(folder, {"a": "spt", "b": load()}, r"\(b has changed")
 
 

@@ -27,6 +27,14 @@ PROBLEM = Problem(
             features=features.FEATURES,
             potential=features.potential,
             schedule=FlowShop.schedule,
-        )
+        ),
+        Dynamics(
+            name="FlowShopMakespan-v0",
+            only_for={"objective": "makespan"},
+            progress=transition.PROGRESS,
+            legal_actions=transition.legal_actions,
+            transition=transition.makespan_transition,
+            schedule=FlowShop.schedule,
+        ),
     ],
 )

@@ -27,6 +27,8 @@ def score(instance: FlowShop, operations: Sequence[Operation]) -> float:
             rules.require_in_turn(instance, (route[machine] for route in routes))
         except SchedEnvError as error:
             raise SchedEnvError(f"{error}; all machines take the jobs in one order") from None
+    if instance.objective == "makespan":
+        return rules.exact(routes[-1][-1].end) / 1000
     return rules.weighted_completion(instance, (route[-1] for route in routes), instance.weights)
 
 

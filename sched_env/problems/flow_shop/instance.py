@@ -1,4 +1,4 @@
-"""Fm | prmu | Σ wC."""
+"""Fm | prmu | Σ wC, or Cmax."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,17 +11,22 @@ from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance, Ints
 from sched_env.core.schedule import Schedule
 
+OBJECTIVES = ("completion", "makespan")
+
 
 @dataclass(frozen=True, kw_only=True)
 class FlowShop(Instance):
-    """`processing_times` has a row a job and a column a machine."""
+    """`processing_times` has a row a job and a column a machine. The `objective` is the total
+    weighted `"completion"` time, or the `"makespan"`, in which weights play no part."""
 
     problem = "flow_shop"
 
     processing_times: Sequence[Sequence[float]]
     weights: Sequence[float] = fields.ALL_ONES
+    objective: str = "completion"
 
     def validate(self) -> None:
+        fields.choice("objective", self.objective, OBJECTIVES)
         given = fields.each("processing_times", self.processing_times, lambda _, row: row)
         width = len(_read_row("processing_times of job 0", given[0], None))
         require_few_operations(len(given), width)
@@ -40,6 +45,13 @@ class FlowShop(Instance):
     @property
     def num_operations(self) -> int:
         return self.num_jobs * self.num_machines
+
+    def to_dict(self) -> dict[str, Any]:
+        """The default objective is left out, since result folders know an instance by this form."""
+        values = super().to_dict()
+        if self.objective == "completion":
+            del values["objective"]
+        return values
 
     def schedule(self, order: Ints) -> Schedule:
         """The jobs in this order, each operation as early as it can be."""

@@ -12,9 +12,21 @@ legal_actions = allow_pending
 
 @inlined
 def transition(episode: Episode, job: int) -> None:
+    add_cost(episode, episode.weight[job] * _append(episode, job))
+
+
+@inlined
+def makespan_transition(episode: Episode, job: int) -> None:
+    makespan = episode.free_at[episode.num_machines - 1]
+    add_cost(episode, _append(episode, job) - makespan)
+
+
+@inlined
+def _append(episode: Episode, job: int) -> int:
+    """Returns when the job leaves the last machine."""
     start = end = episode.free_at[0]
     for machine in range(episode.num_machines):
         end = max(end, episode.free_at[machine]) + episode.processing_time[job, machine]
         episode.free_at[machine] = end
     place(episode, job, 0, start, end)
-    add_cost(episode, episode.weight[job] * end)
+    return end
