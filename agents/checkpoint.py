@@ -40,6 +40,12 @@ class Checkpoint(NamedTuple):
         return hashlib.sha256(weights).hexdigest()[:16]
 
 
+def agent_name(environment: str) -> str:
+    """That of its shipped weights and its hyperparameters, such as `flow_shop-makespan`."""
+    problem, dynamics = ENVIRONMENTS[environment]
+    return "-".join([problem.name, *dynamics.only_for.values()])
+
+
 def describe(batch: Batch) -> dict[str, Any]:
     """The part of a record that says which observations the weights are for."""
     return {

@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from agents import decoding
-from agents.checkpoint import SHIPPED, Checkpoint, read_checkpoint, require_same_inputs
+from agents.checkpoint import SHIPPED, Checkpoint, agent_name, read_checkpoint, require_same_inputs
 from agents.inputs import context_of
 from agents.scoring import Scorer
 from baselines.method import Method
-from baselines.random_play import MAX_ROLLOUT_JOBS
+from baselines.random_play import MAX_ROLLOUT_JOBS, batch_of
 from baselines.registry import METHODS
 from baselines.run import Run, Solution
 from sched_env import Instance, SchedEnvError
+from sched_env.core import fields
 from sched_env.core.errors import unknown
 from sched_env.core.registry import PROBLEMS, environment_named
 from sched_env.engine.batch import Batch
@@ -28,12 +29,18 @@ REVISION = 0
 """Raise it when a decoder or the shipped weights give other results."""
 
 
+def _decoders_of(environment: str) -> list[str]:
+    return ["agent"] if environment_named(environment)[1].queue_size else list(DECODERS)
+
+
 def _method(decoder: str, name: str, environment: str, **details: Any) -> Method:
     _, summary, max_jobs = DECODERS[decoder]
+    if decoder not in _decoders_of(environment):
+        raise SchedEnvError(f"{decoder} tries out futures, which {environment} hides: use agent")
     return Method(
         name,
         summary=summary,
-        max_jobs=max_jobs,
+        max_jobs=fields.MAX_JOBS if environment_named(environment)[1].queue_size else max_jobs,
         applies=lambda instance: decoder == "agent",
         problem=environment_named(environment)[0].name,
         environment=environment,
@@ -44,9 +51,9 @@ def _method(decoder: str, name: str, environment: str, **details: Any) -> Method
 
 def _decode(decoder: str, trained: Checkpoint, instance: Instance, run: Run) -> Solution:
     is_shaped = decoder == "agent-beam" and environment_named(trained.environment)[1].potential
-    batch = Batch(
+    batch = batch_of(
+        instance,
         trained.environment,
-        instance=instance,
         observation=trained.observation,
         reward="shaped" if is_shaped else "sparse",
     )
@@ -91,23 +98,30 @@ def from_sb3(model: Any, env: str | None = None, **env_options: Any) -> Method:
 
 
 @functools.cache
-def _shipped(problem: str) -> Checkpoint:
-    return read_checkpoint(SHIPPED / f"{problem}.npz")
+def _shipped(environment: str) -> Checkpoint:
+    return read_checkpoint(SHIPPED / f"{agent_name(environment)}.npz")
 
 
 def _shipped_method(decoder: str, problem: str) -> Method:
     """Its weights are read on first use."""
+    first = PROBLEMS[problem].environments[0].name
+
+    def solve(instance: Instance, run: Run) -> Solution:
+        environment = PROBLEMS[problem].environment_for(vars(instance)).name
+        return _decode(decoder, _shipped(environment), instance, run)
+
     return _method(
         decoder,
         decoder,
-        PROBLEMS[problem].environments[0].name,
-        solve=lambda instance, run: _decode(decoder, _shipped(problem), instance, run),
-        fingerprint=lambda: _shipped(problem).digest(),
-        prepare=lambda: _shipped(problem),
+        first,
+        solve=solve,
+        fingerprint=lambda: _shipped(first).digest(),
+        prepare=lambda: _shipped(first),
     )
 
 
 def register() -> None:
-    for problem in PROBLEMS:
-        if (SHIPPED / f"{problem}.npz").exists():
-            METHODS[problem] |= {name: _shipped_method(name, problem) for name in DECODERS}
+    for name, problem in PROBLEMS.items():
+        if (SHIPPED / f"{name}.npz").exists():
+            decoders = _decoders_of(problem.environments[0].name)
+            METHODS[name] |= {decoder: _shipped_method(decoder, name) for decoder in decoders}

@@ -3,8 +3,10 @@
 from collections.abc import Collection
 
 from baselines import (
+    dynamic_shop,
     flow_shop,
     group_deterioration,
+    parallel_shop,
     parallel_tardiness,
     periodic_maintenance,
     unavailability,
@@ -23,6 +25,8 @@ FAMILIES: dict[str, Family] = {
         flow_shop,
         parallel_tardiness,
         group_deterioration,
+        parallel_shop,
+        dynamic_shop,
     )
 }
 

@@ -28,6 +28,7 @@ class Replay:
         jobs = list(dict.fromkeys(op.job for op in schedule.operations))
         self._instance = schedule.instance
         self._jobs = np.array(jobs)
+        self._turns = self._jobs.argsort()
         self._machines = np.array([self._operations[job].machine for job in jobs])
         starts = [self._operations[job].start for job in jobs]
         self._starts = np.rint(np.array(starts, float) * batch.episodes["scale"][0])
@@ -38,6 +39,8 @@ class Replay:
         if dynamics.slot_of:
             slot = dynamics.slot_of(self._instance, self._operations[int(episode["next_job"])])
             return slot if slot < len(mask) and mask[slot] else int(mask.argmax())
+        if dynamics.queue_size:
+            return self._place_in_queue()
         legal = mask[self._jobs] != 0
         if dynamics.can_pass:
             if (due := self._due_now(legal)).any():
@@ -46,11 +49,23 @@ class Replay:
                 return len(mask) - 1
         return int(self._jobs[legal.argmax()])
 
+    def _place_in_queue(self) -> int:
+        """The asking machine's next job if that is due, or else wait as long as is legal."""
+        episode = self._batch.episodes[0]
+        mask = episode["mask"]
+        places = np.flatnonzero(mask[:-1])
+        turns = self._turns[episode["queue_job"][places]]
+        due = (self._machines[turns] == episode["asking"]) & (self._starts[turns] <= episode["now"])
+        if due.any():
+            return int(places[due][turns[due].argmin()])
+        return len(mask) - 1 if mask[-1] else int(places[turns.argmin()])
+
     def _due_now(self, legal: np.ndarray) -> np.ndarray:
         """Of the legal jobs, those that would run where and when the schedule has them."""
         episode = self._batch.episodes[0]
-        if self._instance.problem in FAMILIES:
+        if family := FAMILIES.get(self._instance.problem):
             machines, starts = episode["asking"], episode["free_at"][episode["asking"]]
+            starts = starts if family.starts_at_once else self._starts
         else:  # Of a user's problem we know only what trying tells.
             trials = self._batch.take(np.zeros(len(legal), int))
             trials.step(self._jobs.copy())

@@ -80,17 +80,27 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _plan(options: argparse.Namespace) -> Any:
+    from agents.checkpoint import agent_name
     from agents.training.plan import Plan, hyperparameters, usual_algorithm
     from sched_env import SchedEnvError
     from sched_env.core.errors import unknown
     from sched_env.core.registry import ENVIRONMENTS, problem_named
+    from sched_env.engine.sources import environment_to_play
     from sched_env.files.loading import load_all
 
     if options.env is None:
         environment = problem_named(options.problem).environments[0].name
     elif (environment := options.env.rpartition("/")[2]) not in ENVIRONMENTS:
         raise unknown("environment", environment, ENVIRONMENTS)
-    problem = ENVIRONMENTS[environment][0].name
+    problem, settings = ENVIRONMENTS[environment][0].name, generator_settings(options)
+    if file_settings(options) and not options.files:
+        if set(file_settings(options)) != {"objective"}:
+            raise SchedEnvError("shop flags describe --files; for generated instances use --set")
+        settings["objective"] = options.objective
+    instances = load_all(options.files, problem, **file_settings(options)) if options.files else ()
+    dynamics = environment_to_play(environment, instances or None, settings)
+    environment, agent = dynamics.name, agent_name(dynamics.name)
+    settings = dict(item for item in settings.items() if item not in dynamics.only_for.items())
     observation = options.observation or (
         "features" if ENVIRONMENTS[environment][1].features else "raw"
     )
@@ -100,17 +110,14 @@ def _plan(options: argparse.Namespace) -> Any:
         )
     except (OSError, ValueError) as error:
         raise SchedEnvError(f"cannot read {options.config}: {error}") from None
-    if settings := generator_settings(options):
+    if settings:
         if options.files:
             raise SchedEnvError("give either --files or generator settings, not both")
         overrides["mix"] = [settings]
-    algorithm = options.algorithm or usual_algorithm(problem)
+    algorithm = options.algorithm or usual_algorithm(agent)
     hyper = hyperparameters(
-        problem, algorithm, overrides | dict(options.hyper), observation == "raw"
+        problem, algorithm, overrides | dict(options.hyper), observation == "raw", agent
     )
-    if file_settings(options) and not options.files:
-        raise SchedEnvError("shop flags describe --files; for generated instances use --set")
-    instances = load_all(options.files, problem, **file_settings(options)) if options.files else ()
     return Plan(environment, algorithm, options.seed, hyper, tuple(instances), observation)
 
 

@@ -69,8 +69,9 @@ class ImitateThenImprove(Learner):
         numbers = sum(i.num_jobs for i in instances) * 12 * batch.num_actions
         random, share = self._plan.random(0), most_numbers / numbers
         for instance in instances:
+            hyper = self._plan.hyper
             result = solve_in_passing(
-                instance, "search", iterations=self._plan.hyper["teacher_iterations"]
+                instance, hyper.get("teacher", "search"), iterations=hyper["teacher_iterations"]
             )
             observations, teacher = batch.reset(), Replay(batch, result.schedule)
             while batch.running[0]:

@@ -91,8 +91,11 @@ class Plan:
         return self._drawn(first, max(count // len(self.hyper["mix"]), 1))
 
     def _drawn(self, first: int, count: int) -> list[Sequence[Instance]]:
+        draw = functools.partial(
+            generate, self.problem, **ENVIRONMENTS[self.environment][1].only_for
+        )
         return [
-            [generate(self.problem, first + place * count + k, **settings) for k in range(count)]
+            [draw(seed=first + place * count + k, **settings) for k in range(count)]
             for place, settings in enumerate(self.hyper["mix"])
         ]
 
@@ -109,28 +112,36 @@ class Plan:
         }
 
 
-def _tables() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name("hyperparameters.toml").read_text())
+def _table(name: str) -> dict[str, Any]:
+    path = Path(__file__).with_name("hyperparameters") / f"{name}.toml"
+    return tomllib.loads(path.read_text()) if path.exists() else {}
 
 
-def usual_algorithm(problem: str) -> str:
-    return _tables()["algorithm"].get(problem, ALGORITHMS[0])
+def usual_algorithm(agent: str) -> str:
+    return _table(agent).get("algorithm", ALGORITHMS[0])
 
 
 def hyperparameters(
-    problem: str, algorithm: str, overrides: Mapping[str, Any], is_raw: bool = False
+    problem: str,
+    algorithm: str,
+    overrides: Mapping[str, Any],
+    is_raw: bool = False,
+    agent: str | None = None,
 ) -> dict[str, Any]:
-    tables = _tables()
-    values = {"baseline": family_of(problem).baseline} | tables["default"] | tables.get(problem, {})
+    """`agent` is its name, where that is not its problem's: see `agent_name`."""
+    tables, own = _table("default"), _table(agent or problem)
+    own.pop("algorithm", None)
+    own_ppo, own_raw = own.pop("ppo", {}), own.pop("raw", {})
+    values = {"baseline": family_of(problem).baseline} | tables["default"] | own
     if fields.choice("algorithm", algorithm, ALGORITHMS) == "ppo":
         shared = ("validations", "validation_instances", "baseline")
-        values = (
-            {name: values[name] for name in shared} | {"mix": values["mix"][:1]} | tables["ppo"]
-        )
+        values = {name: values[name] for name in shared} | {"mix": values["mix"][:1]}
+        values |= tables["ppo"] | own_ppo
     else:
         values = {name: values[name] for name in values if name not in _NOT_FOR[algorithm]}
     if is_raw:  # Raw numbers have another scale, and even other columns, in each setting.
         values |= {"mix": values["mix"][:1]} | tables["raw"]
+        values |= {name: value for name, value in own_raw.items() if name in values}
     for name, value in overrides.items():
         if name not in values:
             raise unknown(f"{algorithm} hyperparameter", name, values)

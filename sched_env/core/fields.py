@@ -164,7 +164,7 @@ def tick_scale(times: Iterable[float]) -> int:
     return next(scale for scale in (1, 10, 100, 1000) if thousandths * scale % 1000 == 0)
 
 
-def require_no_overflow(field: str, spans: Sequence[float], scale: int, start: float = 0) -> None:
+def require_no_overflow(field: str, spans: Any, scale: int, start: float = 0) -> None:
     """Refuse times that kernels could not add up, if job j can lengthen a schedule by spans[j]."""
     limit = min(MAX_TICKS, MAX_TICK_SUM // len(spans)) / scale
     ends = start + np.cumsum(np.asarray(spans, dtype=float))

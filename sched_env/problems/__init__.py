@@ -1,8 +1,10 @@
 """The built-in problems, a folder each."""
 
 from sched_env.problems import (
+    dynamic_shop,
     flow_shop,
     group_deterioration,
+    parallel_shop,
     parallel_tardiness,
     periodic_maintenance,
     unavailability,
@@ -14,4 +16,6 @@ BUILT_IN = (
     flow_shop.PROBLEM,
     parallel_tardiness.PROBLEM,
     group_deterioration.PROBLEM,
+    parallel_shop.PROBLEM,
+    dynamic_shop.PROBLEM,
 )

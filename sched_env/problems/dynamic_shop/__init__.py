@@ -1,0 +1,28 @@
+"""The parallel shop with its future hidden: arrivals, actual times and breakdowns."""
+
+from sched_env.core.problem import Dynamics, Problem
+from sched_env.problems.dynamic_shop import data, generator, progress, transition
+from sched_env.problems.dynamic_shop.instance import DynamicShop
+from sched_env.problems.parallel_shop.checker import score
+
+PROBLEM = Problem(
+    instance=DynamicShop,
+    generator=generator.DynamicShopGenerator,
+    draw=generator.draw,
+    checker=lambda scenario, operations: score(scenario.revealed, operations),
+    data=data.DATA,
+    to_data=data.to_data,
+    from_data=data.from_data,
+    environments=[
+        Dynamics(
+            name="DynamicShop-v0",
+            progress=progress.PROGRESS,
+            hidden=progress.HIDDEN,
+            queue_size=progress.QUEUE_SIZE,
+            reset=transition.reset,
+            legal_actions=transition.legal_actions,
+            transition=transition.transition,
+            can_pass=True,
+        )
+    ],
+)

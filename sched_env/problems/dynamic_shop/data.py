@@ -1,0 +1,54 @@
+"""A scenario's way into and out of an episode."""
+
+from typing import Any
+
+import numpy as np
+
+from sched_env.problems.dynamic_shop.instance import DynamicShop
+from sched_env.problems.parallel_shop import ticks
+from sched_env.problems.parallel_shop.data import (
+    SHOP_DATA,
+    listed_times,
+    shop_data,
+    shop_fields,
+    window_data,
+    windows_of,
+)
+
+DATA = SHOP_DATA | {
+    "arrival_order": "int[jobs]",
+    "actual_time": "time[jobs]",
+    "actual_time_on": "time[jobs, machines]",
+    "breakdown_count": "int[machines]",
+    "breakdown_from": "time[machines, breakdowns]",
+    "breakdown_to": "time[machines, breakdowns]",
+}
+
+
+def to_data(scenario: DynamicShop) -> dict[str, Any]:
+    data, actual = shop_data(scenario), scenario.actual_times or scenario.processing_times
+    order = np.argsort(data["release_date"], kind="stable")
+    if scenario.families is None and scenario.setup_times:
+        # A job's place in the list could tell of jobs to come, so its family is its turn to arrive.
+        data["family"] = order.argsort()
+        data["setup_time"] = np.array(scenario.setup_times)[np.ix_(order, order)]
+    breakdowns = [
+        [w for w in each if w[0] < w[1]] for each in ticks.merged(scenario, scenario.breakdowns)
+    ]
+    listed = ticks.listed_times(scenario, actual)
+    return data | {
+        "arrival_order": order,
+        "actual_time": np.where(listed > 0, listed, np.inf).min(axis=1) / scenario.scale,
+        "actual_time_on": ticks.times_on(scenario, actual) / scenario.scale,
+        **window_data("breakdown", breakdowns, scenario.scale),
+    }
+
+
+def from_data(**data: Any) -> DynamicShop:
+    values = shop_fields(data)
+    actual = listed_times(data["actual_time"], data["actual_time_on"], data)
+    if actual != values["processing_times"]:
+        values["actual_times"] = actual
+    if any(data["breakdown_count"]):
+        values["breakdowns"] = windows_of("breakdown", data)
+    return DynamicShop(**values)

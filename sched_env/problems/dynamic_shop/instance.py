@@ -1,0 +1,62 @@
+"""One scenario of a shop in which jobs arrive, times are estimates and machines break."""
+
+import dataclasses
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sched_env.core.errors import SchedEnvError
+from sched_env.problems.parallel_shop import ticks
+from sched_env.problems.parallel_shop.conversion import to_parallel_shop
+from sched_env.problems.parallel_shop.instance import ParallelShop, Shop, Windows
+from sched_env.problems.parallel_shop.reading import Times
+
+
+@dataclass(frozen=True, kw_only=True)
+class DynamicShop(Shop):
+    """`processing_times` are the estimates. Work always pauses over a stop or a breakdown."""
+
+    problem = "dynamic_shop"
+
+    actual_times: Sequence[Any] | None = None
+    breakdowns: Windows | None = None
+
+    def validate(self) -> None:
+        super().validate()
+        times = Times(self.time_unit)
+        self._read("actual_times", times.job_times, self.machines, self.num_jobs)
+        self._read("breakdowns", times.windows, self.machines)
+        self._require_a_schedule(ticks.times_on(self, self.processing_times))
+        if self.actual_times is not None:
+            self._require_the_shape_of_the_estimates()
+            self._require_a_schedule(ticks.times_on(self, self.actual_times), "actual_times")
+
+    def _require_the_shape_of_the_estimates(self) -> None:
+        given: Any = self.actual_times
+        if isinstance(given[0], tuple) != isinstance(self.processing_times[0], tuple):
+            raise SchedEnvError("actual_times must be shaped as processing_times are")
+        actual, estimates = (
+            ticks.listed_times(self, t) > 0 for t in (given, self.processing_times)
+        )
+        for job, machine in np.argwhere(actual != estimates):
+            raise SchedEnvError(
+                f"actual_times of job {job} of machine {machine} must be null exactly where "
+                "processing_times is"
+            )
+
+    @functools.cached_property
+    def revealed(self) -> ParallelShop:
+        """With the actual times for the estimates, and the breakdowns as stops."""
+        values = {f.name: getattr(self, f.name) for f in dataclasses.fields(Shop) if f.init}
+        values["processing_times"] = self.actual_times or self.processing_times
+        if self.breakdowns:
+            field = "extra_stops" if self.cycle else "stops"
+            planned = values[field] or [()] * self.machines
+            values[field] = [(*a, *b) for a, b in zip(planned, self.breakdowns, strict=True)]
+        return ParallelShop(**values, resumable=True)
+
+
+to_parallel_shop.register(DynamicShop, lambda scenario: scenario.revealed)

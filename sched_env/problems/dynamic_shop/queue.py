@@ -1,0 +1,55 @@
+"""The queue: the waiting jobs that a policy sees, in the order of their arrival.
+
+Jobs beyond its size wait outside, and come in by that order as places fall free.
+"""
+
+from sched_env.core.problem import Episode
+from sched_env.engine.jit import inlined
+from sched_env.problems.parallel_shop.timing import setup_before
+
+
+@inlined
+def admit(episode: Episode) -> None:
+    while episode.num_beyond > 0 and episode.queue_length < len(episode.queue_job):
+        job = episode.arrival_order[episode.num_arrived - episode.num_beyond]
+        _show(episode, episode.queue_length, job)
+        episode.queue_length += 1
+        episode.num_beyond -= 1
+
+
+@inlined
+def remove(episode: Episode, place: int) -> None:
+    """The later jobs move up. Their setups are worked out anew, and so are the earlier ones'."""
+    last = episode.queue_length = episode.queue_length - 1
+    for each in range(last):
+        _show(episode, each, episode.queue_job[each + (each >= place)])
+    episode.queue_processing_time[last] = episode.queue_weight[last] = 0
+    episode.queue_release_date[last] = episode.queue_due_date[last] = 0
+    episode.queue_family[last] = episode.queue_job[last] = 0
+    for machine in range(episode.num_machines):
+        episode.queue_time_on[last, machine] = episode.queue_setup_on[last, machine] = 0
+
+
+@inlined
+def _show(episode: Episode, place: int, job: int) -> None:
+    episode.queue_job[place] = job
+    episode.queue_processing_time[place] = episode.processing_time[job]
+    episode.queue_weight[place] = episode.weight[job]
+    episode.queue_release_date[place] = episode.release_date[job]
+    episode.queue_due_date[place] = episode.due_date[job]
+    episode.queue_family[place] = episode.family[job]
+    for machine in range(episode.num_machines):
+        episode.queue_time_on[place, machine] = episode.time_on[job, machine]
+        episode.queue_setup_on[place, machine] = setup_before(
+            episode, job, episode.set_up_for[machine]
+        )
+
+
+@inlined
+def mean_estimate(episode: Episode, machine: int) -> int:
+    """Of the waiting jobs that the machine can take, or 0 if there is none."""
+    total = count = 0
+    for place in range(episode.queue_length):
+        total += episode.queue_time_on[place, machine]
+        count += episode.queue_time_on[place, machine] > 0
+    return total // max(count, 1)

@@ -1,0 +1,25 @@
+"""Parallel machines as shops have them: release dates, weights, setups, speeds and calendars."""
+
+from sched_env.core.problem import Dynamics, Problem
+from sched_env.problems.parallel_shop import checker, data, generator, transition
+from sched_env.problems.parallel_shop.instance import ParallelShop
+
+PROBLEM = Problem(
+    instance=ParallelShop,
+    generator=generator.ParallelShopGenerator,
+    draw=generator.draw,
+    checker=checker.score,
+    data=data.DATA,
+    to_data=data.to_data,
+    from_data=data.from_data,
+    environments=[
+        Dynamics(
+            name="ParallelShop-v0",
+            progress=transition.PROGRESS,
+            reset=transition.reset,
+            legal_actions=transition.legal_actions,
+            transition=transition.transition,
+            can_pass=True,
+        )
+    ],
+)

@@ -1,0 +1,149 @@
+"""The rules of a parallel shop's schedule."""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from sched_env.core import rules
+from sched_env.core.schedule import Operation
+from sched_env.problems.parallel_shop.instance import ParallelShop
+from sched_env.problems.parallel_shop.uptime import Uptime
+
+
+class Run(NamedTuple):
+    """An operation in ticks, with the setup that its place gives it."""
+
+    operation: Operation
+    start: int
+    end: int
+    setup: int
+
+
+def score(instance: ParallelShop, operations: Sequence[Operation]) -> float:
+    rules.require_each_job_once(instance, operations)
+    runs, machines = list(runs_of(instance, operations)), dict[int, _Machine]()
+    for run in runs:
+        number = run.operation.machine
+        if number not in machines:
+            machines[number] = _Machine(instance, number)
+        machines[number].require_feasible(run)
+
+    cost, scale = instance.coefficients, instance.scale
+    parts = [_job_cost(instance, cost, run) for run in runs]
+    parts += [cost["setup"] * run.setup for run in runs] + [cost["machines"] * scale] * len(
+        machines
+    )
+    return math.fsum(parts) / scale + cost["makespan"] * (max(run.end for run in runs) / scale)
+
+
+def runs_of(instance: Any, operations: Sequence[Operation]) -> Iterator[Run]:
+    """By machine, and then by start. The schedule may be partial."""
+    families, last = instance.families or range(instance.num_jobs), None
+    for operation in sorted(operations, key=lambda each: (each.machine, each.start)):
+        family = families[operation.job]
+        if last and last.machine == operation.machine:
+            setup = instance.setup_times and instance.setup_times[families[last.job]][family]
+        else:
+            setup = instance.first_setup_times and instance.first_setup_times[family]
+        times = (operation.start, operation.end, setup or 0)
+        yield Run(operation, *(_ticks(instance, time) for time in times))
+        last = operation
+
+
+def uptime_of(instance: ParallelShop, machine: int) -> Uptime:
+    def windows(field: Any) -> list[tuple[int, int]]:
+        listed = field[machine] if field else ()
+        return [(_ticks(instance, start), _ticks(instance, end)) for start, end in listed]
+
+    stops, extra = windows(instance.stops), windows(instance.extra_stops)
+    if instance.cycle:
+        return Uptime(_ticks(instance, instance.cycle), stops, extra)
+    return Uptime(0, [], stops + extra)
+
+
+def _ticks(instance: Any, time: float) -> int:
+    return round(time * instance.scale) if time < 1e200 else int(time) * instance.scale
+
+
+def _job_cost(instance: ParallelShop, cost: dict[str, float], run: Run) -> float:
+    job, end = run.operation.job, run.end
+    release = _ticks(instance, instance.release_dates[job]) if instance.release_dates else 0
+    tardiness = max(end - _ticks(instance, instance.due_dates[job]), 0) if instance.due_dates else 0
+    of_time = cost["completion"] * end + cost["flow"] * (end - release)
+    of_due = cost["tardiness"] * tardiness + cost["late_jobs"] * instance.scale * (tardiness > 0)
+    return (instance.weights[job] if instance.weights else 1) * (of_time + of_due)
+
+
+class _Machine:
+    """Is shown its runs in the order of their starts."""
+
+    def __init__(self, instance: ParallelShop, number: int) -> None:
+        self._instance, self._number = instance, number
+        self._uptime = uptime_of(instance, number)
+        self._stretch = self._uptime.longest_stretch()
+        self._speed = Fraction(str(instance.speeds[number] if instance.speeds else 1))
+        self._last: Run | None = None
+        self._longest_setups: dict[int, int] = {}
+
+    def require_feasible(self, run: Run) -> None:
+        if fault := self._fault_of_order(run) or self._fault_of_length(run):
+            raise rules.broken(self._instance, run.operation, fault)
+        self._last = run
+
+    def _fault_of_order(self, run: Run) -> str | None:
+        instance, (job, _, start, end) = self._instance, run.operation
+        if run.end > 2**62:
+            return "ends later than any time that a schedule can hold"
+        for time, ticks in ((start, run.start), (end, run.end)):
+            if not instance.time_unit and not math.isclose(time, ticks / 1000, rel_tol=1e-14):
+                return "has a time with more than three decimals"
+        if instance.release_dates and run.start < _ticks(instance, instance.release_dates[job]):
+            return f"starts before its release date, {instance.release_dates[job]}"
+        if self._last and run.start < self._last.end:
+            other = self._last.operation
+            return f"starts before job {instance.job_name(other.job)} ends there at {other.end}"
+        return None
+
+    def _fault_of_length(self, run: Run) -> str | None:
+        instance, uptime, scale = self._instance, self._uptime, self._instance.scale
+        time = self._processing_time(run.operation.job)
+        if time is None:
+            return "is on a machine that cannot take it"
+        worked = run.end - run.start
+        if uptime.has_stops and instance.resumable:
+            if not uptime.between(run.start, run.start + 1):
+                return "starts while its machine is stopped"
+            if worked and not uptime.between(run.end - 1, run.end):
+                return "ends while its machine is stopped"
+            worked = uptime.between(run.start, run.end)
+        elif uptime.has_stops:
+            if stop := uptime.stop_met(run.start, run.end):
+                return f"runs into the stop from {stop[0] / scale:.15g} to {stop[1] / scale:.15g}"
+            if instance.cycle and time + self._longest_setup(run.operation.job) > self._stretch:
+                return "is on a machine where it fits between no two stops with its longest setup"
+        if worked != run.setup + time:
+            setup = f" and its setup, {run.setup / scale:.15g}" * (run.setup > 0)
+            return (
+                f"must last its processing time, {time / scale:.15g}{setup}, "
+                f"but is worked on for {worked / scale:.15g}"
+            )
+        return None
+
+    def _processing_time(self, job: int) -> int | None:
+        listed = self._instance.processing_times[job]
+        listed = listed[self._number] if isinstance(listed, tuple) else listed
+        if listed is None or self._speed == 1:
+            return listed and _ticks(self._instance, listed)
+        step = 1000 if self._instance.time_unit else 1  # A second, or a thousandth.
+        over = _ticks(self._instance, listed) * self._speed.denominator
+        return -(-over // (self._speed.numerator * step)) * step
+
+    def _longest_setup(self, job: int) -> int:
+        instance = self._instance
+        family = instance.families[job] if instance.families else job
+        if family not in self._longest_setups:
+            rows = [*(instance.setup_times or ()), *filter(None, [instance.first_setup_times])]
+            longest = max((row[family] for row in rows), default=0)
+            self._longest_setups[family] = _ticks(instance, longest)
+        return self._longest_setups[family]

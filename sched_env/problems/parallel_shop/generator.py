@@ -1,0 +1,46 @@
+"""Random parallel shops. By default, each instance has its own mix of the options."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sched_env.core import fields
+from sched_env.core.problem import Episode
+from sched_env.engine.jit import inlined
+from sched_env.engine.rng import between
+from sched_env.problems.parallel_shop.drawing import UNIT, capacity, draw_shop, option, setting
+from sched_env.problems.parallel_shop.settings import ShopGenerator
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParallelShopGenerator(ShopGenerator):
+    """Dates follow P, the total work over the machines' total speed."""
+
+    release_range: float | None = None
+    """Release dates are uniform from 0 to this share of P."""
+    tardiness_factor: float | None = None
+    due_date_range: float | None = None
+    """With these τ and R, a due date is uniform in P · (1 − τ ± R/2), or else the release date."""
+    resumable: bool | None = None
+
+    def _validate(self) -> None:
+        super()._validate()
+        self._optional("release_range", fields.real, 0, 10)
+        self._optional("tardiness_factor", fields.real, 0, 1)
+        self._optional("due_date_range", fields.real, 0, 2)
+        self._optional("resumable", fields.flag)
+
+
+@inlined
+def draw(episode: Episode, settings: Any) -> None:
+    draw_shop(episode, settings)
+    stream, work = episode.stream, 0.0
+    episode.resumable = setting(stream, settings.resumable, 0, 2) >= 1
+    for job in range(episode.num_jobs):
+        work += episode.processing_time[job] + episode.first_setup_time[job] / 2
+    horizon = work / capacity(episode) / UNIT
+    last_release = horizon * option(stream, settings.release_range, 0, 0.2, 1)
+    middle = horizon * (1 - setting(stream, settings.tardiness_factor, 0.2, 0.9))
+    reach = horizon * setting(stream, settings.due_date_range, 0.2, 1) / 2
+    for job in range(episode.num_jobs):
+        release = episode.release_date[job] = between(stream, 0, last_release) * UNIT
+        episode.due_date[job] = max(between(stream, middle - reach, middle + reach) * UNIT, release)

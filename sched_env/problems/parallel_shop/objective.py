@@ -1,0 +1,56 @@
+"""The objective of a shop: one term, or non-negative coefficients on several."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sched_env.core import fields
+from sched_env.core.errors import SchedEnvError, unknown
+
+TERMS = ("completion", "flow", "tardiness", "late_jobs", "makespan", "setup", "machines")
+NEED_DUE_DATES = ("tardiness", "late_jobs")
+
+
+class Coefficients(dict[str, float]):
+    """A dict that can be hashed, as the rest of an instance can."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+def validated(objective: Any) -> str | Coefficients:
+    """Text such as `tardiness=1,setup=0.5` stands for a dict."""
+    if isinstance(objective, str) and "=" in objective:
+        objective = _parsed(objective)
+    if not isinstance(objective, str | Mapping):
+        raise SchedEnvError(
+            f"objective must be one of {', '.join(TERMS)}, or a dict of coefficients on them"
+        )
+    for term in [objective] if isinstance(objective, str) else objective:
+        if term not in TERMS:
+            raise unknown("objective", term, TERMS)
+    if isinstance(objective, str):
+        return objective
+    read = {t: fields.real(f"objective {t}", c, 0, fields.MAX_WEIGHT) for t, c in objective.items()}
+    if not any(read.values()):
+        raise SchedEnvError("objective needs a positive coefficient on some term")
+    return Coefficients(read)
+
+
+def coefficients(objective: str | Mapping[str, float]) -> dict[str, float]:
+    """Of every term."""
+    return dict.fromkeys(TERMS, 0.0) | dict(
+        {objective: 1} if isinstance(objective, str) else objective
+    )
+
+
+def _parsed(text: str) -> dict[str, float]:
+    found = {}
+    for part in text.split(","):
+        term, equals, number = (word.strip() for word in part.partition("="))
+        if term in found:
+            raise SchedEnvError(f"objective names {term} twice")
+        try:
+            found[term] = float(number) if equals else 1
+        except ValueError:
+            raise SchedEnvError(f"objective {term} must be a number, not {number!r}") from None
+    return found

@@ -1,0 +1,116 @@
+"""The shop's rules of time, for both shops and their solvers. All times are ticks.
+
+`shop` is an episode, or anything else with the fields of `data.SHOP_DATA`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from sched_env.engine.jit import inlined
+from sched_env.engine.parallel import NEVER
+
+NO_FAMILY = -1
+"""What a machine is set up for before its first job."""
+
+
+@inlined
+def setup_before(shop: Any, job: int, family: int) -> int:
+    """On a machine that is set up for `family`."""
+    if family == NO_FAMILY:
+        return shop.first_setup_time[job]
+    return shop.setup_time[family, shop.family[job]]
+
+
+@inlined
+def job_cost(shop: Any, job: int, end: int) -> float:
+    """The terms of the objective that follow from when the job ends, in the unit of `add_cost`."""
+    tardiness = max(end - shop.due_date[job], 0)
+    cost = shop.completion_cost * end + shop.flow_cost * (end - shop.release_date[job])
+    cost += shop.tardiness_cost * tardiness + shop.late_jobs_cost * shop.scale * (tardiness > 0)
+    return shop.weight[job] * cost
+
+
+@inlined
+def has_stops(shop: Any, machine: int) -> bool:
+    return shop.repeating_count[machine] + shop.single_count[machine] > 0
+
+
+@inlined
+def earliest_run(shop: Any, machine: int, ready: int, length: int) -> tuple[int, int]:
+    """The start and the end of `length` of work that starts as early as it can from `ready`."""
+    if not has_stops(shop, machine):
+        return ready, ready + length
+    start = first_fit(shop, machine, ready, 1 if shop.resumable else length)
+    return start, work(shop, machine, start, length, NEVER)[0] if shop.resumable else start + length
+
+
+@inlined
+def first_fit(shop: Any, machine: int, time: int, length: int) -> int:
+    """The first time from `time` at which the machine can work for `length` with no stop."""
+    while True:
+        stop_from, stop_to = next_stop(shop, machine, time)
+        if time + length <= stop_from:
+            return time
+        time = stop_to
+
+
+@inlined
+def work(shop: Any, machine: int, time: int, length: int, until: int) -> tuple[int, int]:
+    """Work from `time`, pausing over stops, until `length` is done or the clock shows `until`.
+
+    Returns the time then, and the work that is left.
+    """
+    while True:
+        stop_from, stop_to = next_stop(shop, machine, time)
+        room = max(min(stop_from, until) - time, 0)
+        if length <= room:
+            return time + length, 0
+        if until <= stop_to:
+            return until, length - room
+        time, length = stop_to, length - room
+        if shop.repeating_count[machine]:  # Whole cycles are passed at once, however many.
+            uptime = _uptime_of_a_cycle(shop, machine)
+            clear = min(until, _next_single_stop(shop, machine, time)[0]) - time
+            cycles = min((length - 1) // uptime, max(clear, 0) // shop.cycle)
+            time, length = time + cycles * shop.cycle, length - cycles * uptime
+
+
+@inlined
+def next_stop(shop: Any, machine: int, time: int) -> tuple[int, int]:
+    """Of the machine's stops that end after `time`, the one that starts first."""
+    single = _next_single_stop(shop, machine, time)
+    count = shop.repeating_count[machine]
+    if count == 0:
+        return single
+    offset = time // shop.cycle * shop.cycle
+    stop = _first_above(shop.repeating_to[machine], count, time - offset)
+    if stop == count:
+        stop, offset = 0, offset + shop.cycle
+    start, end = shop.repeating_from[machine, stop], shop.repeating_to[machine, stop]
+    return (offset + start, offset + end) if offset + start < single[0] else single
+
+
+@inlined
+def _next_single_stop(shop: Any, machine: int, time: int) -> tuple[int, int]:
+    stop = _first_above(shop.single_to[machine], shop.single_count[machine], time)
+    if stop == shop.single_count[machine]:
+        return NEVER, NEVER
+    return shop.single_from[machine, stop], shop.single_to[machine, stop]
+
+
+@inlined
+def _uptime_of_a_cycle(shop: Any, machine: int) -> int:
+    uptime = shop.cycle
+    for stop in range(shop.repeating_count[machine]):
+        uptime -= shop.repeating_to[machine, stop] - shop.repeating_from[machine, stop]
+    return uptime
+
+
+@inlined
+def _first_above(rising: np.ndarray, count: int, value: int) -> int:
+    low, high = 0, count
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if rising[middle] > value else (middle + 1, high)
+    return low

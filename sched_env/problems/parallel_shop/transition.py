@@ -1,0 +1,85 @@
+"""The rules of ParallelShop-v0: the machine that is free first gets a job, or retires."""
+
+import numpy as np
+
+from sched_env.core.problem import Episode
+from sched_env.engine.jit import inlined
+from sched_env.engine.parallel import PARALLEL_PROGRESS, first_free, retire, start_machines
+from sched_env.engine.placing import PASS, add_cost, place
+from sched_env.problems.parallel_shop.timing import NO_FAMILY, earliest_run, job_cost, setup_before
+
+PROGRESS = PARALLEL_PROGRESS | {
+    "set_up_for": "int[machines]",
+    "makespan": "time",
+    "machines_left": "int[jobs]",  # The working machines that can take it, while it is pending.
+    "jobs_left": "int[machines]",  # The pending jobs that it can take, while it is working.
+}
+
+
+@inlined
+def reset(episode: Episode) -> None:
+    start_machines(episode)
+    for machine in range(episode.num_machines):
+        episode.set_up_for[machine] = NO_FAMILY
+        for job in range(episode.num_jobs):
+            can_take = episode.time_on[job, machine] > 0
+            episode.machines_left[job] += can_take
+            episode.jobs_left[machine] += can_take
+    _find_asking(episode)
+
+
+@inlined
+def legal_actions(episode: Episode, mask: np.ndarray) -> None:
+    is_needed = False
+    for job in range(episode.num_jobs):
+        can_take = episode.pending[job] & (episode.time_on[job, episode.asking] > 0)
+        mask[job] = can_take
+        is_needed |= can_take & (episode.machines_left[job] == 1)
+    mask[PASS] = not is_needed
+
+
+@inlined
+def transition(episode: Episode, action: int) -> None:
+    if action == PASS:
+        _retire(episode)
+    else:
+        _run(episode, action, episode.asking)
+    _find_asking(episode)
+
+
+@inlined
+def _run(episode: Episode, job: int, machine: int) -> None:
+    setup = setup_before(episode, job, episode.set_up_for[machine])
+    ready = max(episode.free_at[machine], episode.release_date[job])
+    start, end = earliest_run(episode, machine, ready, setup + episode.time_on[job, machine])
+    place(episode, job, machine, start, end)
+
+    if episode.set_up_for[machine] == NO_FAMILY:
+        add_cost(episode, episode.machines_cost * episode.scale)
+    add_cost(episode, episode.setup_cost * setup)
+    add_cost(episode, job_cost(episode, job, end))
+    episode.makespan = max(episode.makespan, end)
+    episode.objective += episode.makespan_cost * (episode.makespan / episode.scale)
+
+    episode.free_at[machine], episode.set_up_for[machine] = end, episode.family[job]
+    episode.machines_left[job] = 0
+    for other in range(episode.num_machines):
+        episode.jobs_left[other] -= episode.working[other] & (episode.time_on[job, other] > 0)
+
+
+@inlined
+def _find_asking(episode: Episode) -> None:
+    """A machine that can take none of the pending jobs retires unasked."""
+    episode.asking = first_free(episode)
+    while episode.num_pending > 0 and episode.jobs_left[episode.asking] == 0:
+        retire(episode)
+        episode.asking = first_free(episode)
+
+
+@inlined
+def _retire(episode: Episode) -> None:
+    machine = episode.asking
+    for job in range(episode.num_jobs):
+        episode.machines_left[job] -= episode.pending[job] & (episode.time_on[job, machine] > 0)
+    episode.jobs_left[machine] = 0
+    retire(episode)
