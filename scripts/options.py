@@ -97,6 +97,7 @@ _FILE_FLAGS: dict[str, dict[str, Any]] = {
     "layout": {"metavar": "L", "help": "job-rows, job-columns, or a published format's name"},
     "header_row": {"type": int, "metavar": "N", "help": "from 1, or 0 if there is none"},
     "skip": {"type": row_numbers, "metavar": "N,N", "help": "the rows that hold no job, or none"},
+    "jobs_each": {"type": int, "metavar": "N", "help": "in OR-Library's weighted tardiness lists"},
     "sheet": {"metavar": "NAME", "help": "of a workbook with several tables"},
     "encoding": {"metavar": "E", "help": "where it cannot be told, such as cp1251"},
     "decimal": {"metavar": "MARK", "help": "'.' or ',', where a number could mean either"},

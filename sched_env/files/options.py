@@ -31,6 +31,7 @@ class Options:
     header_row: int | None = None
     columns: Mapping[str, str | int | None] | None = None
     skip: Sequence[int] | None = None
+    jobs_each: int | None = None
 
     def __post_init__(self) -> None:
         for name in ("sheet", "encoding", "layout"):
@@ -40,6 +41,8 @@ class Options:
             fields.choice("decimal", self.decimal, (".", ","))
         if self.header_row is not None:
             self.header_row = fields.whole("header_row", self.header_row)
+        if self.jobs_each is not None:
+            self.jobs_each = fields.whole("jobs_each", self.jobs_each, 1)
         if self.skip is not None and not (isinstance(self.skip, list | tuple) and not self.skip):
             self.skip = fields.each("skip", self.skip, fields.whole, item="row")
         if not isinstance(self.columns, Mapping | None):

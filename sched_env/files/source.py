@@ -18,7 +18,7 @@ from sched_env.files.workbook import is_workbook, workbook_lines
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _OPTIONS_OF = {
-    "a workbook": set(OPTION_NAMES) - {"encoding"},
+    "a workbook": set(OPTION_NAMES) - {"encoding", "jobs_each"},
     "a text file": set(OPTION_NAMES) - {"sheet"},
     "JSON": {"encoding"},
 }

@@ -36,6 +36,8 @@ class Text(NamedTuple):
     lines: list[Line]
     """Without empty lines and comments."""
     comments: str
+    jobs_each: int | None = None
+    """The user's word, for a format that does not state its size."""
 
     @classmethod
     def of(cls, text: str, decimal: str | None = None) -> "Text":

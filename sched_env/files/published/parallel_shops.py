@@ -1,0 +1,165 @@
+"""The text formats of parallel shops: weighted tardiness, setups, and unrelated machines."""
+
+import re
+from typing import Any
+
+from sched_env.core.errors import SchedEnvError
+from sched_env.files import patterns
+from sched_env.files.published.text import (
+    Evidence,
+    Format,
+    Line,
+    Text,
+    begins_with_sizes,
+    exactly,
+    sizes_and_rest,
+)
+
+_LONGEST_TIME, _HEAVIEST = 100, 10
+"""OR-Library's ranges, which alone show where one list ends and the next begins."""
+_FEWEST_JOBS = 10
+"""In a file with fewer, those ranges may hold by chance."""
+_SECTIONS = ("process times", "weights", "duedates", "setup times")
+
+
+def _wholes(text: Text) -> list[int]:
+    for line in text.lines:
+        if not re.fullmatch(r"[0-9]{1,15}(\s+[0-9]{1,15})*\x1a?", line.text):
+            raise line.error("expected whole numbers alone")
+    return [int(word) for line in text.lines for word in line.text.rstrip("\x1a").split()]
+
+
+def _is_in_range(numbers: list[int], start: int, jobs: int) -> bool:
+    times, weights = numbers[start : start + jobs], numbers[start + jobs : start + 2 * jobs]
+    return min(times + weights) > 0 and max(weights) <= _HEAVIEST and max(times) <= _LONGEST_TIME
+
+
+def _sizes_that_fit(numbers: list[int], whole_file: bool) -> list[int]:
+    """The first weights are a run of small numbers that some longer time comes before."""
+    large = [at for at, number in enumerate(numbers[:3000]) if number > _HEAVIEST]
+    return [
+        jobs
+        for jobs in range(max(large[0] + 1, 3) if large else 1001, min(len(numbers) // 3, 1000) + 1)
+        if not (whole_file and len(numbers) % (3 * jobs))
+        and all(
+            _is_in_range(numbers, start, jobs)
+            for start in range(0, len(numbers) if whole_file else 1, 3 * jobs)
+        )
+    ]
+
+
+def _begins_as_weighted_tardiness(text: Text) -> bool:
+    try:
+        return not begins_with_sizes(text) and bool(_sizes_that_fit(_wholes(text), False))
+    except SchedEnvError:
+        return False
+
+
+def _weighted_tardiness(text: Text) -> list[dict[str, Any]]:
+    """No header: for each instance n times, n weights and n due dates, on any number of lines."""
+    numbers = _wholes(text)
+    sizes = [text.jobs_each] if text.jobs_each else _sizes_that_fit(numbers, True)
+    if len(sizes) != 1:
+        doubt = f"{' or '.join(map(str, sizes[:5]))} jobs" if sizes else "no evident number of jobs"
+        raise SchedEnvError(f"its {len(numbers):,} numbers make {doubt}; give --jobs-each N")
+    if not numbers or len(numbers) % (3 * (jobs := sizes[0])):
+        raise SchedEnvError(f"its {len(numbers):,} numbers are not three lists of {sizes[0]} each")
+    lists = [numbers[at : at + jobs] for at in range(0, len(numbers), jobs)]
+    shop = {"machines": 1, "objective": "tardiness"}
+    return [
+        {"processing_times": times, "weights": weights, "due_dates": due_dates, **shop}
+        for times, weights, due_dates in zip(lists[::3], lists[1::3], lists[2::3], strict=True)
+    ]
+
+
+def _weighted_tardiness_evidence(text: Text) -> Evidence:
+    return Evidence.SHAPE if len(_wholes(text)) >= 3 * _FEWEST_JOBS else Evidence.NONE
+
+
+def _words(line: Line) -> str:
+    return " ".join(line.text.lower().split()).rstrip(": ")
+
+
+def _begins_as_cicirello(text: Text) -> bool:
+    return any(_words(line) == "begin problem specification" for line in text.lines[:30])
+
+
+def _cicirello(text: Text) -> list[dict[str, Any]]:
+    """Before the specification stand its size and the generator's settings."""
+    words = list(map(_words, text.lines))
+    marks = ("begin problem specification", *_SECTIONS, "end problem specification")
+    for mark in marks:
+        if words.count(mark) != 1:
+            raise SchedEnvError(f"expected one line {mark.title()!r}, found {words.count(mark)}")
+    starts = sorted(map(words.index, marks))
+    parts = {
+        words[start]: text.lines[start + 1 : end]
+        for start, end in zip(starts, [*starts[1:], None], strict=True)
+    }
+    for line in parts[marks[0]] + parts[marks[-1]]:
+        raise line.error("lies in none of the specification's lists")
+    stated = re.search(r"problem size ?: ?(\d{1,9})", " ".join(words[: starts[0]]))
+    jobs = int(stated[1]) if stated else len(parts[_SECTIONS[0]])
+    times, weights, due_dates = (
+        [line.numbers(1, section)[0] for line in exactly(parts[section], jobs, "job")]
+        for section in _SECTIONS[:3]
+    )
+    first, *setups = _setups(parts[_SECTIONS[3]], jobs)
+    lists = {"processing_times": times, "weights": weights, "due_dates": due_dates}
+    shop = {"machines": 1, "objective": "tardiness"}
+    return [lists | shop | {"setup_times": setups, "first_setup_times": first}]
+
+
+def _setups(lines: list[Line], jobs: int) -> list[list[float]]:
+    """A row for the start, which the file calls job −1, and one for each job."""
+    given = {}
+    for line in lines:
+        before, job, time = line.numbers(3, "from, to, time")
+        if before not in range(-1, jobs) or job not in range(jobs) or (before, job) in given:
+            raise line.error(f"the pair is repeated, or is not of jobs from 0 to {jobs - 1}")
+        given[before, job] = time
+    for before in range(-1, jobs):
+        for job in range(jobs):
+            if job != before and (before, job) not in given:
+                raise SchedEnvError(f"there is no setup from {before} to {job}")
+    return [[given.get((before, job), 0) for job in range(jobs)] for before in range(-1, jobs)]
+
+
+def _unrelated(text: Text) -> list[dict[str, Any]]:
+    jobs, machines, lines = sizes_and_rest(text.lines)
+    if len(lines) != machines + 1 or not machines:
+        raise SchedEnvError(f"expected the weights and {machines} machines' rows")
+    weights, *rows = (line.numbers(jobs, "one a job") for line in lines)
+    times = list(map(list, zip(*rows, strict=True)))
+    shop = {"machines": machines, "objective": "completion"}
+    return [{"processing_times": times, "weights": weights, **shop}]
+
+
+def _unrelated_evidence(text: Text) -> Evidence:
+    """None where the rows may as well be jobs, or the first of them may number the jobs."""
+    jobs, machines, lines = sizes_and_rest(text.lines)
+    firsts = [line.text.split()[0] for line in lines]
+    rows_may_be_jobs = jobs == machines + 1 and (jobs <= 3 or patterns.counts(firsts))
+    is_numbered = patterns.counts(lines[0].text.split())
+    return Evidence.NONE if rows_may_be_jobs or is_numbered else Evidence.SHAPE
+
+
+FORMATS = (
+    Format(
+        "weighted-tardiness",
+        "parallel_shop",
+        "OR-Library's lists of times, weights and due dates",
+        _begins_as_weighted_tardiness,
+        _weighted_tardiness,
+        _weighted_tardiness_evidence,
+    ),
+    Format("cicirello", "parallel_shop", "Cicirello's setups", _begins_as_cicirello, _cicirello),
+    Format(
+        "unrelated",
+        "parallel_shop",
+        "'n m', the weights and a row of times for each unrelated machine",
+        begins_with_sizes,
+        _unrelated,
+        _unrelated_evidence,
+    ),
+)
