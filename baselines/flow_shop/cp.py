@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,13 @@ class Model(CpModel):
             for mine, theirs in zip(one, other, strict=True):
                 self.model.add(mine.end <= theirs.start).only_enforce_if(one_first)
                 self.model.add(theirs.end <= mine.start).only_enforce_if(~one_first)
+
+    def objective(self) -> list[tuple[Fraction, Any]]:
+        if self.instance.objective == "completion":
+            return super().objective()
+        makespan = self.model.new_int_var(0, self.horizon(), "")
+        self.model.add_max_equality(makespan, [route[-1].end for route in self._routes()])
+        return [(Fraction(1, self.instance.scale), makespan)]
 
     def schedule(self, value: Any) -> Schedule:
         middles = [

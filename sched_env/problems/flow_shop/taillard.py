@@ -4,6 +4,7 @@ The generator and seeds are from E. Taillard, "Benchmarks for basic scheduling p
 (1993). The best-known total flow times are the least of Pan and Ruiz (EJOR 222, 2012) and the
 records listed by librallu/dogs-pfsp and fontanf/shopschedulingsolver. They are the `taillard`
 suite's references and so never change; docs/oracles.md gives three lower published values.
+The best-known makespans are the least of librallu/dogs-pfsp and Guillaume-Helbecque/P3D-DFS.
 """
 
 from typing import NamedTuple
@@ -76,23 +77,41 @@ _CLASSES = {
     ],
 }  # fmt: skip
 
+# The best-known makespans, a class a line.
+_MAKESPANS = [
+    1278, 1359, 1081, 1293, 1235, 1195, 1234, 1206, 1230, 1108,
+    1582, 1659, 1496, 1377, 1419, 1397, 1484, 1538, 1593, 1591,
+    2297, 2099, 2326, 2223, 2291, 2226, 2273, 2200, 2237, 2178,
+    2724, 2834, 2621, 2751, 2863, 2829, 2725, 2683, 2552, 2782,
+    2991, 2867, 2839, 3063, 2976, 3006, 3093, 3037, 2897, 3065,
+    3846, 3699, 3640, 3719, 3610, 3679, 3704, 3691, 3741, 3755,
+    5493, 5268, 5175, 5014, 5250, 5135, 5246, 5094, 5448, 5322,
+    5770, 5349, 5676, 5781, 5467, 5303, 5595, 5617, 5871, 5845,
+    6173, 6183, 6252, 6254, 6285, 6331, 6223, 6372, 6247, 6404,
+    10862, 10480, 10922, 10889, 10524, 10329, 10854, 10730, 10438, 10675,
+    11158, 11160, 11281, 11275, 11259, 11176, 11337, 11301, 11146, 11284,
+    26040, 26500, 26371, 26456, 26334, 26469, 26389, 26560, 26005, 26457,
+]  # fmt: skip
+
 
 class Record(NamedTuple):
     jobs: int
     machines: int
     seed: int
     best_known: int
+    """The total flow time."""
+    best_makespan: int
 
 
-_RECORDS = [Record(*size, *pair) for size, pairs in _CLASSES.items() for pair in pairs]
-TAILLARD = {f"ta{number:03}": record for number, record in enumerate(_RECORDS, start=1)}
+_ROWS = [(*size, *pair) for size, pairs in _CLASSES.items() for pair in pairs]
+TAILLARD = {f"ta{k + 1:03}": Record(*row, _MAKESPANS[k]) for k, row in enumerate(_ROWS)}
 
 
-def taillard(name: str) -> FlowShop:
-    jobs, machines, seed, _ = TAILLARD[name]
+def taillard(name: str, objective: str = "completion") -> FlowShop:
+    jobs, machines, seed = TAILLARD[name][:3]
     times = [[0] * machines for _ in range(jobs)]
     for machine in range(machines):
         for job in range(jobs):
             seed = 16807 * seed % _MODULUS
             times[job][machine] = 1 + 99 * seed // _MODULUS
-    return FlowShop(name=name, processing_times=times)
+    return FlowShop(name=name, processing_times=times, objective=objective)

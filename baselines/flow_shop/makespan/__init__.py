@@ -1,0 +1,1 @@
+"""Methods for the makespan, Fm | prmu | Cmax. Their `times` are ticks, by job and machine."""

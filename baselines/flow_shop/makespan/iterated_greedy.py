@@ -1,0 +1,93 @@
+"""Iterated greedy (Ruiz and Stützle, 2007), with local search on the partial order as well
+(Dubois-Lacoste, Pagnozzi and Stützle, 2017). Ties between places are broken at random."""
+
+import math
+
+import numpy as np
+
+from baselines.clock import expired
+from baselines.flow_shop.makespan.insertion import (
+    LENGTH,
+    PartialOrder,
+    insert,
+    makespan_of,
+    outdate,
+    partial_order,
+    remove,
+)
+from baselines.run import Run
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import inlined, lean_kernel
+from sched_env.engine.rng import below, uniform
+
+_TEMPERATURE = 0.07
+"""In mean processing times. This and the two jobs removed are Dubois-Lacoste's settings."""
+
+
+def iterated_greedy(times: Ints, start: Ints, iterations: int, run: Run) -> Ints:
+    """The best order met from `start` on."""
+    best, order = start.copy(), partial_order(times, start, len(start))
+    if len(start) > 2:
+        makespan, temperature = makespan_of(times, start), _TEMPERATURE * times.mean()
+        _iterate(
+            times,
+            order,
+            start.copy(),
+            best,
+            makespan,
+            temperature,
+            iterations,
+            run.stream,
+            run.clock,
+        )
+    return best
+
+
+@lean_kernel
+def _iterate(
+    times: Ints,
+    order: PartialOrder,
+    current: Ints,
+    best: Ints,
+    makespan: int,
+    temperature: float,
+    iterations: int,
+    stream: np.ndarray,
+    clock: Floats,
+) -> None:
+    jobs, least = len(times), makespan
+    for _ in range(iterations):
+        if expired(clock):
+            return
+        removed = remove(order, below(stream, jobs)), remove(order, below(stream, jobs - 1))
+        _local_search(times, order, stream, clock)
+        for job in removed:
+            insert(times, order, job, below(stream, order.counts[LENGTH] + 1))
+        found = _local_search(times, order, stream, clock)
+        if found < least:
+            least = found
+            _copy(best, order.jobs)
+        if found - makespan <= -temperature * math.log(1 - uniform(stream)):
+            makespan = found
+            _copy(current, order.jobs)
+        else:
+            _copy(order.jobs, current)
+            outdate(order, 0, 0)
+
+
+@inlined
+def _local_search(times: Ints, order: PartialOrder, stream: np.ndarray, clock: Floats) -> int:
+    """Move random jobs to their best places, until as many in a row as there are gain nothing."""
+    length, makespan, failures = order.counts[LENGTH], 2**62, 0
+    while failures < length:
+        found = insert(times, order, remove(order, below(stream, length)), below(stream, length))
+        makespan, failures = found, 0 if found < makespan else failures + 1
+        if expired(clock):
+            break
+    return makespan
+
+
+@inlined
+def _copy(target: Ints, source: Ints) -> None:
+    for place in range(len(source)):
+        target[place] = source[place]
