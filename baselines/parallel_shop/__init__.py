@@ -1,12 +1,83 @@
 """Methods for the parallel shop."""
 
-from baselines.method import Family
+from collections.abc import Callable
+
+import numpy as np
+
+from baselines.arrays import arrays_of
+from baselines.method import SEARCH_SECONDS, Family, Method
+from baselines.parallel_shop import best_fit, rules
+from baselines.parallel_shop.plans import ShopArrays, schedule_of
+from baselines.parallel_shop.search import search
+from baselines.run import Run, Solution
+from sched_env.core import fields
 from sched_env.problems.parallel_shop.instance import ParallelShop
+
+_MAX_INDEXED_JOBS = 20_000
+"""A rule whose index changes with time looks at most jobs at each step."""
+
+
+def _rule(
+    name: str,
+    rule: rules.Rule,
+    summary: str,
+    max_jobs: int = fields.MAX_JOBS,
+    applies: Callable[[ParallelShop], bool] = lambda instance: True,
+) -> Method:
+    def solve(instance: ParallelShop, run: Run) -> Solution:
+        shop = arrays_of(instance, ShopArrays)
+        plan = rules.apply(rule, shop, np.zeros(1))
+        assert plan
+        return Solution(schedule_of(instance, shop, plan))
+
+    return Method(name, solve, summary, max_jobs=max_jobs, applies=applies)
+
+
+def _wspt_bf(instance: ParallelShop, run: Run) -> Solution:
+    shop = arrays_of(instance, ShopArrays)
+    plan = (
+        best_fit.best_fit(shop)
+        if best_fit.has_batches(shop)
+        else rules.apply(rules.wspt, shop, np.zeros(1))
+    )
+    assert plan
+    return Solution(schedule_of(instance, shop, plan))
+
+
+def _has_due_dates(instance: ParallelShop) -> bool:
+    return instance.due_dates is not None
+
+
+def _search(instance: ParallelShop, run: Run) -> Solution:
+    shop = arrays_of(instance, ShopArrays)
+    return Solution(schedule_of(instance, shop, search(shop, run, run.iterations)))
+
 
 FAMILY = Family(
     problem=ParallelShop.problem,
-    methods=(),
-    baseline="random",
+    methods=(
+        _rule("wspt", rules.wspt, "highest weight over time first"),
+        _rule("spt", rules.spt, "shortest job first"),
+        _rule("lpt", rules.lpt, "longest job first"),
+        _rule("edd", rules.edd, "earliest due date first", applies=_has_due_dates),
+        _rule(
+            "mdd",
+            rules.mdd,
+            "least weighted modified due date first",
+            _MAX_INDEXED_JOBS,
+            _has_due_dates,
+        ),
+        _rule("atcs", rules.atcs, "apparent tardiness cost, with setups", _MAX_INDEXED_JOBS),
+        Method(
+            "wspt-bf",
+            _wspt_bf,
+            "best-fit between stops that repeat; with none, as wspt",
+            max_jobs=best_fit.MAX_JOBS,
+            applies=lambda instance: bool(instance.cycle) and not instance.resumable,
+        ),
+        Method("search", _search, "our best anytime heuristic", SEARCH_SECONDS),
+    ),
+    baseline="atcs",
     lower_bound=lambda instance: 0.0,
     starts_at_once=False,
 )

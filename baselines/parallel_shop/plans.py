@@ -78,6 +78,13 @@ def cost_of(shop: ShopArrays, plan: Plan) -> float:
     return _timed(shop, plan, *np.empty((2, len(plan.jobs)), np.int64))
 
 
+def starts_of(shop: ShopArrays, plan: Plan) -> Ints:
+    """In the plan's order."""
+    starts, ends = np.empty((2, len(plan.jobs)), np.int64)
+    _timed(shop, plan, starts, ends)
+    return starts
+
+
 def schedule_of(instance: ParallelShop, shop: ShopArrays, plan: Plan) -> Schedule:
     starts, ends = np.empty((2, len(plan.jobs)), np.int64)
     _timed(shop, plan, starts, ends)

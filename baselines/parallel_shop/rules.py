@@ -1,0 +1,111 @@
+"""Dispatching rules. Each takes the best of its few ways to apply to the shop at hand."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from baselines.parallel_shop.dispatching import Index, dispatch
+from baselines.parallel_shop.plans import Plan, ShopArrays, cost_of, starts_of
+from sched_env.core.instance import Floats, Ints
+
+Rule = Callable[[ShopArrays], list[Index]]
+
+_LOOK_AHEADS = (2, 1, 5, 0.5)
+_MOST_JOBS_FOR_ALL = 2_000
+"""With more, `atcs` keeps to its first look-ahead."""
+_MOST_COUNTS = 32
+
+
+def wspt(shop: ShopArrays) -> list[Index]:
+    return [Index(_over_time(shop, shop.weight))]
+
+
+def spt(shop: ShopArrays) -> list[Index]:
+    return [Index(_over_time(shop, np.ones(shop.num_jobs)))]
+
+
+def lpt(shop: ShopArrays) -> list[Index]:
+    return [Index(_on_all_machines(shop, shortest_times(shop)))]
+
+
+def edd(shop: ShopArrays) -> list[Index]:
+    order = np.lexsort((shortest_times(shop), shop.due_date))
+    return [Index(_on_all_machines(shop, -order.argsort()))]
+
+
+def mdd(shop: ShopArrays) -> list[Index]:
+    return [Index(_over_time(shop, shop.weight), is_modified_due_date=True)]
+
+
+def atcs(shop: ShopArrays) -> list[Index]:
+    """The logarithm of (w / p) · exp(−slack / (k₁ p̄)) · exp(−setup / (k₂ s̄)).
+
+    k₂ = τ / (2√η) is Lee, Bhaskaran and Pinedo's, from the due dates' tightness τ and η = s̄ / p̄.
+    """
+    keys = np.log(_over_time(shop, shop.weight) + 1e-300)
+    time, setup = float(shortest_times(shop).mean()), float(shop.setup_time.mean())
+    has_due_dates = shop.tardiness_cost + shop.late_jobs_cost > 0
+    makespan = shop.num_jobs * (time + setup / 3) / shop.num_machines
+    tightness = max(1 - float(shop.due_date.mean()) / makespan, 0.2) if has_due_dates else 1
+    per_setup = setup and 2 * math.sqrt(setup / time) / (min(tightness, 1) * setup)
+    if not has_due_dates:
+        return [Index(keys, 0.0, per_setup)]
+    look_aheads = _LOOK_AHEADS[: 1 if shop.num_jobs > _MOST_JOBS_FOR_ALL else None]
+    return [Index(keys, 1 / (k * time), per_setup) for k in look_aheads]
+
+
+def in_order(shop: ShopArrays, plan: Plan, used: Ints) -> Plan:
+    """The plan's jobs in the order of their starts, each to the machine in `used` that ends it first."""
+    turns = np.empty(shop.num_jobs)
+    turns[plan.jobs] = starts_of(shop, plan)
+    found = dispatch(shop, Index(_on_all_machines(shop, -turns)), used, True, np.zeros(1))
+    assert found
+    return found
+
+
+def shortest_times(shop: ShopArrays) -> Ints:
+    return np.where(shop.time_on > 0, shop.time_on, shop.time_on.max()).min(axis=1)
+
+
+def _over_time(shop: ShopArrays, values: Floats) -> Floats:
+    return np.ascontiguousarray(values / np.where(shop.time_on > 0, shop.time_on, np.inf).T)
+
+
+def _on_all_machines(shop: ShopArrays, values: np.ndarray) -> Floats:
+    return np.tile(values.astype(float), (shop.num_machines, 1))
+
+
+def apply(rule: Rule, shop: ShopArrays, clock: Floats) -> Plan | None:
+    """None if time runs out before a first plan. If machines cost, fewer are tried as well."""
+    indices, best, best_cost = rule(shop), None, math.inf
+    is_plain = not (shop.setup_time.any() or shop.repeating_count.any() or shop.single_count.any())
+    is_plain &= bool((shop.time_on == shop.time_on[:, :1]).all())
+    for used in _machine_sets(shop):
+        improved = False
+        for index in indices:
+            for by_earliest_end in (False,) if is_plain else (True, False):
+                if (plan := dispatch(shop, index, used, by_earliest_end, clock)) is None:
+                    return best
+                if (cost := cost_of(shop, plan)) < best_cost:
+                    best, best_cost, improved = plan, cost, True
+        if not improved and shop.num_jobs > _MOST_JOBS_FOR_ALL:
+            break
+    return best
+
+
+def _machine_sets(shop: ShopArrays) -> Iterator[Ints]:
+    """All machines, and then ever fewer, without the slowest that can be spared."""
+    used = np.ones(shop.num_machines, bool)
+    yield np.flatnonzero(used)
+    if not shop.machines_cost:
+        return
+    can_take = shop.time_on > 0
+    takers, last = can_take.sum(axis=1), shop.num_machines
+    rates = (shortest_times(shop)[:, None] / np.where(can_take, shop.time_on, np.inf)).sum(axis=0)
+    for machine in np.lexsort((-np.arange(shop.num_machines), rates)):
+        if (takers > can_take[:, machine]).all():
+            used[machine], takers = False, takers - can_take[:, machine]
+            if used.sum() <= max(_MOST_COUNTS, 0.8 * last):
+                last = int(used.sum())
+                yield np.flatnonzero(used)
