@@ -24,7 +24,6 @@ def log_cost(guide: np.ndarray, seed: int) -> float:
         }
         shop = shop_of(sched_env.generate("flow_shop", seed, **settings))  # type: ignore[arg-type]
         order = beam_search(shop, WIDTH, Run(), Guide(*guide))
-        assert order is not None
         logs.append(np.log(cost_of(shop, order)))
     return float(np.mean(logs))
 
