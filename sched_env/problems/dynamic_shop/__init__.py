@@ -1,7 +1,14 @@
 """The parallel shop with its future hidden: arrivals, actual times and breakdowns."""
 
 from sched_env.core.problem import Dynamics, Problem
-from sched_env.problems.dynamic_shop import data, generator, progress, transition
+from sched_env.problems.dynamic_shop import (
+    data,
+    features,
+    forecast,
+    generator,
+    progress,
+    transition,
+)
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 from sched_env.problems.parallel_shop.checker import score
 
@@ -23,6 +30,8 @@ PROBLEM = Problem(
             legal_actions=transition.legal_actions,
             transition=transition.transition,
             can_pass=True,
+            features=features.FEATURES,
+            potential=forecast.potential,
         )
     ],
 )

@@ -1,0 +1,78 @@
+"""What may be expected of the machines and the waiting jobs, from what a policy knows."""
+
+from sched_env.core.problem import Episode
+from sched_env.engine.jit import inlined
+from sched_env.engine.parallel import NEVER
+from sched_env.problems.dynamic_shop.events import running_job
+from sched_env.problems.parallel_shop.timing import has_stops, job_cost, work
+
+
+@inlined
+def time_here(episode: Episode, place: int) -> int:
+    """The estimate on the asking machine or, if that cannot take the job, the listed one."""
+    time = episode.queue_time_on[place, episode.asking]
+    return time if time > 0 else episode.queue_processing_time[place]
+
+
+@inlined
+def mean_length(episode: Episode) -> float:
+    """Of the operations that wait or are under way, with their setups: the features' unit."""
+    total, count = 0.0, episode.queue_length
+    for place in range(episode.queue_length):
+        total += time_here(episode, place) + episode.queue_setup_on[place, episode.asking]
+    for machine in range(episode.num_machines):
+        total, count = total + episode.estimated_work[machine], count + episode.busy[machine]
+    return total / count
+
+
+@inlined
+def time_to_free(episode: Episode, machine: int, unit: float) -> float:
+    """Until the machine is expected to ask, if no planned stop comes first."""
+    estimate = episode.estimated_work[machine]
+    left = max(estimate - episode.work_done[machine], estimate / 4)  # A late job is not yet done.
+    waiting = max(episode.waits_until[machine] - episode.now, 0) / 2  # An event may end it sooner.
+    return left + waiting + unit * episode.broken[machine]
+
+
+@inlined
+def with_stops(episode: Episode, machine: int, length: float) -> float:
+    """How long this much work takes from now on, with its pauses over planned stops."""
+    if not has_stops(episode, machine):
+        return length
+    ticks = int(length) + 1
+    return length + (work(episode, machine, episode.now, ticks, NEVER)[0] - episode.now - ticks)
+
+
+@inlined
+def potential(episode: Episode) -> float:
+    """The further cost of the jobs in the shop, if each that waits starts after half the others."""
+    unit, machines = mean_length(episode), episode.num_machines
+    cost = under_way = waiting = 0.0
+    for machine in range(machines):
+        left = time_to_free(episode, machine, unit) if episode.busy[machine] else 0.0
+        under_way += left
+        if episode.busy[machine]:
+            cost += _further_cost(episode, running_job(episode, machine), left)
+    for place in range(episode.queue_length):
+        waiting += _shortest_length(episode, place)
+    for place in range(episode.queue_length):
+        length = _shortest_length(episode, place)
+        start = (under_way + (waiting - length) / 2) / machines
+        cost += _further_cost(episode, episode.queue_job[place], start + length)
+    return (cost + episode.makespan_cost * (under_way + waiting) / machines) / episode.scale
+
+
+@inlined
+def _further_cost(episode: Episode, job: int, time: float) -> float:
+    now = episode.now
+    return job_cost(episode, job, now + int(time)) - job_cost(episode, job, now)
+
+
+@inlined
+def _shortest_length(episode: Episode, place: int) -> int:
+    shortest = NEVER
+    for machine in range(episode.num_machines):
+        time = episode.queue_time_on[place, machine]
+        if time > 0:
+            shortest = min(shortest, time + episode.queue_setup_on[place, machine])
+    return shortest
