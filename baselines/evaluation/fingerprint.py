@@ -32,6 +32,7 @@ _HEAP_TYPE = 1 << 9
 """The flag of every class that is written in Python."""
 _FILE_ENDINGS = ("", ".zip", "/agent.npz")
 """What SB3's `load` and ours add to the path that they are given."""
+_CLASS_CACHES = ("_abc_impl", "_value2member_map_")
 _SB3_SCRATCH = {"training", "optimizer", "action_dist", "_modules"}
 """What `predict` overwrites or never reads, and the layers, which are listed apart."""
 
@@ -119,7 +120,8 @@ def _parts(value: Any) -> list[Any]:
 
 
 def _pickled_parts(value: Any, ignored: Collection[str] = ()) -> list[Any]:
-    reducer = copyreg.dispatch_table.get(type(value))
+    # Importing Dask changes how exceptions are pickled.
+    reducer = None if isinstance(value, BaseException) else copyreg.dispatch_table.get(type(value))
     reduced: Any = reducer(value) if reducer else value.__reduce_ex__(4)
     if isinstance(reduced, str):  # A global name: a singleton, or a decorated or compiled function.
         if hasattr(value, "__wrapped__"):
@@ -143,6 +145,12 @@ def _library_name(value: Any) -> list[str] | None:
     if not isinstance(module, str) or not isinstance(name, str):
         return None
     is_named = getattr(sys.modules.get(module), name, None) is value
+    if not is_named and isinstance(value, types.FunctionType | type):
+        name = value.__qualname__  # A member of a class, on which other imports may leave marks.
+        owner = sys.modules.get(module)
+        is_named = value is functools.reduce(
+            lambda o, n: getattr(o, n, None), name.split("."), owner
+        )
     is_compiled_class = isinstance(value, type) and not value.__flags__ & _HEAP_TYPE
     library = _library(module) if is_named or is_compiled_class else None
     return [library, module, name] if library else None
@@ -215,7 +223,7 @@ def _members(owner: Any) -> dict[str, Any]:
     return {
         name: member
         for name, member in vars(owner).items()
-        if name != "_abc_impl" and (callable(member) or not name.startswith("__"))
+        if name not in _CLASS_CACHES and (callable(member) or not name.startswith("__"))
     }
 
 

@@ -1,6 +1,8 @@
 """A result folder is continued for the same methods and instances, and for no others."""
 
+import copyreg
 import dataclasses
+import enum
 import functools
 import json
 import os
@@ -161,6 +163,18 @@ def test_a_fingerprint_sees_each_change_and_is_the_same_in_another_process(progr
         [sys.executable, "-c", code], cwd=ROOT, env=os.environ | {"PYTHONHASHSEED": "7"}
     )
     assert json.loads(printed) == first
+
+
+def test_a_fingerprint_does_not_depend_on_what_the_process_did_before(monkeypatch):
+    class Shift(enum.Flag):
+        EARLY, LATE = 1, 2
+
+    values = [Shift.EARLY, ValueError("kept")]
+    before = fingerprint(values)
+    assert Shift.EARLY | Shift.LATE  # The class remembers each combination.
+    monkeypatch.setattr(enum.Enum.__new__, "mark", "as torch leaves one", raising=False)
+    monkeypatch.setitem(copyreg.dispatch_table, ValueError, lambda error: (str, ("as Dask does",)))
+    assert fingerprint(values) == before
 
 
 @pytest.mark.parametrize("network", ["ours", "MultiInputPolicy"])
