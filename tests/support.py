@@ -1,18 +1,32 @@
 """Cases, strategies and helpers that several test files share."""
 
+import contextlib
 import functools
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import gymnasium as gym
 from hypothesis import strategies as st
 
 import sched_env
+from baselines.registry import METHODS
 from sched_env.core.registry import ENVIRONMENTS, PROBLEMS
 
 ROOT = Path(__file__).parent.parent
 IDS = list(ENVIRONMENTS)
-JOB_CHOICE_IDS = [problem.environments[0].name for problem in PROBLEMS.values()]
+JOB_CHOICE_IDS = [name for name in IDS if not ENVIRONMENTS[name][1].slots]
+ASSIGN_IDS = [name for name in IDS if ENVIRONMENTS[name][1].slots]
+QUEUE_IDS = [name for name in IDS if ENVIRONMENTS[name][1].queue_size]
+STATIC_IDS = [name for name in IDS if name not in QUEUE_IDS]
+PAPER_PROBLEMS = [name for name in PROBLEMS if name not in ("parallel_shop", "dynamic_shop")]
+PAPER_IDS = [
+    name
+    for name, (problem, dynamics) in ENVIRONMENTS.items()
+    if problem.name in PAPER_PROBLEMS and not dynamics.only_for
+]
 
 
 @functools.cache
@@ -25,6 +39,47 @@ def cases(size, problem):
 
 def problem_of(env_id):
     return ENVIRONMENTS[env_id][0].name
+
+
+def dynamics_of(env_id):
+    return ENVIRONMENTS[env_id][1]
+
+
+def generate_for(env_id, seed=0, **settings):
+    return sched_env.generate(problem_of(env_id), seed, **settings, **dynamics_of(env_id).only_for)
+
+
+def mixed_sizes(env_id):
+    key = "num_groups" if problem_of(env_id) == "group_deterioration" else "num_machines"
+    sizes = [(4, 3), (19, 2), (7, 4)]
+    return [generate_for(env_id, num_jobs=jobs, **{key: count}) for jobs, count in sizes]
+
+
+@contextlib.contextmanager
+def registry_restored():
+    """Problems that are registered inside are forgotten afterwards."""
+    problems, ids = set(PROBLEMS), set(ENVIRONMENTS)
+    try:
+        yield
+    finally:
+        for name in set(ENVIRONMENTS) - ids:
+            del ENVIRONMENTS[name], gym.registry[f"sched/{name}"]
+        for name in set(PROBLEMS) - problems:
+            del PROBLEMS[name]
+            METHODS.pop(name, None)
+
+
+def run_python(code, folder=ROOT, **environment):
+    """What `code` prints in a new process."""
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=folder,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
 
 
 def make(env_id, **options):
@@ -51,6 +106,12 @@ def play(env, policy=None, seed=0):
     return rewards, info
 
 
+def instances_for(env_id, max_jobs=6):
+    own = dynamics_of(env_id).only_for
+    drawn = instances(problem_of(env_id), max_jobs)
+    return drawn.map(lambda instance: sched_env.from_dict(instance.to_dict() | own))
+
+
 @st.composite
 def instances(draw, problem, max_jobs=6):
     """Small instances full of ties, in whole units, tenths or millions."""
@@ -67,7 +128,23 @@ def instances(draw, problem, max_jobs=6):
     weights = each(st.sampled_from([1, 2, 3, 7, 0.3]))
     rates = st.sampled_from([0, 0.1, 0.25, 1, 2.5])
     machines = draw(st.integers(1, 3))
+    shop = {
+        "machines": st.just(machines),
+        "objective": st.sampled_from(
+            ["completion", "flow", "late_jobs", "makespan", {"tardiness": 1, "setup": 0.5}]
+        ),
+        "processing_times": each(time()),
+        "speeds": each(st.sampled_from([1, 1, 2]), machines),
+        "weights": weights,
+        "release_dates": each(time(0)),
+        "due_dates": each(time(0, 2 * top)),
+        "families": each(st.integers(0, 1)),
+        "setup_times": each(each(time(0), 2), 2),
+        "stops": each(st.lists(st.tuples(time(0, 1), time(2)), max_size=1), machines),
+    }
     strategies = {
+        "parallel_shop": shop | {"resumable": st.booleans()},
+        "dynamic_shop": shop | {"actual_times": each(time()), "breakdowns": shop["stops"]},
         "periodic_maintenance": {
             "machines": st.just(machines),
             "uptime": time(top, top + 3),

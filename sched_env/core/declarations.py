@@ -19,7 +19,9 @@ class Field(NamedTuple):
     """None, one or two, such as `jobs` and `machines`."""
 
 
-def parse(declared: Mapping[str, str]) -> dict[str, Field]:
+def parse(declared: Mapping[str, str], owner: str = "fields") -> dict[str, Field]:
+    if not isinstance(declared, Mapping):
+        raise SchedEnvError(f"{owner} must be a dict, as in {{'free_at': 'time[machines]'}}")
     fields = {}
     for name, notation in declared.items():
         found = _NOTATION.fullmatch(str(notation))

@@ -11,6 +11,7 @@ from sched_env.core import declarations
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.schedule import Operation, Schedule, Stop
+from sched_env.core.timeline import Timeline
 
 Episode = Any
 """One episode: a record with a problem's `data` and `progress`, and the fields that all share."""
@@ -46,7 +47,7 @@ class Features:
 
     def __post_init__(self) -> None:
         _require_functions(self, observe=2, reset=1, update=2)
-        declarations.parse(self.memory)
+        declarations.parse(self.memory, "memory")
         if not {"jobs", "state"} <= set(self.columns) <= set(PARTS):
             raise SchedEnvError(f"columns needs jobs and state, and may have {', '.join(PARTS)}")
         for part, names in self.columns.items():
@@ -100,7 +101,7 @@ class Dynamics:
         if not re.fullmatch(r"\w+-v\d+", str(self.name)):
             raise SchedEnvError(f"an environment's name is like 'Mine-v0', not {self.name!r}")
         _require_functions(self, legal_actions=2, transition=2, reset=1, prune=2, potential=1)
-        declarations.parse(self.progress)
+        declarations.parse(self.progress, "progress")
         if not isinstance(self.features, Features | None):
             raise SchedEnvError("features must be a Features, or None")
 
@@ -122,7 +123,11 @@ class Problem:
             function gets as `draw(episode, settings)`.
         from_data: Then also the inverse of `to_data`.
         read_table: The instance's fields that a job table holds, given the user's settings.
+        read_settings: `read_settings(fields, settings, options, caveats)` returns the instance's
+            fields, where some settings beside a file are not fields as they stand.
         stops: The maintenance and setups to draw beside a schedule.
+        timeline: In place of `stops`, for a shop with calendars: `timeline(instance)` is what
+            charts, workbooks and plans with no ends need to know of its time.
         named: The instances that `load` knows by name.
     """
 
@@ -135,7 +140,9 @@ class Problem:
     draw: Callable[[Episode, Any], None] | None = None
     from_data: Callable[..., Instance] | None = None
     read_table: Callable[[Any, dict[str, Any]], dict[str, Any]] | None = None
+    read_settings: Callable[..., dict[str, Any]] | None = None
     stops: Callable[[Any, Schedule], list[Stop]] = lambda instance, schedule: []
+    timeline: Callable[[Any], Timeline] | None = None
     named: Mapping[str, Callable[[], Instance]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -146,10 +153,13 @@ class Problem:
         if not isinstance(getattr(kind, "problem", None), str):
             raise SchedEnvError(f"{kind.__name__} needs a name, as in problem = 'mine'")
         _require_functions(self, generator=0 if self.draw else 1, checker=2, to_data=1, draw=2)
-        declarations.parse(self.data)
+        declarations.parse(self.data, "data")
         listed = self.environments if isinstance(self.environments, Sequence) else ()
         if not listed or not all(isinstance(each, Dynamics) for each in listed):
             raise SchedEnvError("environments must be a list of one or more Dynamics")
+        names = [each.name for each in listed]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise SchedEnvError(f"two environments are named {repeated[0]}")
 
     @property
     def name(self) -> str:

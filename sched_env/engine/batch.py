@@ -141,7 +141,8 @@ class Batch:
 
     def staged(self, instances: Sequence[Any]) -> Episodes:
         """Instances, ready for `reset`. One that does not fit is refused here."""
-        listed = [sources.as_instance(self.problem, each) for each in instances]
+        own = self.dynamics.only_for
+        listed = [sources.as_instance(self.problem, each, **own) for each in instances]
         measured = sources.measured(self.dynamics, listed)
         self._make_room(largest(sizes for _, sizes, _ in measured))
         return sources.prepared(self._layout, measured)
@@ -194,34 +195,44 @@ class Batch:
         try:
             if DISABLED:
                 with np.errstate(all="ignore"):  # Compiled code wraps and divides in silence too.
-                    self._step_rows(0, size, commands, observations, outcome)
+                    self._call_kernels(commands, observations, outcome)
             else:
-                self._pool.run(self._step_rows, size, commands, observations, outcome)
+                self._call_kernels(commands, observations, outcome)
         except NumbaError as error:
             raise SchedEnvError(
                 f"{self.environment} does not compile (NUMBA_DISABLE_JIT=1 runs it as plain "
                 f"Python): {error}"
             ) from None
+        except IndexError as error:
+            raise SchedEnvError(
+                f"a function of {self.environment} used an index outside an array "
+                "(with NUMBA_DISABLE_JIT=1, the traceback shows the line)"
+            ) from error
         if self._unchecked_steps:
             self._unchecked_steps -= 1
             require_in_bounds(observations, self.feature_names)
         return Outcome(*outcome)
 
-    def _step_rows(
-        self, first: int, last: int, commands: np.ndarray, observations: Observations, outcome: Any
-    ) -> None:
+    def _call_kernels(self, commands: np.ndarray, observations: Observations, outcome: Any) -> None:
         layout, shown = self._layout, {} if self._raw else observations
         parts = tuple(map(shown.get, Observation._fields, _empty_parts(len(commands))))
         step = stepping.step_kernel(
             *environment_named(self.environment), layout.description, self._with_features
         )
-        step(
-            *(first, last, self.episodes.memory, layout.table, layout.likely_reads, commands),
+        self._pool.run(
+            *(
+                step,
+                len(commands),
+                self.episodes.memory,
+                layout.table,
+                layout.likely_reads,
+                commands,
+            ),
             *(self._blank.memory[0], self._settings, self._options),
             *(observations["action_mask"], parts, outcome),
         )
         if self._raw:
-            self._raw.observe(first, last, self.episodes, commands, observations)
+            self._raw.observe(self._pool, self.episodes, commands, observations)
 
     def checked(self, actions: Any) -> np.ndarray:
         """A copy of a caller's actions for `step`. A refusal comes before any row has moved."""

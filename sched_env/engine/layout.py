@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from sched_env.core import fields
+from sched_env.core import errors, fields
 from sched_env.core.declarations import Field, parse
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
@@ -59,19 +59,33 @@ def declared_fields(problem: Problem, dynamics: Dynamics) -> dict[str, Field]:
                     f"but the data have only {', '.join(axes)}"
                 )
             found[name] = field
+    shown = [*found, "pending", "num_pending", *(f"num_{axis}" for axis in axes)]
+    for name in sorted(set(dynamics.hidden) - set(shown)):
+        raise errors.unknown("hidden field", name, shown)
+    for part in sorted(
+        {*(dynamics.features.columns if dynamics.features else ())} - {"state", *axes}
+    ):
+        raise SchedEnvError(
+            f"{dynamics.name}: the features have a part {part}, but no axis {part!r}"
+        )
     return found
 
 
 def data_of(problem: Problem, instance: Instance) -> tuple[Sizes, dict[str, np.ndarray]]:
     """An instance's sizes, and its fields with their times in ticks."""
     declared, given = _parsed_data(problem), problem.to_data(instance)
+    if not isinstance(given, Mapping):
+        raise SchedEnvError(f"to_data of {problem.name} must return a dict of the data's values")
     if set(given) != set(declared):
         raise SchedEnvError(
             f"to_data of {problem.name} returns {sorted(given)}, but data has {sorted(declared)}"
         )
     sizes, arrays = {"jobs": instance.num_jobs, "machines": instance.num_machines}, {}
     for name, (_, axes) in declared.items():
-        array = arrays[name] = np.asarray(given[name], float)
+        try:
+            array = arrays[name] = np.asarray(given[name], float)
+        except (TypeError, ValueError) as error:
+            raise SchedEnvError(f"to_data must return finite numbers for {name}: {error}") from None
         fits = array.ndim == len(axes) and all(
             sizes.setdefault(axis, length) == length
             for axis, length in zip(axes, array.shape, strict=True)

@@ -14,6 +14,7 @@ from sched_env.engine.episodes import Episodes
 from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.layout import Layout, Sizes, axes_of
 from sched_env.engine.stepping import DRAW, SKIP, START
+from sched_env.engine.threads import RowPool
 
 LARGEST = float(np.finfo(np.float32).max)
 _KINDS = ("bool", "time", "int", "float")
@@ -68,11 +69,11 @@ class RawObserver:
         self._numbers = changing, layout.offset("scale") // 8, layout.offset("num_pending") // 8
 
     def observe(
-        self, first: int, last: int, episodes: Episodes, commands: np.ndarray, observations: dict
+        self, pool: RowPool, episodes: Episodes, commands: np.ndarray, observations: dict
     ) -> None:
         outputs = tuple([observations[name].ravel() for name in self._names])
         columns = self._columns, self._numbers, self._starts
-        _observe(first, last, episodes.views, commands, *columns, outputs)
+        pool.run(_observe, len(commands), episodes.views, commands, *columns, outputs)
 
 
 @lean_kernel

@@ -21,11 +21,10 @@ Measured = tuple[Instance, Sizes, dict[str, np.ndarray]]
 """An instance with its sizes and its data."""
 
 
-def as_instance(problem: Problem, given: Any) -> Instance:
-    """An instance of this problem, from itself or its dict."""
-    instance = (
-        from_dict({"problem": problem.name, **given}) if isinstance(given, Mapping) else given
-    )
+def as_instance(problem: Problem, given: Any, **defaults: Any) -> Instance:
+    """An instance of this problem, from itself or its dict. `defaults` complete a dict."""
+    is_dict = isinstance(given, Mapping)
+    instance = from_dict({"problem": problem.name, **defaults, **given}) if is_dict else given
     if problem_of(instance).name != problem.name:
         raise SchedEnvError(
             f"this environment plays {problem.name} instances, not {instance.problem}"
@@ -117,13 +116,20 @@ class Listed(Source):
 class Drawn(Source):
     """A Python function makes each instance, from a NumPy generator that the row's stream seeds."""
 
-    def __init__(self, draw: Callable[..., Any]) -> None:
-        self._draw = draw
+    def __init__(self, draw: Callable[..., Any], own_values: Mapping[str, Any]) -> None:
+        self._draw, self._own_values = draw, own_values
 
     def supply(self, batch: Supplied, rows: np.ndarray) -> None:
         seeds, chosen = np.unique(_draw_below(batch.episodes, rows, 2**53), return_inverse=True)
-        pool = batch.staged([self._draw(np.random.default_rng(seed)) for seed in seeds])
+        pool = batch.staged([self._instance(seed) for seed in seeds])
         put(pool, chosen, batch.episodes, rows)
+
+    def _instance(self, seed: int) -> Any:
+        """With the values that the environment was asked for, such as its objective."""
+        drawn = self._draw(np.random.default_rng(seed))
+        if not self._own_values or not isinstance(drawn, Instance):
+            return drawn
+        return drawn.to_dict() | dict(self._own_values)
 
 
 def _draw_below(episodes: Episodes, rows: np.ndarray, count: int) -> np.ndarray:
@@ -171,7 +177,7 @@ def choose(
         listed = instance if isinstance(instance, Sequence) else [instance]
         if not listed:
             raise SchedEnvError("the list of instances is empty")
-        each = measured(dynamics, [as_instance(problem, given) for given in listed])
+        each = measured(dynamics, [as_instance(problem, x, **dynamics.only_for) for x in listed])
         capacity = largest(sizes for _, sizes, _ in each)
         return capacity, lambda layout: Listed(prepared(layout, each), shuffle)
     if problem.draw:
@@ -196,4 +202,4 @@ def choose(
     # Fewer machines can need more slots.
     counts = range(1, sizes["machines"] + 1)
     capacity = largest(with_slots(dynamics, sizes | {"machines": count}) for count in counts)
-    return capacity, lambda layout: Drawn(generator or own)
+    return capacity, lambda layout: Drawn(generator or own, dynamics.only_for)

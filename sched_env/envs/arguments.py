@@ -9,7 +9,7 @@ import numpy as np
 from gymnasium import spaces
 
 from sched_env.core.errors import SchedEnvError, unknown
-from sched_env.core.problem import Problem
+from sched_env.core.problem import Dynamics, Problem
 from sched_env.core.registry import environment_named
 from sched_env.engine.batch import Batch
 from sched_env.engine.raw import LARGEST
@@ -24,9 +24,9 @@ def new_batch(environment: str, size: int, options: dict[str, Any]) -> Batch:
         raise SchedEnvError("wrappers cannot go inside a native vector environment: wrap it")
     if (given := options.get("instance")) is None:
         return Batch(environment, size, **options)
-    problem = environment_named(environment)[0]
+    problem, dynamics = environment_named(environment)
     settings = {key: value for key, value in options.items() if key not in OWN_KEYWORDS}
-    instances = [instance_for(problem, each, settings) for each in as_list(given)]
+    instances = [_loaded(problem, dynamics, each, settings) for each in as_list(given)]
     own = {key: value for key, value in options.items() if key in OWN_KEYWORDS}
     own["instance"] = instances
     return Batch(environment, size, **own)
@@ -51,9 +51,11 @@ def warn_of_unknown(options: Mapping[str, Any], known: Collection[str]) -> None:
 def staged(batch: Batch, instances: Sequence[Any]) -> Any:
     """For `Batch.reset`: an instance, its dict or its path for each row, or None for the usual."""
     rows = [row for row, each in enumerate(instances) if each is not None]
-    listed = [_loaded(batch.problem, instances[row]) for row in rows]
+    listed = [_loaded(batch.problem, batch.dynamics, instances[row], {}) for row in rows]
     return (np.array(rows), batch.staged(listed)) if rows else None
 
 
-def _loaded(problem: Problem, given: Any) -> Any:
-    return instance_for(problem, given, {}) if isinstance(given, str | os.PathLike) else given
+def _loaded(problem: Problem, dynamics: Dynamics, given: Any, settings: dict[str, Any]) -> Any:
+    """A file is read for the environment's own objective, if it has one."""
+    own = dict(dynamics.only_for) if isinstance(given, str | os.PathLike) else {}
+    return instance_for(problem, given, own | settings)

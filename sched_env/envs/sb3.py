@@ -117,7 +117,10 @@ class SchedulingVecEnv(VecEnv):
                 "instance by set_options"
             )
         if attr_name == "instance":
-            self.batch.play_from_now_on(staged(self.batch, as_list(value))[1])
+            listed = as_list(value)
+            if not listed or any(each is None for each in listed):
+                raise SchedEnvError("instance must be set to an instance, or a list of one or more")
+            self.batch.play_from_now_on(staged(self.batch, listed)[1])
         elif attr_name in self._fixed:
             raise SchedEnvError(f"{attr_name} cannot be set: make a new SchedulingVecEnv")
         else:

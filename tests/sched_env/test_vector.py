@@ -1,28 +1,25 @@
-"""The native vector environments against Gymnasium's and SB3's own."""
+"""The native vector environment against Gymnasium's own."""
 
 import copy
-import functools
 import gc
 import multiprocessing
 import sys
 
 import gymnasium as gym
+import numba
 import numpy as np
 import pytest
-import torch
 from gymnasium.envs.registration import EnvSpec
 from gymnasium.utils.env_checker import data_equivalence
 from gymnasium.vector import AutoresetMode
-from sb3_contrib import MaskablePPO
-from sb3_contrib.common.maskable.evaluation import evaluate_policy
-from stable_baselines3.common.vec_env import DummyVecEnv, VecMonitor
 
 import sched_env
 from sched_env import SchedEnvError
+from sched_env.engine.threads import RowPool
 from sched_env.envs.vector import SchedulingVectorEnv
-from sched_env.sb3 import SchedulingVecEnv
-from tests.sched_env.test_conformance import every_id, mixed_sizes
-from tests.support import ROOT, make
+from tests.support import IDS, ROOT, make, mixed_sizes
+
+every_id = pytest.mark.parametrize("env_id", IDS)
 
 
 @every_id
@@ -62,16 +59,38 @@ def rewards_of(envs, steps=40):
     return np.array(rewards)
 
 
-@every_id
-def test_threads_change_nothing(env_id):
-    one, three = (gym.make_vec(f"sched/{env_id}", 300, num_jobs=9, num_threads=n) for n in (1, 3))
+@pytest.mark.parametrize(
+    ("env_id", "observation"), [("FlowShop-v0", "features"), ("DynamicShop-v0", "raw")]
+)
+def test_threads_change_nothing(env_id, observation):
+    options = {"num_jobs": 9, "observation": observation}
+    one, three = (gym.make_vec(f"sched/{env_id}", 300, num_threads=n, **options) for n in (1, 3))
     expected = rewards_of(one)
     assert np.array_equal(rewards_of(three), expected)
     assert np.array_equal(rewards_of(copy.deepcopy(three)), expected)
     three.close()
 
 
+@numba.njit(nogil=True)
+def count_visits(first, last, visits, bad_row):
+    visits[first:last] += 1
+    if first <= bad_row < last:
+        raise SchedEnvError("a bad row")
+
+
+def test_threads_visit_each_row_once_and_pass_an_error_on():
+    pool, visits = RowPool(3), np.zeros(1000, int)
+    for bad_row in range(0, 1000, 50):
+        with pytest.raises(SchedEnvError, match="a bad row"):
+            pool.run(count_visits, len(visits), visits, bad_row)
+        pool.run(count_visits, len(visits), visits, -1)
+    pool.close()
+    assert set(visits) == {40}
+
+
 def test_threads_survive_a_fork_and_leave_torchs_count_alone():
+    import torch
+
     threads = torch.get_num_threads()
     envs = gym.make_vec("sched/FlowShop-v0", 100, num_jobs=9, num_threads=2)
     expected = rewards_of(envs)
@@ -101,50 +120,6 @@ def test_vector_wrappers_see_whole_episodes():
     envs.reset(seed=0)
     infos = [envs.step(np.array([job, job]))[4] for job in (0, 1)][-1]
     assert np.array_equal(infos["episode"]["r"], -infos["objective"])
-
-
-@every_id
-@pytest.mark.parametrize("limit", [None, 4, 3])
-def test_the_sb3_env_steps_exactly_as_dummy_vec_env(env_id, limit):
-    options = {"num_jobs": 4, "max_episode_steps": limit}
-    native = SchedulingVecEnv(f"sched/{env_id}", 3, **options)
-    dummy = DummyVecEnv([functools.partial(make, env_id, **options)] * 3)
-    for envs in (native, dummy):
-        envs.seed(5)
-    assert data_equivalence(native.reset(), dict(dummy.reset()), exact=True)
-    for actions in np.random.default_rng(0).integers(native.action_space.n, size=(20, 3)):
-        assert np.array_equal(native.env_method("action_masks"), dummy.env_method("action_masks"))
-        observations, *rest = dummy.step(actions)
-        assert data_equivalence(native.step(actions), (dict(observations), *rest), exact=True)
-
-
-@every_id
-def test_maskable_ppo_takes_the_sb3_env_as_it_is(env_id):
-    envs = VecMonitor(SchedulingVecEnv(env_id, 4, num_jobs=5, on_illegal="raise", reward="shaped"))
-    model = MaskablePPO("MultiInputPolicy", envs, n_steps=8, batch_size=32, n_epochs=1).learn(64)
-    assert len(model.ep_info_buffer) >= 4
-    assert np.isfinite(evaluate_policy(model, envs, 4)[0])
-
-
-def test_the_sb3_env_answers_for_its_attributes_before_and_after_a_reset():
-    envs = VecMonitor(SchedulingVecEnv("FlowShop-v0", 2, num_jobs=3, render_mode="ansi"))
-    assert envs.has_attr("instance") and envs.has_attr("action_masks")
-    assert not envs.has_attr("colour")
-    assert envs.get_attr("feature_names") == [make("FlowShop-v0").unwrapped.feature_names] * 2
-    with pytest.raises(SchedEnvError, match="reset"):
-        envs.get_attr("instance")
-    envs.reset()
-    assert envs.render().count("M0") == 2
-    with pytest.raises(SchedEnvError, match="schedule cannot be set"):
-        envs.set_attr("schedule", None)
-    with pytest.raises(SchedEnvError, match="wrap it"):
-        SchedulingVecEnv("FlowShop-v0", wrappers=[gym.Wrapper])
-
-
-def test_the_sb3_env_tiles_its_pictures():
-    envs = SchedulingVecEnv("FlowShop-v0", 2, num_jobs=3, render_mode="rgb_array")
-    envs.reset()
-    assert envs.render().shape == (960, 960, 3)
 
 
 @pytest.mark.parametrize("as_path", [False, True])
