@@ -3,7 +3,16 @@
 import functools
 
 from sched_env.core.problem import Dynamics, Problem
-from sched_env.problems.flow_shop import checker, dominance, features, generator, table, transition
+from sched_env.problems.flow_shop import (
+    checker,
+    dominance,
+    features,
+    generator,
+    makespan_dominance,
+    makespan_features,
+    table,
+    transition,
+)
 from sched_env.problems.flow_shop.instance import FlowShop
 from sched_env.problems.flow_shop.taillard import TAILLARD, taillard
 
@@ -34,6 +43,9 @@ PROBLEM = Problem(
             progress=transition.PROGRESS,
             legal_actions=transition.legal_actions,
             transition=transition.makespan_transition,
+            prune=makespan_dominance.prune,
+            features=makespan_features.FEATURES,
+            potential=makespan_features.potential,
             schedule=FlowShop.schedule,
         ),
     ],

@@ -1,7 +1,18 @@
 """Parallel machines as shops have them: release dates, weights, setups, speeds and calendars."""
 
 from sched_env.core.problem import Dynamics, Problem
-from sched_env.problems.parallel_shop import checker, data, generator, transition
+from sched_env.problems.parallel_shop import (
+    checker,
+    data,
+    dominance,
+    features,
+    file_settings,
+    generator,
+    priority_list,
+    table,
+    timeline,
+    transition,
+)
 from sched_env.problems.parallel_shop.instance import ParallelShop
 
 PROBLEM = Problem(
@@ -12,6 +23,9 @@ PROBLEM = Problem(
     data=data.DATA,
     to_data=data.to_data,
     from_data=data.from_data,
+    read_table=table.read,
+    read_settings=file_settings.apply,
+    timeline=timeline.ShopTimeline,
     environments=[
         Dynamics(
             name="ParallelShop-v0",
@@ -20,6 +34,9 @@ PROBLEM = Problem(
             legal_actions=transition.legal_actions,
             transition=transition.transition,
             can_pass=True,
+            prune=dominance.prune,
+            features=features.FEATURES,
+            potential=priority_list.potential,
         )
     ],
 )

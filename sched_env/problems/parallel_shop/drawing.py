@@ -61,7 +61,7 @@ def _draw_jobs(episode: Episode, settings: Any) -> None:
     for machine in range(machines):
         episode.speed[machine] = between(stream, 2, 6) / 2 if kind == SPEEDS else 1
     for job in range(episode.num_jobs):
-        episode.weight[job] = between(stream, 1, max_weight)
+        episode.weight[job] = between(stream, settings.min_weight, max_weight)
         time, shortest = 0, int(settings.max_time) * UNIT
         sure = below(stream, machines) if eligibility < 1 else 0
         for machine in range(machines):

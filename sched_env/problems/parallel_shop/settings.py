@@ -22,6 +22,7 @@ class ShopGenerator(Generator):
     objective: Any = None
     min_time: int = 1
     max_time: int = 100
+    min_weight: int = 1
     max_weight: int | None = None
     machine_kind: str | None = None
     """With `speeds`, each is from 1 to 3. `unrelated` draws a time for each job and machine."""
@@ -51,6 +52,7 @@ class ShopGenerator(Generator):
             raise SchedEnvError(f"num_jobs × num_machines may be at most {fields.MAX_OPERATIONS:,}")
         self._optional("objective", lambda _, value: objective.validated(value))
         self._optional("max_weight", fields.whole, 1, 10**6)
+        self._whole("min_weight", 0, self.max_weight or 1)
         self._optional("stops_in_step", fields.flag)
         for name, choices in _CHOICES.items():
             self._optional(name, fields.choice, choices)

@@ -1,0 +1,238 @@
+"""The features and the potential of FlowShopMakespan-v0.
+
+A machine's *bound* is when it would end with no more idle time, plus the way of its last job
+through the later machines. The higher its bound, the more *critical* it is. The memory holds times
+as shares of the longest.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sched_env.core.problem import Episode, Features
+from sched_env.engine.jit import inlined
+from sched_env.engine.observing import Observation, squash, write
+from sched_env.engine.simd.lanes import (
+    WIDTH,
+    Lanes,
+    broadcast,
+    clip,
+    load_lanes,
+    maximum,
+    minimum,
+    reduce_min,
+    store_inside,
+    store_lanes,
+    where,
+    write_rows,
+)
+
+SLOWNESS = 1.3
+
+
+class Job(NamedTuple):
+    """If it went next. A follower is a job of mean times that comes after it."""
+
+    pending: Lanes
+    mean_time: Lanes
+    first_time: Lanes
+    slope: Lanes
+    roughness: Lanes
+    critical_time: Lanes
+    critical_slope: Lanes
+    tail_excess: Lanes
+    idle: Lanes
+    early_idle: Lanes
+    critical_idle: Lanes
+    follower_idle: Lanes
+    critical_follower_idle: Lanes
+    slow_follower_idle: Lanes
+
+
+class State(NamedTuple):
+    share_left: float
+    few_left: float
+    is_first: float
+    one_over_machines: float
+    jobs_per_machine: float
+    spread: float
+    load_tilt: float
+    critical_place: float
+    critical_focus: float
+
+
+class Machine(NamedTuple):
+    present: float
+    ready: float
+    load: Any
+    criticality: Any
+
+
+MEMORY = {
+    "longest": "int",
+    "work_left": "int[machines]",
+    "bound": "float[machines]",
+    **dict.fromkeys(("lag", "mean_work", "least_tail", "criticality"), "lanes[machines]"),
+    **dict.fromkeys(("is_pending", "tails"), "lanes[jobs]"),
+    "times": "lanes[machines, jobs]",
+}
+
+
+@inlined
+def reset(episode: Episode) -> None:
+    jobs, machines, longest = episode.num_jobs, episode.num_machines, 1
+    for job in range(jobs):
+        episode.is_pending[job] = 1
+        for machine in range(machines):
+            longest = max(longest, episode.processing_time[job, machine])
+            episode.work_left[machine] += episode.processing_time[job, machine]
+    episode.longest, episode.reward_unit = longest, longest / episode.scale
+    for machine in range(machines):
+        for job in range(jobs):
+            episode.times[machine, job] = episode.processing_time[job, machine] / longest
+    _find_bounds(episode)
+
+
+@inlined
+def update(episode: Episode, job: int) -> None:
+    for machine in range(episode.num_machines):
+        episode.work_left[machine] -= episode.processing_time[job, machine]
+    episode.is_pending[job] = 0
+    if episode.num_pending > 0:
+        _find_bounds(episode)
+
+
+@inlined
+def _find_bounds(episode: Episode) -> None:
+    """They count from when the first machine is free."""
+    per_longest, per_job, mean_tail = 1 / episode.longest, 1 / episode.num_pending, 0.0
+    for first in range(0, episode.num_jobs, WIDTH):
+        store_lanes(episode.tails, first, where(load_lanes(episode.is_pending, first), 0, 1e9))
+    for machine in range(episode.num_machines - 1, -1, -1):
+        least = broadcast(1e9)
+        for first in range(0, episode.num_jobs, WIDTH):
+            tails = load_lanes(episode.tails, first)
+            least = minimum(least, tails)
+            store_lanes(episode.tails, first, tails + load_lanes(episode.times[machine], first))
+        lag = (episode.free_at[machine] - episode.free_at[0]) * per_longest
+        work, least_tail = episode.work_left[machine] * per_longest, reduce_min(least)
+        episode.lag[machine], episode.least_tail[machine] = lag, least_tail
+        episode.mean_work[machine] = min(work * per_job, 1.0)
+        # One last job cannot have the least tail from every machine.
+        episode.bound[machine] = lag + work + (least_tail + mean_tail) / 2
+        mean_tail += work * per_job
+
+
+@inlined
+def _soft_bound(episode: Episode, softness: float) -> float:
+    """A smooth maximum of the bounds, whose slopes it leaves in `criticality`. The more jobs are
+    left, the less sure it is which machine will decide."""
+    softness *= math.sqrt(episode.num_pending)
+    highest = total = 0.0
+    for machine in range(episode.num_machines):
+        highest = max(highest, episode.bound[machine])
+    for machine in range(episode.num_machines):
+        episode.criticality[machine] = math.exp(
+            max(episode.bound[machine] - highest, -50 * softness) / softness
+        )
+        total += episode.criticality[machine]
+    for machine in range(episode.num_machines):
+        episode.criticality[machine] /= total
+    return highest + softness * math.log(total / episode.num_machines)
+
+
+@inlined
+def potential(episode: Episode) -> float:
+    """At first it grows with all machines' idle time, and in the end with the highest bound."""
+    to_come = _soft_bound(episode, 0.2) - episode.lag[episode.num_machines - 1]
+    return to_come * episode.longest / episode.scale
+
+
+@inlined
+def observe(episode: Episode, observation: Observation) -> None:
+    _soft_bound(episode, 0.2)
+    machines, left = episode.num_machines, episode.num_pending
+    tilt = place = focus = 0.0
+    for machine in range(machines):
+        work, criticality = episode.mean_work[machine], episode.criticality[machine]
+        position = (2 * machine + 1) / machines - 1
+        tilt, place = tilt + work * position, place + criticality * position
+        focus = max(focus, criticality)
+        features = Machine(1, squash(episode.lag[machine], machines), work, criticality)
+        write(observation.machines[machine], features)
+    state = State(
+        share_left=left / episode.num_jobs,
+        few_left=8 / (7 + left),
+        is_first=left == episode.num_jobs,
+        one_over_machines=1 / machines,
+        jobs_per_machine=squash(left, 4 * machines),
+        spread=squash(episode.lag[machines - 1], machines),
+        load_tilt=squash(tilt, 0.02 * machines),
+        critical_place=place,
+        critical_focus=focus,
+    )
+    write(observation.state, state)
+    for first in range(0, episode.num_jobs, WIDTH):
+        _observe_jobs(episode, observation, first)
+
+
+@inlined
+def _observe_jobs(episode: Episode, observation: Observation, first: int) -> None:
+    """Run each job next, then a follower or a slower one, and sum the idle times."""
+    pending, per_machine = load_lanes(episode.is_pending, first), 1 / episode.num_machines
+    total = load_lanes(episode.tails, first) * pending
+    end = head = square = slope = critical_time = critical_slope = tail_excess = broadcast(0)
+    idle = early_idle = critical_idle = broadcast(0)
+    follower_end = follower_idle = critical_follower_idle = slow_end = slow_idle = broadcast(0)
+    for machine in range(episode.num_machines):
+        time, lag = load_lanes(episode.times[machine], first), episode.lag[machine]
+        criticality, work = episode.criticality[machine], episode.mean_work[machine]
+        earliness = 1 - (machine + 0.5) * per_machine
+        start = maximum(end, lag)
+        gap, end, tail = start - lag, start + time, total - head - time
+        follower_start, slow_start = maximum(follower_end, end), maximum(slow_end, end)
+        follower_end, slow_end = follower_start + work, slow_start + SLOWNESS * work
+        square += time * time
+        slope += (time - work) * (1 - 2 * earliness)
+        critical_time += (time - work) * criticality
+        critical_slope += (tail - head) * criticality
+        tail_excess += (tail - episode.least_tail[machine]) * criticality
+        idle += gap
+        early_idle += gap * earliness**2
+        critical_idle += gap * criticality
+        follower_idle += follower_start - end
+        critical_follower_idle += (follower_start - end) * criticality
+        slow_idle += (slow_start - end) * earliness
+        head += time
+        store_inside(observation.times[machine], first, time * pending)
+
+    mean, per_root = total * per_machine, math.sqrt(per_machine)
+    features = Job(
+        pending=pending,
+        mean_time=clip(mean),
+        first_time=pending * load_lanes(episode.times[0], first),
+        slope=pending * clip(slope * (2 * per_root)),
+        roughness=pending * clip(4 * (square * per_machine - mean * mean)),
+        critical_time=pending * clip(2 * critical_time),
+        critical_slope=pending * clip(critical_slope * (1.5 * per_machine)),
+        tail_excess=pending * squash(tail_excess, 0.25 / per_root),
+        idle=pending * squash(idle * per_machine, 0.2),
+        early_idle=pending * squash(early_idle * per_machine, 0.05),
+        critical_idle=pending * squash(critical_idle, 0.15),
+        follower_idle=pending * squash(follower_idle * per_machine, 0.2),
+        critical_follower_idle=pending * squash(critical_follower_idle, 0.15),
+        slow_follower_idle=pending * squash(slow_idle * per_machine, 0.15),
+    )
+    write_rows(observation.jobs, None, first, features)
+
+
+FEATURES = Features(
+    columns={"jobs": Job, "state": State, "machines": Machine},
+    shows_times=True,
+    fills_all=True,
+    memory=MEMORY,
+    reset=reset,
+    update=update,
+    observe=observe,
+)
