@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from agents import queues
 from agents.scoring import MASKED, Scorer, log_probabilities
 from baselines.run import Run
 from sched_env.core.instance import Floats
@@ -28,6 +29,8 @@ def play(
 
 
 def play_greedily(scorer: Scorer, batch: Batch, observations: Observations) -> Floats:
+    if queues.can_play(batch):
+        queues.play_out(scorer, batch)
     return play(batch, observations, lambda seen: scorer.logits(seen).argmax(axis=1))
 
 

@@ -68,11 +68,11 @@ class Scorer:
     """Of p networks in `arrays`, the k-th scores the k-th p-th of a batch's episodes."""
 
     def __init__(self, arrays: Arrays, context: Context = ()) -> None:
-        self._layers, self._context = _folded(arrays), context
+        self.layers, self._context = _folded(arrays), context
 
     def logits(self, observations: Observations) -> np.ndarray:
         """By episode and action."""
-        layers, (rows, states, masks) = self._layers, inputs(observations, self._context)
+        layers, (rows, states, masks) = self.layers, inputs(observations, self._context)
         widths = layers.embed_row.shape[1], layers.embed_state.shape[1]
         if (rows.shape[2], states.shape[1]) != widths:
             raise SchedEnvError(
@@ -80,10 +80,13 @@ class Scorer:
                 f"and this instance has {rows.shape[2]} and {states.shape[1]}"
             )
         scores = np.empty(masks.shape, np.float32)
-        work = np.empty((2, rows.shape[1] + 3, layers.embed_bias.shape[1]), np.float32)
-        legal = np.empty(rows.shape[1] + _BLOCK, np.uint32)
-        _score(layers, rows, states, masks, scores, work[0], work[1], legal)
+        _score(layers, rows, states, masks, scores, self.room(rows.shape[1]))
         return scores
+
+    def room(self, rows: int) -> tuple[np.ndarray, ...]:
+        """What `score` works in."""
+        work = np.empty((2, rows + 3, self.layers.embed_bias.shape[1]), np.float32)
+        return work[0], work[1], np.empty(rows + _BLOCK, np.uint32)
 
 
 def _folded(arrays: Arrays) -> Layers:
@@ -158,63 +161,76 @@ def _score(
     states: np.ndarray,
     masks: np.ndarray,
     scores: np.ndarray,
-    embeddings: np.ndarray,
-    hiddens: np.ndarray,
-    listing: np.ndarray,
+    room: tuple[np.ndarray, ...],
 ) -> None:
-    width, can_pass = hiddens.shape[1], masks.shape[1] > rows.shape[1]
-    mean, peak, context = hiddens[-1], hiddens[-2], hiddens[-3]
     for episode in range(len(rows)):
-        net, state, count = episode * len(layers.pass_bias) // len(rows), states[episode], 0
-        for action in range(masks.shape[1]):
-            scores[episode, action], listing[count] = MASKED, action
-            count += masks[episode, action] * (action < rows.shape[1])
-        if count == 0:
-            continue
-        for place in range(count, count + _BLOCK - 1):  # Fills the last block.
-            listing[place] = listing[0]
-        legal = listing[:count]
+        net = episode * len(layers.pass_bias) // len(rows)
+        score(layers, net, rows[episode], states[episode], masks[episode], scores[episode], room)
 
-        for first in range(0, width, WIDTH):
-            start = _product(
-                load_lanes(layers.embed_bias[net], first), state, layers.embed_state[net], first
-            )
-            _layer(start, rows[episode], legal, layers.embed_row[net], first, embeddings)
-            summed = highest = broadcast(0)
-            for place in range(count):
-                embedding = load_lanes(embeddings[legal[place]], first)
-                summed, highest = summed + embedding, maximum(highest, embedding)
-            store_lanes(mean, first, summed * (1 / count))
-            store_lanes(peak, first, highest)
-        passing = broadcast(0)
-        for first in range(0, width, WIDTH):
-            value = _product(
-                load_lanes(layers.context_bias[net], first), state, layers.context_state[net], first
-            )
-            value = _product(value, mean, layers.context_pool[net], first)
-            value = maximum(_product(value, peak, layers.context_pool[net, width:], first), 0)
-            store_lanes(context, first, value)
-            passing += value * load_lanes(layers.pass_context[net], first)
-        for first in range(0, width, WIDTH):
-            start = _product(
-                load_lanes(layers.hidden_bias[net], first),
-                context,
-                layers.hidden_context[net],
-                first,
-            )
-            _layer(start, embeddings, legal, layers.hidden_row[net], first, hiddens)
 
-        best = np.float32(MASKED)
+@inlined
+def score(
+    layers: Layers,
+    net: int,
+    rows: np.ndarray,
+    state: np.ndarray,
+    mask: np.ndarray,
+    scores: np.ndarray,
+    room: tuple[np.ndarray, ...],
+) -> None:
+    """The logits of one observation, by the network number `net`."""
+    embeddings, hiddens, listing = room
+    width, can_pass, count = hiddens.shape[1], len(mask) > len(rows), 0
+    mean, peak, context = hiddens[-1], hiddens[-2], hiddens[-3]
+    for action in range(len(mask)):
+        scores[action], listing[count] = MASKED, action
+        count += mask[action] * (action < len(rows))
+    if count == 0:
+        return
+    for place in range(count, count + _BLOCK - 1):  # Fills the last block.
+        listing[place] = listing[0]
+    legal = listing[:count]
+
+    for first in range(0, width, WIDTH):
+        start = _product(
+            load_lanes(layers.embed_bias[net], first), state, layers.embed_state[net], first
+        )
+        _layer(start, rows, legal, layers.embed_row[net], first, embeddings)
+        summed = highest = broadcast(0)
         for place in range(count):
-            action, summed = legal[place], broadcast(0)
-            for first in range(0, width, WIDTH):
-                summed += load_lanes(hiddens[action], first) * load_lanes(
-                    layers.score_hidden[net], first
-                )
-                summed += load_lanes(embeddings[action], first) * load_lanes(
-                    layers.score_embedding[net], first
-                )
-            score = reduce_sum(summed)
-            scores[episode, action], best = score, max(best, score)
-        if can_pass and masks[episode, -1]:
-            scores[episode, -1] = best + reduce_sum(passing) + layers.pass_bias[net, 0]
+            embedding = load_lanes(embeddings[legal[place]], first)
+            summed, highest = summed + embedding, maximum(highest, embedding)
+        store_lanes(mean, first, summed * (1 / count))
+        store_lanes(peak, first, highest)
+    passing = broadcast(0)
+    for first in range(0, width, WIDTH):
+        value = _product(
+            load_lanes(layers.context_bias[net], first), state, layers.context_state[net], first
+        )
+        value = _product(value, mean, layers.context_pool[net], first)
+        value = maximum(_product(value, peak, layers.context_pool[net, width:], first), 0)
+        store_lanes(context, first, value)
+        passing += value * load_lanes(layers.pass_context[net], first)
+    for first in range(0, width, WIDTH):
+        start = _product(
+            load_lanes(layers.hidden_bias[net], first),
+            context,
+            layers.hidden_context[net],
+            first,
+        )
+        _layer(start, embeddings, legal, layers.hidden_row[net], first, hiddens)
+
+    best = np.float32(MASKED)
+    for place in range(count):
+        action, summed = legal[place], broadcast(0)
+        for first in range(0, width, WIDTH):
+            summed += load_lanes(hiddens[action], first) * load_lanes(
+                layers.score_hidden[net], first
+            )
+            summed += load_lanes(embeddings[action], first) * load_lanes(
+                layers.score_embedding[net], first
+            )
+        logit = reduce_sum(summed)
+        scores[action], best = logit, max(best, logit)
+    if can_pass and mask[-1]:
+        scores[-1] = best + reduce_sum(passing) + layers.pass_bias[net, 0]

@@ -1,0 +1,83 @@
+"""Greedy episodes of an environment with a queue, in one compiled loop.
+
+Such episodes are long and their steps are short, so a call from Python would cost more than a step.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from agents.scoring import Scorer, score
+from sched_env.core.problem import Dynamics
+from sched_env.engine.batch import Batch
+from sched_env.engine.jit import DISABLED, inlined, kernel_of_parts
+from sched_env.engine.observing import Observation
+from sched_env.engine.placing import PASS
+from sched_env.engine.record import describe, episode_at
+
+
+def can_play(batch: Batch) -> bool:
+    """A user's own problem goes through the environment's step, which checks what it does."""
+    dynamics, features = batch.dynamics, batch.dynamics.features
+    is_ours = hasattr(dynamics.transition, "sources") and features and not features.update
+    return bool(is_ours and dynamics.queue_size and batch.observation == "features")
+
+
+def play_out(scorer: Scorer, batch: Batch) -> None:
+    """Take the best-scored action in each episode until it ends. No rewards are worked out."""
+    description, table = _layout(batch.episodes.dtype)
+    shapes = (batch.shapes.get(part, (0, 0)) for part in Observation._fields)
+    observation = Observation(*(np.empty(shape, np.float32) for shape in shapes))
+    scores, room = np.empty(batch.num_actions, np.float32), scorer.room(len(observation.jobs))
+    play = _kernel(batch.dynamics, description)
+    with np.errstate(all="ignore"):  # For kernels that run as Python.
+        play(batch.episodes.memory, table, scorer.layers, observation, scores, room)
+
+
+@functools.lru_cache(maxsize=16)
+def _layout(dtype: np.dtype) -> tuple[str, Any]:
+    description, table = describe(dtype)
+    return description, dtype if DISABLED else table
+
+
+@functools.cache
+def _kernel(dynamics: Dynamics, description: str) -> Callable[..., None]:
+    assert dynamics.features
+    observe, can_pass = dynamics.features.observe, dynamics.can_pass
+    legal_actions, transition = dynamics.legal_actions, dynamics.transition
+
+    def play(memory, table, layers, observation, scores, room):  # type: ignore[no-untyped-def]
+        for index in range(len(memory)):
+            episode = episode_at(memory, index, table, description)
+            mask, net = episode.mask, index * len(layers.pass_bias) // len(memory)
+            while episode.num_pending > 0:
+                _clear(observation.jobs)
+                _clear(observation.state)
+                _clear(observation.machines)
+                legal_actions(episode, mask)
+                observe(episode, observation)
+                score(layers, net, observation.jobs, observation.state, mask, scores, room)
+                action = _best(scores, mask)
+                _clear(mask)
+                transition(episode, PASS if can_pass and action == len(mask) - 1 else action)
+
+    parts: list[Any] = [legal_actions, transition, observe]
+    return kernel_of_parts(play, parts, f"{dynamics.name} {description}")
+
+
+@inlined
+def _best(scores: np.ndarray, mask: np.ndarray) -> int:
+    best = -1
+    for action in range(len(scores)):
+        if mask[action] and (best < 0 or scores[action] > scores[best]):
+            best = action
+    return best
+
+
+@inlined
+def _clear(array: np.ndarray) -> None:
+    cells = array.flat
+    for cell in range(array.size):
+        cells[cell] = 0
