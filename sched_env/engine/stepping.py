@@ -55,6 +55,7 @@ def step_kernel(
     ):
         reward_kind, prunes, observes = options
         rewards, objectives, ended, illegal = outcome
+        jobs, state, machines, slots, groups, times = parts
         for index in range(first, last):
             action = commands[index]
             if action == SKIP:
@@ -102,7 +103,15 @@ def step_kernel(
             if is_users and running and not mask.any():
                 raise SchedEnvError(NO_ACTION)
             if with_features and observes:
-                observation = _observation(parts, index)
+                # Not by a lean part, whose views a user's step would release without owning them.
+                observation = Observation(
+                    jobs[index],
+                    state[index],
+                    machines[index],
+                    slots[index],
+                    groups[index],
+                    times[index],
+                )
                 if not (running and fills_all and _is_full(episode, observation)):
                     _blank(observation)
                 if running:
@@ -148,14 +157,6 @@ def _reward(episode: Episode, kind: int, to_come: float, has_queue: bool) -> flo
     reward = episode.paid - total
     episode.paid -= reward
     return reward / episode.reward_unit if kind == SHAPED else reward
-
-
-@inlined
-def _observation(parts: Any, index: int) -> Observation:
-    jobs, state, machines, slots, groups, times = parts
-    return Observation(
-        jobs[index], state[index], machines[index], slots[index], groups[index], times[index]
-    )
 
 
 @inlined
