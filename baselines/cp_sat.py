@@ -17,6 +17,7 @@ from baselines.method import EXACT_SECONDS, Method
 from baselines.run import Run, Solution
 from sched_env import SchedEnvError, Schedule
 from sched_env.core.errors import require_extra
+from sched_env.core.instance import Ints
 from sched_env.core.schedule import one_operation_each
 
 _WORKERS = 8  # With fewer, CP-SAT leaves out its neighbourhood searches.
@@ -35,11 +36,13 @@ class CpModel(ABC):
         from pyjobshop import Model
         from pyjobshop.solvers.ortools.CPModel import CPModel
 
-        self.instance, self.times = instance, instance.ticks(instance.processing_times)
+        self.instance, self.times = instance, self.processing_times(instance)
         if self.horizon() > _MOST_TICKS:
             raise SchedEnvError(f"cp-sat takes schedules up to {_MOST_TICKS:.1e} ticks long")
         shop = Model()
-        self.add_tasks(shop, [shop.add_machine() for _ in range(instance.num_machines)])
+        self.add_tasks(
+            shop, [shop.add_machine(self.breaks(k)) for k in range(instance.num_machines)]
+        )
         built = CPModel(shop.data())
         self.model, self.variables = built.model, built.variables
         self.constrain()
@@ -51,6 +54,12 @@ class CpModel(ABC):
         self.model.minimize(
             sum(int(cost / self.unit) * term for cost, term in zip(costs, terms, strict=True))
         )
+
+    def processing_times(self, instance: Any) -> Ints:
+        return instance.ticks(instance.processing_times)
+
+    def breaks(self, machine: int) -> list[tuple[int, int]]:
+        return []
 
     def horizon(self) -> int:
         """A time by which some optimum ends."""
@@ -75,6 +84,10 @@ class CpModel(ABC):
         weights = getattr(self.instance, "weights", [1] * len(self.times))
         jobs = zip(weights, self.variables.job_vars, strict=True)
         return [(Fraction(str(weight)) / self.instance.scale, job.end) for weight, job in jobs]
+
+    def warm_start(self, run: Run) -> None:
+        """Give the solver a first schedule, if it is slow to find one."""
+        return
 
     def earliest(self, machine: int, ready: int, time: int) -> int:
         return ready
@@ -127,6 +140,7 @@ def _solve(problem: CpModel, run: Run) -> Solution:
         def on_solution_callback(self) -> None:
             run.fallback = solution(self)
 
+    problem.warm_start(run)
     solver, finished = cp_model.CpSolver(), threading.Event()
     solver.parameters.max_time_in_seconds = min(run.seconds_left, 1e9)
     solver.parameters.num_workers, solver.parameters.random_seed = _WORKERS, run.seed % 2**31
@@ -144,6 +158,8 @@ def _solve(problem: CpModel, run: Run) -> Solution:
     finally:
         finished.set()
     if status == cp_model.UNKNOWN:
+        if run.fallback:
+            return run.fallback
         raise SchedEnvError("cp-sat found no schedule in the time it had")
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         raise SchedEnvError(f"cp-sat could not take this instance: {solver.status_name(status)}")
