@@ -1,31 +1,85 @@
 """Score anyone's schedule, or name the rule that it breaks."""
 
 import argparse
+from typing import Any
 
-from _sched_env_scripts.options import add_instance_arguments, file_settings
+from _sched_env_scripts import plans
+from _sched_env_scripts.options import add_instance_arguments, file_settings, solvers_silenced
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_instance_arguments(parser, "INSTANCE")
     parser.add_argument("schedule", metavar="SCHEDULE", help="JSON, CSV, TSV or xlsx")
+    parser.add_argument(
+        "--starts-only", action="store_true", help="shops: work the ends out from the starts"
+    )
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help="shops: of the search that it is compared with; default 2, and 0 for no comparison",
+    )
 
 
 def run(options: argparse.Namespace) -> None:
     import sched_env
+    from sched_env.core.registry import problem_of
+    from sched_env.files.options import TABLES_BESIDE
     from sched_env.files.source import shared_out
 
     settings = file_settings(options)
-    for_both = {name: settings.pop(name) for name in ("encoding", "decimal") if name in settings}
-    for_instance, for_schedule = shared_out(for_both, [options.source, options.schedule])
-    instance = sched_env.load(
-        options.source, options.problem, index=options.index, **settings, **for_instance
-    )
+    shared = {name: settings.pop(name) for name in ("encoding", "decimal") if name in settings}
+    beside = [settings[name] for name in TABLES_BESIDE if name in settings]
+    for_schedule, *for_instance = shared_out(shared, [options.schedule, options.source, *beside])
+    settings |= {name: value for each in for_instance for name, value in each.items()}
+    instance = sched_env.load(options.source, options.problem, index=options.index, **settings)
+    is_shop = problem_of(instance).timeline is not None
+    if options.time_limit is not None and not is_shop:
+        raise sched_env.SchedEnvError("--time-limit is for parallel_shop and dynamic_shop")
+    for_schedule |= {"date_order": options.date_order, "starts_only": options.starts_only}
     schedule = sched_env.load_schedule(instance, options.schedule, **for_schedule)
     try:
         objective = sched_env.check(instance, schedule)
     except sched_env.SchedEnvError as error:
-        raise sched_env.SchedEnvError(f"{options.schedule} is not feasible: {error}") from None
-    print(f"feasible, objective {objective:.15g}")
+        fault = _in_a_planners_words(str(error), schedule) if is_shop else error
+        raise sched_env.SchedEnvError(f"{options.schedule} is not feasible: {fault}") from None
+    lines = [f"feasible, objective {objective:.15g}"]
+    if is_shop:
+        lines.append(plans.in_total(schedule))
+    if is_shop and options.time_limit != 0:
+        lines += _comparison(instance, objective, options.time_limit)
+    print("\n".join(lines))
+
+
+def _comparison(instance: Any, objective: float, time_limit: float | None) -> list[str]:
+    import baselines
+    from baselines.simple_rules import best_rule
+
+    with solvers_silenced():
+        ours, rule = baselines.solve(instance, time_limit=time_limit), best_rule(instance)
+    saving = plans.saving(ours.objective, objective, "this plan")
+    lines = [f"search finds {ours.objective:.8g}, which {saving}"]
+    return [*lines, plans.against_rule(ours, rule)] if rule else lines
+
+
+def _in_a_planners_words(fault: str, schedule: Any) -> str:
+    """The checker speaks of numbers: give the machine's name, and dates for moments."""
+    import re
+
+    from sched_env.core.clock import Clock
+
+    instance, clock = schedule.instance, Clock.of(schedule.instance)
+    number = r"([0-9.e+-]+)"
+    if not (found := re.fullmatch(rf"(.*) on machine (\d+) \({number} to {number}\) (.*)", fault)):
+        return fault
+    job, machine, start, end, rule = found.groups()
+    moment = rf"(date, |there at |stop from |(?<=\d) to ){number}(?= to |$)"
+    rule = re.sub(moment, lambda each: each[1] + clock.shown(float(each[2])), rule)
+    if rule.startswith(("must last", "ends while")):
+        rule += f" {clock.unit}" * (clock.unit is not None and rule[-1].isdigit())
+        rule += "; --starts-only works the ends out"
+    span = " to ".join(clock.shown(float(time)) for time in (start, end))
+    return f"{job} on machine {instance.machine_name(int(machine))} ({span}) {rule}"
 
 
 if __name__ == "__main__":

@@ -78,16 +78,34 @@ def row_numbers(text: str) -> list[int]:
     return [] if text == "none" else [int(number) for number in names(text)]
 
 
+def count_or_names(text: str) -> int | str:
+    return int(text) if text.strip().lstrip("-").isdecimal() else text
+
+
 _FILE_FLAGS: dict[str, dict[str, Any]] = {
-    "machines": {"type": int, "metavar": "M"},
+    "machines": {"type": count_or_names, "metavar": "M", "help": "3 or, in the shops, Lathe,Mill"},
+    "objective": {
+        "metavar": "O",
+        "help": "shops: completion, flow, tardiness, late_jobs, makespan, setup, machines, or a "
+        "mix such as tardiness=1,setup=0.5; flow_shop: completion (default) or makespan; "
+        "group_deterioration: completion (default) or waiting",
+    },
+    "speeds": {"metavar": "V,V", "help": "shops: a job takes its time over its machine's speed"},
+    "setup": {"metavar": "T", "help": "shops: between any two families"},
+    "setups": {"metavar": "FILE", "help": "shops: a matrix, from a row's family to a column's"},
+    "stops": {"metavar": "FILE", "help": "shops: a table of machine, from and to"},
+    "breakdowns": {"metavar": "FILE", "help": "dynamic_shop: the same, for unplanned stops"},
+    "resumable": {"action": "store_const", "const": True, "help": "work may pause over a stop"},
+    "begin": {"metavar": "DATE", "help": "shops: time 0 on the clock, as in '2026-12-21 08:00'"},
+    "time_unit": {"metavar": "U", "help": "shops: minutes, hours (default with --begin) or days"},
+    "shifts": {"metavar": "S", "help": "shops: 'Mon-Fri 08:00-12:00,13:00-17:00; Sat 22:00-06:00'"},
     "uptime": {"type": float, "metavar": "T", "help": "periodic_maintenance"},
     "downtime": {"type": float, "metavar": "T", "help": "periodic_maintenance"},
     "window": {"type": float, "nargs": 2, "metavar": ("S", "F"), "help": "unavailability"},
     "alpha": {"type": float, "metavar": "A", "help": "parallel_tardiness: the weight of tardiness"},
     "start_time": {"type": float, "metavar": "T", "help": "group_deterioration; default 1"},
     "exponent": {"type": float, "metavar": "K", "help": "group_deterioration; default 1"},
-    "objective": {"metavar": "O", "help": "group_deterioration: completion (default) or waiting"},
-    "machine_columns": {"type": names, "metavar": "A,B", "help": "flow_shop: these, in order"},
+    "machine_columns": {"type": names, "metavar": "A,B", "help": "of times, in order"},
     "column": {
         "type": column_and_header,
         "action": "append",
@@ -98,6 +116,7 @@ _FILE_FLAGS: dict[str, dict[str, Any]] = {
     "header_row": {"type": int, "metavar": "N", "help": "from 1, or 0 if there is none"},
     "skip": {"type": row_numbers, "metavar": "N,N", "help": "the rows that hold no job, or none"},
     "jobs_each": {"type": int, "metavar": "N", "help": "in OR-Library's weighted tardiness lists"},
+    "date_order": {"metavar": "D", "help": "day-first, month-first or year-first, if in doubt"},
     "sheet": {"metavar": "NAME", "help": "of a workbook with several tables"},
     "encoding": {"metavar": "E", "help": "where it cannot be told, such as cp1251"},
     "decimal": {"metavar": "MARK", "help": "'.' or ',', where a number could mean either"},

@@ -7,9 +7,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from _sched_env_scripts import plans
 from _sched_env_scripts.options import add_instance_arguments, file_settings, solvers_silenced
 
 _OPERATIONS_SHOWN = 60
+_FOR_PEOPLE = {"job": "name", "start": "start_at", "end": "end_at"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,15 +29,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     import agents
     import baselines
+    from baselines.simple_rules import best_rule
     from sched_env import save_schedule
-    from sched_env.files.atomic import write_text
+    from sched_env.core.registry import problem_of
+    from sched_env.files.atomic import replacing, write_text
     from sched_env.files.loading import read
+    from sched_env.files.schedule_tables import write_workbook
     from sched_env.files.schedules import CHARTS, TABLES
     from sched_env.pictures.text import printable
 
     for path, kinds in ((options.output, TABLES), (options.gantt, CHARTS)):
         if path is not None:
-            _require_writable(path, list(kinds), options.source)
+            inputs = (options.source, options.setups, options.stops, options.breakdowns)
+            _require_writable(path, list(kinds), list(filter(None, inputs)))
+    suffix = Path(options.output or "").suffix.lower()
     reading = read(options.source, options.problem, options.index, file_settings(options))
     instance, method = reading.instance, options.method or "search"
     if options.checkpoint:
@@ -43,29 +50,50 @@ def run(options: argparse.Namespace) -> None:
     with solvers_silenced():
         limits = {"time_limit": options.time_limit, "iterations": options.iterations}
         result = baselines.solve(instance, method, seed=options.seed, **limits)
+        is_shop = problem_of(instance).timeline is not None
+        is_compared = (not options.json or suffix == ".xlsx") and result.stopped_by != "interrupt"
+        rule = best_rule(instance) if is_shop and is_compared else None
 
     print(printable(f"sched-env: read {options.source}: {reading.summary}"), file=sys.stderr)
     caveats = [printable(f"note: {caveat}") for caveat in reading.caveats]
     if options.json:
         sys.stderr.writelines(f"sched-env: {caveat}\n" for caveat in caveats)
     try:
-        if options.output and options.output.lower().endswith(".json"):
+        if suffix == ".json":
             write_text(options.output, json.dumps(result.to_dict()) + "\n")
+        elif suffix == ".xlsx":
+            with replacing(options.output) as file:
+                write_workbook(result.schedule, file, _remarks(result, rule))
         elif options.output:
             save_schedule(result.schedule, options.output)
         if options.gantt:
             save_schedule(result.schedule, options.gantt)
     finally:
-        print(json.dumps(result.to_dict()) if options.json else _describe(result, caveats))
+        remarks = [*caveats, *([plans.against_rule(result, rule)] if rule else ())]
+        print(json.dumps(result.to_dict()) if options.json else _describe(result, remarks, is_shop))
 
 
-def _require_writable(path: str, suffixes: list[str], source: str) -> None:
+def _remarks(result: Any, rule: Any) -> list[tuple[str, Any]]:
+    rows = [("method", result.method), ("status", result.status)]
+    if rule:
+        saved = rule.objective - result.objective
+        rows += [("best simple rule", rule.method), ("its objective", rule.objective)]
+        rows += [("saved against it", saved)]
+        rows += (
+            [("saved, in percent", round(100 * saved / rule.objective, 1))]
+            if saved and rule.objective
+            else []
+        )
+    return rows
+
+
+def _require_writable(path: str, suffixes: list[str], inputs: list[str]) -> None:
     """Before the solver's time is spent."""
     from sched_env import SchedEnvError
     from sched_env.files.schedules import suffix_among
 
     suffix_among(path, suffixes)
-    if os.path.realpath(path) == os.path.realpath(source):
+    if os.path.realpath(path) in map(os.path.realpath, inputs):
         raise SchedEnvError(f"{path} is the input file: choose another name for the output")
     if os.path.isdir(path) or not os.access(Path(path).parent, os.W_OK):
         raise SchedEnvError(
@@ -73,8 +101,9 @@ def _require_writable(path: str, suffixes: list[str], source: str) -> None:
         )
 
 
-def _describe(result: Any, caveats: list[str]) -> str:
+def _describe(result: Any, remarks: list[str], is_shop: bool) -> str:
     from baselines.evaluation.table import Table
+    from sched_env.files.schedule_tables import columns_of
     from sched_env.pictures.text import printable, text_chart
 
     instance, operations = result.schedule.instance, result.operations
@@ -85,15 +114,24 @@ def _describe(result: Any, caveats: list[str]) -> str:
     )
     if result.status != "optimal" and result.lower_bound is not None:
         title += f", lower bound {result.lower_bound:.12g}"
-    title = "\n".join([f"{title}, {result.seconds:.3f} s", *caveats])
+    totals = [plans.in_total(result.schedule)] if is_shop else []
+    title = "\n".join([f"{title}, {result.seconds:.3f} s", *remarks, *totals])
     title += f"\n\n{text_chart(result.schedule).rstrip()}"
     rows = [
         [printable(instance.job_name(job)), str(machine), f"{start:.15g}", f"{end:.15g}"]
         for job, machine, start, end in operations[:_OPERATIONS_SHOWN]
     ]
+    header = ["job", "machine", "start", "end"]
+    if is_shop:
+        columns = columns_of(result.schedule)
+        columns |= {
+            key: columns[better] for key, better in _FOR_PEOPLE.items() if better in columns
+        }
+        header += [key for key in ("setup", "lateness") if any(columns.get(key, ()))]
+        rows = [[plans.shown(columns[key][row]) for key in header] for row in range(len(rows))]
     more = len(operations) - len(rows)
     notes = [f"and {more:,} more; --output or --json has them all"] * (more > 0)
-    return str(Table(title, ["job", "machine", "start", "end"], rows, notes)).rstrip()
+    return str(Table(title, header, rows, notes)).rstrip()
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sched_env.core import fields
+from sched_env.core.clock import Clock
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 
@@ -24,7 +25,7 @@ class Operation(NamedTuple):
 
 
 class Stop(NamedTuple):
-    """A stretch in which a machine does no job: `kind` is "maintenance" or "setup"."""
+    """A stretch in which a machine does no job: `kind` says why, as "maintenance" does."""
 
     kind: str
     machine: int
@@ -69,12 +70,13 @@ class Schedule:
 
     @classmethod
     def from_dicts(cls, instance: Instance, rows: Any) -> Self:
-        """The inverse of `to_dicts`. A `job` may also be given by its name."""
+        """The inverse of `to_dicts`. A `job` or a `machine` may also be given by its name."""
         if not isinstance(rows, list | tuple):
             raise SchedEnvError(
                 "operations must be a list of objects with job, machine, start and end"
             )
         numbers = {name: job for job, name in enumerate(instance.job_names or ())}
+        machines = {name: at for at, name in enumerate(vars(instance).get("machine_names") or ())}
         operations = []
         for index, row in enumerate(rows):
             row = row._asdict() if isinstance(row, Operation) else row
@@ -86,7 +88,9 @@ class Schedule:
                 raise SchedEnvError(
                     f"operation {index} has job {job}, which is not named {row['name']!r}"
                 )
-            machine = fields.whole(f"machine of operation {index}", row["machine"])
+            machine = row["machine"]
+            machine = machines.get(machine, machine) if isinstance(machine, str) else machine
+            machine = fields.whole(f"machine of operation {index}", machine)
             times = (
                 fields.real(f"{key} of operation {index}", row[key]) for key in ("start", "end")
             )
@@ -98,11 +102,21 @@ class Schedule:
         return max((operation.end for operation in self.operations), default=0)
 
     def to_dicts(self) -> list[dict[str, Any]]:
-        """The JSON form of the operations, with each job's `name` if the jobs have names."""
+        """The JSON form of the operations.
+
+        Where there are names, each has its job's `name` and its `machine_name`. On the clock,
+        it has `start_at` and `end_at` in ISO 8601.
+        """
         rows = [operation._asdict() for operation in self.operations]
         if names := self.instance.job_names:
             for row in rows:
                 row["name"] = names[row["job"]]
+        if names := vars(self.instance).get("machine_names"):
+            for row in rows:
+                row["machine_name"] = names[row["machine"]]
+        if (clock := Clock.of(self.instance)).begin:
+            for row in rows:
+                row |= {f"{key}_at": clock.moment(row[key]).isoformat() for key in ("start", "end")}
         return rows
 
 

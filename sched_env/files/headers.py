@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from sched_env.files.vocabulary import ASIDES, MACHINE_STEMS, OPERATIONS
 from sched_env.files.vocabulary import COLUMNS as COLUMNS
+from sched_env.files.vocabulary import SYNONYMS as SYNONYMS
 
 _ALL = COLUMNS | ASIDES
 _OPERATION = re.compile(rf"\b({OPERATIONS.replace(' ', '|')})(.?(ing|er)|[ey]?s?)\b")
@@ -48,6 +49,9 @@ def meaning(header: Any) -> Meaning | None:
     if {half and half.column for half in halves} == {"job", "machine"}:
         return halves[0]  # A table's corner, which heads the labels under it.
     words = _words(header)
+    bare = _MEANINGS.get(re.sub(r" (in )?(h|hrs?|hours|mins?|minutes|days)$| ", "", words))
+    if bare and bare.column in ("processing_time", "actual_time", "release_date", "due_date"):
+        return bare._replace(loose=True)
     fitting = (column for column, names in _ALL.items() if re.search(names.pattern, words))
     return next((Meaning(column, True, len(_MEANINGS)) for column in fitting), None)
 
@@ -60,6 +64,11 @@ def column_named(header: Any) -> str | None:
 def matters(header: Any) -> bool:
     found = meaning(header)
     return found is not None and _ALL[found.column].matters
+
+
+def read_by(header: Any) -> str:
+    found = meaning(header)
+    return _ALL[found.column].read_by if found else ""
 
 
 def stem_and_number(header: Any) -> tuple[str, int] | None:

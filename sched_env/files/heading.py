@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from sched_env.files import headers, numerals, patterns
+from sched_env.files import dates, headers, numerals, patterns
 from sched_env.files.lines import TOP, Line
 
 
@@ -27,6 +27,10 @@ def find_header(lines: Sequence[Line], named: Collection[str]) -> int | None:
 
 def _has_amounts(lines: Sequence[Line]) -> bool:
     return any(numerals.is_amount(cell) for line in lines[:TOP] for cell in line.cells)
+
+
+def _has_dates(line: Line) -> bool:
+    return any(map(dates.is_date, line.cells[:TOP]))
 
 
 def _may_be_header(line: Line, known: int = 0) -> bool:
@@ -66,7 +70,7 @@ def whole_header(lines: Sequence[Line], at: int, is_last: bool) -> tuple[list[An
 
 
 def _continues(upper: Line, lower: Line) -> bool:
-    if not _may_be_header(lower):
+    if not _may_be_header(lower) or _has_dates(lower):
         return False
     fills_a_gap = any(c is not None and upper.at(p) is None for p, c in enumerate(lower.cells))
     if any(map(numerals.is_amount, lower.cells)):

@@ -5,29 +5,35 @@ from typing import Any
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.problem import Problem
-from sched_env.files import headers, numerals
+from sched_env.files import headers
 from sched_env.files.job_names import job_names
-from sched_env.files.reading import Reading
+from sched_env.files.options import Options
+from sched_env.files.reading import Reading, require_settings_apply, with_settings
 from sched_env.files.table import Table
 
 _TITLES_SHOWN = 12
 
 
-def read_job_table(table: Table, problem: Problem, settings: dict[str, Any]) -> Reading:
+def read_job_table(
+    table: Table, problem: Problem, settings: dict[str, Any], options: Options
+) -> Reading:
     if problem.read_table is None:
         raise SchedEnvError(f"{problem.name} reads no job tables: give its JSON form")
+    require_settings_apply(problem, settings, options)
     settings = dict(settings)  # The problem takes out those that describe the table.
     values = problem.read_table(table, settings) | {"job_names": job_names(table)}
     table.require_given_columns_read(problem.name)
     try:
-        instance = problem.instance.from_fields(values | settings)
+        instance, caveats = with_settings(problem, values, settings, options)
     except SchedEnvError as error:
         job = re.search(r"\bjob (\d+)", str(error))
         if job is None or int(job[1]) >= len(table.lines):
             raise
         number = table.lines[int(job[1])].number
-        raise SchedEnvError(f"{table.line_noun} {number}: {error}") from None
-    return Reading(instance, _form(table), table.left_out(), _caveats(table, problem.name))
+        remedy = "; --resumable lets work pause over a stop" * ("no two stops" in str(error))
+        raise SchedEnvError(f"{table.line_noun} {number}: {error}{remedy}") from None
+    caveats = (*_caveats(table, problem.name), *table.caveats, *caveats)
+    return Reading(instance, _form(table), table.left_out(), caveats)
 
 
 def _form(table: Table) -> str:
@@ -46,11 +52,14 @@ def _caveats(table: Table, problem: str) -> tuple[str, ...]:
     caveats = []
     for place in table.unread():
         header = table.header[place]
-        if not any(map(numerals.is_amount, table.cells(place))) and not headers.matters(header):
+        if not table.has_amounts(place) and not headers.matters(header):
             continue
         name = f"the {table.place_noun} {table.title(place)!r} was left out"
         if headers.matters(header):
-            caveats.append(f"{name}: it plays no part in this {problem} objective")
+            # A column for each machine marks a flow shop, which no other problem is like.
+            other = headers.read_by(header) if "processing_time" in table.roles.values() else ""
+            pointer = f" (--problem {other} reads it)" * (other not in ("", problem))
+            caveats.append(f"{name}: it plays no part in this {problem} objective{pointer}")
         elif headers.meaning(header) is None:
             caveats.append(f"{name}: its numbers play no part unless --column names it")
     return tuple(caveats)

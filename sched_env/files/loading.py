@@ -13,12 +13,13 @@ from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.problem import Problem
 from sched_env.core.registry import PROBLEMS, from_dict, problem_named
+from sched_env.files.beside import is_path
 from sched_env.files.decoding import notes
 from sched_env.files.grids import NoHeader
 from sched_env.files.job_table import read_job_table
-from sched_env.files.options import OPTION_NAMES, Options
+from sched_env.files.options import OPTION_NAMES, SHOP_SETTINGS, TABLES_BESIDE, Options
 from sched_env.files.published import WHAT_FITS, is_published, read_published
-from sched_env.files.reading import Reading
+from sched_env.files.reading import Reading, with_settings
 from sched_env.files.source import Source, opened, shared_out
 
 
@@ -48,6 +49,18 @@ def load(
     - `header_row`: its number from 1, or 0 if there is none.
     - `skip`: the numbers of all rows under the header that hold no job.
     - `sheet`, `encoding`, and `decimal`: the mark, "." or ",".
+    - `date_order`: "day-first", "month-first" or "year-first".
+    - `jobs_each`: the jobs of an instance, in OR-Library's weighted tardiness lists.
+
+    `parallel_shop` and `dynamic_shop` take these settings, beside a table or on top of JSON:
+
+    - `objective`; `machines`, a number or their names; `speeds`; `resumable`.
+    - `begin`, a date and time, and `time_unit`: "minutes", "hours" or "days".
+    - `shifts`, as in "Mon-Fri 08:00-12:00,13:00-17:00; Sat 08:00-12:00".
+    - `setup`, between any two families; or `setups`: a file, a pandas frame, or a dict such as
+      `{"red": {"blue": 2}, "blue": {"red": "0:20"}}`.
+    - `stops` and `breakdowns`: a file, a frame, rows of `(machine, from, to)`, or a dict of each
+      machine's pairs. They add to those in a JSON file; the JSON form of the field replaces it.
     """
     file = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "columns": columns}
     shape = {"layout": layout, "header_row": header_row, "skip": skip}
@@ -92,17 +105,16 @@ def load_all(source: Any, problem: str | None = None, **keywords: Any) -> list[I
 
 def instance_for(problem: Problem, given: Any, settings: dict[str, Any]) -> Any:
     """What an environment of `problem` was given as an instance, with the settings beside it."""
-    is_path = isinstance(given, str | os.PathLike)
     shop = (field.name for field in dataclasses.fields(problem.instance))
-    usable = {"index", "machines", "machine_columns", *OPTION_NAMES, *shop} if is_path else set()
+    usable = {"index", "machines", "machine_columns", *OPTION_NAMES, *SHOP_SETTINGS, *shop}
     if isinstance(given, Instance | Mapping) and set(settings) == {"objective"}:
         values = given.to_dict() if isinstance(given, Instance) else dict(given)
-        return _with_settings(values, problem.name, settings)
-    if others := [name for name in settings if name not in usable]:
+        return _with_settings(values, problem.name, settings, Options(), "").instance
+    if others := [name for name in settings if not is_path(given) or name not in usable]:
         raise SchedEnvError(
             f"give either an instance or generator settings ({', '.join(others)}), not both"
         )
-    if is_path:
+    if is_path(given):
         return load(given, problem.name, **settings)
     return given
 
@@ -112,22 +124,25 @@ def _read_all(path: Any, problem: str | None, keywords: dict[str, Any]) -> list[
     options = Options.taken_from(settings)
     if isinstance(path, str) and (built_in := _named(path)):
         options.allow_only((), f"{path}, which is built in")
-        return [
-            Reading(_with_settings(built_in.to_dict(), problem, settings), "a built-in instance")
-        ]
-    with opened(path, options) as source:
+        values = built_in.to_dict()
+        return [_with_settings(values, problem, settings, options, "a built-in instance")]
+    with opened(path, _own_options(path, options, settings)) as source:
         if source.is_json:
-            return [Reading(_with_settings(source.json(), problem, settings), "JSON")]
+            return [_with_settings(source.json(), problem, settings, options, "JSON")]
         if source.text and is_published(source.text, options):
             form, instances = read_published(source.text, problem, options)
-            return [
-                Reading(
-                    _with_settings({"problem": form.problem, **data}, problem, settings),
-                    form.description,
-                )
-                for data in instances
-            ]
-        return [_from_table(source, problem, settings)]
+            listed = ({"problem": form.problem, **data} for data in instances)
+            return [_with_settings(d, problem, settings, options, form.description) for d in listed]
+        return [_from_table(source, problem, settings, options)]
+
+
+def _own_options(path: Any, options: Options, settings: dict[str, Any]) -> Options:
+    """The encoding or the decimal mark may be meant for a table beside it."""
+    paths = [path, *map(settings.get, TABLES_BESIDE)]
+    if len(paths := list(filter(is_path, paths))) == 1 or not is_path(path):
+        return options
+    shared = {name: getattr(options, name) for name in ("encoding", "decimal")}
+    return dataclasses.replace(options, **dict.fromkeys(shared) | shared_out(shared, paths)[0])
 
 
 def _named(name: str) -> Instance | None:
@@ -144,15 +159,20 @@ def _named(name: str) -> Instance | None:
     return None
 
 
-def _with_settings(data: Any, problem: str | None, settings: dict[str, Any]) -> Instance:
-    if not isinstance(data, dict):
-        return from_dict(data)
+def _with_settings(
+    data: Any, problem: str | None, settings: dict[str, Any], options: Options, form: str
+) -> Reading:
+    if not isinstance(data, dict) or not (problem or "problem" in data):
+        return Reading(from_dict(data), form)
     if problem is not None and data.setdefault("problem", problem) != problem_named(problem).name:
         raise SchedEnvError(f"is an instance of {data['problem']}, not {problem}")
-    return from_dict(data | settings)
+    instance, caveats = with_settings(problem_named(data.pop("problem")), data, settings, options)
+    return Reading(instance, form, caveats=caveats)
 
 
-def _from_table(source: Source, problem: str | None, settings: dict[str, Any]) -> Reading:
+def _from_table(
+    source: Source, problem: str | None, settings: dict[str, Any], options: Options
+) -> Reading:
     chosen = settings.get("machine_columns")
     try:
         table = source.table(fields.MAX_JOBS, chosen if isinstance(chosen, list | tuple) else ())
@@ -167,7 +187,7 @@ def _from_table(source: Source, problem: str | None, settings: dict[str, Any]) -
         )
     if problem is None:
         raise SchedEnvError(f"a job table needs a problem: give --problem {', '.join(PROBLEMS)}")
-    reading = read_job_table(table, problem_named(problem), settings)
+    reading = read_job_table(table, problem_named(problem), settings, options)
     if source.sheet:
         return reading._replace(form=f"the sheet {source.sheet!r}, {reading.form}")
     return reading

@@ -15,15 +15,18 @@ from sched_env.files.vocabulary import ASIDES
 _NO_MACHINES = {"job", "weight", "due_date", "release_date", *ASIDES}
 
 
-def machine_places(table: Table, chosen: Sequence[str] | None) -> list[int]:
-    """Those `chosen`; else those like M1, by number; else all that can be nothing else."""
+def machine_places(table: Table, chosen: Sequence[str] | None, gaps: bool = False) -> list[int]:
+    """Those `chosen`; else those like M1, by number; else all that can be nothing else.
+
+    `gaps` is for parallel machines: cells may be blank or durations, and other columns are read.
+    """
     if table.grid.layout is None:
         raise Doubt(
             "nothing shows whether a job is a row or a column",
             f"give --layout {JOB_ROWS} or --layout {JOB_COLUMNS}",
         )
     if chosen is None:
-        places = _evident(table)
+        places = _evident(table, gaps)
     else:
         places = [table.place_headed(name) for name in chosen]
         for place, count in collections.Counter([*places, *table.given.values()]).items():
@@ -44,7 +47,7 @@ def machines_flag(table: Table, places: Sequence[int]) -> str:
     return f"--machine-columns {shlex.quote(','.join(names))}"
 
 
-def _evident(table: Table) -> list[int]:
+def _evident(table: Table, gaps: bool) -> list[int]:
     free = [place for place in table.unread() if place not in table.given.values()]
     numbers = {place: headers.machine_number(header) for place, header in enumerate(table.header)}
     numbered = sorted(
@@ -53,6 +56,8 @@ def _evident(table: Table) -> list[int]:
         if number is not None and place not in table.given.values()
     )
     candidates = [place for place in free if _may_hold_times(table, place)]
+    if gaps:
+        candidates = [place for place in candidates if not _is_another_column(table.header[place])]
     if numbered:
         places = [place for _, place in numbered]
         if len(dict(numbered)) < len(numbered):
@@ -65,7 +70,7 @@ def _evident(table: Table) -> list[int]:
     if not candidates:
         raise Doubt("no column holds a machine's times", "give --machine-columns A,B")
     for place in table.places("machine"):
-        if place not in candidates and not _is_first(table, place):
+        if place not in candidates and not _is_first(table, place) and not gaps:
             raise Doubt(
                 f"{table.title(place)!r} seems to give each {table.line_noun} a machine, but a "
                 "job of a flow shop has a time on every one",
@@ -73,7 +78,10 @@ def _evident(table: Table) -> list[int]:
             )
     values = {place: _values(table, place) for place in candidates}
     for place in candidates:
-        if rival := _by_header(table, place, candidates) or _by_values(table, place, values):
+        rival = _by_header(table, place, candidates)
+        if not (gaps and np.isnan(values[place]).any()):
+            rival = rival or _by_values(table, place, values)
+        if rival:
             raise _doubt(table, candidates, place, rival)
     return candidates
 
@@ -101,6 +109,11 @@ def _may_hold_times(table: Table, place: int) -> bool:
             return False
         return sum(map(numerals.is_amount, cells)) > len(cells) / 2
     return any(map(numerals.is_amount, cells))
+
+
+def _is_another_column(header: object) -> bool:
+    is_known = headers.meaning(header) is not None and not _is_mere_letter(header)
+    return is_known and not headers.is_operation(header)
 
 
 def _is_mere_letter(header: object) -> bool:

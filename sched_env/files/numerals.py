@@ -17,7 +17,9 @@ _GROUPED = re.compile(
 _DATE = re.compile(
     r"\d+[-/.]\d+[-/.]\d+|\d+[/:]\d+|\d+[- ][A-Za-z]{3}\b|[A-Za-z]{3}[- ]\d+|\d+[年月]"
 )
-_DURATION = re.compile(r"[\d.,]+ ?(s|secs?|m|mins?|minutes?|h|hrs?|hours?|d|days?)\.?|\d+(:\d\d)+")
+_DURATION = re.compile(
+    r"([\d.,]+ ?(s|secs?|m|mins?|minutes?|h|hrs?|hours?|d|days?|小时|分钟?|天)\.? ?)+|\d+(:\d\d)+"
+)
 _LONGEST = 60
 
 

@@ -8,8 +8,13 @@ from typing import Any
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.files import headers
+from sched_env.files.dates import ORDERS
 
 JOB_ROWS, JOB_COLUMNS = "job-rows", "job-columns"
+SERIAL, PLAIN = "serial", "plain"
+"""Further values of `date_order`, for numbers that may be a spreadsheet's count of days."""
+TABLES_BESIDE = ("setups", "stops", "breakdowns")
+SHOP_SETTINGS = (*TABLES_BESIDE, "setup", "shifts", "begin", "time_unit", "speeds", "resumable")
 
 
 class Doubt(SchedEnvError):
@@ -32,6 +37,7 @@ class Options:
     columns: Mapping[str, str | int | None] | None = None
     skip: Sequence[int] | None = None
     jobs_each: int | None = None
+    date_order: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("sheet", "encoding", "layout"):
@@ -39,6 +45,8 @@ class Options:
                 fields.text(name, getattr(self, name))
         if self.decimal is not None:
             fields.choice("decimal", self.decimal, (".", ","))
+        if self.date_order is not None:
+            fields.choice("date_order", self.date_order, (*ORDERS, SERIAL, PLAIN))
         if self.header_row is not None:
             self.header_row = fields.whole("header_row", self.header_row)
         if self.jobs_each is not None:
@@ -48,8 +56,8 @@ class Options:
         if not isinstance(self.columns, Mapping | None):
             raise SchedEnvError("columns must be a dict such as {'due_date': 'Promised'}")
         for column in self.columns or ():
-            if column not in headers.COLUMNS:
-                raise unknown("column name", column, headers.COLUMNS)
+            if column not in (known := [*headers.COLUMNS, *headers.SYNONYMS]):
+                raise unknown("column name", column, known)
 
     @classmethod
     def taken_from(cls, keywords: dict[str, Any]) -> "Options":

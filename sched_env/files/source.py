@@ -12,6 +12,7 @@ from sched_env.files import headers
 from sched_env.files.decoding import decode, has_mark, read_bytes
 from sched_env.files.delimited import delimited_lines, delimiter_of
 from sched_env.files.grids import grid_of
+from sched_env.files.lines import Line
 from sched_env.files.options import OPTION_NAMES, Options
 from sched_env.files.table import Table
 from sched_env.files.workbook import is_workbook, workbook_lines
@@ -20,7 +21,7 @@ _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _OPTIONS_OF = {
     "a workbook": set(OPTION_NAMES) - {"encoding", "jobs_each"},
     "a text file": set(OPTION_NAMES) - {"sheet"},
-    "JSON": {"encoding"},
+    "JSON": {"encoding", "date_order"},
 }
 
 
@@ -34,6 +35,7 @@ class Source:
         self.text = "" if is_workbook(self._data) else decode(self._data, options.encoding, path)
         kind = _kind(path, self._data, self.text)
         self.is_json, self.sheet = kind == "JSON", ""
+        self.delimiter = ""
         options.allow_only(_OPTIONS_OF[kind], kind)
 
     def json(self) -> Any:
@@ -44,19 +46,22 @@ class Source:
         except (ValueError, RecursionError) as error:
             raise SchedEnvError(f"is not valid JSON: {error}") from None
 
-    def table(self, most_jobs: int, named: Iterable[object] = ()) -> Table:
-        """`named` holds headers that the user has named, besides those in the options."""
+    def lines(self, sheet_name: str = "") -> list[Line]:
+        """`sheet_name` is what a workbook would call the sheet that is sought."""
         if is_workbook(self._data):
-            delimiter = ""
-            self.sheet, lines = workbook_lines(self._data, self.options.sheet)
-        else:
-            delimiter = delimiter_of(self.text)
-            lines = delimited_lines(self.text, delimiter)
+            self.sheet, lines = workbook_lines(self._data, self.options.sheet, sheet_name)
+            return lines
+        self.delimiter = delimiter_of(self.text)
+        return delimited_lines(self.text, self.delimiter)
+
+    def table(self, most_jobs: int, named: Iterable[object] = (), sheet_name: str = "") -> Table:
+        """`named` holds headers that the user has named, besides those in the options."""
+        lines = self.lines(sheet_name)
         names = {*map(headers.normal, [*named, *(self.options.columns or {}).values()])} - {""}
         grid = grid_of(lines, self.options, names)
         if len(grid.lines) > most_jobs + 1:  # One may be a total.
             raise SchedEnvError(f"has more than the limit of {most_jobs:,} rows")
-        return Table(grid, self.options, delimiter)
+        return Table(grid, self.options, self.delimiter)
 
 
 @contextlib.contextmanager
@@ -74,7 +79,7 @@ def shared_out(keywords: dict[str, Any], paths: Sequence[Any]) -> list[dict[str,
     """For each file the keywords that apply to it. One that fits none stays, to be refused."""
     if not any(keywords.get(name) is not None for name in OPTION_NAMES):
         return [dict(keywords) for _ in paths]
-    usable = [_usable_options(Path(path)) for path in paths]
+    usable = [usable_options(path) for path in paths]
     divided = set().union(*usable)
     return [
         {name: value for name, value in keywords.items() if name in own or name not in divided}
@@ -82,9 +87,9 @@ def shared_out(keywords: dict[str, Any], paths: Sequence[Any]) -> list[dict[str,
     ]
 
 
-def _usable_options(path: Path) -> set[str]:
+def usable_options(path: Any) -> set[str]:
     try:
-        data = read_bytes(path)
+        data = read_bytes(path := Path(path))
     except SchedEnvError:
         return set()
     start = data[:1000].decode("ascii", "ignore").replace("\0", "")

@@ -10,6 +10,7 @@ from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.files import headers, numerals
 from sched_env.files.cells import Uncomputed, without_mark
 from sched_env.files.grids import Grid
+from sched_env.files.labels import label_of
 from sched_env.files.lines import Line
 from sched_env.files.options import JOB_COLUMNS, Doubt, Options
 from sched_env.files.totals import total_lines
@@ -21,7 +22,7 @@ class Table:
     """A line is a job and a place is one of its columns, even if the file has the jobs across."""
 
     def __init__(self, grid: Grid, options: Options, delimiter: str = "") -> None:
-        self.grid, self._options, self._delimiter = grid, options, delimiter
+        self.grid, self.options, self._delimiter = grid, options, delimiter
         across = grid.layout == JOB_COLUMNS
         self.line_noun, self.place_noun = ("column", "row") if across else ("row", "column")
         self.header = grid.header + [None] * (len(grid.numbers) - len(grid.header))
@@ -32,8 +33,10 @@ class Table:
             for column, header in (options.columns or {}).items()
         }
         self._asked: set[str] = set()
+        self.caveats: list[str] = []
+        """What a user should know of how it was read."""
 
-        labels = {*self.places("job"), *self.places("group")}
+        labels = {*self.places("job"), *self.places("group"), *self.places("family")}
         numeric = (c for line in grid.lines for p, c in enumerate(line.cells) if p not in labels)
         self.mark = options.decimal or numerals.decimal_mark(numeric, delimiter)
         self._skipped = self._lines_to_skip()
@@ -43,9 +46,9 @@ class Table:
         self._require_headers()
 
     def _lines_to_skip(self) -> set[int]:
-        if self._options.skip is None:
+        if self.options.skip is None:
             return total_lines(self.grid.lines, self.mark, self.line_noun)
-        skipped = set(self._options.skip)
+        skipped = set(self.options.skip)
         if absent := skipped - {line.number for line in self.grid.lines}:
             raise SchedEnvError(f"--skip names {self.line_noun} {min(absent)}, which holds no job")
         return skipped
@@ -53,7 +56,7 @@ class Table:
     def _require_headers(self) -> None:
         """A cell past the header's end may be the second half of a number such as 1,250."""
         width = len(self.grid.header)
-        is_settled = self._options.header_row is not None or self.grid.layout == JOB_COLUMNS
+        is_settled = self.options.header_row is not None or self.grid.layout == JOB_COLUMNS
         if is_settled or not self._delimiter:
             return
         for line in self.lines:
@@ -75,6 +78,13 @@ class Table:
     def error(self, line: Line, place: int, cause: object, remedy: str = "") -> SchedEnvError:
         text = f"{self.line_noun} {line.number}, {self.place_noun} {self.title(place)!r}: {cause}"
         return Doubt(text, remedy) if remedy else SchedEnvError(text)
+
+    def note(self, place: int, remark: str) -> None:
+        if (caveat := f"the {self.place_noun} {self.title(place)!r} {remark}") not in self.caveats:
+            self.caveats.append(caveat)
+
+    def has_amounts(self, place: int) -> bool:
+        return any(map(numerals.is_amount, self.cells(place)))
 
     def column_flag(self, column: str, place: int) -> str:
         title = self.title(place)
@@ -103,6 +113,7 @@ class Table:
         """All that may be this column, the likeliest first."""
         if column in self.given:
             return [place for place in [self.given[column]] if place is not None]
+        column = headers.SYNONYMS.get(column, column)
         found = [
             (meaning, place)
             for place, meaning in enumerate(map(headers.meaning, self.header))
@@ -135,6 +146,11 @@ class Table:
             )
         return None
 
+    def required(self, column: str) -> int:
+        place = self.place(column)
+        assert place is not None
+        return place
+
     def _are_rivals(self, column: str, first: int, second: int) -> bool:
         if column == "job":  # Jobs often have both a number and a name.
             return headers.normal(self.header[first]) == headers.normal(self.header[second])
@@ -156,19 +172,25 @@ class Table:
                 + ("" if required else f", or --column {column}= if there is none"),
             )
 
-    def numbers_at(self, place: int, read: Validator, blanks: bool = False) -> list[Any]:
-        values, given = [], self._options.decimal is not None
+    def values_at(self, place: int, read: Callable[[Any], Any]) -> list[Any]:
+        """An error from `read` gets the cell's place."""
+        values = []
         for line in self.lines:
-            cell = line.at(place)
             try:
-                skip = blanks and cell is None
-                values.append(
-                    None if skip else read("the value", numerals.to_number(cell, self.mark, given))
-                )
+                values.append(read(cell := line.at(place)))
             except SchedEnvError as error:
-                remedy = "" if numerals.is_number(cell) else self._skip_flag(line)
+                is_settled = numerals.is_number(cell) or " --" in str(error)
+                remedy = "" if is_settled else self._skip_flag(line)
                 raise self.error(line, place, error, remedy) from None
         return values
+
+    def number(self, cell: Any) -> float:
+        return numerals.to_number(cell, self.mark, self.options.decimal is not None)
+
+    def numbers_at(self, place: int, read: Validator, blanks: bool = False) -> list[Any]:
+        return self.values_at(
+            place, lambda c: None if blanks and c is None else read("the value", self.number(c))
+        )
 
     def numbers(self, column: str, read: Validator, required: bool = True) -> list[Any] | None:
         place = self.place(column, required)
@@ -176,15 +198,21 @@ class Table:
 
     def labels_at(self, place: int) -> list[str]:
         self.roles.setdefault(place, "names")
-        labels = []
-        for line in self.lines:
-            if (cell := line.at(place)) is None or isinstance(cell, Uncomputed):
-                fault = "the cell is blank" if cell is None else cell.fault
-                raise self.error(line, place, fault, self._skip_flag(line))
-            whole = isinstance(cell, float) and cell.is_integer()
-            text = unicodedata.normalize("NFC", str(int(cell) if whole else cell))
-            labels.append(without_mark(text) if self._delimiter else text)
-        return labels
+
+        def filled(cell: Any) -> str | None:
+            if cell is None:
+                raise SchedEnvError("the cell is blank")
+            return self.label(cell)
+
+        return self.values_at(place, filled)
+
+    def label(self, cell: Any) -> str | None:
+        if isinstance(cell, Uncomputed):
+            raise SchedEnvError(cell.fault)
+        if cell is None:
+            return None
+        text = unicodedata.normalize("NFC", label_of(cell))
+        return without_mark(text) if self._delimiter else text
 
     def _skip_flag(self, line: Line) -> str:
         numbers = ",".join(map(str, sorted({*self._skipped, line.number})))
@@ -202,7 +230,7 @@ class Table:
         ]
 
     def left_out(self) -> str:
-        kind = ", a total" if self._options.skip is None else ""
+        kind = ", a total" if self.options.skip is None else ""
         parts = [f"row {number}, above the header" for number in self.grid.above]
         parts += [f"{self.line_noun} {number}{kind}" for number in sorted(self._skipped)]
         if unread := self.unread():

@@ -12,6 +12,8 @@ class Column(NamedTuple):
     """Further loose names: a regular expression, sought in the header's lower-case words."""
     matters: bool = False
     """Whether a result that leaves the column out may answer another question than was asked."""
+    read_by: str = ""
+    """The problem to point to then."""
 
 
 COLUMNS = {
@@ -33,29 +35,41 @@ COLUMNS = {
         "temps tempsdetraitement duración tiempo tiempodeproceso tiempodeprocesamiento duração "
         "tempo tempodeprocessamento durata duur czas süre время длительность времяобработки "
         "加工時間 处理时间 處理時間 工时 工時 作业时间 作業時間 処理時間 "
-        "처리시간 가공시간 작업시간 소요시간",
+        "처리시간 가공시간 작업시간 소요시간 estimate estimatedtime estimatedduration plannedtime",
+    ),
+    "actual_time": Column(
+        "actualtime actualtimes",
+        "actual actualduration actualprocessingtime realtime istzeit 实际时间 实际工时 實際工時",
+        matters=True,
+        read_by="dynamic_shop",
     ),
     "weight": Column(
         "weight weights w wj 权重",
         "wi gewicht gewichtung poids peso waga ağırlık bobot вес 權重 权值 重み 가중치",
         r"^(job|tardiness|priority) weight$",
         matters=True,
+        read_by="parallel_shop",
     ),
     "due_date": Column(
         "duedate duedates d dj due ddate 交货期",
         "di dd deadline duetime termin liefertermin fälligkeit fälligkeitstermin frist échéance "
         "datedéchéance délai fechadeentrega vencimiento plazo prazo datadeentrega scadenza срок "
-        "交貨期 交期 到期时间 到期時間 到期日 截止时间 截止時間 截止日期 納期 납기 납기일 마감일",
+        "交貨期 交期 到期时间 到期時間 到期日 截止时间 截止時間 截止日期 納期 납기 납기일 마감일 "
+        "dueby dueat dueon deliverydate lieferdatum 交货日期 交付日期 交货时间",
     ),
     "release_date": Column(
         "releasedate releasedates release releasetime r rj",
         "ri ready readytime arrival available freigabe ankunft disponibilité arrivée llegada "
-        "liberación chegada rilascio 到达时间 到達時間 释放时间 釋放時間 到着時刻 도착시간",
+        "liberación chegada rilascio 到达时间 到達時間 释放时间 釋放時間 到着時刻 도착시간 "
+        "投放日期 释放日期 到达日期 可开工时间",
         r"^(release|released|arrival|ready|earliest)\b",
         matters=True,
+        read_by="parallel_shop",
     ),
     "group": Column(
-        "group groups g family 组", "gruppe groupe grupo gruppo группа 組 组别 組別 グループ 그룹"
+        "group groups g family 组",
+        "gruppe groupe grupo gruppo группа 組 组别 組別 グループ 그룹 families productfamily "
+        "jobfamily partfamily setupfamily setupgroup familie famille familia 族 产品族",
     ),
     "rate": Column("rate rates deteriorationrate 恶化率", "惡化率", matters=True),
     "setup_rate": Column("setuprate setuprates setup beta", matters=True),
@@ -63,12 +77,22 @@ COLUMNS = {
         "machine machineid m",
         "machines stage stages station workstation workcenter workcentre operation operations "
         "process step resource maschine maschinen máquina máquinas macchina maszyna makine mesin "
-        "станок машина 机器 機器 机床 设备 設備 工序 機械 工程 기계 설비 공정",
+        "станок машина 机器 機器 机床 设备 設備 工序 機械 工程 기계 설비 공정 "
+        "machinename allowedmachines eligiblemachines",
     ),
-    "start": Column("start starttime begin"),
-    "end": Column("end endtime finish completion"),
+    "start": Column(
+        "start starttime begin",
+        "startat startsat startdate plannedstart from beginn von début inicio 开始 开始时间 開始",
+    ),
+    "end": Column(
+        "end endtime finish completion",
+        "endat endsat enddate plannedend finishtime to until ende bis fin 结束 结束时间 結束",
+    ),
 }
 """The columns that a problem or a schedule can ask a table for."""
+
+SYNONYMS = {"family": "group"}
+"""The shops ask for a column by another word than the papers do."""
 
 TOTALS = (
     "total totals grandtotal subtotal sum summe gesamt gesamtzeit insgesamt somme totale totaal "

@@ -1,5 +1,6 @@
 """The lines of an xlsx workbook's one table."""
 
+import datetime
 import io
 import itertools
 import re
@@ -12,6 +13,7 @@ from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.files import headers, numerals
 from sched_env.files.cells import Uncomputed, unescaped
 from sched_env.files.lines import TOP, Line, lines_of
+from sched_env.files.options import TABLES_BESIDE
 
 _MOST_UNPACKED_BYTES = 400_000_000
 
@@ -20,8 +22,8 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def workbook_lines(data: bytes, sheet: str | None) -> tuple[str, list[Line]]:
-    """The sheet's title too."""
+def workbook_lines(data: bytes, sheet: str | None, usual: str = "") -> tuple[str, list[Line]]:
+    """The sheet's title too. One with the `usual` title is taken unless `sheet` names another."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED_BYTES:
@@ -32,8 +34,9 @@ def workbook_lines(data: bytes, sheet: str | None) -> tuple[str, list[Line]]:
             sheets = _sheets(data, computed=True)
             if sheet is not None and sheet not in sheets:
                 raise unknown("sheet", sheet, sheets)
-            title = sheet or _only_table(sheets)
-            rows = sheets[title].values
+            titled = (title for title in sheets if title.strip().lower() == usual)
+            title = sheet or next(titled, None) or _only_table(sheets)
+            rows: Iterator[list[Any]] = (list(map(_value, row)) for row in sheets[title].rows)
             if _holds(archive, "worksheets/", rb"<(\w+:)?f[ >]"):
                 stale = _holds(archive, "workbook.xml", rb'fullCalcOnLoad="(1|true)"')
                 rows = _with_formulas(sheets[title], _sheets(data, computed=False)[title], stale)
@@ -60,6 +63,15 @@ def _sheets(data: bytes, computed: bool) -> dict[str, Any]:
     return {sheet.title: sheet for sheet in book.worksheets}
 
 
+def _value(cell: Any) -> Any:
+    """Only its format tells a date with no time of day from one at midnight."""
+    value = cell.value
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        shown = re.sub(r'"[^"]*"|\[[^]]*]|\\.', "", cell.number_format.lower())
+        return value if "h" in shown else value.date()
+    return value
+
+
 def _with_formulas(values: Any, formulas: Any, stale: bool) -> Iterator[list[Any]]:
     """A program that computes nothing stores no value, or a 0 and a request to recompute."""
 
@@ -67,7 +79,7 @@ def _with_formulas(values: Any, formulas: Any, stale: bool) -> Iterator[list[Any
         missing = (value.value is None and value.data_type != "str") or (stale and value.value == 0)
         if missing and formula.data_type == "f":
             return Uncomputed(str(getattr(formula.value, "text", formula.value)))
-        return value.value
+        return _value(value)
 
     for value_row, formula_row in zip(values.rows, formulas.rows, strict=True):
         yield list(map(content, value_row, formula_row))
@@ -77,16 +89,19 @@ def _only_table(sheets: dict[str, Any]) -> str:
     ranks = {title: _table_likeness(sheet) for title, sheet in sheets.items()}
     best = max(ranks, key=ranks.__getitem__)
     tables = [title for title in ranks if ranks[title] == ranks[best] > 1]
+    tables = [title for title in tables if title.strip().lower() not in TABLES_BESIDE] or tables
     if len(tables) > 1:
         raise SchedEnvError(
             f"has a table on each of the sheets {', '.join(tables)}; name one with --sheet"
         )
-    return best
+    return tables[0] if tables else best
 
 
 def _table_likeness(sheet: Any) -> int:
     """From 0 to 4: empty, words alone, numbers, numbers and a known name, two known names."""
     top = list(itertools.islice(lines_of(sheet.values), TOP))
-    if not any(numerals.is_number(cell) for line in top for cell in line.cells):
+    timed = datetime.time | datetime.timedelta
+    cells = [cell for line in top for cell in line.cells]
+    if not any(numerals.is_number(cell) or isinstance(cell, timed) for cell in cells):
         return bool(top)
     return 2 + min(2, max(sum(map(headers.is_known, line.cells)) for line in top))

@@ -1,28 +1,29 @@
 """Gantt charts, drawn with matplotlib's object interface so that no global state changes."""
 
 import itertools
+import math
 import warnings
+from datetime import datetime, time, timedelta
 from typing import Any, BinaryIO
 
 import numpy as np
-from matplotlib import colormaps, rc_context
+from matplotlib import rc_context
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from sched_env.core.instance import Instance
-from sched_env.core.schedule import Operation, Schedule
+from sched_env.core.schedule import Schedule
 from sched_env.files.decoding import notes
+from sched_env.pictures import bars
+from sched_env.pictures.calendar_axis import draw_calendar
 from sched_env.pictures.chart import Chart
+from sched_env.pictures.job_rows import draw_job_rows, has_job_rows
 from sched_env.pictures.text import printable
 
-_JOB_COLOURS = colormaps["Set3"]([0, 1, 2, 4, 5, 6, 7, 9, 10, 11])
-_STOP_COLOURS = {"maintenance": "#444444", "setup": "#8a8a8a"}
-_LATE_COLOUR = "#d62728"
 _CJK_FONTS = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",
@@ -30,53 +31,47 @@ _CJK_FONTS = (
     "PingFang SC",
     "WenQuanYi Zen Hei",
 )
-_FONT_SIZE = 8
-_JOBS_PER_ROW, _MOST_ROWS, _MOST_LABELS = 35, 42, 600
+_JOBS_PER_ROW, _MOST_ROWS, _MOST_NAMES = 35, 42, 60
+_STOPS_PER_ROW = 200
+_SHOP_WIDTH, _WRAPPED_SHOP_WIDTH = 13, 19
 
 
 def gantt(schedule: Schedule, size: tuple[float, float] | None = None) -> Figure:
     """The chart of a whole or partial schedule. Unless `size` is fixed, a long one is wrapped
-    into panels that hold equally many jobs."""
-    chart, starts = Chart.of(schedule), [operation.start for operation in schedule.operations]
-    busiest = np.bincount([op.machine for op in schedule.operations], minlength=1).max()
-    panels = (
-        1
-        if size
-        else int(
-            np.clip(-(-busiest // _JOBS_PER_ROW), 1, max(_MOST_ROWS // (chart.machines + 1), 1))
-        )
-    )
-    cuts: Any = (
-        np.quantile(starts, np.arange(1, panels) / panels, method="lower") if panels > 1 else []
-    )
-    edges = np.unique([chart.start, *cuts, chart.end])
-    height = 0.8 + (len(edges) - 1) * (0.6 + 0.55 * chart.machines)
-    size = size or (np.clip(0.35 * busiest / panels, 9, 40), np.clip(height, 2.4, 30))
+    into panels, and a short one of a shop has a second panel with a row a job."""
+    instance, operations = schedule.instance, schedule.operations
+    busiest = np.bincount([op.machine for op in operations], minlength=1).max()
+    most = 1 if size else max(_MOST_ROWS // (instance.num_machines + 1), 1)
+    panels = int(np.clip(-(-busiest // _JOBS_PER_ROW), 1, most))
+    chart = Chart.of(schedule, _STOPS_PER_ROW * panels)
+    spans = _spans(schedule, chart, panels, most)
+    heights = [0.6 + (0.75 if chart.timings and chart.machines < 9 else 0.55) * chart.machines]
+    heights *= len(spans)
+    by_job = size is None and len(spans) == 1 and has_job_rows(schedule, chart)
+    heights += [0.3 + 0.135 * len(operations)] * by_job
+    least = 9 if not chart.timings else _WRAPPED_SHOP_WIDTH if panels > 1 else _SHOP_WIDTH
+    width = np.clip(0.35 * busiest / panels, least, 40)
+    size = size or (width, np.clip(0.8 + sum(heights), 2.4, 30))
 
     figure = Figure(figsize=size, dpi=100, layout="constrained")
     FigureCanvasAgg(figure)
-    all_axes = figure.subplots(len(edges) - 1, squeeze=False)[:, 0]
-    shown = []
-    for axes, (left, right) in zip(all_axes, itertools.pairwise(edges), strict=True):
-        shown.append([op for op in schedule.operations if op.end >= left and op.start <= right])
-        _draw_axes(axes, chart, left, right)
-        _draw_panel(axes, chart, schedule.instance, shown[-1])
-    title = schedule.instance.name or schedule.instance.problem.replace("_", " ")
-    all_axes[0].set_title(printable(title), loc="left", parse_math=False)
-    all_axes[-1].set_xlabel("time")
-    legend = [
-        Patch(color=_STOP_COLOURS[kind], label=kind) for kind in {stop.kind for stop in chart.stops}
-    ]
-    if legend := legend + [Patch(color=_LATE_COLOUR, label="past its due date")] * bool(
-        chart.late_from
-    ):
-        all_axes[0].legend(
-            handles=legend, loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderpad=0
-        )
+    all_axes = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    shown, legend, shades = [], _families(schedule), list[Artist]()
+    for axes, (left, right) in zip(all_axes, spans, strict=False):
+        within = [op for op in operations if op.end >= left and op.start <= right]
+        shown.append(chart.worked(within))
+        shades += _draw_time_axis(axes, chart, left, right, size[0])
+        _draw_machine_axis(axes, schedule)
+        legend += bars.draw_jobs(axes, chart, instance, shown[-1]) + bars.draw_stops(axes, chart)
+        legend += bars.draw_releases_and_estimates(axes, chart, instance, within)
+    if by_job:
+        _draw_time_axis(all_axes[-1], chart, *spans[0], size[0])
+        legend += draw_job_rows(all_axes[-1], chart, schedule)
+    _draw_words(all_axes, chart, schedule, legend + shades)
 
     figure.draw_without_rendering()  # Labels need the panels' sizes.
-    for axes, operations in zip(all_axes, shown, strict=True):
-        _label_jobs(axes, schedule.instance, operations)
+    for axes, worked in zip(all_axes, shown, strict=False):
+        bars.label_jobs(axes, chart, instance, worked)
     return figure
 
 
@@ -91,9 +86,7 @@ def write_chart(schedule: Schedule, file: BinaryIO, kind: str) -> None:
         warnings.simplefilter("always")
         gantt(schedule).savefig(file, format=kind, dpi=150)
     if kind != "svg" and any("missing from font" in str(warning.message) for warning in caught):
-        notes.warning(
-            "no installed font has all the letters of the job names; an SVG chart keeps them"
-        )
+        notes.warning("no installed font has all the letters of the names; an SVG chart keeps them")
 
 
 def frame(schedule: Schedule) -> np.ndarray:
@@ -103,69 +96,71 @@ def frame(schedule: Schedule) -> np.ndarray:
     return np.array(canvas.buffer_rgba())[..., :3].copy()
 
 
-def _draw_axes(axes: Axes, chart: Chart, left: float, right: float) -> None:
+def _spans(schedule: Schedule, chart: Chart, panels: int, most: int) -> list[tuple[float, float]]:
+    """On the clock, equally many whole days each if they can be; otherwise equally many jobs."""
+    if panels == 1:
+        return [(chart.start, chart.end)]
+    if chart.clock.begin:
+        midnight = chart.clock.time(datetime.combine(chart.clock.begin, time()))
+        day = chart.clock.length(timedelta(1))
+        if (days := math.ceil((chart.end - midnight) / day)) >= panels:
+            each = max(days // panels, -(-days // most))
+            each = 7 if 5 <= each <= 10 and days <= 7 * most else each
+            edges = midnight + day * np.arange(0, days + each, each)
+            return list(itertools.pairwise(edges))
+    starts = [operation.start for operation in schedule.operations]
+    cuts = np.quantile(starts, np.arange(1, panels) / panels, method="lower")
+    return list(itertools.pairwise(np.unique([chart.start, *cuts, chart.end])))
+
+
+def _draw_time_axis(
+    axes: Axes, chart: Chart, left: float, right: float, inches: float
+) -> list[Patch]:
     if chart.logarithmic:
         axes.set_xscale("log")
-    axes.set(xlim=(left, right), ylim=(chart.machines - 0.5, -0.5), ylabel="machine")
-    axes.yaxis.set_major_locator(MaxNLocator(nbins=25, integer=True, min_n_ticks=1))
+    axes.set(xlim=(left, right))
     axes.spines[["top", "right"]].set_visible(False)
+    return draw_calendar(axes, chart.clock, int(1.6 * inches)) if chart.clock.begin else []
 
 
-def _draw_panel(axes: Axes, chart: Chart, instance: Instance, operations: list[Operation]) -> None:
-    groups = getattr(instance, "groups", range(instance.num_jobs))
-    colours = [_JOB_COLOURS[groups[op.job] % len(_JOB_COLOURS)] for op in operations]
-    outline = 0.4 if len(operations) <= 500 * chart.machines else 0
-    _draw_bars(axes, operations, -0.36, 0.36, facecolors=colours, edgecolors="#333", lw=outline)
-    left, right = axes.get_xlim()
-    stops = [stop for stop in chart.stops if stop.end >= left and stop.start <= right]
-    _draw_bars(
-        axes, stops, -0.45, 0.45, color=[_STOP_COLOURS[stop.kind] for stop in stops], lw=outline
-    )
-    late = [op for op in operations if op.job in chart.late_from]
-    overdue = [op._replace(start=max(op.start, chart.late_from[op.job])) for op in late]
-    _draw_bars(axes, overdue, 0.24, 0.36, color=_LATE_COLOUR, lw=0)
+def _draw_machine_axis(axes: Axes, schedule: Schedule) -> None:
+    count, names = schedule.instance.num_machines, vars(schedule.instance).get("machine_names")
+    axes.set(ylim=(count - 0.5, -0.5))
+    if names and count <= _MOST_NAMES:
+        axes.set_yticks(range(count), [printable(name)[:24] for name in names], parse_math=False)
+    else:
+        axes.set(ylabel="machine")
+        axes.yaxis.set_major_locator(MaxNLocator(nbins=25, integer=True, min_n_ticks=1))
 
 
-def _draw_bars(axes: Axes, bars: Any, top: float, bottom: float, **style: Any) -> None:
-    corners = [
-        [
-            (bar.start, bar.machine + top),
-            (bar.end, bar.machine + top),
-            (bar.end, bar.machine + bottom),
-            (bar.start, bar.machine + bottom),
-        ]
-        for bar in bars
+def _families(schedule: Schedule) -> list[Artist]:
+    """Their legend, if they have names and a colour each."""
+    instance: Any = schedule.instance
+    names, families = (getattr(instance, field, None) for field in ("family_names", "families"))
+    if not names or not families or len(names) > len(bars.JOB_COLOURS):
+        return []
+    shown = sorted({families[operation.job] for operation in schedule.operations})
+    style = {"edgecolor": "#333333", "lw": 0.4}
+    return [
+        Patch(facecolor=bars.JOB_COLOURS[family], label=printable(names[family])[:24], **style)
+        for family in shown
     ]
-    axes.add_collection(PolyCollection(corners, **style), autolim=False)
 
 
-def _label_jobs(axes: Axes, instance: Instance, operations: list[Operation]) -> None:
-    """Name each job whose bar has room for it, upright or on its side."""
-    if not operations:
-        return
-    letter = 0.62 * _FONT_SIZE * axes.figure.dpi / 72
-    edges = np.array([[op.start, op.machine, op.end, op.machine + 0.7] for op in operations])
-    edges[:, ::2] = edges[:, ::2].clip(*axes.get_xlim())
-    corners = axes.transData.transform(edges.reshape(-1, 2)).reshape(-1, 2, 2)
-    widths, heights = np.abs(corners[:, 1] - corners[:, 0]).T
-    middles = axes.transData.inverted().transform(corners.mean(axis=1))[:, 0]
-    for index in np.argsort(-widths)[:_MOST_LABELS]:
-        if widths[index] < 1.4 * letter:
-            break
-        operation = operations[index]
-        name = printable(instance.job_name(operation.job))
-        upright = len(name) * letter <= widths[index] or widths[index] > heights[index]
-        room = int((widths[index] if upright else heights[index]) / letter)
-        if len(name) > room and room < 4:
-            continue
-        axes.text(
-            middles[index],
-            operation.machine,
-            name if len(name) <= room else name[: room - 1] + "…",
-            rotation=0 if upright else 90,
-            ha="center",
-            va="center",
-            fontsize=_FONT_SIZE,
-            parse_math=False,
-            in_layout=False,
-        )
+def _draw_words(all_axes: Any, chart: Chart, schedule: Schedule, legend: list[Artist]) -> None:
+    title = schedule.instance.name or schedule.instance.problem.replace("_", " ")
+    if chart.clock.begin:
+        title += f", from {chart.clock.shown(0)}"
+    else:
+        all_axes[-1].set_xlabel(chart.clock.unit or "time")
+    all_axes[0].set_title(printable(title), loc="left", parse_math=False)
+    handles = list({(type(each), each.get_label()): each for each in legend}.values())
+    if handles and chart.timings is None:
+        corner = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderpad": 0}
+        all_axes[0].legend(handles=handles, frameon=False, **corner)
+    elif handles:
+        figure = all_axes[0].figure
+        style = {"fontsize": bars.FONT_SIZE, "ncols": int(figure.get_figwidth() / 1.5)}
+        box = figure.legend(handles=handles, loc="outside lower center", frameon=False, **style)
+        for text in box.get_texts():
+            text.set_parse_math(False)

@@ -2,10 +2,11 @@
 
 import math
 
-from sched_env.core.schedule import Schedule
-from sched_env.pictures.chart import Chart
+from sched_env.core.schedule import Schedule, Stop
+from sched_env.pictures.chart import FREQUENT, Chart
 
-_STOP_MARKS = {"maintenance": "#", "setup": "~"}
+_STOP_MARKS = {"setup": "~", "off shift": ".", "breakdown": "x"}
+_LONGEST_NAME = 12
 
 
 def printable(name: str) -> str:
@@ -13,28 +14,43 @@ def printable(name: str) -> str:
 
 
 def text_chart(schedule: Schedule, width: int = 72) -> str:
-    chart = Chart.of(schedule)
+    chart, instance = Chart.of(schedule, width // 2), schedule.instance
     scale = math.log if chart.logarithmic else float
     span = scale(chart.end) - scale(chart.start)
 
     def column(time: float) -> int:
         return min(round((scale(time) - scale(chart.start)) / span * width), width)
 
-    lines = [[" "] * width for _ in range(chart.machines)]
+    lines, legend = [[" "] * width for _ in range(chart.machines)], dict[str, None]()
+    setups = [
+        Stop("setup", op.machine, op.start, timing.setup_end)
+        for op, timing in (chart.timings or {}).items()
+        if timing.setup
+    ]
     for operation in schedule.operations:
-        first, last = column(operation.start), column(operation.end)
-        label = f"|{printable(schedule.instance.job_name(operation.job))}"
+        timing = (chart.timings or {}).get(operation)
+        first, last = column(timing.setup_end if timing else operation.start), column(operation.end)
+        label = f"|{printable(instance.job_name(operation.job))}"
         label = label if len(label) <= last - first and label.isascii() else "|"
         fill = "!" if operation.job in chart.late_from else "="
         lines[operation.machine][first:last] = label.ljust(last - first, fill)[: last - first]
-    for stop in chart.stops:
-        if (first := column(stop.start)) < width:
-            last = max(column(stop.end), first + 1)
-            lines[stop.machine][first:last] = _STOP_MARKS[stop.kind] * (last - first)
+    for stop in [*setups, *chart.stops]:
+        first, last, mark = column(stop.start), column(stop.end), _STOP_MARKS.get(stop.kind, "#")
+        if stop.kind == FREQUENT:
+            legend["stops too frequent to draw"] = None
+            continue
+        # The papers' few stops show however short they are. A shop's many would hide its jobs.
+        last = min(max(last, first + (chart.timings is None)), width)
+        lines[stop.machine][first:last] = mark * (last - first)
+        if last > first or chart.timings is None:
+            legend[f"{mark} {stop.kind}"] = None
 
-    rows = [f"M{machine:<4}{''.join(line)}".rstrip() for machine, line in enumerate(lines)]
-    left, right = f"{chart.start:.6g}", f"{chart.end:.6g}"
-    rows.append(" " * 5 + left + right.rjust(width - len(left)))
-    legend = {f"{_STOP_MARKS[stop.kind]} {stop.kind}": None for stop in chart.stops}
+    names = vars(instance).get("machine_names") or [f"M{m}" for m in range(chart.machines)]
+    names = [printable(name)[:_LONGEST_NAME] for name in names]
+    margin = max(5, *(len(name) + 1 for name in names))
+    rows = [f"{n:<{margin}}{''.join(line)}".rstrip() for n, line in zip(names, lines, strict=True)]
+    shown = chart.clock.shown if chart.clock.begin else "{:.6g}".format
+    left, right = shown(chart.start), shown(chart.end)
+    rows.append(" " * margin + left + right.rjust(width - len(left)))
     notes = [*legend, *["! late"] * bool(chart.late_from), *["log time"] * chart.logarithmic]
-    return "\n".join([*rows, *[" " * 5 + ", ".join(notes)] * bool(notes)]) + "\n"
+    return "\n".join([*rows, *[" " * margin + ", ".join(notes)] * bool(notes)]) + "\n"

@@ -35,7 +35,9 @@ def read_published(content: str, problem: str | None, options: Options) -> Fit:
         raise unknown("layout", options.layout, layouts)
     layout = options.layout or (_UNSIZED if options.jobs_each else None)
     sized = ["jobs_each"] * (layout == _UNSIZED)
-    options.allow_only(("encoding", "decimal", "layout", *sized), "a published format")
+    options.allow_only(
+        ("encoding", "decimal", "layout", "date_order", *sized), "a published format"
+    )
     text = Text.of(content, options.decimal)._replace(jobs_each=options.jobs_each)
     fits, faults = list[Fit](), list[str]()
     for each in FORMATS:

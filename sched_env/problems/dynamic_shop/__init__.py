@@ -7,6 +7,8 @@ from sched_env.problems.dynamic_shop import (
     forecast,
     generator,
     progress,
+    table,
+    timeline,
     transition,
 )
 from sched_env.problems.dynamic_shop.instance import DynamicShop
@@ -20,6 +22,9 @@ PROBLEM = Problem(
     data=data.DATA,
     to_data=data.to_data,
     from_data=data.from_data,
+    read_table=table.read,
+    read_settings=table.apply_settings,
+    timeline=timeline.ScenarioTimeline,
     environments=[
         Dynamics(
             name="DynamicShop-v0",

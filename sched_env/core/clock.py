@@ -1,0 +1,54 @@
+"""The wall clock of an instance: when its time 0 is, and how long its unit."""
+
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from sched_env.core.errors import SchedEnvError
+
+UNITS = {"minutes": timedelta(minutes=1), "hours": timedelta(hours=1), "days": timedelta(days=1)}
+_MILLISECOND = timedelta(milliseconds=1)
+
+
+class Clock(NamedTuple):
+    """An instance may have a unit with no beginning, but not the reverse."""
+
+    begin: datetime | None = None
+    unit: str | None = None
+
+    @classmethod
+    def of(cls, instance: Any) -> "Clock":
+        """A user's own problem has no clock unless its `time_unit` is one of ours."""
+        begin, unit = getattr(instance, "begin", None), getattr(instance, "time_unit", None)
+        if not isinstance(unit, str) or unit not in UNITS:
+            return cls()
+        return cls(datetime.fromisoformat(begin) if isinstance(begin, str) else None, unit)
+
+    def length(self, span: timedelta) -> float:
+        assert self.unit
+        return span / UNITS[self.unit]
+
+    def time(self, moment: datetime) -> float:
+        assert self.begin
+        return self.length(moment - self.begin)
+
+    def moment(self, time: float) -> datetime:
+        assert self.begin and self.unit
+        try:
+            return self.begin + round(time * (UNITS[self.unit] / _MILLISECOND)) * _MILLISECOND
+        except OverflowError:
+            raise SchedEnvError(
+                f"{time:.6g} {self.unit} from {self.begin} is outside the calendar's years"
+            ) from None
+
+    def reaches(self, time: float) -> bool:
+        """Whether there are dates from the beginning to `time`, and for a year on either side."""
+        if self.begin is None or not 1 < self.begin.year < datetime.max.year - 1:
+            return False
+        return time < self.time(datetime(datetime.max.year - 1, 1, 1))
+
+    def shown(self, time: float) -> str:
+        """For people: a date if there is a beginning, with seconds only where they count."""
+        if self.begin is None:
+            return f"{time:.9g}" if self.unit else f"{time:.15g}"
+        moment = self.moment(time)
+        return f"{moment:%a} {moment.isoformat(' ', 'seconds' if moment.second else 'minutes')}"

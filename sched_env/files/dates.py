@@ -1,0 +1,167 @@
+"""Dates as people write them. One cell may have several readings; its file decides among them."""
+
+import contextlib
+import functools
+import re
+import unicodedata
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
+
+from dateutil import parser
+
+from sched_env.core.errors import SchedEnvError
+
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = ORDERS = ("day-first", "month-first", "year-first")
+
+_LONGEST = 60
+_MONTHS = (
+    "jan january januar janv janvier ene enero",
+    "feb february februar févr février febrero",
+    "mar march mär mrz märz mars marzo",
+    "apr april avr avril abr abril",
+    "may mai mayo",
+    "jun june juni juin junio",
+    "jul july juli juil juillet julio",
+    "aug august août ago agosto",
+    "sep sept september septembre septiembre",
+    "oct october okt oktober octobre octubre",
+    "nov november novembre noviembre",
+    "dec december dez dezember déc décembre dic diciembre",
+)
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)(?:s|r|rs|[a-z]{0,3}day)?\b\.?")
+_CHINESE_WEEKDAY = re.compile(r"(?:周|週|星期|礼拜)([一二三四五六日天])")
+_NUMERIC = re.compile(r"(\d{1,4}) ?([-/.]) ?(\d{1,2})(?: ?\2 ?(\d{4}|\d{1,2}))?\.?", re.ASCII)
+_TIME = re.compile(r"\b\d\d?(?:(?::\d\d){1,2}(?:\.\d+)?(?: ?[ap]m\b)?| ?[ap]m\b)", re.ASCII)
+_ZONE = re.compile(r":\d\d(\.\d+)? ?(z|utc|gmt|[+-]\d\d(:?\d\d)?)$")
+_RESPELLINGS = (
+    (r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日号號일]?", r"\1-\2-\3 "),
+    (r"(\d\d?) ?[点點时時시] ?半", r"\1:30"),
+    (r"(\d\d?) ?[点點时時시] ?(\d\d?) ?[分분]?", lambda found: f"{found[1]}:{found[2]:0>2}"),
+    (r"(\d\d?) ?[点點时時시]整?", r"\1:00"),
+    (r"(?<=:\d\d)(\d\d?)秒", lambda found: f":{found[1]:0>2}"),
+    (r"(?:晚上|夜里) ?12:", " 24:"),
+    (r"(?:上午|早上|凌晨|午前|오전) ?(\d[\d:]*)", r" \1 am"),
+    (r"中午 ?(1[01]:[\d:]*)", r" \1"),
+    (r"(?:下午|中午|傍晚|晚上|午後|오후) ?(\d[\d:]*)", r" \1 pm"),
+    (r"(\d\d?) ?[月월] ?(\d\d?) ?[日号號일]?", lambda found: f"{found[2]} {_month(found[1])} "),
+    (r"^(\d{4})(\d\d)(\d\d)\b", r"\1-\2-\3"),
+    (r"(?<=\d)t(?=\d)|\b(at|um|à|de|uhr)\b|[,()]", " "),
+    (r"(?<![a-z])([ap])\. ?m\b\.?", r"\1m"),
+    (r"\bnoon\b", "12:00"),
+    (r"(?<=\S) +(\d\d?)[.h](\d\d)(?= *([ap]m)? *$)", r" \1:\2"),
+)
+
+
+class _Words(parser.parserinfo):
+    MONTHS = [tuple(names.split()) for names in _MONTHS]  # noqa: RUF012
+
+
+_PARSER = parser.parser(_Words())
+
+
+class Written(NamedTuple):
+    moment: datetime
+    has_time: bool
+    has_year: bool = True
+
+
+def is_date(cell: Any) -> bool:
+    try:
+        return bool(readings(cell, datetime(2000, 1, 1)))
+    except SchedEnvError:
+        return True
+
+
+def readings(cell: Any, near: datetime) -> dict[str, Written]:
+    """By order; empty if it is no date. A date with no year is the one nearest to `near`."""
+    if isinstance(cell, datetime):
+        if cell.tzinfo:
+            raise SchedEnvError(f"{cell} has a time zone, but times are on the wall clock")
+        return dict.fromkeys(ORDERS, Written(cell, True))
+    if isinstance(cell, date):
+        return dict.fromkeys(ORDERS, Written(datetime(cell.year, cell.month, cell.day), False))
+    is_short_text = isinstance(cell, str) and len(cell) <= _LONGEST
+    return _of_text(cell, near) if is_short_text and re.search(r"\d", cell) else {}
+
+
+def likely(found: dict[str, Written], near: datetime) -> dict[str, Written]:
+    """Two digits may be the year or the day: they are the year that is close to `near`."""
+    close = {order: each for order, each in found.items() if abs(each.moment.year - near.year) < 2}
+    return close or found
+
+
+def _month(number: str) -> str:
+    return _MONTHS[int(number) - 1][:3] if 1 <= int(number) <= 12 else "?"
+
+
+@functools.lru_cache(4096)
+def _of_text(cell: str, near: datetime) -> dict[str, Written]:
+    text = unicodedata.normalize("NFKC", cell).lower()
+    text = re.sub("[‐-―−]", "-", text)
+    text = _CHINESE_WEEKDAY.sub(
+        lambda found: f" {WEEKDAYS[min('一二三四五六日天'.index(found[1]), 6)]} ", text
+    )
+    weekday, has_zone = _WEEKDAY.search(text), _ZONE.search(text)
+    text = _WEEKDAY.sub(" ", _ZONE.sub(":00", text))
+    for pattern, replacement in _RESPELLINGS:
+        text = re.sub(pattern, replacement, text)  # type: ignore[call-overload]
+    time = _TIME.search(text)
+    day_text = " ".join(_TIME.sub(" ", text, count=1).split())
+    found = {}
+    for order, (year, month, day) in _days(day_text).items():
+        with contextlib.suppress(ValueError, OverflowError):
+            midnight = datetime(year, month, day) if year else _nearest(month, day, near)
+            if weekday is None or WEEKDAYS[midnight.weekday()].startswith(weekday[1]):
+                moment = midnight + (time_of_day(time[0]) if time else timedelta())
+                found[order] = Written(moment, time is not None, bool(year))
+    if found and has_zone:
+        raise SchedEnvError(f"{cell!r} has a time zone, but times are on the wall clock")
+    return found
+
+
+def time_of_day(text: str) -> timedelta:
+    """Raises `ValueError` if it is none."""
+    if re.fullmatch(r"24(:00){1,2}", text):
+        return timedelta(days=1)
+    midnight = datetime(2000, 1, 1)
+    return _PARSER.parse(text, default=midnight) - midnight
+
+
+def _days(text: str) -> dict[str, tuple[int, int, int]]:
+    """The year, month and day in each order that its shape allows. The year 0 is none."""
+    if not (numeric := _NUMERIC.fullmatch(text)):
+        return dict.fromkeys(ORDERS, named) if (named := _with_a_named_month(text)) else {}
+    first, second, third = int(numeric[1]), int(numeric[3]), int(numeric[4] or 0)
+    if len(numeric[1]) > 2:
+        return dict.fromkeys(ORDERS, (first, second, third)) if first > 999 else {}
+    if numeric[4] is None:
+        if numeric[2] == "." and not text.endswith("."):
+            return {}  # A number.
+        return {DAY_FIRST: (0, second, first)} | dict.fromkeys(ORDERS[1:], (0, first, second))
+    year = third if len(numeric[4]) == 4 else 2000 + third
+    found = {DAY_FIRST: (year, second, first), MONTH_FIRST: (year, first, second)}
+    return found if len(numeric[4]) == 4 else found | {YEAR_FIRST: (2000 + first, second, third)}
+
+
+def _with_a_named_month(text: str) -> tuple[int, int, int] | None:
+    """dateutil fills in what is missing, so two defaults show what the text itself says."""
+    words = re.findall(r"[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", "", text))
+    if len(words) != 1 or not _PARSER.info.month(words[0]) or ":" in text:
+        return None
+    text = re.sub(r"\.", " ", text)
+    try:
+        one, other = (_PARSER.parse(text, datetime(y, 1, d)) for y, d in ((2000, 1), (2004, 2)))
+    except (ValueError, OverflowError):
+        return None
+    if one.day != other.day or one.hour or one.minute or one.tzinfo:
+        return None
+    return one.year * (one.year == other.year), one.month, one.day
+
+
+def _nearest(month: int, day: int, near: datetime) -> datetime:
+    days = []
+    for year in range(near.year - 1, near.year + 2):
+        with contextlib.suppress(ValueError):
+            days.append(datetime(year, month, day))
+    return min(days, key=lambda each: abs(each - near))

@@ -1,0 +1,72 @@
+"""Matching the names that tables give to machines and families."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sched_env.core.errors import SchedEnvError, unknown
+
+_ALL = ("all", "any", "*", "全部", "任意")
+
+
+def label_of(cell: Any) -> str:
+    """A spreadsheet may hold the label 7 as 7.0."""
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+def key(label: Any) -> str:
+    """Without case, width or repeated spaces."""
+    return " ".join(unicodedata.normalize("NFKC", label_of(label)).casefold().split())
+
+
+def in_order(labels: Iterable[str]) -> list[str]:
+    """Each once, with M2 before M10."""
+    firsts = {key(label): label for label in reversed(list(labels))}
+    padded = {k: re.sub(r"[0-9]+", lambda found: found[0].zfill(20), k) for k in firsts}
+    return [firsts[k] for k in sorted(firsts, key=lambda k: (padded[k], k))]
+
+
+def parts(label: str) -> list[str]:
+    """Of a list in one cell. None for a word that stands for all."""
+    found = [part.strip() for part in re.split(r"[,;|/\n、，；]|\s(?:or|and|&)\s", label)]
+    return [] if key(label) in _ALL else [part for part in found if part]
+
+
+class Machines:
+    """Finds machines by name or, where no name is a number, by their numbers from 0."""
+
+    def __init__(self, count: int, names: Sequence[str] | None) -> None:
+        self.count, self.names = count, list(names or map(str, range(count)))
+        numbered = not any(name.isdecimal() for name in self.names)
+        self._numbers = {str(machine): machine for machine in range(count * numbered)}
+        for spelled in (key, str):
+            self._numbers |= {spelled(name): machine for machine, name in enumerate(self.names)}
+        self._are_named, self._by_number = bool(names), set[int]()
+
+    def one(self, label: str) -> int:
+        machine = self._numbers.get(label, self._numbers.get(key(label)))
+        if machine is None and not self._are_named:
+            raise SchedEnvError(
+                f"there is no machine {label[:60]!r}: they count from 0 to {self.count - 1}, "
+                "unless --machines names them, as in 1,2,3 or Lathe,Mill"
+            )
+        if machine is None:
+            raise unknown("machine", label[:60], self.names)
+        if not self._are_named or key(label) != key(self.names[machine]):
+            self._by_number.add(machine)
+        return machine
+
+    def some(self, label: str | None) -> list[int]:
+        """All of them for a blank, or for a word such as `any`."""
+        if label is not None and key(label) in self._numbers:
+            return [self.one(label)]
+        listed = parts(label or "")
+        if len(listed) == 1 and all(key(word) in self._numbers for word in listed[0].split()):
+            listed = listed[0].split()
+        return [self.one(part) for part in listed] or list(range(self.count))
+
+    @property
+    def may_count_from_one(self) -> bool:
+        """Whether the numbers met so far would make sense that way too."""
+        return bool(self._by_number) and 0 not in self._by_number

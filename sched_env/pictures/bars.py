@@ -1,0 +1,188 @@
+"""The marks on a Gantt chart's rows: jobs, setups, stops, lateness and estimates."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from sched_env.core.instance import Instance
+from sched_env.core.schedule import Operation
+from sched_env.pictures.chart import FREQUENT, Chart
+from sched_env.pictures.text import printable
+
+FONT_SIZE = 8
+LATE_COLOUR = "#d62728"
+JOB_COLOURS = colormaps["Set3"]([0, 1, 2, 4, 5, 6, 7, 9, 10, 11])
+
+_SETUP = {"facecolor": "#8a8a8a"}
+_STOP_STYLES: dict[str, dict[str, Any]] = {
+    "setup": _SETUP,
+    "off shift": {"facecolor": "#00000014"},
+    FREQUENT: {"facecolor": "none", "edgecolor": "#bbbbbb", "hatch": "|||", "zorder": 0.5},
+    "breakdown": {"facecolor": "#ffe3e0", "edgecolor": "#8b1a10", "hatch": "xxxx"},
+    "stop": {"facecolor": "#d9d9d9", "edgecolor": "#555555", "hatch": "////"},
+}
+_OTHER_STOP = {"facecolor": "#444444"}
+_MOST_LABELS = 600
+
+Pieces = dict[Operation, list[Operation]]
+"""The stretches in which each operation is worked on."""
+
+
+def colour_of(instance: Instance) -> Callable[[int], Any]:
+    """By group or family, or else by job."""
+    families = getattr(instance, "families", None)
+    kinds = getattr(instance, "groups", None) or families or range(instance.num_jobs)
+    return lambda job: JOB_COLOURS[kinds[job] % len(JOB_COLOURS)]
+
+
+def draw_stops(axes: Axes, chart: Chart) -> list[Artist]:
+    """Like the other functions here, it returns the legend of what it drew."""
+    left, right = axes.get_xlim()
+    stops = [stop for stop in chart.stops if stop.end >= left and stop.start <= right]
+    legend: list[Artist] = []
+    for kind in sorted({stop.kind for stop in stops}):
+        style = _STOP_STYLES.get(kind, _OTHER_STOP)
+        # An outline keeps a short stop visible.
+        outline = {"edgecolor": style["facecolor"], "lw": 0.4 * (kind != "off shift")}
+        own = [stop for stop in stops if stop.kind == kind]
+        draw_bars(axes, own, -0.45, 0.45, **outline | style)
+        legend.append(Patch(label=kind, **outline | style))
+    return legend
+
+
+def draw_jobs(
+    axes: Axes,
+    chart: Chart,
+    instance: Instance,
+    worked: Pieces,
+    rows: dict[int, int] | None = None,
+) -> list[Artist]:
+    """`rows` puts each job on a row of its own, in place of its machine's."""
+    colour, legend = colour_of(instance), list[Artist]()
+
+    def placed(bars: Iterable[Operation]) -> list[Operation]:
+        return [bar._replace(machine=rows[bar.job]) if rows else bar for bar in bars]
+
+    def within(op: Operation, start: float, end: float) -> list[Operation]:
+        cut = (p._replace(start=max(p.start, start), end=min(p.end, end)) for p in worked[op])
+        return placed(piece for piece in cut if piece.start < piece.end)
+
+    pieces = placed(piece for own in worked.values() for piece in own)
+    edges = {"edgecolor": "#333333", "lw": 0.4 if len(pieces) <= 500 * chart.machines else 0}
+    if paused := placed(op for op, own in worked.items() if len(own) > 1):
+        draw_bars(axes, paused, -0.05, 0.05, facecolor=[colour(op.job) for op in paused], **edges)
+        legend.append(Line2D([], [], color="#777777", lw=2, label="paused"))
+    draw_bars(axes, pieces, -0.36, 0.36, facecolor=[colour(p.job) for p in pieces], **edges)
+
+    timings = [chart.timings[op] for op in worked] if chart.timings else []
+    setups = [p for t in timings for p in within(t.operation, t.operation.start, t.setup_end)]
+    if setups:
+        draw_bars(axes, setups, -0.36, 0.36, **_SETUP, **edges)
+        legend.append(Patch(label="setup", **_SETUP))  # type: ignore[arg-type]
+    late = [op for op in worked if op.job in chart.late_from]
+    if late and not rows:
+        overdue = [p for op in late for p in within(op, chart.late_from[op.job], op.end)]
+        draw_bars(axes, overdue, 0.26, 0.36, color=LATE_COLOUR, lw=0)
+        legend.append(Patch(color=LATE_COLOUR, label="past its due date"))
+    if running := placed(t.operation for t in timings if t.is_running):
+        points = [(op.end, op.machine) for op in running]
+        legend += draw_points(axes, points, marker=">", color="#333333", label="still running")
+    return legend
+
+
+def draw_releases_and_estimates(
+    axes: Axes, chart: Chart, instance: Instance, operations: list[Operation]
+) -> list[Artist]:
+    """A release shows where the job started at once, since it explains the gap before."""
+    legend: list[Artist] = []
+    if not chart.timings or len(operations) > 300 * chart.machines:
+        return legend
+    if releases := getattr(instance, "release_dates", None):
+        points = [
+            (op.start, op.machine - 0.42) for op in operations if 0 < op.start == releases[op.job]
+        ]
+        legend += draw_points(axes, points, marker="v", color="#1a7f37", label="started on release")
+    ends = [(op, chart.timings[op].estimated_end) for op in operations]
+    if missed := [(op.end, end, op.machine + 0.43) for op, end in ends if end is not None]:
+        actual, estimated, rows = np.array(missed).T
+        axes.hlines(rows, actual, estimated, color="#1f4fb4", lw=1)
+        points = list(zip(estimated, rows, strict=True))
+        style = {"marker": "o", "color": "#1f4fb4", "markersize": 2.5}
+        legend += draw_points(axes, points, label="estimated end", **style)
+    return legend
+
+
+def draw_points(axes: Axes, points: list[tuple[float, float]], **style: Any) -> list[Artist]:
+    left, right = axes.get_xlim()
+    if not (points := [point for point in points if left <= point[0] <= right]):
+        return []
+    style = {"markersize": 4, "linestyle": "none", "clip_on": False, "in_layout": False} | style
+    return [*axes.plot(*zip(*points, strict=True), scalex=False, scaley=False, **style)]
+
+
+def draw_bars(axes: Axes, bars: Any, top: float, bottom: float, **style: Any) -> None:
+    corners = [
+        [
+            (bar.start, bar.machine + top),
+            (bar.end, bar.machine + top),
+            (bar.end, bar.machine + bottom),
+            (bar.start, bar.machine + bottom),
+        ]
+        for bar in bars
+    ]
+    axes.add_collection(PolyCollection(corners, **style), autolim=False)
+
+
+def label_jobs(axes: Axes, chart: Chart, instance: Instance, worked: Pieces) -> None:
+    """Name each job whose longest piece has room for it, upright or on its side."""
+    if not worked:
+        return
+    left, right = axes.get_xlim()
+
+    def longest(operation: Operation) -> Operation:
+        start = max(left, chart.timings[operation].setup_end) if chart.timings else left
+        cut = (
+            p._replace(start=max(p.start, start), end=min(p.end, right)) for p in worked[operation]
+        )
+        piece = max(cut, key=lambda each: each.end - each.start)
+        return piece._replace(end=max(piece.start, piece.end))
+
+    pieces, size = list(map(longest, worked)), FONT_SIZE - (chart.timings is not None)
+    letter = 0.62 * size * axes.figure.dpi / 72
+    edges = np.array([[p.start, p.machine, p.end, p.machine + 0.7] for p in pieces])
+    corners = axes.transData.transform(edges.reshape(-1, 2)).reshape(-1, 2, 2)
+    widths, heights = np.abs(corners[:, 1] - corners[:, 0]).T
+    middles = axes.transData.inverted().transform(corners.mean(axis=1))[:, 0]
+    for index in np.argsort(-widths)[:_MOST_LABELS]:
+        if widths[index] < 1.4 * letter:
+            break
+        name = printable(instance.job_name(pieces[index].job))
+        upright = len(name) * letter <= widths[index] or widths[index] > heights[index]
+        room = int((widths[index] if upright else heights[index]) / letter)
+        if len(name) > room and room < 4:
+            continue
+        axes.text(
+            middles[index],
+            pieces[index].machine,
+            _shortened(name, room),
+            rotation=0 if upright else 90,
+            ha="center",
+            va="center",
+            fontsize=size,
+            parse_math=False,
+            in_layout=False,
+        )
+
+
+def _shortened(name: str, room: int) -> str:
+    """Order numbers differ at their ends, and words at their starts."""
+    if len(name) <= room:
+        return name
+    return "…" + name[1 - room :] if name[-2:].isdigit() else name[: room - 1] + "…"

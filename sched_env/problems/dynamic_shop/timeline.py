@@ -1,0 +1,38 @@
+"""A scenario's time for tables and charts: also its breakdowns, and what the estimates promised."""
+
+from collections.abc import Sequence
+
+from sched_env.core.schedule import Operation, Stop
+from sched_env.core.timeline import Timing
+from sched_env.problems.dynamic_shop.instance import DynamicShop
+from sched_env.problems.parallel_shop import ticks
+from sched_env.problems.parallel_shop.timeline import ShopTimeline
+
+
+class ScenarioTimeline(ShopTimeline):
+    def __init__(self, scenario: DynamicShop) -> None:
+        super().__init__(scenario.revealed)
+        self._single = ticks.single_stops(scenario)
+        self._breakdowns = ticks.merged(scenario, scenario.breakdowns)
+        self._scenario = scenario
+
+    def timings(self, operations: Sequence[Operation]) -> list[Timing]:
+        """An estimated end is given only if it has come: later breakdowns would show in it."""
+        scenario, found = self._scenario, []
+        estimates = ticks.times_on(scenario, scenario.processing_times)
+        present = max((operation.end for operation in operations), default=0)
+        for timing in super().timings(operations):
+            job, machine, *span = timing.operation
+            start, end, setup = (round(time * self.scale) for time in (*span, timing.setup))
+            is_running = (
+                self.uptime(machine).between(start, end) < setup + self.times_on[job, machine]
+            )
+            promised = self.end_of_work(machine, start, setup + int(estimates[job, machine]))
+            has_come = promised / self.scale <= present and (is_running or promised != end)
+            estimated_end = promised / self.scale if has_come else None
+            found.append(timing._replace(estimated_end=estimated_end, is_running=bool(is_running)))
+        return found
+
+    def stops(self, machine: int, start: float, end: float, most: int) -> list[Stop]:
+        breakdowns = self.cut("breakdown", machine, self._breakdowns[machine], start, end)
+        return super().stops(machine, start, end, most) + breakdowns
