@@ -1,7 +1,8 @@
 """The agents on instances that played no part in training or in choosing weights.
 
 RUNS holds folders of `sched-env train`, named ENVIRONMENT-ALGORITHM-SEED; each figure is then the
-mean and range over the seeds. Without it, the shipped agents are measured.
+mean and range over the seeds. Without it, the shipped agents are measured. Runs with `--observation
+raw` get a table of their own, on the setting that they were trained on.
 """
 
 import argparse
@@ -25,7 +26,7 @@ from baselines.registry import FAMILIES
 from benchmarks.quality import generated, public
 from benchmarks.report import print_table
 from sched_env import Instance
-from sched_env.core.registry import ENVIRONMENTS
+from sched_env.core.registry import ENVIRONMENTS, PROBLEMS
 from sched_env.engine.batch import Observations
 from sched_env.problems.flow_shop.taillard import TAILLARD
 from sched_env.problems.unavailability.features import Job
@@ -38,6 +39,8 @@ def best_forecast(observation: Observations) -> int:
     return int((merits * observation["action_mask"][:-1]).argmax())
 
 
+RAW_SECONDS = 0.5
+"""Of `search`, for each reference value in the table of raw agents."""
 OWN_RULES = {"best forecast": from_policy(best_forecast)}
 RULES = {
     "periodic_maintenance": ["wspt"],
@@ -167,8 +170,10 @@ def spread(gaps: Sequence[float]) -> str:
 def runs_of(runs: Path | None, problem: str) -> dict[str, list[Path]]:
     found = {}
     for environment, (owner, dynamics) in ENVIRONMENTS.items():
-        for algorithm in ALGORITHMS if runs and owner.name == problem else ():
-            if runs and (seeds := sorted(runs.glob(f"{environment}-{algorithm}-*"))):
+        for algorithm in (
+            ALGORITHMS if runs and owner.name == problem and not dynamics.only_for else ()
+        ):
+            if runs and (seeds := sorted(runs.glob(f"{environment}-{algorithm}-[0-9]*"))):
                 found[algorithm + ", Assign" * bool(dynamics.slots)] = seeds
     return found
 
@@ -199,6 +204,30 @@ def rows(problem: str, folder: Path | None, learners: dict[str, list[Path]]) -> 
         ]
 
 
+def raw_rows(runs: Path, problems: Sequence[str], count: int) -> Iterator[list[str]]:
+    """The gaps are to `search`, or to another method where that is ahead of it."""
+    for problem in problems:
+        seeds = sorted(runs.glob(f"{PROBLEMS[problem].environments[0].name}-*-raw-*"))
+        if not seeds:
+            continue
+        settings = checkpoint.read_checkpoint(seeds[0]).record["hyperparameters"]["mix"][0]
+        instances = [sched_env.generate(problem, seed, **settings) for seed in range(count)]
+        searched = [solve(instance, "search", time_limit=RAW_SECONDS) for instance in instances]
+        rule = FAMILIES[problem].baseline
+        methods: list[Any] = [rule, "agent", *map(agents.load, seeds)]
+        found = np.array([[solve(x, method).objective for x in instances] for method in methods])
+        best = np.minimum(found.min(axis=0), [result.objective for result in searched])
+        of_rule, shipped, *raw = (found / best - 1).mean(axis=1)
+        yield [
+            problem,
+            ", ".join(f"{name}={value}" for name, value in settings.items()),
+            f"{sum(result.status == 'optimal' for result in searched)} of {count}",
+            f"{rule} {of_rule:.2%}",
+            spread(raw),
+            spread([shipped]),
+        ]
+
+
 def rollout_rows() -> Iterator[list[str]]:
     for problem in FAMILIES:
         instance, seconds = sched_env.generate(problem, num_jobs=100), []
@@ -211,7 +240,7 @@ def rollout_rows() -> Iterator[list[str]]:
 
 def draw_curves(runs: Path, path: Path) -> None:
     figure = Figure(figsize=(13, 6), layout="constrained")
-    for place, problem in enumerate(FAMILIES, 1):
+    for place, problem in enumerate(RULES, 1):
         label = f"gap to {FAMILIES[problem].baseline} (%)"
         axes = figure.add_subplot(2, 3, place, title=problem, xlabel="seconds", ylabel=label)
         for (name, seeds), style in zip(
@@ -236,8 +265,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, metavar="FOLDER", help="as for quality.py")
     parser.add_argument("--runs", type=Path, metavar="RUNS")
-    parser.add_argument("--problems", nargs="+", choices=FAMILIES, default=list(FAMILIES))
+    parser.add_argument("--problems", nargs="+", choices=RULES, default=list(RULES))
+    parser.add_argument("--raw-only", action="store_true", help="print that table alone")
+    parser.add_argument("--raw-instances", type=int, default=100, metavar="N")
     options = parser.parse_args()
+    if options.raw_only and not options.runs:
+        parser.error("--raw-only needs --runs")
+    if options.runs:
+        print_table(
+            "Raw observations against features: mean gap to search",
+            ["problem", "setting", "proved optimal", "rule", "raw agent", "agent"],
+            raw_rows(options.runs, options.problems, options.raw_instances),
+        )
+    if options.raw_only:
+        return
     for problem in options.problems:
         learners = runs_of(options.runs, problem)
         header = ["instances", "gap to", *RULES[problem], "agent", "agent-beam", *learners]

@@ -1,11 +1,17 @@
-"""Steps a second of our environments beside CartPole and any peers, in one run."""
+"""Speeds of our environments beside CartPole and any peers, in one run on one core.
+
+The default parts take about two minutes; `scaling`, `growth` and `peers` must be asked for.
+"""
 
 import argparse
 import json
+import os
 import resource
 import subprocess
+import sys
+import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +19,19 @@ import gymnasium as gym
 import numba
 import numpy as np
 
+import baselines
 from benchmarks.report import print_table, use_cores
 from sched_env.core.registry import ENVIRONMENTS
 
-ROUNDS = 15
+ROUNDS = 7
 BATCH = 1024
 RANDOM = np.random.default_rng(0)
 
 Round = Callable[[], float]
 """Runs some whole episodes and returns the steps a second."""
+Choose = Callable[[Any, np.ndarray], np.ndarray]
+"""Gets an environment and the masks of its members, and returns their actions."""
+Rows = Iterator[list[str]]
 
 
 @numba.njit
@@ -35,8 +45,20 @@ def random_legal(masks: np.ndarray, draws: np.ndarray) -> np.ndarray:
     return actions
 
 
-def single(env_id: str, **settings: Any) -> Round:
+def at_random(env: Any, masks: np.ndarray) -> np.ndarray:
+    return random_legal(masks, RANDOM.random(len(masks)))
+
+
+def least_setup(env: Any, masks: np.ndarray) -> np.ndarray:
+    """In the dynamic shop, it keeps the queue from filling up, as random actions do not."""
+    episodes = env.unwrapped.batch.episodes
+    setups = episodes["queue_setup_on"][np.arange(len(masks)), :, episodes["asking"]]
+    return np.where(masks[:, :-1], setups, np.inf).argmin(axis=1)
+
+
+def single(env_id: str, choose: Choose = at_random, **settings: Any) -> Round:
     env = gym.make(env_id, **settings)
+    env.reset(seed=0)
 
     def run() -> float:
         spent, steps = 0.0, 0
@@ -46,7 +68,7 @@ def single(env_id: str, **settings: Any) -> Round:
             spent += time.perf_counter() - start
             while not ended:
                 mask = observation["action_mask"] if settings else np.ones(2, np.int8)
-                action = int(random_legal(mask[None], RANDOM.random(1))[0])
+                action = int(choose(env, mask[None])[0])
                 start = time.perf_counter()
                 observation, _, ended, _, _ = env.step(action)
                 spent, steps = spent + time.perf_counter() - start, steps + 1
@@ -55,19 +77,23 @@ def single(env_id: str, **settings: Any) -> Round:
     return run
 
 
-def batched(env_id: str, num_jobs: int = 50, num_threads: int = 1) -> Round:
+def batched(
+    env_id: str, num_jobs: int = 50, size: int = BATCH, choose: Choose = at_random, **options: Any
+) -> Round:
     """A step that only resets an environment costs time, but is not counted as a step."""
-    envs = gym.make_vec(env_id, BATCH, num_jobs=num_jobs, num_threads=num_threads)
+    envs = gym.make_vec(env_id, size, num_jobs=num_jobs, **options)
+    use_cores(cores := options.get("num_threads", 1))  # Its threads inherit these.
     observations, _ = envs.reset(seed=0)
+    use_cores(1)
 
     def run() -> float:
         nonlocal observations
-        use_cores(num_threads)
+        use_cores(cores)
         spent, steps = 0.0, 0
         for _ in range((num_jobs + 1) * max(200 // num_jobs, 1)):
             masks = observations["action_mask"]
-            actions = random_legal(masks, RANDOM.random(BATCH))
-            steps += int(masks[np.arange(BATCH), actions].sum())
+            actions = choose(envs, masks)
+            steps += int(masks[np.arange(size), actions].sum())
             start = time.perf_counter()
             observations = envs.step(actions)[0]
             spent += time.perf_counter() - start
@@ -77,41 +103,111 @@ def batched(env_id: str, num_jobs: int = 50, num_threads: int = 1) -> Round:
     return run
 
 
-def best_rates(runs: dict[Any, Round], rounds: int) -> dict[Any, float]:
+def best_rates(runs: dict[Any, Round], rounds: int = ROUNDS) -> dict[Any, float]:
     """The runs take turns, so that a noisy spell falls on all alike; the best round counts."""
     rates = [{key: run() for key, run in runs.items()} for _ in range(rounds)]
     return {key: max(each[key] for each in rates) for key in runs}
 
 
-def our_rows() -> Iterator[list[str]]:
+def step_rows(names: Sequence[str]) -> Rows:
     runs: dict[Any, Round] = {"CartPole": single("CartPole-v1")}
-    for name in ENVIRONMENTS:
-        env_id = f"sched/{name}"
-        runs[name, "single"] = single(env_id, num_jobs=50)
-        runs[name, "single 500"] = single(env_id, num_jobs=500)
-        runs[name, "batch"] = batched(env_id)
-        runs[name, "threads"] = batched(env_id, num_threads=2)
-    rates = best_rates(runs, ROUNDS)
-    large = {name: best_rates({0: batched(f"sched/{name}", 500)}, 2)[0] for name in ENVIRONMENTS}
+    for name in names:
+        jobs = 200 if ENVIRONMENTS[name][1].queue_size else 50  # The reference shop has 200.
+        runs[name, "single"] = single(f"sched/{name}", num_jobs=jobs)
+        runs[name, "batch"] = batched(f"sched/{name}", jobs)
+        runs[name, "raw"] = batched(f"sched/{name}", jobs, observation="raw")
+    rates = best_rates(runs)
     cartpole = rates["CartPole"]
-    yield ["CartPole-v1", "4", f"{cartpole:,.0f}", "", "", ""]
-    for name in ENVIRONMENTS:
-        alone, batch, threads = (rates[name, kind] for kind in ("single", "batch", "threads"))
+    yield ["CartPole-v1", "4", f"{cartpole:,.0f}", "", ""]
+    for name in names:
+        alone, *batches = (rates[name, kind] for kind in ("single", "batch", "raw"))
         yield [
             name,
             f"{gym.spaces.flatdim(gym.make(f'sched/{name}').observation_space):,}",
             f"{alone:,.0f} ({alone / cartpole:.2f}×)",
-            f"{batch / 1e6:.2f} M ({batch / cartpole:.1f}×)",
-            f"{threads / batch:.2f}×",
-            f"{alone / rates[name, 'single 500']:.1f}× and {batch / large[name]:.1f}×",
+            *(f"{rate / 1e6:.2f} M ({rate / cartpole:.1f}×)" for rate in batches),
         ]
 
 
-def memory_rows() -> Iterator[list[str]]:
+def scaling_rows(names: Sequence[str]) -> Rows:
+    for env_id in (f"sched/{name}" for name in names):
+        runs = [single(env_id, num_jobs=50), single(env_id, num_jobs=500), batched(env_id)]
+        rates = best_rates(dict(enumerate([*runs, batched(env_id, num_threads=2)])))
+        alone, alone_500, batch, threads = rates.values()
+        batch_500 = best_rates({0: batched(env_id, 500)}, 2)[0]
+        ratios = threads / batch, alone / alone_500, batch / batch_500
+        yield [env_id.removeprefix("sched/"), *(f"{ratio:.2f}×" for ratio in ratios)]
+
+
+def episode_length_rows(names: Sequence[str]) -> Rows:
+    for name in (name for name in names if ENVIRONMENTS[name][1].queue_size):
+        for choose in (least_setup, at_random):
+            env_id, ratios = f"sched/{name}", []
+            for runs in (
+                {jobs: single(env_id, choose, num_jobs=jobs) for jobs in (200, 20_000)},
+                {jobs: batched(env_id, jobs, 16, choose) for jobs in (200, 20_000)},
+            ):
+                short, long = best_rates(runs, 2).values()
+                ratios.append(f"{short / long:.2f}×")
+            yield [name, choose.__name__.replace("_", " "), *ratios]
+
+
+def policy_rows(names: Sequence[str]) -> Rows:
+    """All of `evaluate` is timed: making the instances, playing, checking and the table."""
+    import torch
+
+    from agents.inputs import inputs
+    from agents.network import Network
+
+    torch.manual_seed(0)
+    torch.set_num_threads(1)
+    columns = gym.make("sched/FlowShop-v0").get_wrapper_attr("feature_names")
+    network = Network(len(columns["jobs"]), len(columns["state"]), 32)
+
+    @torch.no_grad()
+    def together(observations: Any) -> Any:
+        return network(*map(torch.as_tensor, inputs(observations, ()))).argmax(dim=1).numpy()
+
+    def alone(observation: Any) -> Any:
+        return together({part: values[None] for part, values in observation.items()})[0]
+
+    seconds = []
+    for method in (baselines.from_policy(alone), baselines.from_policy(together, batched=True)):
+        baselines.evaluate("flow_shop", [method], instances=2)
+        start = time.perf_counter()
+        baselines.evaluate("flow_shop", [method], instances=1000)
+        seconds.append(time.perf_counter() - start)
+    yield [*(f"{each:.2f}" for each in seconds), f"{seconds[0] / seconds[1]:.1f}×"]
+
+
+_FIRST_STEPS = """import resource, sys, time, gymnasium as gym
+env = gym.make(sys.argv[1])
+env.step(env.reset(seed=0)[0]["action_mask"].argmax())
+seconds, envs = time.process_time(), gym.make_vec(sys.argv[1], 1024)
+envs.reset(seed=0)
+for _ in range(60):
+    envs.step(envs.action_masks().argmax(axis=1))
+unit = 1e6 if sys.platform == "darwin" else 1e3
+print(f"{seconds:.1f} {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit:.0f}")"""
+
+
+def cold_rows(names: Sequence[str]) -> Rows:
+    for name in names:
+        with tempfile.TemporaryDirectory() as cache:
+            # Under a shell that stays, or the peak would start from that of this process.
+            command = ["sh", "-c", '"$@"; :', "sh", sys.executable, "-c", _FIRST_STEPS]
+            settings = os.environ | {"NUMBA_CACHE_DIR": cache}
+            printed = subprocess.check_output(
+                [*command, f"sched_env:sched/{name}"], env=settings, text=True
+            )
+        yield [name, *printed.split()]
+
+
+def growth_rows(names: Sequence[str]) -> Rows:
     def resident() -> float:
         return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 1e6
 
-    for name in ENVIRONMENTS:
+    for name in names:
         run, sizes = batched(f"sched/{name}"), []
         for _ in range(50):  # About 200,000 steps each.
             run()
@@ -119,27 +215,56 @@ def memory_rows() -> Iterator[list[str]]:
         yield [name, f"{sizes[-1] - sizes[0]:+.1f} MB"]
 
 
-def peer_rows(python: str) -> Iterator[list[str]]:
+def peer_rows(python: str) -> Rows:
     output = subprocess.check_output([python, Path(__file__).with_name("peers.py")], text=True)
     for peer in (json.loads(line) for line in output.splitlines() if line.startswith("{")):
         yield [peer["name"], f"{peer['size']:,}", f"{peer['batch']:,}", f"{peer['rate']:,.0f}"]
 
 
+PARTS = {
+    "steps": (
+        "Steps a second at 50 jobs, or 200 in a queue (× CartPole)",
+        ["environment", "numbers observed", "gym.make", "batch of 1,024", "raw batch of 1,024"],
+        step_rows,
+    ),
+    "length": (
+        "The cost of a step at 20,000 jobs over that at 200",
+        ["environment", "actions", "alone", "batch of 16"],
+        episode_length_rows,
+    ),
+    "policy": (
+        "A torch policy on 1,000 flow shops of 50 × 5",
+        ["one at a time (s)", "batched (s)", "gain"],
+        policy_rows,
+    ),
+    "cold": (
+        "A new process with an empty cache",
+        ["environment", "CPU seconds to the first step", "peak MB, then with a batch of 1,024"],
+        cold_rows,
+    ),
+    "scaling": (
+        "Threads, and the cost of a step at 500 jobs over that at 50",
+        ["environment", "gain from 2 threads", "cost alone", "cost in a batch"],
+        scaling_rows,
+    ),
+    "growth": ("Memory over ten million steps, on Linux", ["environment", "growth"], growth_rows),
+}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", nargs="+", choices=[*PARTS, "peers"], default=list(PARTS)[:4])
+    parser.add_argument("--ids", nargs="+", choices=ENVIRONMENTS, default=list(ENVIRONMENTS))
     parser.add_argument("--peers", default=".venv-peers/bin/python", help="see peers.py")
-    peers = parser.parse_args().peers
+    options = parser.parse_args()
     use_cores(1)
-    header = ["environment", "numbers observed", "gym.make (× CartPole)", "batch of 1,024"]
-    print_table(
-        "Steps a second at 50 jobs",
-        [*header, "2 threads", "cost at 500 jobs, alone and in a batch"],
-        our_rows(),
-    )
-    if Path(peers).exists():
-        print_table("Peers", [*header[:2], "batch", "steps a second"], peer_rows(peers))
-    if Path("/proc/self/statm").exists():
-        print_table("Memory over ten million steps", ["environment", "growth"], memory_rows())
+    for part in options.parts:
+        if part == "peers":
+            header = ["environment", "numbers observed", "batch", "steps a second"]
+            print_table("Peers", header, peer_rows(options.peers))
+        else:
+            title, header, rows = PARTS[part]
+            print_table(title, header, rows(options.ids))
 
 
 if __name__ == "__main__":
