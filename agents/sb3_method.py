@@ -12,12 +12,13 @@ from agents.sb3 import SchedulingPolicy
 from agents.scoring import Arrays, Scorer, array_shapes
 from baselines.evaluation.fingerprint import fingerprint
 from baselines.method import Method
-from baselines.own_methods import from_policy
+from baselines.own_methods import env_arguments, from_policy
 from baselines.run import Run, Solution
 from sched_env import Instance, SchedEnvError
 from sched_env.core.registry import problem_of
-from sched_env.engine.batch import Batch, Observations
+from sched_env.engine.batch import Observations
 from sched_env.engine.simd.lanes import padded
+from sched_env.envs.single import SchedulingEnv
 
 
 def sb3_method(model: Any, env: str | None, options: dict[str, Any]) -> Method:
@@ -31,7 +32,7 @@ def sb3_method(model: Any, env: str | None, options: dict[str, Any]) -> Method:
 
     def solve_many(instances: Sequence[Instance], run: Run) -> list[Solution]:
         policy = _acting(model)
-        environment = env or _fitting_environment(spaces, instances[0], options["observation"])
+        environment = env or _fitting_environment(spaces, instances[0], options)
         method = from_policy(policy, environment, batched=True, **options)
         assert method.solve_many
         return method.solve_many(instances, run)
@@ -45,14 +46,19 @@ def sb3_method(model: Any, env: str | None, options: dict[str, Any]) -> Method:
     )
 
 
-def _fitting_environment(spaces: Any, instance: Instance, observation: str) -> str:
-    for dynamics in problem_of(instance).environments:
-        shapes = Batch(dynamics.name, instance=instance, observation=observation).shapes
+def _fitting_environment(spaces: Any, instance: Instance, options: dict[str, Any]) -> str:
+    problem = problem_of(instance)
+    own_values = problem.environment_for(vars(instance)).only_for
+    for dynamics in (each for each in problem.environments if each.only_for == own_values):
+        shapes = SchedulingEnv(**env_arguments(instance, dynamics.name, options)).batch.shapes
         if {*shapes, "action_mask"} == set(spaces) and all(
             shapes[part][-1] == spaces[part].shape[-1] for part in ("state", row_part(spaces))
         ):
             return dynamics.name
-    raise SchedEnvError(f"the model's observations are not those of this {instance.problem}")
+    raise SchedEnvError(
+        f"the model's observations are not those of this {instance.problem}; where columns follow "
+        "the instance, give from_sb3 the sizes that the model was trained on, such as num_machines"
+    )
 
 
 def _acting(model: Any) -> Any:

@@ -39,6 +39,11 @@ def regrets(env: gymnasium.Env) -> Floats:
 
 def _unpruned(env: gymnasium.Env) -> Batch:
     batch = batch_of_env(env)
+    if batch.dynamics.queue_size:
+        raise SchedEnvError(
+            f"finishing exactly would see the future, which {batch.environment} hides; for the "
+            "best schedule in hindsight, solve the instance with oracle"
+        )
     if not batch.running[0]:
         raise SchedEnvError("no episode is running: call reset() first")
     if (left := batch.episodes["num_pending"][0]) > MOST_JOBS:

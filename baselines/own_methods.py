@@ -44,8 +44,8 @@ def from_policy(
             action for each member. `evaluate` then plays many instances at once.
         wrappers: Each takes the environment and returns it wrapped, the first innermost. They are
             vector wrappers if `batched`.
-        **env_options: Keywords of `gym.make`, such as `observation="raw"`. With sizes such as
-            `num_jobs`, smaller instances are padded to those.
+        **env_options: Keywords of `gym.make`, such as `observation="raw"`. A generator's settings,
+            such as `num_jobs`, size the spaces, and smaller instances are padded to those.
     """
     if not callable(policy):
         raise SchedEnvError(f"a policy must be callable, and a {type(policy).__name__} is not")
@@ -81,7 +81,7 @@ class _Player:
         return fingerprint([own, self.wrappers, sorted(self.options.items())])
 
     def play_alone(self, instance: Instance, run: Run) -> Solution:
-        inner = SchedulingEnv(**self._arguments([instance]))
+        inner = SchedulingEnv(**env_arguments(instance, self.environment, self.options))
         env, observation = self._started(inner, {"instance": instance}, run)
         while inner.batch.running[0]:
             _require_time(run)
@@ -93,8 +93,19 @@ class _Player:
         return self.play_together([instance], run)[0]
 
     def play_together(self, instances: Sequence[Instance], run: Run) -> list[Solution]:
-        """The instances are of one size. Members that end early play on, and are not counted."""
-        inner = SchedulingVectorEnv(num_envs=len(instances), **self._arguments(instances[:1]))
+        """The instances are of one size, but their objectives may need different environments."""
+        needed = [problem_of(each).environment_for(vars(each)) for each in instances]
+        solutions: dict[int, Solution] = {}
+        for dynamics in dict.fromkeys(needed):
+            members = [member for member, each in enumerate(needed) if each is dynamics]
+            found = self._play_vector([instances[member] for member in members], run)
+            solutions.update(zip(members, found, strict=True))
+        return [solutions[member] for member in range(len(instances))]
+
+    def _play_vector(self, instances: Sequence[Instance], run: Run) -> list[Solution]:
+        """Members that end early play on, and are not counted."""
+        arguments = env_arguments(instances[0], self.environment, self.options)
+        inner = SchedulingVectorEnv(num_envs=len(instances), **arguments)
         envs, observations = self._started(inner, {"instance": list(instances)}, run)
         solutions: list[Any] = [None] * len(instances)
         unfinished = np.ones(len(instances), bool)
@@ -110,12 +121,6 @@ class _Player:
         inner.close()
         return solutions
 
-    def _arguments(self, instances: Sequence[Instance]) -> dict[str, Any]:
-        environment = self.environment or problem_of(instances[0]).environments[0].name
-        has_sizes = set(self.options) - OWN_KEYWORDS - {"render_mode"}
-        given = {} if has_sizes else {"instance": instances}
-        return {"environment": environment, "on_illegal": "raise", **given, **self.options}
-
     def _started(self, env: Any, options: dict[str, Any], run: Run) -> tuple[Any, Any]:
         for wrapper in self.wrappers:
             env = wrapper(env)
@@ -124,6 +129,19 @@ class _Player:
         if hasattr(self.policy, "reset"):
             self.policy.reset(env)
         return env, observation
+
+
+def env_arguments(
+    instance: Instance, environment: str | None, options: dict[str, Any]
+) -> dict[str, Any]:
+    """Those of an environment with room for `instance`, or of the sizes in `options`."""
+    problem = problem_of(instance)
+    dynamics = problem.environment_for(vars(instance))
+    if environment in (None, problem.environments[0].name):
+        environment = dynamics.name
+    settings = set(options) - OWN_KEYWORDS - {"render_mode"}
+    given = {} if settings else {"instance": instance}
+    return {"environment": environment, "on_illegal": "raise", **given, **options}
 
 
 def _require_time(run: Run) -> None:
@@ -142,6 +160,8 @@ def from_heuristic(function: Callable[[Any], Any]) -> Method:
     Args:
         function: `function(instance)` returns a `Schedule`, or all jobs' numbers in an order to
             dispatch: whenever a machine asks, it gets the first of them that it may take.
+            In the dynamic shop, that is the first of those that have arrived. The function is
+            given the whole scenario there, so it is up to you not to read its future.
     """
     if not callable(function):
         raise SchedEnvError(f"a heuristic must be callable, and a {type(function).__name__} is not")
@@ -165,10 +185,13 @@ def _dispatch(instance: Instance, jobs: Any) -> Solution:
             "a heuristic must return a Schedule, or each of the numbers 0 to "
             f"{instance.num_jobs - 1} once; it returned {str(jobs)[:60]}"
         )
-    batch = batch_of(instance)
+    has_queue = problem_of(instance).environments[0].queue_size is not None
+    room = {"queue_size": instance.num_jobs} if has_queue else {}
+    batch, turns = batch_of(instance, observation="raw", **room), order.argsort()
     mask = batch.reset()["action_mask"][0]
     while batch.running[0]:
-        legal = order[mask[order] != 0]
-        action = legal[0] if len(legal) else len(mask) - 1
+        legal = np.flatnonzero(mask[: instance.num_jobs])
+        jobs = batch.episodes["queue_job"][0, legal] if has_queue else legal
+        action = legal[turns[jobs].argmin()] if len(legal) else len(mask) - 1
         mask = batch.step(np.array([action]))[0]["action_mask"][0]
     return Solution.of_episode(batch, 0)
