@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from baselines.arrays import arrays_of
-from baselines.method import SEARCH_SECONDS, Family, Method
-from baselines.parallel_shop import best_fit, rules
+from baselines.cp_sat import cp_sat
+from baselines.method import Family, Method, search_and_oracle
+from baselines.parallel_shop import best_fit, cp, oracle, rules
+from baselines.parallel_shop.bound import lower_bound
 from baselines.parallel_shop.plans import ShopArrays, schedule_of
-from baselines.parallel_shop.search import search
 from baselines.run import Run, Solution
 from sched_env.core import fields
 from sched_env.problems.parallel_shop.instance import ParallelShop
@@ -48,11 +49,6 @@ def _has_due_dates(instance: ParallelShop) -> bool:
     return instance.due_dates is not None
 
 
-def _search(instance: ParallelShop, run: Run) -> Solution:
-    shop = arrays_of(instance, ShopArrays)
-    return Solution(schedule_of(instance, shop, search(shop, run, run.iterations)))
-
-
 FAMILY = Family(
     problem=ParallelShop.problem,
     methods=(
@@ -75,9 +71,10 @@ FAMILY = Family(
             max_jobs=best_fit.MAX_JOBS,
             applies=lambda instance: bool(instance.cycle) and not instance.resumable,
         ),
-        Method("search", _search, "our best anytime heuristic", SEARCH_SECONDS),
+        cp_sat(cp.Model),
+        *search_and_oracle(oracle.anytime, oracle.oracle),
     ),
     baseline="atcs",
-    lower_bound=lambda instance: 0.0,
+    lower_bound=lower_bound,
     starts_at_once=False,
 )

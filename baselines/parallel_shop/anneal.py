@@ -11,16 +11,26 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.clock import time_used
-from baselines.parallel_shop.moves import Change, changes_of, make, propose
+from baselines.parallel_shop.moves import (
+    Kind,
+    Move,
+    Targets,
+    draw_kind,
+    make,
+    new_block,
+    propose,
+    sides_of,
+    targets_of,
+)
 from baselines.parallel_shop.plans import Plan, ShopArrays
 from baselines.parallel_shop.rules import shortest_times
 from baselines.parallel_shop.sequences import (
-    Front,
+    INFEASIBLE,
     Sequences,
-    advanced,
-    front_at,
+    prefix_at,
     retime,
     sequences_of,
+    with_block,
     write_plan,
 )
 from baselines.run import Run
@@ -30,24 +40,39 @@ from sched_env.engine.rng import uniform
 
 _STRIDE = 128
 """The moves between two looks at the clock and the temperature."""
-_REFUSED = 1e300
+_MOVES_OF_A_KIND = 16
+_TIES_TAKEN = 0.25
+"""Moves that change no cost cross plateaus, but making them all would take most of the time."""
+_QUENCH = 0.03
+"""The last share of the moves, in which the temperature drops to almost nothing."""
 
 
 class Cooling(NamedTuple):
-    """From one share of accepted uphill moves to another, in `moves` or by the clock's `until`."""
+    """From one share of accepted uphill moves to another, in `moves` or until time is up."""
 
     first_share: float
     last_share: float
     moves: int
-    until: float
 
 
 class _Setting(NamedTuple):
     used: Ints
+    targets: Targets
     is_convex: bool
     """Whether a sequence's cost is convex in its start, so that its slope gives a lower bound."""
     mean_time: float
     enough: float
+
+
+class _Standing(NamedTuple):
+    """Moves are judged by a smooth makespan, `width` · log Σ exp(end / `width`), so that every
+    machine that ends near the last has a say."""
+
+    cost: float
+    makespan: int
+    width: float
+    terms: float
+    """That sum, with the ends counted from the makespan."""
 
 
 def anneal(
@@ -58,6 +83,7 @@ def anneal(
     has_stops = shop.repeating_count.any() or shop.single_count.any()
     setting = _Setting(
         used,
+        targets_of(shop, used),
         not (has_stops or shop.late_jobs_cost),
         float(shortest_times(shop).mean()),
         float(bound - shop.machines_cost * shop.scale * len(used)),
@@ -78,153 +104,103 @@ def _anneal(
     stream: np.ndarray,
     clock: Floats,
 ) -> None:
-    begun, best_cost = time_used(clock), _cost(shop, sequences, setting.used)
+    begun, best_cost = time_used(clock), _standing(shop, sequences, setting.used, 1.0).cost
     temperature = 1e-3 * best_cost / shop.num_jobs**2
     for stride in range(-(-cooling.moves // _STRIDE)):
         now = time_used(clock)
-        if now >= cooling.until or best_cost <= setting.enough:
+        if now >= 1 or best_cost <= setting.enough:
             return
-        progress = max(stride * _STRIDE / cooling.moves, (now - begun) / (cooling.until - begun))
-        share = cooling.first_share * (cooling.last_share / cooling.first_share) ** progress
+        progress = max(stride * _STRIDE / cooling.moves, (now - begun) / (1 - begun))
         width, uphill = setting.mean_time * 0.5 * 0.1**progress, 0
-        for _ in range(_STRIDE):
-            one, two = propose(shop, sequences, setting.used, stream)
-            if one.machine == two.machine and one.last > two.first:
+        standing = _standing(shop, sequences, setting.used, width)
+        kind, tie = Kind(False, False, False, False, 1, 1), 0.0
+        for turn in range(_STRIDE):
+            if turn % _MOVES_OF_A_KIND == 0:
+                kind = draw_kind(shop, len(setting.used), stream)
+                tie = 1e-3 * temperature if uniform(stream) > _TIES_TAKEN else -1.0
+            move = propose(shop, sequences, setting.targets, kind, stream)
+            if sides_of(move) == 1 and move[0].last > move[1].first:
                 continue
-            changes = changes_of(sequences, one, two, new_jobs)
             allowed = -temperature * math.log(1 - uniform(stream))
-            rise = _rise(shop, sequences, setting, changes, new_jobs, allowed, width)
+            rise = _rise(shop, sequences, setting.is_convex, standing, move, allowed, tie)
             if rise > allowed:
                 continue
-            for side in range(1 + (one.machine != two.machine)):
-                make(sequences, changes[side], new_jobs[side])
-                retime(shop, sequences, changes[side].machine, changes[side].first)
+            make(sequences, move, new_jobs)
+            for side in range(sides_of(move)):
+                retime(shop, sequences, move[side].machine, move[side].first)
             uphill += rise > 1e-3 * temperature
-            cost = _cost(shop, sequences, setting.used)
-            if cost < best_cost:
-                best_cost = cost
+            standing = _standing(shop, sequences, setting.used, width)
+            if standing.cost < best_cost:
+                best_cost = standing.cost
                 write_plan(sequences, best)
-        gain = max(0.002, min(4_000 / cooling.moves, 0.2), 0.2 - stride / 1_000)
-        temperature *= math.exp(gain * max(1 - uphill / (share * _STRIDE), -8))
+        temperature *= _steering(cooling, stride, progress, uphill)
         temperature = min(max(temperature, 1e-15 * best_cost), best_cost)
+
+
+@inlined
+def _steering(cooling: Cooling, stride: int, progress: float, uphill: int) -> float:
+    """The factor on the temperature, after a stride that accepted so many uphill moves."""
+    share = cooling.first_share * (cooling.last_share / cooling.first_share) ** progress
+    gain = max(0.002, min(4_000 / cooling.moves, 0.2), 0.2 - stride / 1_000)  # Quick at first.
+    if progress > 1 - _QUENCH:
+        return math.exp(-gain - 5 * _STRIDE / (_QUENCH * cooling.moves))
+    return math.exp(gain * max(1 - uphill / (share * _STRIDE), -8))
+
+
+@inlined
+def _standing(shop: ShopArrays, sequences: Sequences, used: Ints, width: float) -> _Standing:
+    total, makespan, terms = 0.0, 0, 0.0
+    for machine in used:
+        total += sequences.costs[machine, sequences.lengths[machine]]
+        makespan = max(makespan, sequences.free_at[machine, sequences.lengths[machine]])
+    for machine in used[: len(used) if shop.makespan_cost else 0]:
+        terms += math.exp(
+            (sequences.free_at[machine, sequences.lengths[machine]] - makespan) / width
+        )
+    return _Standing(total + shop.makespan_cost * makespan, makespan, width, terms)
 
 
 @inlined
 def _rise(
     shop: ShopArrays,
     sequences: Sequences,
-    setting: _Setting,
-    changes: tuple[Change, Change],
-    new_jobs: np.ndarray,
+    is_convex: bool,
+    standing: _Standing,
+    move: Move,
     allowed: float,
-    width: float,
+    tie: float,
 ) -> float:
-    """What the changes add to the cost; or anything over `allowed`, once they are sure to pass it."""
-    sides = 1 + (changes[0].machine != changes[1].machine)
-    front = other_front = Front(0, 0, 0, 0.0)
-    least = other_least = 0.0
-    for side in range(sides):
-        other_front, other_least = front, least
-        front = _after_change(shop, sequences, changes[side], new_jobs[side])
-        least = _least_rise(sequences, setting, changes[side], front)
-    if not shop.makespan_cost and least + other_least > allowed:
-        return _REFUSED
+    """What the move adds to the cost, or INFEASIBLE if that is over `allowed` or within `tie` of 0.
 
-    rise, end, other_end = 0.0, 0, 0
-    for side in range(sides - 1, -1, -1):
-        spare = _REFUSED if shop.makespan_cost else allowed - rise - (other_least if side else 0)
-        other_end = end
-        own, end = _rise_to_the_end(shop, sequences, changes[side], front, spare)
-        if own > spare:
-            return _REFUSED
-        rise, front = rise + own, other_front
-    if shop.makespan_cost:
-        rise += shop.makespan_cost * _makespan_rise(
-            sequences, setting.used, changes, end, other_end, width
-        )
+    A first pass only bounds it.
+    """
+    rise, limits = 0.0, (-INFEASIBLE, -INFEASIBLE)
+    for _ in range(2):
+        rise, terms, cost, other_cost = 0.0, standing.terms, 0.0, 0.0
+        for side in range(sides_of(move) - 1, -1, -1):
+            machine, length = move[side].machine, sequences.lengths[move[side].machine]
+            prefix = prefix_at(shop, sequences, machine, move[side].first)
+            for turn in range(4):
+                block = new_block(sequences, move, side, turn)
+                prefix = with_block(
+                    shop, sequences, prefix, machine, block, is_convex, limits[side]
+                )
+            other_cost, cost = cost, prefix.cost
+            rise += cost - sequences.costs[machine, length]
+            if shop.makespan_cost:
+                terms += _term(standing, prefix.free_at) - _term(
+                    standing, sequences.free_at[machine, length]
+                )
+        if shop.makespan_cost:
+            rise += (
+                shop.makespan_cost * standing.width * math.log(max(terms / standing.terms, 1e-12))
+            )
+        if rise > allowed or abs(rise) <= tie:
+            return INFEASIBLE
+        limits = (cost + allowed - rise, other_cost + allowed - rise)
     return rise
 
 
 @inlined
-def _after_change(
-    shop: ShopArrays, sequences: Sequences, change: Change, new_jobs: np.ndarray
-) -> Front:
-    """After the new jobs and the one behind them, whose setup may change."""
-    machine, size = change.machine, change.size
-    front = front_at(shop, sequences, machine, change.first)
-    for offset in range(size + (change.last < sequences.lengths[machine])):
-        job = new_jobs[offset] if offset < size else sequences.jobs[machine, change.last]
-        if shop.time_on[job, machine] == 0:
-            return Front(2**61, 2**62, 0, 2 * _REFUSED)
-        front = advanced(shop, front, machine, job)
-    return front
-
-
-@inlined
-def _least_rise(sequences: Sequences, setting: _Setting, change: Change, front: Front) -> float:
-    machine = change.machine
-    rest = min(change.last + 1, sequences.lengths[machine])
-    delay, costs = front.free_at - sequences.free_at[machine, rest], sequences.costs[machine]
-    if setting.is_convex:
-        return front.cost - costs[rest] + delay * sequences.slopes[machine, rest]
-    return front.cost - costs[rest if delay >= 0 else sequences.lengths[machine]]
-
-
-@inlined
-def _rise_to_the_end(
-    shop: ShopArrays, sequences: Sequences, change: Change, front: Front, spare: float
-) -> tuple[float, int]:
-    """The rise of one machine's cost, and its new end. It gives up once that must pass `spare`."""
-    machine, length = change.machine, sequences.lengths[change.machine]
-    free_at, costs = sequences.free_at[machine], sequences.costs[machine]
-    for position in range(min(change.last + 1, length), length):
-        rise, delay = front.cost - costs[position], front.free_at - free_at[position]
-        if delay == 0 or (delay > 0 and rise > spare):
-            return rise, free_at[length]
-        front = advanced(shop, front, machine, sequences.jobs[machine, position])
-    return front.cost - costs[length], front.free_at
-
-
-@inlined
-def _makespan_rise(
-    sequences: Sequences,
-    used: Ints,
-    changes: tuple[Change, Change],
-    end: int,
-    other_end: int,
-    width: float,
-) -> float:
-    """Of a smooth maximum, to which every machine that ends within about `width` of the last adds."""
-    latest = old_latest = 0
-    for machine in used:
-        old = sequences.free_at[machine, sequences.lengths[machine]]
-        new = (
-            end
-            if machine == changes[0].machine
-            else other_end
-            if machine == changes[1].machine
-            else old
-        )
-        latest, old_latest = max(latest, new), max(old_latest, old)
-    total = old_total = 0.0
-    for machine in used:
-        old = sequences.free_at[machine, sequences.lengths[machine]]
-        new = (
-            end
-            if machine == changes[0].machine
-            else other_end
-            if machine == changes[1].machine
-            else old
-        )
-        total += math.exp((new - latest) / width)
-        old_total += math.exp((old - old_latest) / width)
-    return latest - old_latest + width * math.log(total / old_total)
-
-
-@inlined
-def _cost(shop: ShopArrays, sequences: Sequences, used: Ints) -> float:
-    total, makespan = 0.0, 0
-    for machine in used:
-        total += sequences.costs[machine, sequences.lengths[machine]]
-        makespan = max(makespan, sequences.free_at[machine, sequences.lengths[machine]])
-    return total + shop.makespan_cost * makespan
+def _term(standing: _Standing, end: int) -> float:
+    return math.exp(min((end - standing.makespan) / standing.width, 600))

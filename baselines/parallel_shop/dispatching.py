@@ -38,8 +38,8 @@ def dispatch(
 ) -> Plan | None:
     """On the machines in `used`. None if time runs out.
 
-    With `by_earliest_end`, the job that is picked goes where it ends first. Otherwise it goes to the
-    asking machine, which picks only among those that it can do before its next stop.
+    With `by_earliest_end`, the job that is picked goes where it ends first. Otherwise it goes to
+    the asking machine, which picks only among those that it can do before its next stop.
     """
     bounds = index.keys[used].max(axis=0)
     ranks = np.lexsort((-np.arange(shop.num_jobs), bounds)).argsort()

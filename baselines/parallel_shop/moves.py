@@ -5,71 +5,94 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.parallel_shop.plans import ShopArrays
-from baselines.parallel_shop.sequences import Sequences
+from baselines.parallel_shop.sequences import Block, Sequences
 from sched_env.core.instance import Ints
 from sched_env.engine.jit import inlined
 from sched_env.engine.rng import below, uniform
 from sched_env.problems.parallel_shop.timing import setup_before
 
 _MOST_IN_A_BLOCK = 24
+_FARTHEST = 200
+
+Move = tuple[Block, Block]
+"""On one machine, the earlier block is the first."""
 
 
-class Block(NamedTuple):
-    """The positions from `first` up to `last`, which is not among them."""
+class Targets(NamedTuple):
+    """By job, the machines that it may move to."""
 
-    machine: int
-    first: int
-    last: int
+    machines: Ints
+    """The quickest first."""
+    num_able: Ints
+    num_quick: Ints
 
 
-class Change(NamedTuple):
-    """On `machine`, `count` jobs take the place of those from `first` up to `last`."""
+class Kind(NamedTuple):
+    """What several moves in a row share, so that the processor can foresee their branches."""
 
-    machine: int
-    first: int
-    last: int
+    is_across: bool
+    to_any_machine: bool
+    is_exchange: bool
+    of_tails: bool
     size: int
+    other_size: int
+    """Of the blocks. 0 stands for a run of jobs with no setup or stop between them."""
+
+
+def targets_of(shop: ShopArrays, used: Ints) -> Targets:
+    times = np.where(shop.time_on[:, used] > 0, shop.time_on[:, used], np.inf)
+    shortest, able = times.min(axis=1, keepdims=True), np.isfinite(times).sum(axis=1)
+    quick = (times <= 1.5 * shortest + shortest.mean()).sum(axis=1)
+    return Targets(used[times.argsort(axis=1)], able, np.minimum(np.maximum(quick, 2), able))
+
+
+@inlined
+def draw_kind(shop: ShopArrays, machines: int, stream: np.ndarray) -> Kind:
+    is_across, draw = machines > 1 and uniform(stream) < 0.7, uniform(stream)
+    size, other_size = _draw_size(shop, stream), _draw_size(shop, stream)
+    return Kind(is_across, uniform(stream) < 0.2, draw < 0.55, draw < 0.01, size, other_size)
+
+
+@inlined
+def _draw_size(shop: ShopArrays, stream: np.ndarray) -> int:
+    """Mostly one job. Longer blocks keep cheap setups, or the jobs between two stops, together."""
+    draw, has_setups = uniform(stream), len(shop.setup_time) > 1
+    if draw > 0.92 and (has_setups or shop.cycle):
+        return 0
+    share, longest = (0.5, _MOST_IN_A_BLOCK) if has_setups else (0.2, 3)
+    return 2 + int((draw / share) ** 3 * (longest - 1)) if draw < share else 1
 
 
 @inlined
 def propose(
-    shop: ShopArrays, sequences: Sequences, used: Ints, stream: np.ndarray
-) -> tuple[Block, Block]:
-    """A block, and another near it in time. On one machine the earlier is first; they may overlap."""
-    lengths, position, machine = sequences.lengths, below(stream, shop.num_jobs), 0
-    while position >= lengths[machine]:
-        position, machine = position - lengths[machine], machine + 1
-    other, kind = (
-        _target(shop, sequences.jobs[machine, position], machine, used, stream),
-        uniform(stream),
-    )
-    near = (
-        position
-        if other == machine
-        else _position_at(sequences, other, sequences.free_at[machine, position])
-    )
-    if kind < 0.01 and other != machine:
-        return Block(machine, position, lengths[machine]), Block(other, near, lengths[other])
+    shop: ShopArrays, sequences: Sequences, targets: Targets, kind: Kind, stream: np.ndarray
+) -> Move:
+    """A block, and another near it in time. On one machine they may overlap, which is no move."""
+    lengths, position, machine, passed = sequences.lengths, below(stream, shop.num_jobs), 0, 0
+    for each in range(len(lengths) - 1):
+        is_later = (machine == each) & (position >= passed + lengths[each])
+        machine, passed = machine + is_later, passed + is_later * lengths[each]
+    position -= passed
+    other, near, draw = machine, position, 2 * uniform(stream) - 1
+    if kind.is_across:
+        job = sequences.jobs[machine, position]
+        count = targets.num_able[job] if kind.to_any_machine else targets.num_quick[job]
+        other = targets.machines[job, below(stream, max(count - 1, 1))]
+        other = targets.machines[job, count - 1] if other == machine else other
+        near = _position_at(sequences, other, sequences.free_at[machine, position])
+        if kind.of_tails and other != machine:
+            return Block(machine, position, lengths[machine]), Block(other, near, lengths[other])
 
-    draw = 2 * uniform(stream) - 1  # Most moves are short, and a few cross the whole sequence.
-    reach = (2 + min(lengths[other], 200)) * draw * draw * (abs(draw) if other != machine else 1)
-    distance = int(reach + (1 if other == machine else 0.5))
+    reach = (2 + min(lengths[other], _FARTHEST)) * draw * draw  # Most moves are short.
+    distance = int(reach * abs(draw) + 0.5 if kind.is_across else reach + 1)
     near = min(max(near + (distance if draw > 0 else -distance), 0), lengths[other])
-    one = _block(shop, sequences, machine, position, stream)
-    two = Block(other, near, near)
-    if kind < 0.55 and near < lengths[other]:
-        two = _block(shop, sequences, other, near, stream)
+    one, two = _block(shop, sequences, machine, position, kind.size), Block(other, near, near)
+    if other == machine and near > position:
+        near = min(near + one.last - one.first - 1, lengths[other])
+        two = Block(other, near, near)
+    if kind.is_exchange and near < lengths[other]:
+        two = _block(shop, sequences, other, near, kind.other_size)
     return (two, one) if other == machine and two.first <= one.first else (one, two)
-
-
-@inlined
-def _target(shop: ShopArrays, job: int, machine: int, used: Ints, stream: np.ndarray) -> int:
-    """Its own machine, or the quicker of two that are drawn."""
-    if len(used) == 1 or uniform(stream) < 0.25:
-        return machine
-    one, two = used[below(stream, len(used))], used[below(stream, len(used))]
-    time, other_time = shop.time_on[job, one], shop.time_on[job, two]
-    return two if time == 0 or (0 < other_time < 0.6 * time) else one
 
 
 @inlined
@@ -82,27 +105,17 @@ def _position_at(sequences: Sequences, machine: int, time: int) -> int:
 
 
 @inlined
-def _block(
-    shop: ShopArrays, sequences: Sequences, machine: int, first: int, stream: np.ndarray
-) -> Block:
-    """Mostly one job. Longer blocks keep cheap setups, or the jobs between two stops, together."""
-    draw, length, last = uniform(stream), sequences.lengths[machine], first + 1
-    if draw < 0.25:
-        longest = _MOST_IN_A_BLOCK if len(shop.setup_time) > 1 else 3
-        last = min(first + 2 + int((4 * draw) ** 3 * (longest - 1)), length)
-    elif draw < 0.35 and (len(shop.setup_time) > 1 or shop.repeating_count[machine]):
-        while (
-            first > 0
-            and last - first < _MOST_IN_A_BLOCK
-            and _follows_on(shop, sequences, machine, first)
-        ):
-            first -= 1
-        while (
-            last < length
-            and last - first < _MOST_IN_A_BLOCK
-            and _follows_on(shop, sequences, machine, last)
-        ):
-            last += 1
+def _block(shop: ShopArrays, sequences: Sequences, machine: int, first: int, size: int) -> Block:
+    length = sequences.lengths[machine]
+    if size:
+        return Block(machine, first, min(first + size, length))
+    last = first + 1
+    while 0 < first > last - _MOST_IN_A_BLOCK and _follows_on(shop, sequences, machine, first):
+        first -= 1
+    while last < min(length, first + _MOST_IN_A_BLOCK) and _follows_on(
+        shop, sequences, machine, last
+    ):
+        last += 1
     return Block(machine, first, last)
 
 
@@ -115,39 +128,43 @@ def _follows_on(shop: ShopArrays, sequences: Sequences, machine: int, position: 
 
 
 @inlined
-def changes_of(
-    sequences: Sequences, one: Block, two: Block, new_jobs: np.ndarray
-) -> tuple[Change, Change]:
-    """Writes the new jobs of each change into a row of `new_jobs`. On one machine, both are the same."""
-    size = _gather(sequences, two, new_jobs[0], 0)
-    if one.machine == two.machine:
-        size = _gather(sequences, Block(one.machine, one.last, two.first), new_jobs[0], size)
-        change = Change(
-            one.machine, one.first, two.last, _gather(sequences, one, new_jobs[0], size)
-        )
-        return change, change
-    other_size = _gather(sequences, one, new_jobs[1], 0)
-    return Change(one.machine, one.first, one.last, size), Change(
-        two.machine, two.first, two.last, other_size
-    )
+def sides_of(move: Move) -> int:
+    """How many machines it changes."""
+    return 1 + (move[0].machine != move[1].machine)
 
 
 @inlined
-def _gather(sequences: Sequences, block: Block, target: np.ndarray, size: int) -> int:
-    for offset in range(block.last - block.first):
-        target[np.uint64(size + offset)] = sequences.jobs[
-            block.machine, np.uint64(block.first + offset)
-        ]
-    return size + block.last - block.first
+def new_block(sequences: Sequences, move: Move, side: int, turn: int) -> Block:
+    """Of the four blocks, some empty, that a side's machine has from its first change on."""
+    own, other = move if side == 0 else (move[1], move[0])
+    is_within = own.machine == other.machine
+    if turn == 0:
+        return other
+    if turn == 3:
+        rest = other.last if is_within else own.last
+        return Block(own.machine, rest, sequences.lengths[own.machine])
+    if not is_within:
+        return Block(own.machine, 0, 0)
+    return Block(own.machine, own.last, other.first) if turn == 1 else own
 
 
 @inlined
-def make(sequences: Sequences, change: Change, new_jobs: np.ndarray) -> None:
-    """`new_jobs` has room for a whole sequence."""
-    machine = change.machine
-    size = _gather(
-        sequences, Block(machine, change.last, sequences.lengths[machine]), new_jobs, change.size
-    )
-    for offset in range(size):
-        sequences.jobs[machine, np.uint64(change.first + offset)] = new_jobs[offset]
-    sequences.lengths[machine] = change.first + size
+def make(sequences: Sequences, move: Move, new_jobs: np.ndarray) -> None:
+    """`new_jobs` has room for two sequences. The figures are left to `retime`."""
+    size = other_size = 0
+    for side in range(sides_of(move) - 1, -1, -1):
+        other_size, size = size, 0
+        for turn in range(4):
+            machine, first, last = new_block(sequences, move, side, turn)
+            _copy(new_jobs[side, size:], sequences.jobs[machine, first:], last - first)
+            size += last - first
+    for side in range(sides_of(move)):
+        machine, first, _ = move[side]
+        _copy(sequences.jobs[machine, first:], new_jobs[side], other_size if side else size)
+        sequences.lengths[machine] = first + (other_size if side else size)
+
+
+@inlined
+def _copy(target: np.ndarray, source: np.ndarray, count: int) -> None:
+    for index in range(count):
+        target[index] = source[index]

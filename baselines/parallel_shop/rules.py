@@ -56,7 +56,7 @@ def atcs(shop: ShopArrays) -> list[Index]:
 
 
 def in_order(shop: ShopArrays, plan: Plan, used: Ints) -> Plan:
-    """The plan's jobs in the order of their starts, each to the machine in `used` that ends it first."""
+    """The plan's jobs in the order of their starts, each where in `used` it ends first."""
     turns = np.empty(shop.num_jobs)
     turns[plan.jobs] = starts_of(shop, plan)
     found = dispatch(shop, Index(_on_all_machines(shop, -turns)), used, True, np.zeros(1))

@@ -12,9 +12,11 @@ from baselines.run import Run, working_time
 from sched_env.core.instance import Ints
 
 MOVES_PER_ITERATION = 15_000
-FIRST_SHARE, LAST_SHARE = 0.1, 0.001
-AMPLE = 20_000
-LONGEST = 3_000
+_SHARES, _SHARES_WITH_BATCHES = (0.05, 0.001), (0.12, 0.01)
+"""Of uphill moves, accepted at a round's start and end. Within a batch they cost next to nothing,
+so it takes more of them to repack the batches."""
+_AMPLE, _LONGEST = 100, 250
+"""A round's moves over the jobs squared: enough for a hot start, and the most that pay."""
 _GROWTH = 8
 _CHOOSING_SHARE = 0.4
 """Of the effort, for the choice of machines where they cost."""
@@ -29,7 +31,7 @@ def search(shop: ShopArrays, run: Run, iterations: int | None, bound: float = 0.
     length = 50.0 * jobs
     while rounds.go_on():
         # Rather than leave too little for a longer round, this one takes all that is left.
-        longest, affordable = LONGEST * jobs**2, rounds.affordable()
+        longest, affordable = _LONGEST * jobs**2, rounds.affordable()
         is_last = affordable < (2 if length >= longest else 2 * _GROWTH) * length
         rounds.improve(rounds.best, used, affordable if is_last else length)
         length = min(_GROWTH * length, longest)
@@ -69,18 +71,17 @@ class _Rounds:
             return self.moves
         return min(self.moves, self._moves_per_second * self.run.seconds_left)
 
-    def improve(self, plan: Plan, used: Ints, length: float) -> tuple[float, Plan]:
+    def improve(self, plan: Plan, used: Ints, length: float) -> None:
         """A hot start finds better plans, but only if there are moves enough to cool down again."""
         shop, start, moves = self.shop, working_time(), int(min(length, self.moves)) + 1
-        first_share = max(FIRST_SHARE * min(moves / shop.num_jobs / AMPLE, 1) ** 0.5, LAST_SHARE)
-        plan = anneal(
-            shop, plan, used, Cooling(first_share, LAST_SHARE, moves, 1.0), self.bound, self.run
-        )
+        first, last = _SHARES_WITH_BATCHES if best_fit.has_batches(shop) else _SHARES
+        heat = min(moves / (_AMPLE * shop.num_jobs**2), 1) ** 0.5
+        cooling = Cooling(max(first * heat, _SHARES[1]), max(last * heat, _SHARES[1]), moves)
+        plan = anneal(shop, plan, used, cooling, self.bound, self.run)
         self.moves -= moves
         self._moves_per_second = moves / max(working_time() - start, 1e-6)
         if (cost := cost_of(shop, plan)) < self.cost:
             self.best, self.cost = plan, cost
-        return cost, plan
 
 
 def _choose_machines(rounds: _Rounds) -> Ints:
@@ -94,7 +95,8 @@ def _choose_machines(rounds: _Rounds) -> Ints:
             is_spent = rounds.moves < moves_to_keep or rounds.run.clock[0] > _CHOOSING_SHARE
             if is_spent or not rounds.go_on():
                 return np.unique(rounds.best.machines)
-            rounds.improve(_moved_onto(shop, plan, used), used, length)
+            is_same = np.array_equal(used, np.unique(plan.machines))
+            rounds.improve(plan if is_same else rules.in_order(shop, plan, used), used, length)
         if (
             len(np.unique(rounds.best.machines)) == len(np.unique(plan.machines))
             or rounds.cost == cost
@@ -104,7 +106,7 @@ def _choose_machines(rounds: _Rounds) -> Ints:
 
 
 def _nearby_sets(shop: ShopArrays, used: Ints) -> Iterator[Ints]:
-    """The set, then with a machine less, more or exchanged. Of machines that are alike, only one."""
+    """The set, then with a machine less, more or exchanged; of those that are alike, one."""
     yield used
     leaving = _unlike(shop, used[::-1])
     coming = _unlike(shop, np.setdiff1d(np.arange(shop.num_machines), used))
@@ -125,10 +127,3 @@ def _unlike(shop: ShopArrays, machines: Ints) -> dict[bytes, int]:
         shop.single_to,
     )
     return {b"".join(each[m].tobytes() for each in rows): m for m in machines[::-1].tolist()}
-
-
-def _moved_onto(shop: ShopArrays, plan: Plan, used: Ints) -> Plan:
-    """The jobs in the order of their starts, each where it then ends first."""
-    if np.array_equal(used, np.unique(plan.machines)):
-        return plan
-    return rules.in_order(shop, plan, used)

@@ -1,0 +1,62 @@
+"""Parallel shops by the published recipes of the public sets, with seeds of our own, to tune on."""
+
+import numpy as np
+
+import sched_env
+from baselines.evaluation.suites import GENERATED
+from sched_env import Instance
+
+_FIRST_SEED = 7_000_000
+
+
+def _shop(**fields: object) -> Instance:
+    return sched_env.from_dict({"problem": "parallel_shop", "machines": 1, **fields})
+
+
+def weighted_tardiness(seed: int, jobs: int, machines: int = 1) -> Instance:
+    """Potts and Van Wassenhove's, with the due dates divided by the number of machines."""
+    random = np.random.default_rng(_FIRST_SEED + seed)
+    times, (tightness, spread) = random.integers(1, 101, jobs), random.integers(1, 6, 2) / 5
+    due = times.sum() * random.uniform(1 - tightness - spread / 2, 1 - tightness + spread / 2, jobs)
+    return _shop(
+        machines=machines,
+        objective="tardiness",
+        processing_times=times,
+        weights=random.integers(1, 11, jobs),
+        due_dates=np.maximum(due, 0) // machines,
+    )
+
+
+def setups(seed: int, jobs: int = 60) -> Instance:
+    """After Lee, Bhaskaran and Pinedo, at Cicirello's settings."""
+    random = np.random.default_rng(_FIRST_SEED + seed)
+    tightness, spread = (0.3, 0.6, 0.9)[seed % 3], random.choice([0.25, 0.75])
+    setup = random.choice([25, 75])
+    makespan = jobs * (100 + 0.3 * setup)
+    mean = makespan * (1 - tightness)
+    early = random.uniform(mean * (1 - spread), mean, jobs)
+    late = random.uniform(mean, mean + (makespan - mean) * spread, jobs)
+    return _shop(
+        objective="tardiness",
+        processing_times=random.integers(50, 151, jobs),
+        weights=random.integers(0, 10, jobs),
+        due_dates=np.where(random.random(jobs) < tightness, early, late).round(),
+        setup_times=random.integers(0, 2 * setup + 1, (jobs, jobs)),
+        first_setup_times=random.integers(0, 2 * setup + 1, jobs),
+    )
+
+
+def unrelated(seed: int, jobs: int, machines: int) -> Instance:
+    random = np.random.default_rng(_FIRST_SEED + seed)
+    return _shop(
+        machines=machines,
+        objective="completion",
+        processing_times=random.integers(1, 31, (jobs, machines)),
+        weights=random.integers(1, 101, jobs),
+    )
+
+
+def paper(seed: int, problem: str) -> Instance:
+    """Of the problem itself, at a setting of its suite with up to 100 jobs."""
+    settings = [each for each in GENERATED[f"{problem}-v1"] if each["num_jobs"] <= 100]
+    return sched_env.generate(problem, _FIRST_SEED + seed, **settings[-1 - seed % len(settings)])
