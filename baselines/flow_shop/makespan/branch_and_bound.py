@@ -5,7 +5,7 @@ in sum, under the limit. They are bounded in float32, on times rounded down so f
 Each is bounded again in ticks when it is entered, so proofs hold for times of any size.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,18 +28,19 @@ MOST_JOBS = 2_000
 
 
 class _Times(NamedTuple):
-    ticks: Ints
-    """By side, job and machine."""
+    ticks: Floats
+    """By side, job and machine. Floats are exact in their range, and quicker."""
     rounded: np.ndarray
-    """By side, machine and job, less the last `shift` bits."""
-    shift: int
+    """By side, machine and job, multiplied by `factor` and rounded down."""
+    factor: float
+    """A power of two."""
 
 
 class _Path(NamedTuple):
     """The nodes from the root down, by depth."""
 
-    ends: Ints
-    work: Ints
+    ends: Floats
+    work: Floats
     """Pending, by side and machine."""
     sides: Ints
     children: np.ndarray
@@ -63,8 +64,10 @@ class Tree:
         jobs, machines = times.shape
         longest = min(int(times.sum()), (jobs + machines) * int(times.max()))
         shift, ticks = max(longest.bit_length() - 23, 0), np.array([times, times[:, ::-1]])
-        self._times = _Times(np.ascontiguousarray(ticks), by_side(times >> shift), shift)
-        ends, work = np.zeros((2, jobs + 1, 2, machines), np.int64)
+        self._times = _Times(
+            np.ascontiguousarray(ticks, float), by_side(times >> shift), 0.5**shift
+        )
+        ends, work = np.zeros((2, jobs + 1, 2, machines))
         ends[0], work[0] = [least_heads(side) for side in ticks], ticks.sum(axis=1)
         sides, counts = np.zeros((2, jobs), np.int64)
         children, bounds = np.zeros((jobs, jobs), np.uint16), np.zeros((jobs, jobs), np.float32)
@@ -84,7 +87,7 @@ class Tree:
         """The best order under `limit` in up to `nodes` more nodes, and how many there were."""
         best = np.full(len(self._path.sides), -1, np.int64)
         self._depth, visited = _explore(
-            self._times, self._path, self._scratch, self._depth, limit, nodes, best, clock
+            self._times, self._path, self._scratch, self._depth, float(limit), nodes, best, clock
         )
         return best if best[0] >= 0 else None, visited
 
@@ -95,7 +98,7 @@ def _explore(
     path: _Path,
     scratch: _Scratch,
     depth: int,
-    limit: int,
+    limit: float,
     nodes: int,
     best: Ints,
     clock: Floats,
@@ -103,11 +106,11 @@ def _explore(
     """From a node just entered at `depth`. Returns the next such depth or -1, and the nodes."""
     visited = 0
     while visited < nodes and not expired(clock):
-        _branch(times, path, scratch, depth, np.float32((limit - 1) >> times.shift))
+        _branch(times, path, scratch, depth, _rounded(times, limit - 1))
         visited += 1
         while True:
             child = path.counts[depth] - 1
-            if child < 0 or path.bounds[depth, child] > (limit - 1) >> times.shift:
+            if child < 0 or path.bounds[depth, child] > _rounded(times, limit - 1):
                 depth -= 1
                 if depth < 0:
                     return depth, visited
@@ -126,15 +129,20 @@ def _explore(
 
 
 @inlined
+def _rounded(times: _Times, ticks: float) -> Any:
+    return np.float32(np.floor(ticks * times.factor))
+
+
+@inlined
 def _branch(times: _Times, path: _Path, scratch: _Scratch, depth: int, most: float) -> None:
     """Choose the node's side, and list its children of a rounded bound up to `most`."""
     machines, difference = path.ends.shape[2], np.float32(0)
     for side in range(2):
         for machine in range(machines):
             other_end = path.ends[depth, 1 - side, np.uint64(machines - 1 - machine)]
-            scratch.ends[side, machine] = path.ends[depth, side, machine] >> times.shift
+            scratch.ends[side, machine] = _rounded(times, path.ends[depth, side, machine])
             rest = path.work[depth, side, machine] + other_end
-            scratch.rests[side, machine] = rest >> times.shift
+            scratch.rests[side, machine] = _rounded(times, rest)
         slack = broadcast(0)
         for first in range(0, len(scratch.placed), WIDTH):
             bounds = load_lanes(scratch.placed, first) + child_bounds(
@@ -158,11 +166,11 @@ def _branch(times: _Times, path: _Path, scratch: _Scratch, depth: int, most: flo
 
 
 @inlined
-def _place(times: _Times, path: _Path, depth: int, job: int) -> int:
+def _place(times: _Times, path: _Path, depth: int, job: int) -> float:
     """Write the child's node, and return its exact bound: for a whole order, the makespan."""
     machines, side = path.ends.shape[2], np.uint64(path.sides[depth])
     here, child, other = np.uint64(depth), np.uint64(depth + 1), np.uint64(1 - path.sides[depth])
-    end = bound = 0
+    end = bound = 0.0
     for machine in range(machines):
         mirror, time = np.uint64(machines - 1 - machine), times.ticks[side, job, machine]
         end = max(end, path.ends[here, side, machine]) + time

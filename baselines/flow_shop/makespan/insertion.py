@@ -1,90 +1,101 @@
-"""The best place for a job in an order, by the acceleration of Taillard (1990)."""
+"""The best place for a job in an order, by the acceleration of Taillard (1990).
+
+Ticks are held as floats, which are exact in their range. The compiler makes a branch of an integer
+maximum, and these would be mispredicted.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sched_env.core.instance import Ints
+from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
 
 
 class PartialOrder(NamedTuple):
-    """Some jobs in order. Heads and tails are brought up to date only when they are read."""
+    """Some jobs in order. Side 0 is the order itself; side 1 has jobs and machines reversed."""
 
     jobs: Ints
-    heads: Ints
-    """Row k: when each machine is done with the first k jobs."""
-    tails: Ints
-    """Row k: how long the last k jobs take from their start on each machine."""
-    counts: Ints
-    """Of the jobs, and the last rows of heads and of tails that are up to date."""
-
-
-LENGTH, _HEADS, _TAILS = range(3)
+    length: Ints
+    """One number, which kernels can change."""
+    times: Floats
+    """By side, job and machine."""
+    ends: Floats
+    """ends[side, k]: when each machine is done with the first k jobs. Taillard's e and q."""
+    valid: Ints
+    """Each side's last row of `ends` that is up to date."""
 
 
 def partial_order(times: Ints, jobs: Ints, length: int) -> PartialOrder:
     """The first `length` of all the `jobs`."""
-    heads, tails = np.zeros((2, len(times) + 1, times.shape[1]), np.int64)
-    return PartialOrder(jobs.copy(), heads, tails, np.array([length, 0, 0], np.int64))
+    by_side = np.array([times, times[:, ::-1]], float, order="C")
+    ends, valid = np.zeros((2, len(times) + 4, times.shape[1])), np.zeros(2, np.int64)
+    return PartialOrder(jobs.copy(), np.array([length], np.int64), by_side, ends, valid)
 
 
 @inlined
 def remove(order: PartialOrder, place: int) -> int:
-    job, length = order.jobs[place], order.counts[LENGTH] - 1
+    job, length = order.jobs[place], order.length[0] - 1
     for later in range(place, length):
         order.jobs[later] = order.jobs[later + 1]
-    order.counts[LENGTH] = length
-    outdate(order, place, length - place)
+    order.length[0] = length
+    order.valid[0], order.valid[1] = min(order.valid[0], place), min(order.valid[1], length - place)
     return job
 
 
-@inlined
-def outdate(order: PartialOrder, same_first: int, same_last: int) -> None:
-    order.counts[_HEADS] = min(order.counts[_HEADS], same_first)
-    order.counts[_TAILS] = min(order.counts[_TAILS], same_last)
-
-
 @lean_kernel
-def insert(times: Ints, order: PartialOrder, job: int, first_try: int) -> int:
+def insert(order: PartialOrder, job: int, first_try: int) -> float:
     """Put `job` where the makespan is least, and return that.
 
     Places are tried in a circle from `first_try`, and the first of equals wins.
     """
-    length, machines = order.counts[LENGTH], times.shape[1]
-    _update(times, order)
-    best_place, least = 0, 2**62
+    length, times = order.length[0], order.times[0, job]
+    for side in range(2):
+        _update(order, side)
+    best_place, least, critical = 0, np.inf, 0
     for step in range(first_try, first_try + length + 1):
         place = step if step <= length else step - length - 1
-        end = makespan = 0
-        for machine in range(machines):
-            end = max(end, order.heads[place, machine]) + times[job, machine]
-            makespan = max(makespan, end + order.tails[length - place, machine])
+        heads, tails = order.ends[0, place], order.ends[1, length - place, ::-1]
+        if heads[critical] + times[critical] + tails[critical] >= least:
+            continue  # The machine that ruled out the last place mostly rules out this one too.
+        end = makespan = 0.0
+        for machine in range(len(times)):
+            end = max(end, heads[machine]) + times[machine]
+            makespan = max(makespan, end + tails[machine])
             if makespan >= least:
+                critical = machine
                 break
         if makespan < least:
             best_place, least = place, makespan
-    for place in range(length, best_place, -1):
-        order.jobs[place] = order.jobs[place - 1]
-    order.jobs[best_place], order.counts[LENGTH] = job, length + 1
-    order.counts[_HEADS], order.counts[_TAILS] = best_place, length - best_place
+    moved = order.jobs[best_place : length + 1][::-1]
+    for place in range(len(moved) - 1):
+        moved[place] = moved[place + 1]
+    order.jobs[best_place], order.length[0] = job, length + 1
+    order.valid[0], order.valid[1] = best_place, length - best_place
     return least
 
 
 @inlined
-def _update(times: Ints, order: PartialOrder) -> None:
-    length, machines = order.counts[LENGTH], times.shape[1]
-    for row in range(order.counts[_HEADS], length):
-        job, end = np.uint64(order.jobs[row]), 0  # Unsigned, so that numba adds no wraparound.
-        for machine in range(machines):
-            end = max(end, order.heads[row, machine]) + times[job, machine]
-            order.heads[row + 1, machine] = end
-    for row in range(order.counts[_TAILS], length):
-        job, end = np.uint64(order.jobs[length - 1 - row]), 0
-        for step in range(machines):
-            back = np.uint64(machines - 1 - step)
-            end = max(end, order.tails[row, back]) + times[job, back]
-            order.tails[row + 1, back] = end
+def _update(order: PartialOrder, side: int) -> None:
+    """Four rows at once, so that the processor overlaps their chains of maxima."""
+    times, ends = order.times[side], order.ends[side]
+    for row in range(order.valid[side], order.length[0], 4):
+        a, b = times[_job_at(order, side, row)], times[_job_at(order, side, row + 1)]
+        c, d = times[_job_at(order, side, row + 2)], times[_job_at(order, side, row + 3)]
+        end_a = end_b = end_c = end_d = 0.0
+        for machine in range(len(a)):
+            end_a = ends[row + 1, machine] = max(end_a, ends[row, machine]) + a[machine]
+            end_b = ends[row + 2, machine] = max(end_b, end_a) + b[machine]
+            end_c = ends[row + 3, machine] = max(end_c, end_b) + c[machine]
+            end_d = ends[row + 4, machine] = max(end_d, end_c) + d[machine]
+
+
+@inlined
+def _job_at(order: PartialOrder, side: int, place: int) -> np.uint64:
+    """Past the side's end, its last job. Unsigned, so that numba adds no wraparound."""
+    last = order.length[0] - 1
+    place = min(place, last)
+    return np.uint64(order.jobs[np.uint64(last - place if side else place)])
 
 
 @lean_kernel

@@ -7,11 +7,9 @@ import numpy as np
 
 from baselines.clock import expired
 from baselines.flow_shop.makespan.insertion import (
-    LENGTH,
     PartialOrder,
     insert,
     makespan_of,
-    outdate,
     partial_order,
     remove,
 )
@@ -26,44 +24,33 @@ _TEMPERATURE = 0.07
 
 def iterated_greedy(times: Ints, start: Ints, iterations: int, run: Run) -> Ints:
     """The best order met from `start` on."""
-    best, order = start.copy(), partial_order(times, start, len(start))
+    best, current, order = start.copy(), start.copy(), partial_order(times, start, len(start))
     if len(start) > 2:
-        makespan, temperature = makespan_of(times, start), _TEMPERATURE * times.mean()
-        _iterate(
-            times,
-            order,
-            start.copy(),
-            best,
-            makespan,
-            temperature,
-            iterations,
-            run.stream,
-            run.clock,
-        )
+        makespan, temperature = float(makespan_of(times, start)), _TEMPERATURE * times.mean()
+        _iterate(order, current, best, makespan, temperature, iterations, run.stream, run.clock)
     return best
 
 
 @lean_kernel
 def _iterate(
-    times: Ints,
     order: PartialOrder,
     current: Ints,
     best: Ints,
-    makespan: int,
+    makespan: float,
     temperature: float,
     iterations: int,
     stream: np.ndarray,
     clock: Floats,
 ) -> None:
-    jobs, least = len(times), makespan
+    jobs, least = len(best), makespan
     for _ in range(iterations):
         if expired(clock):
             return
         removed = remove(order, below(stream, jobs)), remove(order, below(stream, jobs - 1))
-        _local_search(times, order, stream, clock)
+        _local_search(order, stream, clock)
         for job in removed:
-            insert(times, order, job, below(stream, order.counts[LENGTH] + 1))
-        found = _local_search(times, order, stream, clock)
+            insert(order, job, below(stream, order.length[0] + 1))
+        found = _local_search(order, stream, clock)
         if found < least:
             least = found
             _copy(best, order.jobs)
@@ -72,15 +59,15 @@ def _iterate(
             _copy(current, order.jobs)
         else:
             _copy(order.jobs, current)
-            outdate(order, 0, 0)
+            order.valid[0] = order.valid[1] = 0
 
 
 @inlined
-def _local_search(times: Ints, order: PartialOrder, stream: np.ndarray, clock: Floats) -> int:
+def _local_search(order: PartialOrder, stream: np.ndarray, clock: Floats) -> float:
     """Move random jobs to their best places, until as many in a row as there are gain nothing."""
-    length, makespan, failures = order.counts[LENGTH], 2**62, 0
+    length, makespan, failures = order.length[0], np.inf, 0
     while failures < length:
-        found = insert(times, order, remove(order, below(stream, length)), below(stream, length))
+        found = insert(order, remove(order, below(stream, length)), below(stream, length))
         makespan, failures = found, 0 if found < makespan else failures + 1
         if expired(clock):
             break

@@ -28,13 +28,13 @@ def johnson(times: Ints, clock: Floats) -> Ints:
 def neh(times: Ints, clock: Floats) -> Ints:
     """Nawaz, Enscore and Ham (1983): insert the jobs, longest first, each in its best place."""
     order = partial_order(times, np.argsort(-times.sum(axis=1), kind="stable"), 0)
-    _insert_each(times, order, clock)
+    _insert_each(order, clock)
     return order.jobs
 
 
 @lean_kernel
-def _insert_each(times: Ints, order: PartialOrder, clock: Floats) -> None:
-    for place in range(len(times)):
+def _insert_each(order: PartialOrder, clock: Floats) -> None:
+    for place in range(len(order.jobs)):
         if expired(clock):
             return
-        insert(times, order, order.jobs[place], np.int64(0))
+        insert(order, order.jobs[place], np.int64(0))

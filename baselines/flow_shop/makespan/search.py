@@ -35,10 +35,7 @@ class _Progress:
         self.bound = self.makespan if instance.num_machines == 2 else least_makespan(times)
         self.nodes, self._widest = 0, widest(times)
         self._tree: Tree | None = None
-        # On thousands of jobs a narrow beam is quicker than NEH and better, so it goes first.
-        if self.is_open:
-            self.offer(beam_search(times, self.best, 1, run))
-        if self.is_open:
+        if self.bound < self.makespan:
             self.offer(neh(times, run.clock))
 
     @property
@@ -88,9 +85,9 @@ class _Progress:
 
 def search(instance: FlowShop, run: Run) -> Solution:
     """With `iterations`, that is the last beam's width."""
-    progress, width, most = _Progress(instance, run), 1, run.iterations or math.inf
+    progress, width, most = _Progress(instance, run), 0, run.iterations or math.inf
     progress.branch(_LEAST_NODES if instance.num_jobs <= 20 else 0)
-    wider = min(_GROWTH, most)
+    wider = 1 if instance.num_jobs > 1_000 else min(_GROWTH, most)
     while progress.is_open and wider >= width + 1:
         width, start = int(wider), working_time()
         progress.beam(width)
