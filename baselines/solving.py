@@ -13,9 +13,6 @@ from sched_env.core import fields
 from sched_env.core.registry import problem_of
 from sched_env.core.schedule import collector_paused
 
-_SECONDS_PER_OPERATION = 4e-6
-"""Building and checking the schedule count against the time limit, at about this rate."""
-
 
 def solve(
     instance: Instance,
@@ -40,7 +37,8 @@ def solve(
     chosen.prepare()
 
     start = working_time()
-    reserve = min(_SECONDS_PER_OPERATION * instance.num_operations, 0.75 * limit)
+    to_check = family_of(instance.problem).seconds_per_operation * instance.num_operations
+    reserve = min(to_check, 0.75 * limit)
     run = Run(seed, limit - reserve, iterations)
     solution = run.supervise(lambda: chosen.solve(instance, run))
     stopped_by = "interrupt" if run.interrupted else "time_limit" if run.expired else None

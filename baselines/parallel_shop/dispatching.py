@@ -23,6 +23,8 @@ class Index(NamedTuple):
     per_slack: float = 0.0
     per_setup: float = 0.0
     """What a tick of each takes off. The first also counts against waiting for a release."""
+    longest_time: int = 0
+    """Of any job on any machine, where there is a `per_slack`."""
     is_modified_due_date: bool = False
     """If so, the keys are weight over time, and the time is at least that to the due date."""
 
@@ -130,8 +132,13 @@ def _pick(
         job = np.uint64(waiting[position])
         if bounds[job] <= best_value or too_long == _MOST_TOO_LONG:
             break
+        until_due = shop.due_date[job] - now
+        if index.is_modified_due_date and best >= 0 and shop.weight[job] <= best_value * until_due:
+            continue  # This spares most of the work on a long list, and so does the next.
+        if bounds[job] - index.per_slack * (until_due - index.longest_time) <= best_value:
+            continue
         time, value = shop.time_on[job, machine], index.keys[machine, job]
-        slack = max(shop.due_date[job] - time - now, 0)
+        slack = max(until_due - time, 0)
         if index.is_modified_due_date:
             value *= time / max(time + slack, 1)
         value -= index.per_slack * slack

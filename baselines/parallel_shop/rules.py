@@ -50,9 +50,9 @@ def atcs(shop: ShopArrays) -> list[Index]:
     tightness = max(1 - float(shop.due_date.mean()) / makespan, 0.2) if has_due_dates else 1
     per_setup = setup and 2 * math.sqrt(setup / time) / (min(tightness, 1) * setup)
     if not has_due_dates:
-        return [Index(keys, 0.0, per_setup)]
+        return [Index(keys, 0.0, float(per_setup))]
     look_aheads = _LOOK_AHEADS[: 1 if shop.num_jobs > _MOST_JOBS_FOR_ALL else None]
-    return [Index(keys, 1 / (k * time), per_setup) for k in look_aheads]
+    return [Index(keys, 1 / (k * time), per_setup, int(shop.time_on.max())) for k in look_aheads]
 
 
 def in_order(shop: ShopArrays, plan: Plan, used: Ints) -> Plan:
