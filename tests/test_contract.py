@@ -11,10 +11,8 @@ import pytest
 from _sched_env_scripts.main import build_parser
 
 import agents
-import agents.sb3
 import baselines
 import sched_env
-import sched_env.sb3
 from baselines.evaluation.scores import Summary
 from sched_env.core.registry import PROBLEMS
 from tests.support import ROOT, make, play
@@ -29,6 +27,9 @@ def signature(function):
 
 
 def contract():
+    import agents.sb3
+    import sched_env.sb3
+
     names = {}
     for module in (sched_env, sched_env.sb3, baselines, agents, agents.sb3):
         for name in module.__all__:

@@ -17,15 +17,26 @@ import sched_env
 STORED = Path(__file__).parent / "stored"
 TRACES = STORED / "traces"
 IDS = [name.removeprefix("sched/") for name in gym.registry if name.startswith("sched/")]
+LATER_IDS = ("FlowShopMakespan-v0", "ParallelShop-v0", "DynamicShop-v0")
+"""Those that 0.1.0 had not. Their traces also hold raw observations."""
 STEPS = 60
+
+
+def takes(env_id, mode):
+    try:
+        gym.make(f"sched/{env_id}", **mode)
+    except sched_env.SchedEnvError:
+        return False
+    return True
 
 
 def settings_of(env_id):
     drawn = gym.make(f"sched/{env_id}", num_jobs=5)
     drawn.reset(seed=0)
     problem = drawn.unwrapped.instance.problem
-    sample = sched_env.from_dict(json.loads((STORED / f"{problem}.json").read_text()))
-    mixed = [sample, *(sched_env.generate(problem, seed, num_jobs=seed) for seed in (1, 4, 19))]
+    own = {"objective": "makespan"} if env_id == "FlowShopMakespan-v0" else {}
+    sample = sched_env.from_dict(json.loads((STORED / f"{problem}.json").read_text()) | own)
+    mixed = [sample, *(sched_env.generate(problem, n, num_jobs=n, **own) for n in (1, 4, 19))]
     sources = [{"num_jobs": 7}, {"num_jobs": 40}, {"instance": mixed, "shuffle": True}]
     modes = [
         {},
@@ -33,6 +44,8 @@ def settings_of(env_id):
         {"reward": "shaped"},
         {"reward": "shaped", "prune_dominated": True},
     ]
+    if env_id in LATER_IDS:
+        modes = [mode for mode in [*modes, {"observation": "raw"}] if takes(env_id, mode)]
     return [source | mode for source, mode in itertools.product(sources, modes)]
 
 
@@ -55,7 +68,10 @@ def trace(env_id, settings):
 
 
 def traces(env_id):
-    return np.array([trace(env_id, settings) for settings in settings_of(env_id)], np.float32)
+    """Where settings give observations of fewer parts, rows of zeros make up the number."""
+    each = [np.array(trace(env_id, settings), np.float32) for settings in settings_of(env_id)]
+    most = max(steps.shape[1] for steps in each)
+    return np.array([np.pad(steps, [(0, 0), (0, most - steps.shape[1]), (0, 0)]) for steps in each])
 
 
 @pytest.mark.parametrize("env_id", IDS)

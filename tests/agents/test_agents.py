@@ -17,11 +17,22 @@ from agents.sb3 import SchedulingPolicy
 from agents.scoring import Scorer
 from agents.training.learner import tensors
 from sched_env import SchedEnvError
-from sched_env.core.registry import PROBLEMS
 from sched_env.engine.batch import Batch
 from sched_env.sb3 import SchedulingVecEnv
-from tests.sched_env.test_conformance import mixed_sizes, run_python
-from tests.support import IDS, cases, env_for, play
+from tests.support import (
+    ASSIGN_IDS,
+    IDS,
+    JOB_CHOICE_IDS,
+    STATIC_IDS,
+    cases,
+    dynamics_of,
+    env_for,
+    generate_for,
+    mixed_sizes,
+    play,
+    problem_of,
+    run_python,
+)
 
 
 def shipped(problem):
@@ -38,10 +49,10 @@ def assert_twins_agree(network, environment):
         observations = batch.step(expected.argmax(axis=1))[0]
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_shipped_weights_are_small_recorded_and_score_as_the_torch_network_does(problem):
-    arrays, record = shipped(problem)
-    assert (checkpoint.SHIPPED / f"{problem}.npz").stat().st_size < 1e6
+@pytest.mark.parametrize("env_id", JOB_CHOICE_IDS)
+def test_shipped_weights_are_small_recorded_and_score_as_the_torch_network_does(env_id):
+    arrays, record = shipped(name := checkpoint.agent_name(env_id))
+    assert (checkpoint.SHIPPED / f"{name}.npz").stat().st_size < 1e6
     assert record.keys() >= {"command", "seed", "seconds", "feature_version"}
     network = Network(len(arrays["row_mean"]), len(arrays["state_mean"]), len(arrays["embed_bias"]))
     network.load_state_dict({name: torch.from_numpy(array) for name, array in arrays.items()})
@@ -50,7 +61,8 @@ def test_shipped_weights_are_small_recorded_and_score_as_the_torch_network_does(
 
 @pytest.mark.parametrize("env_id", IDS)
 def test_the_sb3_policy_trains_on_every_id_and_has_its_twin(env_id):
-    envs = SchedulingVecEnv(env_id, 4, num_jobs=6, reward="shaped", on_illegal="raise")
+    reward = "shaped" if dynamics_of(env_id).potential else "dense"
+    envs = SchedulingVecEnv(env_id, 4, num_jobs=6, reward=reward, on_illegal="raise")
     model = MaskablePPO(SchedulingPolicy, envs, n_steps=8, batch_size=32, seed=0)
     before = model.policy.actor.arrays()["embed_row"]
     model.learn(32)
@@ -71,12 +83,10 @@ def test_scores_do_not_depend_on_the_order_of_jobs():
     )
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_every_decoder_replays_and_none_is_worse_than_greedy(problem):
-    for instance, optimum in [
-        *cases("small", problem)[::4],
-        (sched_env.generate(problem, num_jobs=25), 0),
-    ]:
+@pytest.mark.parametrize("env_id", [name for name in STATIC_IDS if name not in ASSIGN_IDS])
+def test_every_decoder_replays_and_none_is_worse_than_greedy(env_id):
+    known = [] if dynamics_of(env_id).only_for else cases("small", problem_of(env_id))[::4]
+    for instance, optimum in [*known, (generate_for(env_id, num_jobs=25), 0)]:
         objectives = []
         for name in ("agent", "agent-sample", "agent-beam"):
             policy = baselines.policy(name, iterations=16)

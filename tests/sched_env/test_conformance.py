@@ -2,33 +2,31 @@
 
 import copy
 import functools
-import os
 import pickle
 import shutil
-import subprocess
-import sys
 import warnings
 
 import gymnasium as gym
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env, data_equivalence
-from stable_baselines3.common.env_checker import check_env as sb3_check_env
-from stable_baselines3.common.vec_env import SubprocVecEnv
 
 import baselines
 import sched_env
 from sched_env import SchedEnvError
-from tests.support import IDS, JOB_CHOICE_IDS, ROOT, cases, make, play, problem_of
+from tests.support import (
+    ASSIGN_IDS,
+    IDS,
+    ROOT,
+    cases,
+    make,
+    mixed_sizes,
+    play,
+    problem_of,
+    run_python,
+)
 
 every_id = pytest.mark.parametrize("env_id", IDS)
-
-
-def mixed_sizes(env_id):
-    problem = problem_of(env_id)
-    key = "num_groups" if problem == "group_deterioration" else "num_machines"
-    sizes = [(4, 3), (19, 2), (7, 4)]
-    return [sched_env.generate(problem, num_jobs=jobs, **{key: count}) for jobs, count in sizes]
 
 
 def trace(env, observation):
@@ -42,12 +40,19 @@ def trace(env, observation):
 
 @every_id
 @pytest.mark.parametrize("listed", [False, True])
-def test_both_checkers_pass(env_id, listed):
+def test_gymnasiums_checker_passes(env_id, listed):
     options = {"instance": mixed_sizes(env_id)} if listed else {"num_jobs": 6}
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         check_env(make(env_id, **options).unwrapped, skip_render_check=listed)
-    sb3_check_env(make(env_id, **options), warn=False)
+
+
+@every_id
+def test_sb3s_checker_passes(env_id):
+    from stable_baselines3.common.env_checker import check_env
+
+    for options in ({"instance": mixed_sizes(env_id)}, {"num_jobs": 6}):
+        check_env(make(env_id, **options), warn=False)
 
 
 @every_id
@@ -151,7 +156,7 @@ def test_partial_schedules_render(env_id):
     assert text.render().startswith("M0")
 
 
-@pytest.mark.parametrize("env_id", sorted(set(IDS) - set(JOB_CHOICE_IDS)))
+@pytest.mark.parametrize("env_id", ASSIGN_IDS)
 def test_methods_replay_in_the_assign_environments(env_id):
     problem = problem_of(env_id)
     instances = [instance for instance, _ in cases("small", problem)]
@@ -178,6 +183,8 @@ class EveryId(gym.Wrapper):
 
 @pytest.mark.parametrize("start_method", ["fork", "spawn"])
 def test_worker_processes_step_every_id_as_this_one_does(start_method):
+    from stable_baselines3.common.vec_env import SubprocVecEnv
+
     expected = EveryId().returns()
     envs = gym.vector.AsyncVectorEnv([EveryId], context=start_method)
     assert envs.call("returns") == (expected,)
@@ -189,6 +196,8 @@ def test_worker_processes_step_every_id_as_this_one_does(start_method):
 
 @every_id
 def test_observations_cross_process_boundaries(env_id):
+    from stable_baselines3.common.vec_env import SubprocVecEnv
+
     factory = functools.partial(make, env_id, num_jobs=5)
     local = factory()
     local.reset(seed=0)
@@ -202,18 +211,6 @@ def test_observations_cross_process_boundaries(env_id):
         observations = envs.step(np.zeros(1, int))[0]
         assert all(np.array_equal(observations[key][0], expected[key]) for key in expected)
         envs.close()
-
-
-def run_python(code, folder=ROOT, **environment):
-    done = subprocess.run(
-        [sys.executable, "-c", code],
-        cwd=folder,
-        env=os.environ | environment,
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout.strip()
 
 
 def test_the_module_form_of_an_id_needs_no_import_and_loads_nothing_heavy():

@@ -10,7 +10,20 @@ from hypothesis import strategies as st
 import baselines
 import sched_env
 from sched_env.engine.batch import Batch
-from tests.support import IDS, JOB_CHOICE_IDS, cases, instances, make, play, problem_of
+from sched_env.problems.dynamic_shop.transition import MOST_WAITS
+from tests.support import (
+    ASSIGN_IDS,
+    IDS,
+    PAPER_IDS,
+    STATIC_IDS,
+    cases,
+    dynamics_of,
+    generate_for,
+    instances_for,
+    make,
+    play,
+    problem_of,
+)
 
 
 def ticks(time):
@@ -72,10 +85,10 @@ class SequenceModel:
         self.last = self.groups.pop(action)
 
 
-@pytest.mark.parametrize("env_id", JOB_CHOICE_IDS)
+@pytest.mark.parametrize("env_id", [name for name in PAPER_IDS if name not in ASSIGN_IDS])
 @given(data=st.data())
 def test_masks_equal_legality_worked_out_independently(env_id, data):
-    instance = data.draw(instances(problem_of(env_id), max_jobs=8))
+    instance = data.draw(instances_for(env_id, max_jobs=8))
     model = (ParallelModel if hasattr(instance, "machines") else SequenceModel)(instance)
     env = make(env_id, instance=instance)
     observation, ended = env.reset()[0], False
@@ -91,10 +104,11 @@ def test_masks_equal_legality_worked_out_independently(env_id, data):
 @pytest.mark.parametrize("env_id", IDS)
 @given(data=st.data(), prune=st.booleans())
 def test_random_rollouts_end_stay_in_bounds_and_pass_the_checker(env_id, data, prune):
-    instance = data.draw(instances(problem_of(env_id), max_jobs=8))
-    env = make(env_id, instance=instance, prune_dominated=prune)
+    instance = data.draw(instances_for(env_id, max_jobs=8))
+    env = make(env_id, instance=instance, prune_dominated=prune and bool(dynamics_of(env_id).prune))
     observation, total = env.reset()[0], 0
-    for _ in range(2 * instance.num_jobs + instance.num_machines + 1):
+    passes = 1 if env_id in STATIC_IDS else MOST_WAITS * instance.num_machines
+    for _ in range((1 + passes) * instance.num_jobs + passes * instance.num_machines + 1):
         assert observation in env.observation_space
         action = data.draw(st.sampled_from(np.flatnonzero(observation["action_mask"])))
         observation, reward, ended, truncated, info = env.step(action)
@@ -120,7 +134,7 @@ def all_endings(env_id, instance, **options):
 
 
 @pytest.mark.parametrize("prune", [False, True])
-@pytest.mark.parametrize("env_id", IDS)
+@pytest.mark.parametrize("env_id", PAPER_IDS)
 def test_trying_all_action_sequences_reaches_the_optimum(env_id, prune):
     tiny = [case for case in cases("small", problem_of(env_id)) if case[0].num_jobs <= 6]
     assert len(tiny) >= 10
@@ -129,12 +143,14 @@ def test_trying_all_action_sequences_reaches_the_optimum(env_id, prune):
         assert objectives.min() == pytest.approx(optimum, rel=1e-12)
 
 
-@pytest.mark.parametrize("env_id", IDS)
+@pytest.mark.parametrize("env_id", STATIC_IDS)
 @given(data=st.data())
 def test_pruning_keeps_an_optimum_and_shaping_keeps_the_ranking(env_id, data):
-    instance = data.draw(instances(problem_of(env_id), max_jobs=5))
-    objectives, shaped = all_endings(env_id, instance, reward="shaped")
-    pruned, _ = all_endings(env_id, instance, prune_dominated=True)
+    instance = data.draw(instances_for(env_id, max_jobs=5))
+    dynamics = dynamics_of(env_id)
+    reward = "shaped" if dynamics.potential else "dense"
+    objectives, shaped = all_endings(env_id, instance, reward=reward)
+    pruned, _ = all_endings(env_id, instance, prune_dominated=bool(dynamics.prune))
     assert len(pruned) <= len(objectives)
     assert pruned.min() == pytest.approx(objectives.min(), rel=1e-12)
     order = np.argsort(objectives)
@@ -143,17 +159,23 @@ def test_pruning_keeps_an_optimum_and_shaping_keeps_the_ranking(env_id, data):
 
 
 @pytest.mark.parametrize("env_id", IDS)
-def test_sparse_pays_at_the_end_and_shaped_is_of_order_one(env_id):
+def test_sparse_pays_at_the_end(env_id):
     dense, _ = play(make(env_id))
     sparse, _ = play(make(env_id, reward="sparse"))
     assert sparse == [0] * (len(dense) - 1) + [sum(dense)]
+
+
+@pytest.mark.parametrize("env_id", [name for name in STATIC_IDS if dynamics_of(name).potential])
+def test_shaped_rewards_are_of_order_one(env_id):
     shaped, _ = play(make(env_id, reward="shaped"))
     assert 0.01 < np.abs(shaped).max() < 20
 
 
-@pytest.mark.parametrize("env_id", [name for name in IDS if "Group" not in name])
+@pytest.mark.parametrize(
+    "env_id", [name for name in PAPER_IDS if "Group" not in name] + ["FlowShopMakespan-v0"]
+)
 def test_observations_do_not_depend_on_the_unit_of_time(env_id):
-    fields = sched_env.generate(problem_of(env_id), num_jobs=12).to_dict()
+    fields = generate_for(env_id, num_jobs=12).to_dict()
     fields |= {"alpha": 1} if "alpha" in fields else {}
     timed = {"processing_times", "due_dates", "window", "uptime", "downtime"} & set(fields)
     scaled = fields | {key: (np.array(fields[key]) / 8).tolist() for key in timed}

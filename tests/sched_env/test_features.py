@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sched_env
-from tests.support import IDS, make, problem_of
+from tests.support import PAPER_IDS, make, problem_of
 
 SIZES = [1, 15, 16, 17, 32, 40]
 
@@ -127,13 +127,13 @@ def test_times_that_float32_cannot_tell_apart_get_exact_masks(problem):
     instance = sched_env.from_dict(
         {"problem": problem, "machines": 2, "processing_times": times} | shop
     )
-    env = make(next(name for name in IDS if problem_of(name) == problem), instance=instance)
+    env = make(next(name for name in PAPER_IDS if problem_of(name) == problem), instance=instance)
     env.reset()
     env.step(3)
     assert env.step(4)[0]["action_mask"][:4].tolist() == [0, 1, 1, 0]  # Machine 1 has passed.
 
 
-@pytest.mark.parametrize("env_id", [name for name in IDS if "Group" not in name])
+@pytest.mark.parametrize("env_id", [name for name in PAPER_IDS if "Group" not in name])
 def test_huge_and_tiny_numbers_together_keep_observations_in_bounds(env_id):
     random, problem = np.random.default_rng(0), problem_of(env_id)
     for seed in range(20):

@@ -11,7 +11,7 @@ import sched_env
 from sched_env import SchedEnvError
 from sched_env.core.registry import PROBLEMS
 from sched_env.problems.flow_shop.taillard import TAILLARD
-from tests.support import JOB_CHOICE_IDS, make, problem_of
+from tests.support import JOB_CHOICE_IDS, generate_for, make
 
 MAINTENANCE = {
     "problem": "periodic_maintenance",
@@ -112,8 +112,8 @@ def test_generate_gives_the_instance_that_the_environment_draws(env_id):
     env = make(env_id, num_jobs=9)
     env.reset(seed=5)
     env.step(0)
-    assert env.unwrapped.instance == sched_env.generate(problem_of(env_id), 5, num_jobs=9)
-    assert env.unwrapped.instance != sched_env.generate(problem_of(env_id), 6, num_jobs=9)
+    assert env.unwrapped.instance == generate_for(env_id, 5, num_jobs=9)
+    assert env.unwrapped.instance != generate_for(env_id, 6, num_jobs=9)
 
 
 def test_generators_default_to_the_papers_distributions():
