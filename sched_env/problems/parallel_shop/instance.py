@@ -86,8 +86,10 @@ class Shop(Instance):
         self._read("first_setup_times", fields.each, times.time, count, "family")
         count = count or len(self.first_setup_times or ()) or None
         self._read("family_names", reading.names, count, "family")
-        highest = (count or len(self.family_names or ()) or fields.MAX_TICKS) - 1
-        family = functools.partial(fields.whole, low=0, high=highest)
+        lists = ("setup_times", "first_setup_times", "family_names")
+        counted_by = next((field for field in lists if getattr(self, field)), "")
+        count = len(getattr(self, counted_by)) if counted_by else None
+        family = functools.partial(reading.family, count=count, counted_by=counted_by)
         self._read("families", fields.each, family, self.num_jobs)
 
     def _validate_calendar(self, times: Times) -> None:

@@ -19,7 +19,7 @@ class Coefficients(dict[str, float]):
 
 def validated(objective: Any) -> str | Coefficients:
     """Text such as `tardiness=1,setup=0.5` stands for a dict."""
-    if isinstance(objective, str) and "=" in objective:
+    if isinstance(objective, str) and ("=" in objective or "," in objective):
         objective = _parsed(objective)
     if not isinstance(objective, str | Mapping):
         raise SchedEnvError(

@@ -1,6 +1,8 @@
 """Validation of the kinds of value that only the shops have: rows of times, matrices, windows."""
 
 import datetime
+import math
+import numbers
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -26,47 +28,64 @@ class Times(NamedTuple):
         return MILLISECONDS[self.unit] if self.unit else 1000
 
     def time(self, field: str, value: Any) -> float:
-        number = fields.real(field, value) if self.unit else fields.time(field, value)
-        if number * self.scale > fields.MAX_TICKS:
+        return self._exact(field, fields.real(field, value))
+
+    def signed(self, field: str, value: Any) -> float:
+        return self._exact(field, fields.real(field, value, -1e300))
+
+    def duration(self, field: str, value: Any) -> float:
+        if number := self._exact(field, fields.positive(field, value)):
+            return number
+        raise SchedEnvError(f"{field} is {value} {self.unit}, which is less than a millisecond")
+
+    def _exact(self, field: str, number: float) -> float:
+        ticks = number * self.scale
+        if abs(ticks) > fields.MAX_TICKS:
             limit = fields.MAX_TICKS / self.scale
             raise SchedEnvError(f"{field} is {number:g}: times over {limit:.3g} would overflow")
         if isinstance(number, int):
             return number
-        return fields.real(field, round(number * self.scale) / self.scale)
+        if not (self.unit or math.isclose(ticks, round(ticks), rel_tol=1e-14)):
+            raise SchedEnvError(f"{field} may have at most three decimals, but is {number}")
+        return fields.real(field, round(ticks) / self.scale, -1e300)
 
-    def signed(self, field: str, value: Any) -> float:
-        number = fields.real(field, value, -1e300)
-        return -self.time(field, -number) if number < 0 else self.time(field, number)
-
-    def duration(self, field: str, value: Any) -> float:
-        return fields.positive(field, self.time(field, value))
+    def _time_on(self, field: str, value: Any) -> float | None:
+        if isinstance(value, numbers.Real) and (value == 0 or value != value):
+            raise SchedEnvError(
+                f"{field} must be positive, or null (None) if it cannot run there, not {value}"
+            )
+        return None if value is None else self.duration(field, value)
 
     def job_times(self, field: str, values: Any, machines: int, jobs: int | None = None) -> Any:
         """A number a job; or a row a job, with None where a machine cannot take it."""
         given = fields.each(field, values, lambda _, value: value, jobs)
-        if not isinstance(given[0], list | tuple | np.ndarray):
+        if not _is_list(given[0]):
             return fields.each(field, given, self.duration)
 
+        time = _worded(self._time_on, " of machine", " on machine")
+
         def row(name: str, times: Any) -> tuple[float | None, ...]:
-            return fields.each(name, times, _or_none(self.duration), machines, "machine")
+            return fields.each(name, times, time, machines, "machine")
 
         return fields.each(field, given, row)
 
     def matrix(self, field: str, values: Any) -> tuple[tuple[float, ...], ...]:
         rows = fields.each(field, values, lambda _, row: row, None, "family", MAX_FAMILIES)
+        time = _worded(self.time, " of next family", " before family")
 
         def row(name: str, times: Any) -> tuple[float, ...]:
-            return fields.each(name, times, self.time, len(rows), "next family")
+            return fields.each(name, times, time, len(rows), "next family")
 
         return fields.each(field, rows, row, item="family")
 
     def windows(self, field: str, values: Any, machines: int) -> tuple[tuple[Window, ...], ...]:
         """A list for each machine, which may be empty."""
+        window = _worded(self._window, " of window", ", window")
 
         def of_machine(name: str, listed: Any) -> tuple[Window, ...]:
-            if isinstance(listed, list | tuple | np.ndarray) and not len(listed):
+            if _is_list(listed) and not len(listed):
                 return ()
-            return fields.each(name, listed, self._window, None, "window", MAX_WINDOWS)
+            return fields.each(name, listed, window, None, "window", MAX_WINDOWS)
 
         found = fields.each(field, values, of_machine, machines, "machine")
         if machines * max(map(len, found)) > fields.MAX_OPERATIONS:
@@ -77,7 +96,7 @@ class Times(NamedTuple):
         return found
 
     def _window(self, field: str, pair: Any) -> Window:
-        if not isinstance(pair, list | tuple | np.ndarray) or len(pair) != 2:
+        if not _is_list(pair) or len(pair) != 2:
             raise SchedEnvError(f"{field} must be a pair of times: from and to")
         start, end = (self.time(field, time) for time in pair)
         if end < start:
@@ -85,8 +104,20 @@ class Times(NamedTuple):
         return start, end
 
 
-def _or_none(read: Callable[[str, Any], float]) -> Callable[[str, Any], float | None]:
-    return lambda field, value: None if value is None else read(field, value)
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def _worded(read: Callable[[str, Any], Any], usual: str, own: str) -> Callable[[str, Any], Any]:
+    """For an inner list, which `fields.each` would name as in "of job 2 of machine 1"."""
+    return lambda field, value: read(field.replace(usual, own), value)
+
+
+def family(field: str, value: Any, count: int | None, counted_by: str) -> int:
+    number = fields.whole(field, value)
+    if count and number >= count:
+        raise SchedEnvError(f"{field} is {number}, but {counted_by} has families 0 to {count - 1}")
+    return number
 
 
 def weight(field: str, value: Any) -> float:
