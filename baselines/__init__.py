@@ -1,5 +1,7 @@
 """Rules, the papers' methods, search, oracles, bounds and their evaluation."""
 
+from baselines.dynamic_shop.planned import from_plan
+from baselines.dynamic_shop.rules import tune
 from baselines.evaluation.evaluating import evaluate
 from baselines.evaluation.report import Evaluation
 from baselines.finishing import finish, regrets
@@ -15,10 +17,12 @@ __all__ = [
     "evaluate",
     "finish",
     "from_heuristic",
+    "from_plan",
     "from_policy",
     "lower_bound",
     "methods",
     "policy",
     "regrets",
     "solve",
+    "tune",
 ]

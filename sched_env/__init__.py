@@ -10,6 +10,7 @@ from sched_env.envs.registration import register
 from sched_env.files.loading import load
 from sched_env.files.schedules import load_schedule, save_schedule
 from sched_env.problems import BUILT_IN as _BUILT_IN
+from sched_env.problems.dynamic_shop.conversion import to_dynamic_shop
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "load_schedule",
     "register",
     "save_schedule",
+    "to_dynamic_shop",
     "to_parallel_shop",
 ]
 

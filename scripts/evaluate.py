@@ -1,6 +1,7 @@
-"""Compare methods in a table. With no flags, a short demo of all five problems."""
+"""Compare methods in a table. With no flags, a short demo of all the problems."""
 
 import argparse
+import os
 import sys
 from typing import Any
 
@@ -38,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="S", help="a run; default 1")
     parser.add_argument("--iterations", type=int, metavar="N", help="a repeatable limit for search")
     parser.add_argument("--baseline", metavar="M", help="for wins, ties, losses and the test")
-    parser.add_argument("--workers", type=int, default=1, metavar="W", help="local processes")
+    parser.add_argument("--workers", type=int, metavar="W", help="local processes; default 1")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     parser.add_argument(
         "--output", metavar="DIR", help="rows, tables and plots; resumes if run again"
@@ -72,6 +73,10 @@ def run(options: argparse.Namespace) -> None:
     )
     if clash := set(settings) & {*passed_on, "methods", "instances", "progress"}:
         raise SchedEnvError(f"{clash.pop()} is not a generator setting")
+    if options.workers is None:  # Most of a first demo is compiling, which two can share.
+        is_demo = not (options.problem or options.suite or instances or settings or options.methods)
+        is_ours = not (options.policy or options.checkpoint or options.scheduler)
+        options.workers = min(os.cpu_count() or 1, 2) if is_demo and is_ours else 1
     methods = _methods(options, instances, settings)
     with progress_reports("evaluating") as report, solvers_silenced():
         evaluation = baselines.evaluate(

@@ -1,12 +1,18 @@
-"""Methods for the dynamic shop."""
+"""Methods for the dynamic shop. All but `oracle` decide from what a policy knows."""
 
+from baselines.dynamic_shop import hindsight
 from baselines.dynamic_shop.rules import RULE_METHODS
-from baselines.method import Family
+from baselines.dynamic_shop.search import search
+from baselines.method import EXACT_SECONDS, Family, Method
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 
 FAMILY = Family(
     problem=DynamicShop.problem,
-    methods=RULE_METHODS,
+    methods=(
+        *RULE_METHODS,
+        Method("search", search, "plans again at each decision, over sampled futures"),
+        Method("oracle", hindsight.oracle, "hindsight: it sees the future", EXACT_SECONDS),
+    ),
     baseline="atcs",
-    lower_bound=lambda scenario: 0.0,
+    lower_bound=hindsight.lower_bound,
 )

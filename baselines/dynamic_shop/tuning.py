@@ -1,9 +1,7 @@
 """The parameters of `covert` and `atcs` for a setting of the generator, or for given scenarios."""
 
-import dataclasses
 import functools
 import json
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -21,7 +19,8 @@ STORED = Path(__file__).with_name("tuned.json")
 """What `tuned_anew` gives for the settings of our tables: see benchmarks/tune_rules.py."""
 TUNED_RULES = ("covert", "atcs")
 _FIRST_SEED = 500_000_000
-_JOBS, _MOST_SCENARIOS = 80_000, 400
+_JOBS, _MOST_SCENARIOS, _MOST_JOBS = 80_000, 400, 4_000
+"""Tuning plays so many jobs in all, in scenarios of at most _MOST_JOBS."""
 _LOWEST, _HIGHEST = -6, 7
 """The parameters' range, as powers of two."""
 
@@ -29,7 +28,9 @@ _LOWEST, _HIGHEST = -6, 7
 def tuned_for(rule: str, settings: Mapping[str, Any]) -> Parameters:
     """Stored, or else found now, which takes some seconds."""
     generator = DynamicShopGenerator.from_settings(dict(settings))
-    return Parameters(**(_stored().get(generator) or tuned_anew(generator))[rule])
+    if stored := _stored().get(generator):
+        return Parameters(**stored[rule])
+    return tuned_anew(rule, generator)
 
 
 @functools.cache
@@ -39,14 +40,18 @@ def _stored() -> dict[DynamicShopGenerator, dict[str, Any]]:
 
 
 @functools.cache
-def tuned_anew(generator: DynamicShopGenerator) -> dict[str, dict[str, float]]:
-    """For each rule, on scenarios whose seeds no suite or table uses."""
-    count = min(math.ceil(_JOBS / generator.num_jobs), _MOST_SCENARIOS)
-    settings = dataclasses.asdict(generator)
-    seeds = range(_FIRST_SEED, _FIRST_SEED + count)
+def tuned_anew(rule: str, generator: DynamicShopGenerator) -> Parameters:
+    return _best(rule, _own_episodes(generator))
+
+
+@functools.lru_cache(maxsize=1)
+def _own_episodes(generator: DynamicShopGenerator) -> list[Episodes]:
+    """From seeds that no suite or table uses."""
+    jobs = min(generator.num_jobs, _MOST_JOBS)
+    settings = vars(generator) | {"num_jobs": jobs}
+    seeds = range(_FIRST_SEED, _FIRST_SEED + min(_JOBS // jobs, _MOST_SCENARIOS))
     scenarios: list[Any] = [generate(DynamicShop.problem, seed, **settings) for seed in seeds]
-    groups = _by_size(scenarios)
-    return {rule: _best(rule, groups)._asdict() for rule in TUNED_RULES}
+    return _by_size(scenarios)
 
 
 def tuned_on(rule: str, scenarios: Sequence[DynamicShop]) -> Parameters:

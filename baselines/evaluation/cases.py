@@ -3,14 +3,15 @@
 import functools
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sched_env import Instance, SchedEnvError, generate
 from sched_env.core import fields
-from sched_env.core.registry import problem_of
+from sched_env.core.registry import problem_named, problem_of
 
 PROVED, BEST_KNOWN, BOUND, BEST_FOUND = "proved", "best known", "bound", "best found"
+BASELINE = "baseline"
 """What a reference value can be."""
 
 
@@ -30,6 +31,17 @@ class Cases(NamedTuple):
     case: Callable[[int], Case]
     identity: Any
     """What tells these cases from any others, as JSON."""
+    settings: Mapping[str, Any] | None = None
+    """The generator's, if they made all of these cases. Rules are tuned for them."""
+    baseline: str | None = None
+    """If not the problem's."""
+    methods: Sequence[str] | None = None
+    """The default, if not all that apply."""
+
+
+def is_online(problem: str) -> bool:
+    """Whether jobs arrive unannounced, so that `oracle` is hindsight and no fair reference."""
+    return problem_named(problem).environments[0].queue_size is not None
 
 
 def digest(instances: Iterable[Instance]) -> str:
@@ -59,7 +71,8 @@ def generated(problem: str, count: int, seed: int, settings: dict[str, Any]) -> 
 
     title = f"{problem}: generated, {', '.join(map(str, sizes))} jobs"
     identity = {"seed": seed, "count": count, "settings": settings, "first": digest(samples)}
-    return Cases(problem, title, count * len(sizes), case, identity)
+    largest = variants[sizes.index(max(sizes))]
+    return Cases(problem, title, count * len(sizes), case, identity, largest)
 
 
 def listed(problem: str, title: str, cases: Sequence[Case], identity: Any) -> Cases:

@@ -51,7 +51,10 @@ def evaluate(
     - `suite`: a fixed test suite, which `num_jobs` and a number of `instances` can narrow.
     - `seed`, `repeats`: each method runs `repeats` times on each instance, from this seed on.
     - `time_limit`: seconds a run. By default 1, for search and exact methods only.
-    - `iterations`: limits `search` in place of the clock.
+    - `iterations`: limits `search` in place of the clock. In the dynamic shop it always counts
+      them, as the futures of one decision, and has no time limit but one that you give.
+    - `baseline`: the label that wins, ties, losses and the dynamic shop's gaps are against.
+    - `workers`, `scheduler`: a number of local processes, or the address of a Dask cluster.
     - `output`: a folder for the rows, tables and plots. The same call there does what is missing.
     - `progress`: called with the runs done and the runs in all.
     """
@@ -79,15 +82,14 @@ def evaluate(
                 store.add(row)
                 report(done := done + 1, study.size)
             tasks = study.tasks(store.lacks, travelling=workers > 1 or scheduler is not None)
-            with contextlib.closing(rows_of(tasks, workers, scheduler)) as rows:
+            with contextlib.closing(rows_of(tasks, workers, scheduler, is_demo)) as rows:
                 for row in rows if done < study.size else ():
                     store.add(row)
                     report(done := done + 1, study.size)
             store.finish()
         with contextlib.closing(read_rows(store.path)) as stored:
-            scores = [Scores(group, stored) for group in study.groups]
-        baselines = [_baseline(group, baseline) for group in study.groups]
-        evaluation = Evaluation(scores, baselines, zlib.compress(store.path.read_bytes(), 1))
+            scores = [Scores(group, stored, _baseline(group, baseline)) for group in study.groups]
+        evaluation = Evaluation(scores, zlib.compress(store.path.read_bytes(), 1))
     if output is not None:
         from baselines.evaluation.plots import write_plots  # matplotlib is slow to import.
 
@@ -97,8 +99,8 @@ def evaluate(
 
 
 def _baseline(group: Group, wanted: str | None) -> str:
-    preferred = (wanted, family_of(group.cases.problem).baseline, *group.methods)
-    return next(label for label in preferred if label in group.methods)
+    preferred = (wanted, group.cases.baseline, family_of(group.cases.problem).baseline)
+    return next(label for label in (*preferred, *group.methods) if label in group.methods)
 
 
 def choose_cases(
@@ -119,9 +121,8 @@ def choose_cases(
             raise SchedEnvError(f"a suite is fixed, so it takes no {', '.join(sorted(others))}")
         sizes = settings.get("num_jobs", [])
         count = None if instances is None else fields.whole("instances", instances, 1)
-        chosen = [
-            suites.suite_named(suite, sizes if isinstance(sizes, list | tuple) else [sizes], count)
-        ]
+        sizes = sizes if isinstance(sizes, list | tuple) else [sizes]
+        chosen = suites.suite_named(suite, sizes, count)
     elif problem is None and instances is None and not settings:
         return suites.demo(), True
     else:

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baselines.evaluation.cases import Case
+from baselines.evaluation.cases import Case, is_online
 from baselines.random_play import MAX_ROLLOUT_JOBS, batch_of
+from baselines.registry import METHODS
 from baselines.replay import Replay
 from baselines.result import Result
 from baselines.solving import solve_in_passing, solve_many
@@ -84,15 +85,17 @@ def _row(task: Task, instance: Instance, result: Result | Exception) -> Row:
     if isinstance(result, Exception):
         cause = str(result) if isinstance(result, SchedEnvError) else repr(result)
         return row | {"status": "failed", "timed_out": 0, "error": cause}
-    timed_out = result.stopped_by == "time_limit" and result.method != "search"
+    is_anytime = result.method == "search" and METHODS[result.problem]["search"].is_time_limited
+    timed_out = result.stopped_by == "time_limit" and not is_anytime
     row |= {key: getattr(result, key) for key in ("objective", "lower_bound", "status")}
     total = _replayed_return(result) if result.episode_return is None else result.episode_return
     return row | {"return": total, "timed_out": int(timed_out), "seconds": round(result.seconds, 6)}
 
 
 def _replayed_return(result: Result) -> float | None:
+    """Online, a schedule that was not made in the environment may be no episode of it."""
     instance = result.schedule.instance
-    if instance.num_jobs > MAX_ROLLOUT_JOBS:
+    if instance.num_jobs > MAX_ROLLOUT_JOBS or is_online(instance.problem):
         return None
     batch = batch_of(instance)
     batch.reset()

@@ -1,4 +1,4 @@
-"""An evaluation's three plots, each with a panel a problem."""
+"""An evaluation's three plots, each with a panel a table."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -48,7 +48,8 @@ def write_plots(all_scores: Sequence[Scores], folder: Path) -> None:
 
 
 def _lines(scores: Scores) -> Iterator[tuple[int, dict[str, Any]]]:
-    for place, (method, style) in enumerate(zip(scores.methods, styles(), strict=False)):
+    for place, style in zip(range(len(scores.methods)), styles(), strict=False):
+        method = scores.label(place)
         failed = int(np.isnan(scores.objectives[:, place]).sum())
         yield place, style | {"label": f" {method}" + f" ({failed} failed)" * (failed > 0)}
 

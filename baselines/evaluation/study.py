@@ -12,6 +12,7 @@ from baselines.evaluation.performing import Task
 from baselines.method import Method
 from baselines.own_methods import from_policy, name_of
 from baselines.registry import METHODS, family_of, unknown_method
+from baselines.tunable import Tunable
 from sched_env import SchedEnvError
 from sched_env.core.registry import problem_named
 
@@ -91,6 +92,7 @@ def groups_of(all_cases: Sequence[Cases], methods: Any, repeats: int) -> list[Gr
         }
         if methods is None:
             chosen = {name: own[name] for name in default_methods(cases)}
+        chosen = {label: _tuned(method, cases) for label, method in chosen.items()}
         for method in chosen.values():
             method.prepare()
         if chosen:
@@ -103,7 +105,15 @@ def groups_of(all_cases: Sequence[Cases], methods: Any, repeats: int) -> list[Gr
     return groups
 
 
+def _tuned(method: Method, cases: Cases) -> Method:
+    if isinstance(method, Tunable) and cases.settings is not None:
+        return method.for_settings(cases.settings)
+    return method
+
+
 def default_methods(cases: Cases) -> list[str]:
+    if cases.methods is not None:  # The agent is one of them only after `import agents`.
+        return [name for name in cases.methods if name in METHODS[cases.problem]]
     samples = [cases.case(index).make() for index in (0, cases.size - 1)]
     return [
         name

@@ -9,12 +9,22 @@ from typing import Any
 from baselines.evaluation.cases import BEST_KNOWN, PROVED, Case, Cases, listed
 from sched_env import SchedEnvError, generate
 from sched_env.core.errors import unknown
+from sched_env.core.registry import problem_named
 from sched_env.problems.flow_shop.taillard import TAILLARD, taillard
 
 REFERENCES = Path(__file__).with_name("references.csv")
-_FIRST_SEED, _PER_SETTING = 100_000, 10
+_FIRST_SEED, _PER_SETTING, _PER_ONLINE_SETTING = 100_000, 10, 30
 _TAILLARD_PROVED = 20
 _REAL_CHOICE = {"num_machines": 10, "tardiness_factor": 0.2, "due_date_range": 0.6}
+_PLAIN = {
+    "max_weight": 10,
+    "machine_kind": "identical",
+    "eligibility": 1,
+    "setup_time": 0,
+    "setup_spread": 0,
+    "stop_kind": "none",
+    "release_range": 0,
+}
 
 GENERATED: dict[str, list[dict[str, Any]]] = {
     "periodic_maintenance-v1": [{"num_jobs": jobs} for jobs in (25, 50, 100, 400)],
@@ -38,8 +48,32 @@ GENERATED: dict[str, list[dict[str, Any]]] = {
         for jobs in (20, 100, 1000)
         for objective in ("completion", "waiting")
     ],
+    "parallel_shop-v1": [
+        {"num_jobs": 12},
+        {"num_jobs": 50},
+        {**_PLAIN, "num_jobs": 50, "num_machines": 1, "objective": "tardiness"},
+        {**_PLAIN, "num_jobs": 60, "objective": "tardiness", "setup_time": 20},
+        {**_PLAIN, "num_jobs": 100, "num_machines": 5, "objective": "makespan"}
+        | {"machine_kind": "unrelated"},
+    ],
 }
-SUITES = [*GENERATED, "taillard"]
+ONLINE: dict[str, dict[str, dict[str, Any]]] = {
+    "dynamic_shop-v1": {
+        "reference shop": {},
+        "load 0.6": {"load": 0.6},
+        "load 0.9": {"load": 0.9},
+        "no noise": {"noise": 0},
+        "noise 0.6": {"noise": 0.6},
+        "no breakdowns": {"mttr": 0},
+        "long breakdowns": {"mttr": 150},
+        "10 machines": {"num_machines": 10},
+        "50 jobs": {"num_jobs": 50},
+        "2000 jobs": {"num_jobs": 2000},
+    }
+}
+"""Each setting makes a table of its own, whose reference is the baseline."""
+_TAILLARD_OBJECTIVES = {"taillard": "completion", "taillard-makespan": "makespan"}
+SUITES = [*GENERATED, *ONLINE, *_TAILLARD_OBJECTIVES]
 
 
 def members(suite: str) -> list[tuple[int, Case]]:
@@ -53,14 +87,14 @@ def members(suite: str) -> list[tuple[int, Case]]:
 
 
 def _with_references(suite: str) -> list[tuple[int, Case]]:
-    if suite == "taillard":
+    if objective := _TAILLARD_OBJECTIVES.get(suite):
         return [
             (
                 record.jobs,
                 Case(
                     name,
-                    functools.partial(taillard, name),
-                    record.best_known,
+                    functools.partial(taillard, name, objective),
+                    record.best_makespan if objective == "makespan" else record.best_known,
                     PROVED if place < _TAILLARD_PROVED else BEST_KNOWN,
                 ),
             )
@@ -78,30 +112,62 @@ def _with_references(suite: str) -> list[tuple[int, Case]]:
     ]
 
 
-def suite_named(suite: str, sizes: Sequence[int] | None = None, count: int | None = None) -> Cases:
-    """The suite, or only these sizes of it, or only the first `count` of each size."""
+def suite_named(suite: str, sizes: Sequence[int] = (), count: int | None = None) -> list[Cases]:
+    """The suite's tables; or only these sizes, or only the first `count` of each size in each."""
     if suite not in SUITES:
         raise unknown("suite", suite, SUITES)
+    if suite in ONLINE:
+        return _online_tables(suite, sizes, count)
     by_size: dict[int, list[Case]] = {}
     for jobs, case in _with_references(suite):
         by_size.setdefault(jobs, []).append(case)
-    if not set(sizes or ()) <= set(by_size):
-        raise SchedEnvError(
-            f"the suite {suite} has instances of {', '.join(map(str, by_size))} jobs"
-        )
-    sizes = sorted(set(sizes or by_size))
+    sizes = _chosen_sizes(suite, sizes, list(by_size))
     cases = [case for size in sizes for case in by_size[size][:count]]
-    problem = "flow_shop" if suite == "taillard" else suite.rpartition("-")[0]
+    problem = "flow_shop" if suite in _TAILLARD_OBJECTIVES else suite.rpartition("-")[0]
     title = f"suite {suite}, {', '.join(map(str, sizes))} jobs"
-    return listed(problem, title, cases, {"suite": suite, "sizes": sizes, "count": count})
+    table = listed(problem, title, cases, {"suite": suite, "sizes": sizes, "count": count})
+    return [table._replace(baseline="neh" if suite == "taillard-makespan" else None)]
+
+
+def _chosen_sizes(suite: str, wanted: Sequence[int], sizes: Sequence[int]) -> list[int]:
+    if not set(wanted) <= set(sizes):
+        listing = ", ".join(map(str, sorted(set(sizes))))
+        raise SchedEnvError(f"the suite {suite} has instances of {listing} jobs")
+    return sorted(set(wanted or sizes))
+
+
+def _online_tables(suite: str, sizes: Sequence[int], count: int | None) -> list[Cases]:
+    """The settings share their seeds, so two tables differ by the setting more than by luck."""
+    problem, tables = suite.rpartition("-")[0], []
+    usual = problem_named(problem).default_settings()["num_jobs"]
+    jobs = {name: settings.get("num_jobs", usual) for name, settings in ONLINE[suite].items()}
+    sizes = _chosen_sizes(suite, sizes, list(jobs.values()))
+    for name, settings in ONLINE[suite].items():
+        cases = [
+            Case(
+                f"{suite}-{name.replace(' ', '-')}-{number:02}",
+                functools.partial(generate, problem, _FIRST_SEED + number, **settings),
+            )
+            for number in range(_PER_ONLINE_SETTING)[:count]
+        ]
+        identity = {"suite": suite, "setting": name, "count": count}
+        if jobs[name] in sizes:
+            table = listed(problem, f"suite {suite}, {name}", cases, identity)
+            tables.append(table._replace(settings=settings))
+    return tables
 
 
 def demo() -> list[Cases]:
-    """A few instances of each problem, all with a known reference."""
+    """A few instances of each problem, and few methods, since each has to be compiled."""
     return [
-        suite_named("periodic_maintenance-v1", [25], 4),
-        suite_named("unavailability-v1", [20], 4),
-        suite_named("taillard", [20, 50], 2),
-        suite_named("parallel_tardiness-v1", [30], 4),
-        suite_named("group_deterioration-v1", [20], 4),
+        suite_named(suite, sizes, count)[0]._replace(methods=(*rules, "agent", "search"))
+        for suite, sizes, count, rules in (
+            ("periodic_maintenance-v1", [25], 4, ["wspt", "ropt"]),
+            ("unavailability-v1", [20], 4, ["spt", "spt-swap"]),
+            ("taillard", [20, 50], 2, ["lr"]),
+            ("parallel_tardiness-v1", [30], 4, ["edd", "mdd"]),
+            ("group_deterioration-v1", [20], 4, ["wspt", "group-index"]),
+            ("parallel_shop-v1", [50], 4, ["atcs"]),
+            ("dynamic_shop-v1", [200], 12, ["fifo", "wspt", "atcs"]),
+        )
     ]

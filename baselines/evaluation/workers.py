@@ -18,25 +18,36 @@ _TASKS_PER_WORKER = 4
 
 
 def rows_of(
-    tasks: Iterator[Task], workers: int, scheduler: str | None
+    tasks: Iterator[Task], workers: int, scheduler: str | None, by_problem: bool = False
 ) -> Generator[Row, None, None]:
-    """The rows as they finish."""
+    """The rows as they finish.
+
+    With `by_problem`, one process does all the runs of a problem, so no two compile its kernels.
+    """
     if scheduler is not None:
         yield from cluster_rows(tasks, scheduler, _TASKS_PER_WORKER)
         return
     if workers == 1:
         yield from map(perform, tasks)
         return
+    shares: Iterator[list[Task]] = ([task] for task in tasks)
+    if by_problem:  # The last take the longest to compile, so they start first.
+        runs = itertools.groupby(tasks, lambda task: task.instance_class)
+        shares = reversed([list(share) for _, share in runs])
     with _processes(workers) as executor:
         running: set[futures.Future] = set()
         while True:
             room = _TASKS_PER_WORKER * workers - len(running)
-            running |= {executor.submit(perform, task) for task in itertools.islice(tasks, room)}
+            running |= {executor.submit(_perform, each) for each in itertools.islice(shares, room)}
             if not running:
                 return
             done, running = futures.wait(running, return_when=futures.FIRST_COMPLETED)
             for future in sorted(done, key=lambda each: each.exception() is not None):
-                yield future.result()
+                yield from future.result()
+
+
+def _perform(tasks: list[Task]) -> list[Row]:
+    return list(map(perform, tasks))
 
 
 @contextlib.contextmanager

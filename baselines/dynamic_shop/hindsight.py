@@ -1,0 +1,23 @@
+"""`oracle` and the bound: the only methods that see a scenario's future."""
+
+from baselines import parallel_shop
+from baselines.dynamic_shop.rules import RULE_METHODS
+from baselines.parallel_shop.oracle import oracle as revealed_oracle
+from baselines.run import Run, Solution
+from sched_env import Schedule, check
+from sched_env.problems.dynamic_shop.instance import DynamicShop
+
+
+def oracle(scenario: DynamicShop, run: Run) -> Solution:
+    """With all revealed. Where time is too short to do better, the best rule's schedule."""
+    ruled = [rule.solve(scenario, run) for rule in RULE_METHODS]
+    best = max(ruled, key=lambda solution: solution.episode_return or 0.0).schedule
+    found = revealed_oracle(scenario.revealed, run)
+    schedule = Schedule(scenario, found.schedule.operations)
+    if not found.proved and check(scenario, best) < check(scenario, schedule):
+        schedule = best
+    return Solution(schedule, found.lower_bound, found.proved)
+
+
+def lower_bound(scenario: DynamicShop) -> float:
+    return parallel_shop.FAMILY.lower_bound(scenario.revealed)

@@ -1,0 +1,207 @@
+"""What a sampled future costs under a quick rule, which `search` then improves on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from baselines.dynamic_shop.futures import History, end_of
+from sched_env.core.problem import Episode
+from sched_env.engine.jit import inlined
+from sched_env.problems.dynamic_shop.transition import WAIT
+from sched_env.problems.parallel_shop.timing import NO_FAMILY
+
+NEVER = 1e300
+
+
+class Weights(NamedTuple):
+    """Chosen on scenarios of their own. benchmarks/tune_search.py compares them with others."""
+
+    look_ahead: float = 4.5
+    """The slack, in mean times, at which a job is a sixteenth as urgent as one that is due."""
+    setup: float = 4.5
+    setup_by_queue: float = 0.9
+    """A tick of setup counts as `setup` of processing, and this for each waiting job a machine."""
+    family: float = 0.45
+    """A setup is shared with this part of the weight that waits in its family."""
+    held: float = 1.3
+    """It counts so much more for each machine that has made it already."""
+    delay: float = 0.6
+    """What a tick of waiting for a better machine counts, against a tick of work."""
+    horizon: float = 6.0
+    """The arrivals of a future, for each machine."""
+    price: float = 0.6
+    """A tick of work delays so many jobs of mean weight that come after the horizon."""
+
+
+class Model(NamedTuple):
+    """A future's jobs and machines, and the room that a rollout works in."""
+
+    jobs: np.ndarray
+    machines: np.ndarray
+    queue: np.ndarray
+    priorities: np.ndarray
+    family_weight: np.ndarray
+    family_machines: np.ndarray
+
+
+@inlined
+def setup_of(episode: Episode, job: np.record, family: int) -> int:
+    if family == NO_FAMILY:
+        return episode.first_setup_time[job.like]
+    return episode.setup_time[family, job.family]
+
+
+@inlined
+def prioritise(
+    episode: Episode,
+    history: History,
+    weights: Weights,
+    model: Model,
+    length: int,
+    machine: int,
+    now: float,
+) -> None:
+    """Cost over time, much as in COVERT. A job that the machine cannot take gets -1."""
+    steady = episode.completion_cost + episode.flow_cost
+    at_stake = episode.late_jobs_cost * episode.scale / history.mean_time
+    has_job_costs = steady + at_stake + episode.tardiness_cost > 0
+    setup_weight = weights.setup + weights.setup_by_queue * length / episode.num_machines
+    per_weight = weights.family / max(history.mean_weight, 1e-9)
+    family, reach = model.machines[machine].family, weights.look_ahead * history.mean_time
+    for place in range(length):
+        job = model.jobs[model.queue[place]]
+        time, setup = float(episode.time_on[job.like, machine]), setup_of(episode, job, family)
+        if time == 0:
+            model.priorities[place] = -1.0
+            continue
+        slack = job.due - now - time - setup
+        urgency = reach / (reach + max(slack, 0.0))
+        urgency *= urgency
+        rate = steady + (episode.tardiness_cost + at_stake * (slack >= 0)) * urgency * urgency
+        value = job.weight * rate + 1e-9 if has_job_costs else time
+        shared = 1 + per_weight * max(model.family_weight[job.family] - job.weight, 0.0)
+        burden = setup * setup_weight * (1 + weights.held * model.family_machines[job.family])
+        model.priorities[place] = value * job.fastest * shared / (time * (time * shared + burden))
+
+
+@inlined
+def _choose(
+    episode: Episode,
+    history: History,
+    weights: Weights,
+    model: Model,
+    length: int,
+    machine: int,
+    now: float,
+) -> int:
+    """The place of the highest priority, of the jobs that no other machine would end sooner."""
+    prioritise(episode, history, weights, model, length, machine, now)
+    for other in range(episode.num_machines):
+        state = model.machines[other]
+        state.promised = max(state.expected_at - now, 0.1 * history.mean_time) * (
+            state.free_at > now
+        )
+    while True:
+        best, highest = WAIT, -1.0
+        for place in range(length):
+            if model.priorities[place] > highest:
+                best, highest = place, model.priorities[place]
+        if best == WAIT:
+            return WAIT
+        job = model.jobs[model.queue[best]]
+        own = episode.time_on[job.like, machine] + setup_of(
+            episode, job, model.machines[machine].family
+        )
+        better, least, needs = machine, float(own), 0
+        for other in range(episode.num_machines):
+            time, state = episode.time_on[job.like, other], model.machines[other]
+            work = time + setup_of(episode, job, state.family)
+            if time > 0 and work + weights.delay * state.promised < least:
+                better, least, needs = other, work + weights.delay * state.promised, work
+        if better == machine:
+            return best
+        model.machines[better].promised += needs
+        model.priorities[best] = -1.0
+
+
+@inlined
+def begin(episode: Episode, model: Model, machines: np.ndarray, waiting: int) -> None:
+    """Put the machines in the state `machines`, and the first `waiting` jobs in the queue."""
+    for index in range(len(model.jobs)):
+        family = model.jobs[index].family
+        model.family_weight[family] = model.family_machines[family] = 0
+    for machine in range(episode.num_machines):
+        model.family_machines[machines[machine].family] = 0  # NO_FAMILY is the spare last entry.
+    for machine in range(episode.num_machines):
+        model.machines[machine] = machines[machine]
+        model.family_machines[machines[machine].family] += 1
+    for index in range(waiting):
+        model.queue[index] = index
+        model.family_weight[model.jobs[index].family] += model.jobs[index].weight
+
+
+@inlined
+def cost_of(
+    episode: Episode,
+    history: History,
+    weights: Weights,
+    model: Model,
+    length: int,
+    first: int,
+    price: float,
+) -> float:
+    """Of all the model's jobs, if the asking machine takes the place `first`, or nothing for WAIT.
+
+    `price` is charged for each tick of work, on behalf of the jobs that the model leaves out.
+    """
+    jobs, machines, queue = model.jobs, model.machines, model.queue
+    now, arrived, cost, makespan = float(episode.now), length, 0.0, 0.0
+    machine, place = episode.asking, first
+    while True:
+        if place != WAIT:
+            job, state = jobs[queue[place]], machines[machine]
+            time, setup = episode.time_on[job.like, machine], setup_of(episode, job, state.family)
+            end = state.free_at = end_of(episode, machine, now, setup + time * job.factor)
+            state.expected_at = end - time * (job.factor - history.slowdown)
+            cost += (
+                _job_cost(episode, job, end) + episode.setup_cost * setup + price * (setup + time)
+            )
+            cost += episode.machines_cost * episode.scale * (state.family == NO_FAMILY)
+            makespan = max(makespan, end)
+            model.family_machines[state.family] -= 1
+            model.family_machines[job.family] += 1
+            model.family_weight[job.family] -= job.weight
+            state.family, length = job.family, length - 1
+            queue[place] = queue[length]
+            machine = -1  # The start changes what suits the other free machines.
+        machine += 1
+        while machine < episode.num_machines and machines[machine].free_at > now:
+            machine += 1
+        if length == 0 and arrived == len(jobs):
+            return cost + episode.makespan_cost * makespan
+        if machine < episode.num_machines and length > 0:
+            place = _choose(episode, history, weights, model, length, machine, now)
+            continue
+
+        arrival = jobs[arrived].release if arrived < len(jobs) else NEVER
+        soonest, all_busy = NEVER, True
+        for other in range(episode.num_machines):
+            free_at = machines[other].free_at
+            soonest = min(soonest, free_at) if free_at > now else soonest
+            all_busy &= free_at > now
+        now = arrival if length == 0 else soonest if all_busy else min(soonest, arrival)
+        while arrived < len(jobs) and jobs[arrived].release <= now:
+            model.family_weight[jobs[arrived].family] += jobs[arrived].weight
+            queue[length], length, arrived = arrived, length + 1, arrived + 1
+        machine, place = -1, WAIT
+
+
+@inlined
+def _job_cost(episode: Episode, job: np.record, end: float) -> float:
+    """Less what no decision changes."""
+    tardiness = max(end - job.due, 0.0)
+    cost = (episode.completion_cost + episode.flow_cost) * (end - job.release)
+    cost += episode.tardiness_cost * tardiness + episode.late_jobs_cost * episode.scale * (
+        tardiness > 0
+    )
+    return job.weight * cost
