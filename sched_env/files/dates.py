@@ -34,23 +34,30 @@ _CHINESE_WEEKDAY = re.compile(r"(?:周|週|星期|礼拜)([一二三四五六日
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/.]) ?(\d{1,2})(?: ?\2 ?(\d{4}|\d{1,2}))?\.?", re.ASCII)
 _TIME = re.compile(r"\b\d\d?(?:(?::\d\d){1,2}(?:\.\d+)?(?: ?[ap]m\b)?| ?[ap]m\b)", re.ASCII)
 _ZONE = re.compile(r":\d\d(\.\d+)? ?(z|utc|gmt|[+-]\d\d(:?\d\d)?)$")
-_RESPELLINGS = (
+_RESPELLINGS: tuple[tuple[str, Any], ...] = (
     (r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日号號일]?", r"\1-\2-\3 "),
     (r"(\d\d?) ?[点點时時시] ?半", r"\1:30"),
     (r"(\d\d?) ?[点點时時시] ?(\d\d?) ?[分분]?", lambda found: f"{found[1]}:{found[2]:0>2}"),
     (r"(\d\d?) ?[点點时時시]整?", r"\1:00"),
     (r"(?<=:\d\d)(\d\d?)秒", lambda found: f":{found[1]:0>2}"),
+    (r"(\d\d?:[\d:]+) ?([上下]午)$", r"\2\1"),
     (r"(?:晚上|夜里) ?12:", " 24:"),
     (r"(?:上午|早上|凌晨|午前|오전) ?(\d[\d:]*)", r" \1 am"),
     (r"中午 ?(1[01]:[\d:]*)", r" \1"),
     (r"(?:下午|中午|傍晚|晚上|午後|오후) ?(\d[\d:]*)", r" \1 pm"),
     (r"(\d\d?) ?[月월] ?(\d\d?) ?[日号號일]?", lambda found: f"{found[2]} {_month(found[1])} "),
+    (r"^(\d{8})t(\d\d)(\d\d)(\d\d)$", r"\1 \2:\3:\4"),
     (r"^(\d{4})(\d\d)(\d\d)\b", r"\1-\2-\3"),
     (r"(?<=\d)t(?=\d)|\b(at|um|à|de|uhr)\b|[,()]", " "),
     (r"(?<![a-z])([ap])\. ?m\b\.?", r"\1m"),
     (r"\bnoon\b", "12:00"),
+    (r"(?<= \d\d)h$|(?<= \d)h$", ":00"),
+    (r"(?<![\d:])((?:1[3-9]|2[0-3]):[\d:]+) ?pm\b", r"\1"),
     (r"(?<=\S) +(\d\d?)[.h](\d\d)(?= *([ap]m)? *$)", r" \1:\2"),
 )
+_COMPILED = [(re.compile(pattern), replacement) for pattern, replacement in _RESPELLINGS]
+_REGULAR = re.compile(r"[0-9]+[-/][0-9/-]+( [0-9]+:[0-9:]+)?")
+"""Most dates need no respelling."""
 
 
 class _Words(parser.parserinfo):
@@ -95,7 +102,6 @@ def _month(number: str) -> str:
     return _MONTHS[int(number) - 1][:3] if 1 <= int(number) <= 12 else "?"
 
 
-@functools.lru_cache(4096)
 def _of_text(cell: str, near: datetime) -> dict[str, Written]:
     text = unicodedata.normalize("NFKC", cell).lower()
     text = re.sub("[‐-―−]", "-", text)
@@ -104,8 +110,8 @@ def _of_text(cell: str, near: datetime) -> dict[str, Written]:
     )
     weekday, has_zone = _WEEKDAY.search(text), _ZONE.search(text)
     text = _WEEKDAY.sub(" ", _ZONE.sub(":00", text))
-    for pattern, replacement in _RESPELLINGS:
-        text = re.sub(pattern, replacement, text)  # type: ignore[call-overload]
+    for pattern, replacement in () if _REGULAR.fullmatch(text) else _COMPILED:
+        text = pattern.sub(replacement, text)
     time = _TIME.search(text)
     day_text = " ".join(_TIME.sub(" ", text, count=1).split())
     found = {}
@@ -120,6 +126,7 @@ def _of_text(cell: str, near: datetime) -> dict[str, Written]:
     return found
 
 
+@functools.lru_cache(4096)
 def time_of_day(text: str) -> timedelta:
     """Raises `ValueError` if it is none."""
     if re.fullmatch(r"24(:00){1,2}", text):

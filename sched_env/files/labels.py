@@ -27,8 +27,18 @@ def in_order(labels: Iterable[str]) -> list[str]:
     return [firsts[k] for k in sorted(firsts, key=lambda k: (padded[k], k))]
 
 
+def alike(names: Iterable[str]) -> tuple[str, str] | None:
+    """Two that differ in spaces or punctuation alone, and so may be one name mistyped."""
+    firsts: dict[str, str] = {}
+    for name in names:
+        bare = re.sub(r"[\s.,_-]+(?!\d)|(?<!\d)[\s.,_-]+", "", key(name))
+        if (first := firsts.setdefault(bare, name)) != name:
+            return first, name
+    return None
+
+
 def parts(label: str) -> list[str]:
-    """Of a list in one cell. None for a word that stands for all."""
+    """Of a list in one cell. Empty for a word that stands for all."""
     found = [part.strip() for part in re.split(r"[,;|/\n、，；]|\s(?:or|and|&)\s", label)]
     return [] if key(label) in _ALL else [part for part in found if part]
 

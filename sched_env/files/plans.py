@@ -1,5 +1,6 @@
 """The operations in a table: one that we wrote, or a planner's own."""
 
+import collections
 from datetime import timedelta
 
 from sched_env.core import fields
@@ -108,6 +109,9 @@ def _jobs(instance: Instance, table: Table) -> list[int]:
     elif not names or (numbered and not any(map(str.isdecimal, names))):
         return table.numbers_at(place, fields.whole)
     numbers = {name: job for each in (spellings, names) for job, name in enumerate(each)}
+    keys = collections.Counter(map(labels.key, names))
+    loosely = {labels.key(name): name for name in names if keys[labels.key(name)] == 1}
+    given = [each if each in numbers else loosely.get(labels.key(each), each) for each in given]
     for line, label in zip(table.lines, given, strict=True):
         if label not in numbers:
             raise table.error(line, place, f"the instance has no job named {label[:60]!r}")

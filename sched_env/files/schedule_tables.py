@@ -27,7 +27,7 @@ def columns_of(schedule: Schedule) -> dict[str, list[Any]]:
     """`lateness` is the end less the due date, and so is negative for an early job."""
     instance: Any = schedule.instance
     jobs, machines, starts, ends = ([op[i] for op in schedule.operations] for i in range(4))
-    columns = {"job": jobs}
+    columns: dict[str, list[Any]] = {"job": jobs}
     if instance.job_names:
         columns["name"] = [instance.job_names[job] for job in jobs]
     columns |= dict(zip(Operation._fields[1:], (machines, starts, ends), strict=True))

@@ -19,31 +19,36 @@ def read_spans(
     """A start with no date has that of the column `date`. Such an end is the next one to come."""
     times = TimeColumns(table, clock, date_order)
     days = [place for place in table.places("date") if not table.is_loose(place)]
-    if clock.begin and days and (offsets := _times_alone(table, first, clock)):
+    if clock.begin and days and (offsets := _times_alone(table, first)):
         table.roles[days[0]] = "date"
-        midnights = (_midnight(clock, day) for day in times.moments(days[0]))
-        starts = [day + offset for day, offset in zip(midnights, offsets, strict=True)]
+        pairs = zip(times.moments(days[0]), offsets, strict=True)
+        starts = [_on_the_day_of(clock, day, offset) for day, offset in pairs]
     else:
         starts = times.moments(first)
     if last is None:
         return starts, None
-    if clock.begin and (offsets := _times_alone(table, last, clock)):
-        day = clock.length(timedelta(1))
-        ends = (_midnight(clock, s) + offset for s, offset in zip(starts, offsets, strict=True))
-        return starts, [end + day * (end <= s) for s, end in zip(starts, ends, strict=True)]
+    if clock.begin and (offsets := _times_alone(table, last)):
+        return starts, [_next(clock, s, offset) for s, offset in zip(starts, offsets, strict=True)]
     return starts, times.moments(last, end_of_day=True)
 
 
-def _midnight(clock: Clock, moment: float) -> float:
-    return clock.time(datetime.combine(clock.moment(moment).date(), time()))
+def _on_the_day_of(clock: Clock, moment: float, offset: timedelta) -> float:
+    assert clock.begin
+    midnight = datetime.combine(clock.moment(moment).date(), time())
+    return clock.length(midnight - clock.begin + offset)
 
 
-def _times_alone(table: Table, place: int, clock: Clock) -> list[float] | None:
+def _next(clock: Clock, start: float, offset: timedelta) -> float:
+    end = _on_the_day_of(clock, start, offset)
+    return end if end > start else _on_the_day_of(clock, start, offset + timedelta(1))
+
+
+def _times_alone(table: Table, place: int) -> list[timedelta] | None:
     """From midnight, if every cell is a time of day."""
 
-    def offset(cell: Any) -> float:
+    def offset(cell: Any) -> timedelta:
         try:
-            return clock.length(dates.time_of_day(str(cell).lower()))
+            return dates.time_of_day(str(cell).lower())
         except ValueError:
             raise SchedEnvError(f"{cell!r} is no time of day") from None
 

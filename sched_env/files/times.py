@@ -62,6 +62,8 @@ class TimeColumns:
         """`unit` is that of all plain numbers, or "" for the clock's, if headers cannot say."""
         self._table, self._clock, self._order, self._unit = table, clock, date_order, unit
         self._units: dict[str, int] = {}
+        near = clock.begin or datetime(2000, 1, 1)
+        self._as_date = functools.cache(lambda cell: dates.readings(cell, near))
 
     def durations(self, place: int, read: Validator, gaps: bool = False) -> list[Any]:
         """With `gaps`, a blank or a dash is None."""
@@ -79,10 +81,12 @@ class TimeColumns:
                 cell = as_date(self._table.number(cell))
             if self._clock.begin and durations.is_like_a_time_of_day(cell):
                 raise SchedEnvError(f"{str(cell)!r} is a time of day with no date")
-            if durations.duration(cell) is not None or not dates.is_date(cell):
-                if self._clock.begin and isinstance(cell, str) and durations.duration(cell) is None:
-                    raise SchedEnvError(f"{cell[:60]!r} is neither a real date nor a number")
+            if durations.duration(cell) is not None:
                 return self._length(cell, factor)
+            if not self._as_date(cell):
+                if isinstance(cell, str):
+                    raise SchedEnvError(f"{cell[:60]!r} is neither a real date nor a number")
+                return self._table.number(cell)  # It names what else the cell is.
             written = self._written(cell, place)
             days = timedelta(days=end_of_day and not written.has_time)
             return self._clock.time(written.moment) + self._clock.length(days)
@@ -152,7 +156,7 @@ class TimeColumns:
 
     def _readings(self, cell: Any) -> dict[str, Written]:
         assert self._clock.begin
-        found = dates.readings(cell, self._clock.begin)
+        found = self._as_date(cell)
         return found if self._order in dates.ORDERS else dates.likely(found, self._clock.begin)
 
     @functools.cached_property
@@ -178,10 +182,8 @@ class TimeColumns:
         return orders
 
     def _note_doubtful_cells(self, place: int, end_of_day: bool) -> None:
-        table, begin = self._table, self._clock.begin
-        if begin is None:
-            return
-        cells = [(c, dates.readings(c, begin)) for c in table.cells(place)]
+        table = self._table
+        cells = [(cell, self._as_date(cell)) for cell in table.cells(place)]
         written = [each for _, found in cells for each in found.values()]
         at_midnight = (w.has_time and w.moment.time() == datetime.min.time() for w in written)
         if end_of_day and len(table.lines) > 1 and written and all(at_midnight):

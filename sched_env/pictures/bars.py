@@ -1,6 +1,6 @@
 """The marks on a Gantt chart's rows: jobs, setups, stops, lateness and estimates."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ FONT_SIZE = 8
 LATE_COLOUR = "#d62728"
 JOB_COLOURS = colormaps["Set3"]([0, 1, 2, 4, 5, 6, 7, 9, 10, 11])
 
-_SETUP = {"facecolor": "#8a8a8a"}
+_SETUP: dict[str, Any] = {"facecolor": "#8a8a8a"}
 _STOP_STYLES: dict[str, dict[str, Any]] = {
     "setup": _SETUP,
     "off shift": {"facecolor": "#00000014"},
@@ -85,7 +85,7 @@ def draw_jobs(
     setups = [p for t in timings for p in within(t.operation, t.operation.start, t.setup_end)]
     if setups:
         draw_bars(axes, setups, -0.36, 0.36, **_SETUP, **edges)
-        legend.append(Patch(label="setup", **_SETUP))  # type: ignore[arg-type]
+        legend.append(Patch(label="setup", **_SETUP))
     late = [op for op in worked if op.job in chart.late_from]
     if late and not rows:
         overdue = [p for op in late for p in within(op, chart.late_from[op.job], op.end)]
@@ -119,11 +119,11 @@ def draw_releases_and_estimates(
     return legend
 
 
-def draw_points(axes: Axes, points: list[tuple[float, float]], **style: Any) -> list[Artist]:
+def draw_points(axes: Axes, points: Sequence[tuple[float, float]], **style: Any) -> list[Artist]:
     left, right = axes.get_xlim()
     if not (points := [point for point in points if left <= point[0] <= right]):
         return []
-    style = {"markersize": 4, "linestyle": "none", "clip_on": False, "in_layout": False} | style
+    style = {"markersize": 4, "linestyle": "none", "clip_on": False, "in_layout": False, **style}
     return [*axes.plot(*zip(*points, strict=True), scalex=False, scaley=False, **style)]
 
 

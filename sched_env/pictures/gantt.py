@@ -140,7 +140,7 @@ def _families(schedule: Schedule) -> list[Artist]:
     if not names or not families or len(names) > len(bars.JOB_COLOURS):
         return []
     shown = sorted({families[operation.job] for operation in schedule.operations})
-    style = {"edgecolor": "#333333", "lw": 0.4}
+    style: dict[str, Any] = {"edgecolor": "#333333", "lw": 0.4}
     return [
         Patch(facecolor=bars.JOB_COLOURS[family], label=printable(names[family])[:24], **style)
         for family in shown

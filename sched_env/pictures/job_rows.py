@@ -12,7 +12,7 @@ from sched_env.pictures.chart import Chart
 from sched_env.pictures.text import printable
 
 _MOST_JOBS, _LONGEST_NAME = 60, 24
-_WINDOW = {"color": "#999999", "lw": 0.8}
+_WINDOW: dict[str, Any] = {"color": "#999999", "lw": 0.8}
 
 
 def has_job_rows(schedule: Schedule, chart: Chart) -> bool:
@@ -36,7 +36,7 @@ def draw_job_rows(axes: Axes, chart: Chart, schedule: Schedule) -> list[Artist]:
     ends = [due_dates[op.job] if due_dates else op.start for op in operations]
     axes.hlines(range(len(ends)), starts, list(map(max, starts, ends)), zorder=0.8, **_WINDOW)
     label = f"{'release' if releases else 'start'} to {'due date' if due_dates else 'start'}"
-    legend: list[Artist] = [Line2D([], [], label=label, **_WINDOW)]  # type: ignore[arg-type]
+    legend: list[Artist] = [Line2D([], [], label=label, **_WINDOW)]
     bars.draw_jobs(axes, chart, instance, chart.worked(operations), rows)
     if due_dates:
         points = [(due, row) for row, due in enumerate(ends)]

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import sched_env
 from sched_env import SchedEnvError
 from sched_env.core.registry import PROBLEMS
+from tests import file_samples as samples
 from tests.file_samples import CLEAN, DUE, EXPECTED, PAIRS, ROWS, SETTINGS, TAILLARD, workbook
 
 SEEDS = [
@@ -23,6 +24,8 @@ SEEDS = [
     b"Plan\nNo.,Time,\n,Saw,Drill\n1,6,2\n2,3,8\n3,1,1\n,10,11\n",
     b"2\n3\n6 2 9\n3 8 4\n",
     b"instance a\n+++\nsmall\n1 2\n0 6 1 2\n+++\n",
+    *(text.encode() for text in (samples.ORDERS, samples.CICIRELLO, samples.UNRELATED)),
+    b"job,p,actual,machine,due\nA,1:30,2,Lathe,21/12/2026 3 PM\nB,2 h,1,,Dec 22\n",
 ]
 OPTIONS = [
     *({"layout": layout} for layout in ("job-rows", "job-columns", "taillard", "or-library")),
@@ -48,28 +51,60 @@ PIECES = [
 ]
 
 
+EDITS = st.lists(
+    st.tuples(
+        st.integers(0, 300), st.integers(0, 6), st.sampled_from(PIECES) | st.binary(max_size=4)
+    ),
+    max_size=4,
+)
+
+
+def edited(seed, edits):
+    for place, length, piece in edits:
+        place %= len(seed) + 1
+        seed = seed[:place] + piece + seed[place + length :]
+    return seed
+
+
 @settings(max_examples=1500)
 @given(
     seed=st.sampled_from(SEEDS),
-    edits=st.lists(
-        st.tuples(
-            st.integers(0, 300), st.integers(0, 6), st.sampled_from(PIECES) | st.binary(max_size=4)
-        ),
-        max_size=4,
-    ),
+    edits=EDITS,
     problem=st.sampled_from([None, *PROBLEMS]),
     options=st.just({}) | st.sampled_from(OPTIONS),
 )
 def test_only_our_error_comes_out_of_the_readers(tmp_path, seed, edits, problem, options):
-    for place, length, piece in edits:
-        place %= len(seed) + 1
-        seed = seed[:place] + piece + seed[place + length :]
-    (path := tmp_path / "fuzzed").write_bytes(seed)
+    (path := tmp_path / "fuzzed").write_bytes(edited(seed, edits))
     with contextlib.suppress(SchedEnvError):
         instance = sched_env.load(path, problem, **SETTINGS.get(problem, {}), **options)
         assert sched_env.from_dict(instance.to_dict()) == instance
     with contextlib.suppress(SchedEnvError):
         assert sched_env.check(EXPECTED, sched_env.load_schedule(EXPECTED, path)) > 0
+
+
+SHOP_FILES = {
+    "orders": samples.ORDERS,
+    "setups": samples.SETUPS,
+    "stops": samples.STOPS,
+    "plan": samples.PLAN,
+    "shifts": "Mon-Fri 08:00-12:00,13:00-17:00; Sat 22:00-06:00",
+    "begin": samples.BEGIN,
+}
+
+
+@settings(max_examples=600)
+@given(victim=st.sampled_from(list(SHOP_FILES)), edits=EDITS)
+def test_only_our_error_comes_out_of_a_planners_files(tmp_path, victim, edits):
+    given = {}
+    for name, text in SHOP_FILES.items():
+        data = edited(text.encode(), edits * (name == victim))
+        (tmp_path / name).write_bytes(data)
+        given[name] = data.decode("latin-1") if name in ("shifts", "begin") else tmp_path / name
+    orders, plan = given.pop("orders"), given.pop("plan")
+    with contextlib.suppress(SchedEnvError):
+        shop = sched_env.load(orders, "parallel_shop", objective="flow", resumable=True, **given)
+        assert sched_env.from_dict(shop.to_dict()) == shop
+        assert sched_env.check(shop, sched_env.load_schedule(shop, plan)) >= 0
 
 
 ANY_JSON = st.recursive(

@@ -6,11 +6,13 @@ import shutil
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 from _sched_env_scripts.main import run_command
 
 import sched_env
 from sched_env.core.registry import PROBLEMS
+from tests.file_samples import BEGIN, ORDERS, PLAN
 from tests.sched_env.test_conformance import run_python
 from tests.support import ROOT
 
@@ -63,6 +65,38 @@ def test_solve_says_what_it_read_and_what_the_objective_leaves_out(run):
 def test_check_gives_the_decimal_mark_to_the_file_that_can_use_it(run):
     run(f"solve {TABLE} --method ropt --output plan.json")
     assert run(f"check {TABLE} plan.json --decimal .").out.startswith("feasible")
+
+
+WEEK = (
+    "week/orders.csv --problem parallel_shop --objective tardiness=1,setup=0.5 --resumable "
+    "--setups week/setups.csv --stops week/stops.csv --begin '2026-12-21 08:00' "
+    "--shifts 'Mon-Fri 06:00-14:00,14:00-22:00'"
+)
+
+
+def test_a_planners_week_is_solved_and_checked(run, tmp_path):
+    shutil.copytree(ROOT / "examples" / "week", tmp_path / "week")
+    ours = json.loads(run(f"solve {WEEK} --method edd --json --output plan.xlsx").out)
+    assert ours["operations"][0]["start_at"] == "2026-12-21T08:00:00"
+    summary = dict(openpyxl.load_workbook(tmp_path / "plan.xlsx")["summary"].values)
+    saved = summary["its objective"] - ours["objective"]
+    assert saved < 0 and summary["saved against it"] == pytest.approx(saved)
+    against = f"the best simple rule, {summary['best simple rule']}, at"
+    assert against in run(f"solve {WEEK} --method edd").out
+    lines = run(f"check {WEEK} plan.xlsx --time-limit 0.05").out.splitlines()
+    assert lines[0] == f"feasible, objective {ours['objective']:.15g}"
+    assert "against this plan" in lines[2] and against in lines[3]
+    assert "is the input file" in run(f"solve {WEEK} --output week/stops.csv", 2).err
+
+
+def test_check_names_a_fault_by_machine_and_date(run, tmp_path):
+    (tmp_path / "orders.csv").write_text(ORDERS)
+    (tmp_path / "plan.csv").write_text(PLAN.replace("10:30", "10:00"))
+    line = f"check orders.csv plan.csv --problem parallel_shop --objective flow --begin '{BEGIN}'"
+    assert run(line, 2).err.endswith(
+        "job B on machine Lathe (Mon 2026-12-21 10:00 to Mon 2026-12-21 13:00) starts before "
+        "job A ends there at Mon 2026-12-21 10:30\n"
+    )
 
 
 def test_generate_writes_what_the_library_generates(run, tmp_path):

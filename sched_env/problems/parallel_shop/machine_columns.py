@@ -106,7 +106,7 @@ def names_among_allowed(
         from_one = str(count) in names and "0" not in names
         return [str(machine + 1) for machine in range(count)] if from_one else None
     is_unordered = has_speeds and not patterns.are_codes(names)
-    if not names or count not in (None, len(names)) or is_unordered:
+    if not names or count not in (None, len(names)) or is_unordered or labels.alike(names):
         raise SchedEnvError(
             f"the {table.place_noun} {table.title(place)!r} names {len(names)} machines; name all "
             f"there are, in order, as in --machines {','.join(names[:12]) or 'Lathe,Mill'!r}"

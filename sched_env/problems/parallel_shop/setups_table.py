@@ -9,12 +9,13 @@ from sched_env.core.clock import Clock
 from sched_env.core.errors import SchedEnvError
 from sched_env.files import beside, durations, headers, labels, numerals
 from sched_env.files.lines import TOP, Line
-from sched_env.files.options import Doubt, Options
+from sched_env.files.options import Options
 from sched_env.files.table import Table
 from sched_env.files.times import TimeColumns
 
 _FIRST = ("start", "first", "initial", "none", "idle", "empty", "初始")
 """The row of a machine's first setups, unless a family has that name."""
+_FROM_TO = (["from", "to"], ["fromfamily", "tofamily"])
 
 Setups = dict[tuple[str, str], float | None]
 
@@ -49,9 +50,11 @@ def _setups(
     lines = [line._replace(cells=line.cells[left:]) for line in lines]
     for at, line in enumerate(lines[: min(TOP, len(lines) - 1)]):
         header, body = line.cells, lines[at + 1 :]
-        is_list = [headers.normal(cell)[:4] for cell in header[:2]] in _FROM_TO
-        if not is_list and not (header := _matrix_header(header, body)):
-            continue
+        is_list = [headers.normal(cell) for cell in header[:2]] in _FROM_TO
+        if not is_list:
+            header, body = _names_first(header, body)
+            if not (header := _matrix_header(header, body)):
+                continue
         table = beside.table_of(header, body, options, delimiter)
         above = " ".join(str(cell) for line in lines[:at] for cell in line.filled)
         unit = durations.unit_in(header[0]) or durations.unit_in(above)
@@ -65,7 +68,20 @@ def _setups(
     )
 
 
-_FROM_TO = (["from", "to"], ["from", "tofa"])
+def _names_first(header: list[Any], body: list[Line]) -> tuple[list[Any], list[Line]]:
+    """The rows' names may stand in any column, if no other holds words that the header does."""
+    top = set(map(labels.key, header))
+    named = [
+        place
+        for place in range(len(header))
+        if all(not numerals.is_amount(line.at(place)) for line in body)
+        and any(line.at(place) and labels.key(line.at(place)) in top for line in body)
+    ]
+    order = [*named[:1], *(place for place in range(len(header)) if place not in named[:1])]
+    if named in ([], [0]):
+        return header, body
+    moved = [Line(line.number, [*map(line.at, order), *line.cells[len(order) :]]) for line in body]
+    return [header[place] for place in order], moved
 
 
 def _matrix_header(cells: list[Any], body: list[Line]) -> list[Any]:
@@ -76,14 +92,20 @@ def _matrix_header(cells: list[Any], body: list[Line]) -> list[Any]:
         cells = [None, *cells] if is_square else cells
     top = [labels.key(cell) for cell in cells[1:]]
     is_data = labels.key(cells[0]) in side or numerals.is_number(cells[0])
-    return cells if 2 * len(side.intersection(top)) > len(top) and not is_data else []
+    return cells if 2 * len(side.intersection(top)) >= len(top) > 0 and not is_data else []
 
 
 def _matrix(table: Table, clock: Clock, unit: str | None) -> Setups:
     corner = str(table.header[0] or "").lower()
     is_turned = bool(re.match(r"\W*to\W*[\\/]\W*from", corner))
-    places = range(1, len(table.header))
-    side, top = table.labels_at(0), [table.label(table.header[place]) for place in places]
+    side = table.labels_at(0)
+    rows = set(map(labels.key, side))
+    places = [
+        place
+        for place, header in enumerate(table.header)
+        if place and (labels.key(header) in rows or table.has_amounts(place))
+    ]
+    top = [table.label(table.header[place]) for place in places]
     for names in (side, top):
         keys = list(map(labels.key, names))
         if None in names or len(set(keys)) < len(keys):
@@ -105,7 +127,7 @@ def _listed(table: Table, clock: Clock) -> Setups:
     table.roles[2] = "setup"
     for line, before, after, time in zip(table.lines, befores, afters, times, strict=True):
         if setups.setdefault((before, after), time) != time:
-            raise Doubt(f"row {line.number} gives {before!r} to {after!r} another time", "")
+            raise SchedEnvError(f"row {line.number} gives {before!r} to {after!r} another time")
     return setups
 
 

@@ -91,6 +91,7 @@ def _windows(
         if machines.count > 1 and table.unread():
             raise SchedEnvError("needs a column machine; a blank or 'all' in it means every one")
         stopped = [machines.some(None)] * len(starts)
+        table.caveats += ["there is no column machine, so all of them stop"] * (machines.count > 1)
     else:
         stopped = table.values_at(place, lambda cell: machines.some(table.label(cell)))
         if machines.may_count_from_one:

@@ -62,7 +62,7 @@ def read(table: Table, settings: Values, with_actual_times: bool = False) -> Val
     values |= {"machines": count, "machine_names": names, "processing_times": estimates}
     if actual is not None:
         values["actual_times"] = _shaped_as(estimates, actual, table)
-    _note_rivals(table)
+    _note_rivals(table, names or [])
     return values
 
 
@@ -86,14 +86,12 @@ def _families(table: Table, settings: Values) -> Values:
         return {}
     if not has_setups:
         table.note(place, "plays no part without --setup or --setups")
-    given, spellings = table.labels_at(place), dict[str, str]()
-    for line, label in zip(table.lines, given, strict=True):
-        first = spellings.setdefault(labels.key(label), label)
-        if first != label and first.casefold() == label.casefold():
-            table.note(place, f"has {first!r} and {label!r} (row {line.number}) as one family")
-            spellings[labels.key(label)] = label
-    names = labels.in_order(given)
+    names = labels.in_order(given := table.labels_at(place))
     numbers = {labels.key(name): number for number, name in enumerate(names)}
+    if other := next((label for label in given if label != names[numbers[labels.key(label)]]), ""):
+        table.note(place, f"has {names[numbers[labels.key(other)]]!r} and {other!r} as one family")
+    if pair := labels.alike(names):
+        table.note(place, f"has {pair[0]!r} and {pair[1]!r} as two families")
     return {"families": [numbers[labels.key(label)] for label in given], "family_names": names}
 
 
@@ -132,10 +130,12 @@ def _shaped_as(estimates: list[Any], actual: list[Any], table: Table) -> list[An
     return rows
 
 
-def _note_rivals(table: Table) -> None:
+def _note_rivals(table: Table, machines: list[str]) -> None:
     """Of the columns left out, those that a shop could have read."""
     for place in table.unread():
         header = table.header[place]
         is_dated = any(map(dates.is_date, table.cells(place)[:20]))
-        if not headers.matters(header) and (is_dated or headers.column_named(header) in _READ):
+        is_known = headers.column_named(header) in _READ
+        is_known |= header in machines and not table.has_amounts(place)
+        if not headers.matters(header) and (is_dated or is_known):
             table.note(place, "was left out: it plays no part unless --column names it")

@@ -1,0 +1,191 @@
+"""Dates, durations and shifts, as people write them."""
+
+import datetime as dt
+
+import pytest
+
+import sched_env
+from sched_env import SchedEnvError
+from sched_env.files.loading import read
+from tests.file_samples import BEGIN, workbook
+
+
+@pytest.fixture
+def reading(tmp_path):
+    def read_rows(*rows, header=("job", "time", "due"), **settings):
+        rows = [header, *([f"J{job}", *row] for job, row in enumerate(rows))]
+        path = tmp_path / "jobs"
+        if all(isinstance(cell, str | int) for row in rows for cell in row):
+            path.write_text("\n".join("\t".join(map(str, row)) for row in rows))
+        else:
+            path.write_bytes(workbook(jobs=rows))
+        shop = {"machines": 1, "objective": "flow", "begin": BEGIN} | settings
+        return read(path, "parallel_shop", None, shop)
+
+    return read_rows
+
+
+@pytest.fixture
+def due(reading):
+    return lambda *cells, **settings: (
+        reading(*([1, c] for c in cells), **settings).instance.due_dates
+    )
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        *("2026-12-22 15:00", "2026-12-22T15:00:00", "2026/12/22 15:00", "2026.12.22 15:00:00.000"),
+        *("22/12/2026 15:00", "22.12.2026 15.00", "22-12-26 15:00", "12/22/2026 3:00 PM"),
+        *("12/22/26 3pm", "3:00 p.m. 12/22/2026", "22 Dec 2026 15:00", "22-Dec-26 15:00"),
+        *("2026年12月22日 下午15:00", "2026/12/22 3:00 下午", "20261222T150000", "22/12/2026 15h"),
+        *("December 22nd, 2026 at 3 PM", "Tue, 22 Dec 2026 15:00", "22. Dezember 2026 15:00 Uhr"),
+        *(
+            "2026年12月22日 下午3:00",
+            "2026年12月22日星期二 15时",
+            "12月22日 下午3点",
+            "Dec 22 15:00",
+        ),
+        *(
+            "２０２６－１２－２２　１５：００",
+            "20261222 15:00",
+            31,
+            "31 h",
+            dt.datetime(2026, 12, 22, 15),
+        ),
+    ],
+    ids=ascii,
+)
+def test_one_moment_in_many_spellings(due, cell):
+    assert due(cell) == (31,)
+
+
+@pytest.mark.parametrize(
+    ("cell", "hours"),
+    [
+        *((day, 40) for day in ("2026-12-22", "22/12/2026", 20261222, dt.date(2026, 12, 22))),
+        ("2026-12-22 24:00", 40),
+        ("2026-12-22 00:00", 16),
+        (dt.datetime(2026, 12, 22), 16),
+        ("12/22/2026 12:30 AM", 16.5),
+        ("2026年12月22日 中午12点半", 28.5),
+        ("2026-12-18", -56),
+        ("4 Jan", 352),
+    ],
+    ids=ascii,
+)
+def test_a_due_date_with_no_time_is_the_end_of_its_day_and_may_be_past(due, cell, hours):
+    assert due(cell) == (hours,)
+
+
+def test_a_release_is_the_start_of_its_day_and_never_before_the_beginning(reading):
+    rows = [[1, cell] for cell in ("2026-12-22", "2026-12-01", "")]
+    assert reading(*rows, header=("job", "p", "release")).instance.release_dates == (16, 0, 0)
+
+
+def test_day_against_month_is_decided_for_the_whole_file(reading, due):
+    assert due("02/01/2027", "22/12/2026") == (304, 40)
+    assert due("01/02/2027", "12/22/2026") == (304, 40)
+    assert due("Sat 02/01/2027") == due("02/01/2027", date_order="day-first") == (304,)
+    both = reading([1, "22/12/2026", "02/01/2027"], header=("job", "p", "release", "due"))
+    assert both.instance.due_dates == (304,)
+
+
+@pytest.mark.parametrize(
+    ("cells", "settings", "message"),
+    [
+        (["02/01/2027"], {}, "row 2.*--date-order day-first for 02 Jan 2027, or .* month-first"),
+        (["22/12/2026", "12/23/2026"], {}, "day-first up to row 3"),
+        (["22/12/2026"], {"date_order": "month-first"}, "is not written month-first"),
+        (["2026-12-22"], {"begin": None}, "row 2.*--begin"),
+        (["2026-02-30"], {}, "neither a real date nor a number"),
+        (["Dec 2026"], {}, "neither a real date nor a number"),
+        (["Mon 2026-12-22"], {}, "neither a real date nor a number"),
+        (["2026-12-22T15:00+01:00"], {}, "time zone"),
+        (["15:00"], {}, "time of day with no date"),
+        ([46378], {}, "--date-order serial"),
+        ([1], {"begin": "02/01/2027"}, "begin: .*--date-order"),
+        ([1], {"begin": "Monday"}, "begin must be a date"),
+    ],
+)
+def test_a_date_in_doubt_is_refused(due, cells, settings, message):
+    with pytest.raises(SchedEnvError, match=message):
+        due(*cells, **settings)
+
+
+def test_a_spreadsheets_number_is_a_date_if_the_user_says_so(due):
+    assert due(46378, "46378.625", date_order="serial") == (40, 31)
+    assert due(46378, date_order="plain") == (46378,)
+
+
+@pytest.mark.parametrize(
+    ("cell", "hours"),
+    [
+        *((c, 2.5) for c in ("2:30", "02:30:00", "2h30", "2 h 30 min", "150 min", "2小时30分钟")),
+        (dt.time(2, 30), 2.5),
+        *((c, 26) for c in ("26:00", "1 day, 2:00:00", dt.timedelta(hours=26))),
+        (dt.datetime(1900, 1, 1, 2), 26),
+    ],
+    ids=ascii,
+)
+def test_durations(reading, cell, hours):
+    assert reading([cell, 1]).instance.processing_times == (hours,)
+
+
+def test_a_duration_needs_a_unit_but_no_beginning(reading):
+    with pytest.raises(SchedEnvError, match="--time-unit"):
+        reading(["2:30", 1], begin=None)
+    assert reading(["2:30", 1], begin=None, time_unit="minutes").instance.processing_times == (150,)
+
+
+def test_a_header_may_name_its_unit(reading):
+    found = reading([90, 2], header=("job", "Time (min)", "due_days"))
+    assert (found.instance.processing_times, found.instance.due_dates) == ((1.5,), (48,))
+    assert "is in minutes by its header" in "".join(found.caveats)
+    with pytest.raises(SchedEnvError, match="different units; give --time-unit"):
+        reading([90, 2], header=("job", "Time (min)", "due_days"), begin=None)
+
+
+@pytest.mark.parametrize(("unit", "hour"), [("minutes", 60), ("hours", 1), ("days", 1 / 24)])
+def test_twenty_minutes_is_exact_in_each_unit(reading, tmp_path, unit, hour):
+    shop = reading(*[["0:20", "2026-12-21 09:00"]] * 3, time_unit=unit, objective="late_jobs")
+    (plan := tmp_path / "plan").write_text("job,note\nJ0,a\nJ1,b\nJ2,c")
+    schedule = sched_env.load_schedule(shop.instance, plan)
+    assert (sched_env.check(shop.instance, schedule), schedule.makespan) == (0, hour)
+    assert [row["end_at"][11:] for row in schedule.to_dicts()] == [
+        "08:20:00",
+        "08:40:00",
+        "09:00:00",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("shifts", "off"),
+    [
+        ("Mon-Tue 08:00-12:00,13:00-17:00", [(4, 5), (9, 24), (28, 29), (33, 168)]),
+        ("Mon, Wed 9am-5pm; Sat 8-12", [(0, 1), (9, 49), (57, 120), (124, 168)]),
+        ("Sun-Mon 22:00-09:00", [(1, 14), (25, 158)]),
+        ("Mon-Fri 00:00-24:00", [(112, 160)]),
+        ("Monday 06:00–14:00, 14:00–22:00", [(14, 166)]),
+        ("daily 06:00-06:00", []),
+    ],
+    ids=ascii,
+)
+def test_shifts_are_a_weekly_cycle_from_the_beginning(reading, shifts, off):
+    shop = reading([1, 1], shifts=shifts).instance
+    assert (shop.cycle, shop.stops) == (168, (tuple(off),))
+
+
+@pytest.mark.parametrize(
+    ("shifts", "message"),
+    [
+        ("Mon-Fri", "no hours"),
+        ("Mon-Fry 8-17", "'fry' is no day"),
+        ("Mon 8:00-25:00", "not two times of day"),
+        ("Mon 9-5", "by day or by night"),
+        ("8-17; Sat 8-12", "no days"),
+    ],
+)
+def test_shifts_in_doubt_are_refused(reading, shifts, message):
+    with pytest.raises(SchedEnvError, match=message):
+        reading([1, 1], shifts=shifts)
