@@ -1,6 +1,6 @@
 """Validation of the values that instances and settings are made of."""
 
-import contextlib
+import itertools
 import math
 import numbers
 import re
@@ -123,6 +123,8 @@ def duration(field: str, value: Any) -> float:
 
 
 def weight(field: str, value: Any) -> float:
+    if type(value) in (int, float) and MIN_WEIGHT <= value <= MAX_WEIGHT:
+        return value if value % 1 else int(value)
     return real(field, positive(field, value), MIN_WEIGHT, MAX_WEIGHT)
 
 
@@ -139,7 +141,7 @@ def each(
         values = values.to_numpy()
     if isinstance(values, np.ndarray) and values.ndim > 0:
         values = values.tolist() if values.dtype != np.float32 else list(values)
-    if not isinstance(values, list | tuple | range):
+    if not isinstance(values, (list, tuple, range)):
         raise SchedEnvError(f"{field} must be a list with a value a {item}, not {_brief(values)}")
     if count is not None and len(values) != count:
         first = min(len(values), count)
@@ -149,8 +151,10 @@ def each(
         raise SchedEnvError(f"{field} is empty: at least one {item} is needed")
     if len(values) > limit:
         raise SchedEnvError(f"{field} has {len(values):,} {item}s; the limit is {limit:,}")
-    with contextlib.suppress(SchedEnvError):  # Naming each value takes longer than reading it.
-        return tuple([read(field, value) for value in values])
+    try:  # Naming each value takes longer than reading it.
+        return tuple(map(read, itertools.repeat(field), values))
+    except SchedEnvError:
+        pass
     return tuple(read(f"{field} of {item} {index}", value) for index, value in enumerate(values))
 
 
@@ -160,7 +164,7 @@ def weights(values: Any, count: int) -> tuple[float, ...]:
 
 def tick_scale(times: Iterable[float]) -> int:
     """The least power of ten that makes all `times` whole."""
-    thousandths = math.gcd(1000, *(round(t * 1000) for t in times if isinstance(t, float)))
+    thousandths = math.gcd(1000, *[round(t * 1000) for t in times if isinstance(t, float)])
     return next(scale for scale in (1, 10, 100, 1000) if thousandths * scale % 1000 == 0)
 
 

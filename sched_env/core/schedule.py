@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
@@ -66,7 +67,9 @@ class Schedule:
             starts, ends = starts / scale, ends / scale
         columns = (np.asarray(column).tolist() for column in (jobs, machines, starts, ends))
         with collector_paused():
-            return cls(instance, tuple(map(Operation, *columns)))
+            # Twice as quick as calling the class, whose `__new__` is written in Python.
+            rows = zip(*columns, strict=True)
+            return cls(instance, tuple(map(tuple.__new__, itertools.repeat(Operation), rows)))
 
     @classmethod
     def from_dicts(cls, instance: Instance, rows: Any) -> Self:
