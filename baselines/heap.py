@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from sched_env.engine.jit import lean_kernel
+from sched_env.engine.jit import inlined
 
 
-@lean_kernel
+@inlined
 def replace_least(heap: np.ndarray, value: Any) -> None:
     """Put `value` in place of heap[0], the least, and restore the heap."""
     place = 0

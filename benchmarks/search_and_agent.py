@@ -11,8 +11,14 @@ import sched_env
 from baselines import solve
 from benchmarks.quality import gap
 from benchmarks.report import print_table, use_cores
-from sched_env.core.registry import PROBLEMS
 
+PROBLEMS = (
+    "periodic_maintenance",
+    "unavailability",
+    "flow_shop",
+    "parallel_tardiness",
+    "group_deterioration",
+)
 SIZES = (10, 100, 1_000, 5_000, 10_000)
 SEEDS = 3
 

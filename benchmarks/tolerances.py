@@ -17,8 +17,9 @@ import numpy as np
 
 import sched_env
 from baselines import cp_sat, solve
+from baselines.arrays import arrays_of
 from baselines.parallel_tardiness import flow, rules, subsets
-from baselines.parallel_tardiness.shop import shop_of, tardiness_of, whole_costs
+from baselines.parallel_tardiness.plans import TardinessData, tardiness_of, whole_costs
 from baselines.run import Run, TooLarge
 from benchmarks.near_ties import brute_force, exact_cost, near_tie
 from benchmarks.report import print_table, use_cores
@@ -49,15 +50,18 @@ def variants_of_a_known_failure(seeds: int) -> Iterator[Any]:
 
 def flow_trials(instances: Iterator[Any]) -> Trials:
     """The judge is the dynamic program over sets, which works in integers."""
-    for shop in map(shop_of, instances):
-        optimum = tardiness_of(shop, subsets.best_plan(shop, shop.machines, np.zeros(1)))
-        net, start = flow.network_of(shop, shop.machines), rules.spt(shop, Run())(shop.machines)
+    for data in (arrays_of(each, TardinessData) for each in instances):
+        optimum = tardiness_of(data, subsets.best_plan(data, data.most_machines, np.zeros(1)))
+        network, start = (
+            flow.network_of(data, data.most_machines),
+            rules.spt(data, Run())(data.most_machines),
+        )
         for target in (optimum, optimum + 2, 2 * optimum):
             with contextlib.suppress(TooLarge):
-                prices = flow.first_prices(shop, net, start)
-                bound = flow.raise_prices(net, prices, float(target), 6_000, np.zeros(1))
-                floor = flow.solve_within(shop, net, prices, bound, target, Run())[1]
-                yield target, floor > optimum
+                multipliers = flow.first_multipliers(data, network, start)
+                bound = flow.raise_bound(network, multipliers, float(target), 6_000, np.zeros(1))
+                lower_bound = flow.solve_within(data, network, multipliers, bound, target, Run())[1]
+                yield target, lower_bound > optimum
 
 
 def method_trials(method: str, problem: str, powers: range, seeds: int) -> Trials:

@@ -5,8 +5,9 @@ import argparse
 import numpy as np
 
 import sched_env
+from baselines.arrays import arrays_of
 from baselines.flow_shop.beam import Guide, beam_search
-from baselines.flow_shop.shop import cost_of, shop_of
+from baselines.flow_shop.orders import FlowShopData, cost_of
 from baselines.run import Run
 
 SIZES = [(50, 20), (100, 5), (100, 10), (100, 20), (200, 10), (200, 20)]
@@ -22,9 +23,9 @@ def log_cost(guide: np.ndarray, seed: int) -> float:
             "num_machines": machines,
             "max_weight": (1, 10)[(seed + place) % 3 == 0],
         }
-        shop = shop_of(sched_env.generate("flow_shop", seed, **settings))  # type: ignore[arg-type]
-        order = beam_search(shop, WIDTH, Run(), Guide(*guide))
-        logs.append(np.log(cost_of(shop, order)))
+        data = arrays_of(sched_env.generate("flow_shop", seed, **settings), FlowShopData)  # type: ignore[arg-type]
+        order = beam_search(data, WIDTH, Run(), Guide(*guide))
+        logs.append(np.log(cost_of(data, order)))
     return float(np.mean(logs))
 
 

@@ -4,12 +4,13 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any
 
+from baselines.arrays import arrays_of
 from baselines.cp_sat import cp_sat
 from baselines.flow_shop import bound, cp, oracle, paper, rules, search
 from baselines.flow_shop.makespan import bound as makespan_bound
 from baselines.flow_shop.makespan import rules as makespan_rules
 from baselines.flow_shop.makespan import search as makespan_search
-from baselines.flow_shop.shop import Shop, shop_of
+from baselines.flow_shop.orders import FlowShopData
 from baselines.method import EXACT_SECONDS, Family, Method, search_and_oracle
 from baselines.run import Run, Solution
 from sched_env import SchedEnvError
@@ -38,8 +39,10 @@ def _completion_only(method: Method) -> Method:
     )
 
 
-def _rule(order: Callable[[Shop, Floats], Ints]) -> Callable[[FlowShop, Run], Solution]:
-    return lambda instance, run: Solution(instance.schedule(order(shop_of(instance), run.clock)))
+def _rule(order: Callable[[FlowShopData, Floats], Ints]) -> Callable[[FlowShop, Run], Solution]:
+    return lambda instance, run: Solution(
+        instance.schedule(order(arrays_of(instance, FlowShopData), run.clock))
+    )
 
 
 def _neh(instance: FlowShop, run: Run) -> Solution:
@@ -50,11 +53,12 @@ def _neh(instance: FlowShop, run: Run) -> Solution:
         )
     if instance.objective == "completion":
         return _rule(rules.neh)(instance, run)
-    return Solution(instance.schedule(makespan_rules.neh(shop_of(instance).times, run.clock)))
+    order = makespan_rules.neh(instance.ticks(instance.processing_times), run.clock)
+    return Solution(instance.schedule(order))
 
 
 def _johnson(instance: FlowShop, run: Run) -> Solution:
-    order = makespan_rules.johnson(shop_of(instance).times, run.clock)
+    order = makespan_rules.johnson(instance.ticks(instance.processing_times), run.clock)
     proved = instance.objective == "makespan" and instance.num_machines == 2
     return Solution(instance.schedule(order), proved=proved)
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselines.flow_shop.orders import FlowShopData, cost_of
 from baselines.flow_shop.rules import wspt
-from baselines.flow_shop.shop import Shop, cost_of
 from baselines.run import Run
 from sched_env.core.instance import Ints
-from sched_env.engine.jit import lean_kernel
+from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.simd.lanes import (
     WIDTH,
     Lanes,
@@ -26,6 +26,7 @@ from sched_env.engine.simd.lanes import (
     reduce_min,
     store_lanes,
 )
+from sched_env.engine.simd.overtaking import overtaking_loss
 
 PLACED = np.float32(1e30)
 _CANDIDATES_PER_PLACE = 2
@@ -72,7 +73,8 @@ class _Rates(NamedTuple):
 class _Level(NamedTuple):
     """The prefixes of one length."""
 
-    fronts: np.ndarray
+    free_times: np.ndarray
+    """Counted from when machine 0 is free."""
     overtaking: np.ndarray
     """What each job would lose by going next; PLACED for those that are."""
     losses: np.ndarray
@@ -81,18 +83,18 @@ class _Level(NamedTuple):
     codes: np.ndarray
 
 
-def widest(shop: Shop) -> int:
-    jobs, machines = shop.times.shape
+def widest(data: FlowShopData) -> int:
+    jobs, machines = data.processing_time.shape
     return max(_MEMORY // (12 * padded(jobs) + 8 * machines + 200), 1)
 
 
-def beam_search(shop: Shop, width: int, run: Run, guide: Guide = Guide()) -> Ints:  # noqa: B008
+def beam_search(data: FlowShopData, width: int, run: Run, guide: Guide = Guide()) -> Ints:  # noqa: B008
     """The best order found with this many prefixes of each length.
 
     If time runs out, the jobs that the best prefix lacks follow it in WSPT order.
     """
-    count, machines = shop.times.shape
-    jobs = _scaled(shop)
+    count, machines = data.processing_time.shape
+    jobs = _scaled(data)
     level, spare = (_empty_level(width, machines, len(jobs.weights)) for _ in range(2))
     _start(jobs, level, count)
     scores = np.empty(2 * _CANDIDATES_PER_PLACE * width + padded(count), np.float32)
@@ -105,7 +107,7 @@ def beam_search(shop: Shop, width: int, run: Run, guide: Guide = Guide()) -> Int
         parent, found, cutoff = 0, 0, np.sqrt(PLACED)
         while parent < size:
             if run.expired:
-                prefix, order = _prefixes(trace, 1, len(jobs.weights))[0], wspt(shop)
+                prefix, order = _prefixes(trace, 1, len(jobs.weights))[0], wspt(data)
                 return np.concatenate([prefix, order[~np.isin(order, prefix)]])
             parent, found = _expand(
                 jobs, level, parent, size, rates, cutoff, scores, children, found, lane_scores
@@ -122,7 +124,7 @@ def beam_search(shop: Shop, width: int, run: Run, guide: Guide = Guide()) -> Int
         loads = jobs.times @ (level.overtaking[0] < PLACED / 2).astype(np.float32)
 
     orders = _prefixes(trace, min(size, 256), len(jobs.weights))
-    return min(orders, key=lambda order: cost_of(shop, order))
+    return min(orders, key=lambda order: cost_of(data, order))
 
 
 def _prefixes(trace: list[np.ndarray], count: int, length: int) -> Ints:
@@ -133,11 +135,11 @@ def _prefixes(trace: list[np.ndarray], count: int, length: int) -> Ints:
     return prefixes
 
 
-def _scaled(shop: Shop) -> _Jobs:
-    count, machines = shop.times.shape
+def _scaled(data: FlowShopData) -> _Jobs:
+    count, machines = data.processing_time.shape
     times, weights = np.zeros((machines, padded(count)), "f4"), np.zeros(padded(count), "f4")
-    times[:, :count] = shop.times.T / (shop.times.mean() or 1)
-    weights[:count] = shop.weights / shop.weights.mean()
+    times[:, :count] = data.processing_time.T / (data.processing_time.mean() or 1)
+    weights[:count] = data.weight / data.weight.mean()
     codes = np.random.default_rng(0).integers(1, 2**62, len(weights))
     return _Jobs(times, weights, times.mean(axis=0), codes)
 
@@ -173,33 +175,25 @@ def _start(jobs: _Jobs, level: _Level, count: int) -> None:
     level.overtaking[0, order] = times * np.cumsum(weights) - weights * np.cumsum(times)
 
 
-@lean_kernel
-def _overtaking(jobs: _Jobs, first: int, other: int) -> Lanes:
-    delay = load_lanes(jobs.mean_times, first) * jobs.weights[other]
-    return maximum(delay - load_lanes(jobs.weights, first) * jobs.mean_times[other], 0)
-
-
-@lean_kernel
+@inlined
 def _try_jobs(
     jobs: _Jobs, level: _Level, parent: int, first: int, rates: _Rates
 ) -> tuple[Lanes, Lanes]:
     """The prefix's loss and regret with each job after it."""
-    front, per_machine = level.fronts[parent], np.float32(1 / len(jobs.times))
+    free_at, per_machine = level.free_times[parent], np.float32(1 / len(jobs.times))
     end = idle = all_idle = broadcast(0)
-    mean_front = np.float32(0)
-    for machine in range(len(front)):
-        start = maximum(end, front[machine])
-        idle += (start - front[machine]) * rates.idle[machine]
-        all_idle += start - front[machine]
-        mean_front += front[machine] * per_machine
+    mean_free_at = np.float32(0)
+    for machine in range(len(free_at)):
+        start = maximum(end, free_at[machine])
+        idle += (start - free_at[machine]) * rates.idle[machine]
+        all_idle += start - free_at[machine]
+        mean_free_at += free_at[machine] * per_machine
         end = start + load_lanes(jobs.times[machine], first)
-    overtaking, weights = (
-        load_lanes(level.overtaking[parent], first),
-        load_lanes(jobs.weights, first),
-    )
+    overtaking = load_lanes(level.overtaking[parent], first)
+    weights = load_lanes(jobs.weights, first)
     spread, waiting = end - load_lanes(jobs.times[0], first), level.weights_left[parent] - weights
     loss = overtaking * rates.overtaking + waiting * idle + weights * spread * rates.own_end
-    own = end - mean_front - load_lanes(jobs.mean_times, first) * rates.own_time
+    own = end - mean_free_at - load_lanes(jobs.mean_times, first) * rates.own_time
     regret = overtaking + waiting * all_idle * per_machine + weights * own
     loss += level.losses[parent] - level.losses[0]
     regret += level.regrets[parent] - level.regrets[0]
@@ -231,10 +225,8 @@ def _expand(
             if reduce_min(score) < cutoff:
                 store_lanes(lane_scores, 0, score)
                 for lane in range(WIDTH):
-                    scores[found], children[found] = (
-                        lane_scores[lane],
-                        parent * length + first + lane,
-                    )
+                    scores[found] = lane_scores[lane]
+                    children[found] = parent * length + first + lane
                     found += lane_scores[lane] < cutoff
         parent += 1
     return parent, found
@@ -256,17 +248,17 @@ def _descend(
 
         loss, regret = _try_jobs(jobs, level, parent, job - job % WIDTH, rates)
         is_other = PLACED * abs(arange(0) - job % WIDTH)
-        new.losses[size], new.regrets[size] = (
-            reduce_min(loss + is_other),
-            reduce_min(regret + is_other),
-        )
+        new.losses[size] = reduce_min(loss + is_other)
+        new.regrets[size] = reduce_min(regret + is_other)
         new.weights_left[size] = level.weights_left[parent] - jobs.weights[job]
         new.codes[size], end = code, np.float32(0)
         for machine in range(machines):
-            end = max(end, level.fronts[parent, machine]) + jobs.times[machine, job]
-            new.fronts[size, machine] = end - jobs.times[0, job]  # Fronts count from machine 0.
+            end = max(end, level.free_times[parent, machine]) + jobs.times[machine, job]
+            new.free_times[size, machine] = end - jobs.times[0, job]
+        time, weight = jobs.mean_times[job], jobs.weights[job]
         for first in range(0, length, WIDTH):
-            overtaking = load_lanes(level.overtaking[parent], first) - _overtaking(jobs, first, job)
+            spared = overtaking_loss(jobs.mean_times, jobs.weights, first, time, weight)
+            overtaking = load_lanes(level.overtaking[parent], first) - spared
             store_lanes(new.overtaking[size], first, overtaking)
         new.overtaking[size, job] = PLACED
         chosen[size] = child

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.flow_shop.shop import Shop, shop_of
+from baselines.arrays import arrays_of
+from baselines.flow_shop.orders import FlowShopData
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.episodes import Episodes
 from sched_env.engine.jit import kernel
@@ -18,45 +19,50 @@ class MachineOrders(NamedTuple):
     """By machine and job: the job's time on the later machines."""
 
 
-def machine_orders(shop: Shop) -> MachineOrders:
-    times = np.ascontiguousarray(shop.times.T)
-    jobs = np.argsort(times / shop.weights, axis=1, kind="stable")
+def machine_orders(data: FlowShopData) -> MachineOrders:
+    times = np.ascontiguousarray(data.processing_time.T)
+    jobs = np.argsort(times / data.weight, axis=1, kind="stable")
     return MachineOrders(jobs, times.sum(axis=0) - np.cumsum(times, axis=0))
 
 
 @kernel
-def remaining_bound(shop: Shop, orders: MachineOrders, pending: np.ndarray, front: Ints) -> float:
-    """The least that the pending jobs can cost after `front`."""
+def remaining_bound(
+    data: FlowShopData, orders: MachineOrders, pending: np.ndarray, free_at: Ints
+) -> float:
+    """The least that the pending jobs can cost after `free_at`."""
     bound, arrival = 0.0, 0
-    for machine in range(len(front)):
-        start = end = max(front[machine], arrival)
+    for machine in range(len(free_at)):
+        start = end = max(free_at[machine], arrival)
         cost, shortest = 0.0, 2**62
         for job in orders.jobs[machine]:
             if pending[job]:
-                time = shop.times[job, machine]
+                time = data.processing_time[job, machine]
                 end += time
-                cost += shop.weights[job] * (end + orders.tails[machine, job])
+                cost += data.weight[job] * (end + orders.tails[machine, job])
                 shortest = min(shortest, time)
         bound, arrival = max(bound, cost), start + shortest
     return bound
 
 
-def least_cost(shop: Shop) -> float:
-    jobs, machines = shop.times.shape
+def least_cost(data: FlowShopData) -> float:
+    jobs, machines = data.processing_time.shape
     everything, start = np.ones(jobs, bool), np.zeros(machines, np.int64)
-    alone = float((shop.weights * shop.times.sum(axis=1)).sum())
-    return max(remaining_bound(shop, machine_orders(shop), everything, start), alone)
+    alone = float((data.weight * data.processing_time.sum(axis=1)).sum())
+    return max(remaining_bound(data, machine_orders(data), everything, start), alone)
 
 
 def cost_to_come(instance: FlowShop, episodes: Episodes) -> Floats:
-    shop = shop_of(instance)
-    pending, fronts = episodes["pending"].copy(), episodes["free_at"][:, : instance.num_machines]
-    return _each_bound(shop, machine_orders(shop), pending, fronts.copy()) / instance.scale
+    data = arrays_of(instance, FlowShopData)
+    pending = episodes["pending"].copy()
+    free_times = episodes["free_at"][:, : instance.num_machines]
+    return _each_bound(data, machine_orders(data), pending, free_times.copy()) / instance.scale
 
 
 @kernel
-def _each_bound(shop: Shop, orders: MachineOrders, pending: np.ndarray, fronts: Ints) -> Floats:
-    bounds = np.empty(len(fronts))
-    for row in range(len(fronts)):
-        bounds[row] = remaining_bound(shop, orders, pending[row], fronts[row])
+def _each_bound(
+    data: FlowShopData, orders: MachineOrders, pending: np.ndarray, free_times: Ints
+) -> Floats:
+    bounds = np.empty(len(free_times))
+    for row in range(len(free_times)):
+        bounds[row] = remaining_bound(data, orders, pending[row], free_times[row])
     return bounds

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from baselines.arrays import arrays_of
 from baselines.bounds import cost_step, proves, rounded_up, whole_weights
 from baselines.clock import expired
 from baselines.flow_shop.bound import MachineOrders, least_cost, machine_orders, remaining_bound
+from baselines.flow_shop.orders import FlowShopData, copy_into, cost_of, extend
 from baselines.flow_shop.rules import wspt
-from baselines.flow_shop.shop import Shop, copy_into, cost_of, extend, shop_of
 from baselines.run import Run, Solution
 from baselines.wspt import wspt_order
 from sched_env import SchedEnvError
@@ -22,48 +23,52 @@ def dominant_machine(times: Ints) -> int:
 
 
 def has_dominant_machine(instance: FlowShop) -> bool:
-    return dominant_machine(shop_of(instance).times) >= 0
+    return dominant_machine(arrays_of(instance, FlowShopData).processing_time) >= 0
 
 
 def by_dominant_machine(instance: FlowShop, run: Run) -> Solution:
-    shop = shop_of(instance)
-    machine = dominant_machine(shop.times)
+    data = arrays_of(instance, FlowShopData)
+    machine = dominant_machine(data.processing_time)
     if machine < 0:
         raise SchedEnvError(
             "dominant-machine does not apply: the processing times meet the conditions of "
             "neither theorem 1 nor theorem 2"
         )
-    order = wspt_order(shop.times[:, machine], instance.weights)
+    order = wspt_order(data.processing_time[:, machine], instance.weights)
     if machine > 0:
-        first = int(np.argmin(_cost_of_going_first(shop, order, machine)))
+        first = int(np.argmin(_cost_of_going_first(data, order, machine)))
         order = np.concatenate([order[[first]], np.delete(order, first)])
     return Solution(instance.schedule(order), proved=True)
 
 
-def _cost_of_going_first(shop: Shop, order: Ints, machine: int) -> np.ndarray:
+def _cost_of_going_first(data: FlowShopData, order: Ints, machine: int) -> np.ndarray:
     """Up to a constant: the dominant machine waits for the first job, and then never again."""
-    whole = whole_weights(shop.weights)  # As Python's integers, which neither round nor overflow.
-    weights = (whole[0].astype(object) if whole else shop.weights)[order]
-    times = shop.times[order, machine]
+    whole = whole_weights(data.weight)  # As Python's integers, which neither round nor overflow.
+    weights = (whole[0].astype(object) if whole else data.weight)[order]
+    times = data.processing_time[order, machine]
     overtaking = times * np.cumsum(weights) - weights * np.cumsum(times)
-    return (weights.sum(keepdims=True) * shop.times[order, :machine].sum(axis=1)) + overtaking
+    return (
+        weights.sum(keepdims=True) * data.processing_time[order, :machine].sum(axis=1)
+    ) + overtaking
 
 
 def branch_and_bound(instance: FlowShop, run: Run) -> Solution:
-    shop = shop_of(instance)
-    best = wspt(shop)  # Returned only if time runs out before the first leaf.
-    least_open, nodes = _depth_first(shop, machine_orders(shop), best, run.clock)
-    cost, step = cost_of(shop, best), cost_step(shop.weights)
-    bound = min(max(least_open, least_cost(shop)), cost)
-    floor = rounded_up(bound, step) / instance.scale
-    return Solution(instance.schedule(best), floor, proves(bound, cost, step), nodes)
+    data = arrays_of(instance, FlowShopData)
+    best = wspt(data)  # Returned only if time runs out before the first leaf.
+    least_open, nodes = _depth_first(data, machine_orders(data), best, run.clock)
+    cost, step = cost_of(data, best), cost_step(data.weight)
+    bound = min(max(least_open, least_cost(data)), cost)
+    rounded = rounded_up(bound, step) / instance.scale
+    return Solution(instance.schedule(best), rounded, proves(bound, cost, step), nodes)
 
 
 @kernel
-def _depth_first(shop: Shop, orders: MachineOrders, best: Ints, clock: Floats) -> tuple[float, int]:
+def _depth_first(
+    data: FlowShopData, orders: MachineOrders, best: Ints, clock: Floats
+) -> tuple[float, int]:
     """Algorithm 1. Returns the least bound left open (inf if none is) and the nodes bounded."""
-    jobs, machines = shop.times.shape
-    fronts, costs = np.zeros((jobs + 1, machines), np.int64), np.zeros(jobs + 1)
+    jobs, machines = data.processing_time.shape
+    free_times, costs = np.zeros((jobs + 1, machines), np.int64), np.zeros(jobs + 1)
     bounds = np.full((jobs, jobs), np.inf)  # Of the children not yet visited, by depth and job.
     order, pending = np.empty(jobs, np.int64), np.ones(jobs, np.bool_)
     best_cost, entered_bound, depth, nodes, entering = np.inf, 0.0, 0, 0, True
@@ -73,10 +78,10 @@ def _depth_first(shop: Shop, orders: MachineOrders, best: Ints, clock: Floats) -
                 return min(bounds[: depth + 1].min(), entered_bound), nodes
             bounds[depth, job] = np.inf
             if pending[job]:
-                bound = costs[depth] + extend(shop, job, fronts[depth], fronts[depth + 1])
+                bound = costs[depth] + extend(data, job, free_times[depth], free_times[depth + 1])
                 if depth + 1 < jobs:
                     pending[job] = False
-                    bound += remaining_bound(shop, orders, pending, fronts[depth + 1])
+                    bound += remaining_bound(data, orders, pending, free_times[depth + 1])
                     pending[job] = True
                 bounds[depth, job], nodes = bound, nodes + 1
 
@@ -84,7 +89,9 @@ def _depth_first(shop: Shop, orders: MachineOrders, best: Ints, clock: Floats) -
         entered_bound, bounds[depth, job] = bounds[depth, job], np.inf
         entering = entered_bound < best_cost and depth + 1 < jobs
         if entering:
-            costs[depth + 1] = costs[depth] + extend(shop, job, fronts[depth], fronts[depth + 1])
+            costs[depth + 1] = costs[depth] + extend(
+                data, job, free_times[depth], free_times[depth + 1]
+            )
             pending[job] = False
             depth += 1
             continue

@@ -2,12 +2,13 @@
 
 import math
 
+from baselines.arrays import arrays_of
 from baselines.bounds import cost_step, rounded_up
 from baselines.flow_shop.anneal import anneal
 from baselines.flow_shop.beam import beam_search, widest
 from baselines.flow_shop.bound import least_cost
+from baselines.flow_shop.orders import FlowShopData, cost_of
 from baselines.flow_shop.rules import wspt
-from baselines.flow_shop.shop import Shop, cost_of, shop_of
 from baselines.run import Run, working_time
 from sched_env.core.instance import Ints
 from sched_env.problems.flow_shop.instance import FlowShop
@@ -17,21 +18,21 @@ _GROWTH = 6
 
 
 def lower_bound(instance: FlowShop) -> float:
-    shop = shop_of(instance)
-    return rounded_up(least_cost(shop), cost_step(shop.weights)) / instance.scale
+    data = arrays_of(instance, FlowShopData)
+    return rounded_up(least_cost(data), cost_step(data.weight)) / instance.scale
 
 
-def search(shop: Shop, run: Run, iterations: int | None) -> Ints:
+def search(data: FlowShopData, run: Run, iterations: int | None) -> Ints:
     """With `iterations`, that is the last beam's width."""
-    jobs = len(shop.weights)
+    jobs = len(data.weight)
     prefixes = jobs * math.comb(jobs, jobs // 2) if jobs < 30 else math.inf
-    most = int(min(widest(shop), iterations or math.inf, prefixes))
+    most = int(min(widest(data), iterations or math.inf, prefixes))
     share = min(max(jobs / 150, 0.4), 0.9)  # Annealing pays less the more jobs there are.
     deadline = working_time() + share * run.seconds_left
-    best, width = wspt(shop), 1
+    best, width = wspt(data), 1
     while True:
         start = working_time()
-        best = min(best, beam_search(shop, width, run), key=lambda each: cost_of(shop, each))
+        best = min(best, beam_search(data, width, run), key=lambda each: cost_of(data, each))
         affordable = width * (deadline - working_time()) / (working_time() - start)
         # Skip a step rather than leave too little time for the widest beam.
         wider = int(min(most, affordable if affordable < 3 * _GROWTH * width else _GROWTH * width))
@@ -40,5 +41,5 @@ def search(shop: Shop, run: Run, iterations: int | None) -> Ints:
         width = wider
 
     moves = min(MOVES_PER_ITERATION * (iterations or 10**12), 20 * jobs**5)
-    hot = min(200 / jobs, 4) * shop.weights.mean() * shop.times.mean()
-    return anneal(shop, best, float(hot), moves, run.stream, run.clock)
+    temperature = min(200 / jobs, 4) * data.weight.mean() * data.processing_time.mean()
+    return anneal(data, best, float(temperature), moves, run.stream, run.clock)

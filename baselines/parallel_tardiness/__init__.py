@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 
+from baselines.arrays import arrays_of
 from baselines.cp_sat import cp_sat
 from baselines.method import EXACT_SECONDS, Family, Method, search_and_oracle
 from baselines.parallel_tardiness import cp, oracle, rules
 from baselines.parallel_tardiness.bhg import bhg
+from baselines.parallel_tardiness.plans import TardinessData, schedule_of
 from baselines.parallel_tardiness.position_mip import position_mip
 from baselines.parallel_tardiness.sa import sa
 from baselines.parallel_tardiness.search import lower_bound
-from baselines.parallel_tardiness.shop import Shop, schedule_of, shop_of
 from baselines.run import Run, Solution
 from sched_env.core import fields
 from sched_env.problems.parallel_tardiness.instance import ParallelTardiness
 
-PLANNERS: dict[str, Callable[[Shop, Run], rules.Planner]] = {
+PLANNERS: dict[str, Callable[[TardinessData, Run], rules.Planner]] = {
     "edd": rules.edd,
     "spt": rules.spt,
     "mdd": rules.mdd,
@@ -25,9 +26,9 @@ PLANNERS: dict[str, Callable[[Shop, Run], rules.Planner]] = {
 
 def _over_counts(name: str, summary: str, max_jobs: int = fields.MAX_JOBS) -> Method:
     def solve(instance: ParallelTardiness, run: Run) -> Solution:
-        shop = shop_of(instance)
-        plan = rules.best_count(shop, PLANNERS[name](shop, run), run)
-        return Solution(schedule_of(instance, shop, plan))
+        data = arrays_of(instance, TardinessData)
+        plan = rules.best_count(data, PLANNERS[name](data, run), run)
+        return Solution(schedule_of(instance, data, plan))
 
     return Method(name, solve, f"{summary}, at the best machine count", max_jobs=max_jobs)
 

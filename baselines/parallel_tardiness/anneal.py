@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.clock import time_used
-from baselines.parallel_tardiness.shop import Plan, Shop, by_machine
+from baselines.parallel_tardiness.plans import Plan, TardinessData, by_machine
 from baselines.run import Run
 from sched_env.core.instance import Floats, Ints
-from sched_env.engine.jit import lean_kernel
+from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.rng import below, uniform
 
 
-class _Rows(NamedTuple):
+class _Sequences(NamedTuple):
     """A row a machine, and two more to draft moves in."""
 
     jobs: Ints
@@ -25,41 +25,49 @@ class _Rows(NamedTuple):
 
 
 def anneal(
-    shop: Shop, plan: Plan, count: int, hot: float, moves: int, floor: int, run: Run
+    data: TardinessData,
+    plan: Plan,
+    count: int,
+    first_temperature: float,
+    moves: int,
+    lower_bound: int,
+    run: Run,
 ) -> Plan:
-    """The best plan met on `count` machines. It stops at a tardiness of `floor`."""
+    """The best plan met on `count` machines. It stops at a tardiness of `lower_bound`."""
     jobs, machines = by_machine(plan)
     lengths = np.bincount(machines, minlength=count + 2)
     shape = (count + 2, min(2 * lengths.max() + 8, len(jobs)) + 1)
-    rows = _Rows(np.full(shape, -1), lengths, np.zeros(shape, np.int64), np.zeros(shape, np.int64))
+    rows = _Sequences(
+        np.full(shape, -1), lengths, np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+    )
     rows.jobs[np.arange(shape[1]) < lengths[:, None]] = jobs
     best = rows.jobs[:count].copy()
-    _anneal(shop, rows, best, hot, moves, floor, run.stream, run.clock)
+    _anneal(data, rows, best, first_temperature, moves, lower_bound, run.stream, run.clock)
     return Plan(best[best >= 0], np.nonzero(best >= 0)[0].copy())
 
 
 @lean_kernel
 def _anneal(
-    shop: Shop,
-    rows: _Rows,
+    data: TardinessData,
+    rows: _Sequences,
     best: Ints,
-    hot: float,
+    first_temperature: float,
     moves: int,
-    floor: int,
+    lower_bound: int,
     stream: np.ndarray,
     clock: Floats,
 ) -> None:
     count, total = len(best), 0
     for machine in range(count):
-        _time(shop, rows, machine, 0)
+        _time(data, rows, machine, 0)
         total += _tardiness(rows, machine)
-    best_total, begun, temperature, unsaved = total, time_used(clock), hot, False
+    best_total, begun, temperature, unsaved = total, time_used(clock), first_temperature, False
     for move in range(moves):
         if move % 16 == 0:
             now = time_used(clock)
-            if now >= 1 or total <= floor:
+            if now >= 1 or total <= lower_bound:
                 break
-            temperature = hot * 0.04 ** max(move / moves, (now - begun) / (1 - begun))
+            temperature = first_temperature * 0.04 ** max(move / moves, (now - begun) / (1 - begun))
         one, other = below(stream, count), below(stream, count)
         if rows.lengths[one] == 0:
             continue
@@ -70,18 +78,18 @@ def _anneal(
             other_place = _draft_between(rows, one, place, other, stream)
         if other_place < 0:
             continue
-        change = _draft_change(shop, rows, one, place, count)
+        change = _draft_change(data, rows, one, place, count)
         if one != other:
-            change += _draft_change(shop, rows, other, other_place, count + 1)
+            change += _draft_change(data, rows, other, other_place, count + 1)
         if change > 0:
             if change > 12 * temperature or uniform(stream) >= math.exp(-change / temperature):
                 continue
             if unsaved:
                 _save(rows, best)
                 unsaved = False
-        _accept(shop, rows, one, place, count)
+        _accept(data, rows, one, place, count)
         if one != other:
-            _accept(shop, rows, other, other_place, count + 1)
+            _accept(data, rows, other, other_place, count + 1)
         total += change
         if total < best_total:
             best_total, unsaved = total, True
@@ -89,23 +97,23 @@ def _anneal(
         _save(rows, best)
 
 
-@lean_kernel
-def _tardiness(rows: _Rows, machine: int) -> int:
+@inlined
+def _tardiness(rows: _Sequences, machine: int) -> int:
     return rows.tardiness[machine, rows.lengths[machine]]
 
 
-@lean_kernel
-def _time(shop: Shop, rows: _Rows, machine: int, first: int) -> None:
+@inlined
+def _time(data: TardinessData, rows: _Sequences, machine: int, first: int) -> None:
     for place in range(first, rows.lengths[machine]):
         job = rows.jobs[machine, place]
-        end = rows.ends[machine, place + 1] = rows.ends[machine, place] + shop.times[job]
+        end = rows.ends[machine, place + 1] = rows.ends[machine, place] + data.processing_time[job]
         rows.tardiness[machine, place + 1] = rows.tardiness[machine, place] + max(
-            end - shop.due[job], 0
+            end - data.due_date[job], 0
         )
 
 
-@lean_kernel
-def _append(rows: _Rows, draft: int, machine: int, first: int, last: int) -> None:
+@inlined
+def _append(rows: _Sequences, draft: int, machine: int, first: int, last: int) -> None:
     length = rows.lengths[draft]
     target, source = rows.jobs[draft, length:], rows.jobs[machine, first:last]
     for place in range(len(source)):
@@ -113,8 +121,8 @@ def _append(rows: _Rows, draft: int, machine: int, first: int, last: int) -> Non
     rows.lengths[draft] = length + len(source)
 
 
-@lean_kernel
-def _draft_within(rows: _Rows, machine: int, place: int, stream: np.ndarray) -> int:
+@inlined
+def _draft_within(rows: _Sequences, machine: int, place: int, stream: np.ndarray) -> int:
     """Draft the machine's jobs with two swapped or one moved. Returns the first place changed."""
     draft, length = len(rows.lengths) - 2, rows.lengths[machine]
     last = place + 1 + int(uniform(stream) ** 2 * min(length - place - 1, 30))
@@ -130,8 +138,8 @@ def _draft_within(rows: _Rows, machine: int, place: int, stream: np.ndarray) -> 
     return place
 
 
-@lean_kernel
-def _draft_between(rows: _Rows, one: int, place: int, other: int, stream: np.ndarray) -> int:
+@inlined
+def _draft_between(rows: _Sequences, one: int, place: int, other: int, stream: np.ndarray) -> int:
     """Draft both machines with stretches exchanged, mostly at about the same time.
 
     Returns the other machine's first place changed.
@@ -145,10 +153,8 @@ def _draft_between(rows: _Rows, one: int, place: int, other: int, stream: np.nda
         span -= span // 2
     reach = 1 if uniform(stream) < 0.7 else 4
     other_place = min(max(other_place + below(stream, 2 * reach + 1) - reach, 0), other_length)
-    last, other_last = (
-        place + 1 + (uniform(stream) < 0.25),
-        other_place + int(uniform(stream) * 2 + 0.4),
-    )
+    last = place + 1 + (uniform(stream) < 0.25)
+    other_last = other_place + int(uniform(stream) * 2 + 0.4)
     if uniform(stream) < 0.25:
         last, other_last = length, other_length
     last, other_last = min(last, length), min(other_last, other_length)
@@ -165,25 +171,27 @@ def _draft_between(rows: _Rows, one: int, place: int, other: int, stream: np.nda
     return other_place
 
 
-@lean_kernel
-def _draft_change(shop: Shop, rows: _Rows, machine: int, first: int, draft: int) -> int:
+@inlined
+def _draft_change(
+    data: TardinessData, rows: _Sequences, machine: int, first: int, draft: int
+) -> int:
     end, tardiness = rows.ends[machine, first], rows.tardiness[machine, first]
     for place in range(rows.lengths[draft]):
         job = np.uint64(rows.jobs[draft, place])
-        end += shop.times[job]
-        tardiness += max(end - shop.due[job], 0)
+        end += data.processing_time[job]
+        tardiness += max(end - data.due_date[job], 0)
     return tardiness - _tardiness(rows, machine)
 
 
-@lean_kernel
-def _accept(shop: Shop, rows: _Rows, machine: int, first: int, draft: int) -> None:
+@inlined
+def _accept(data: TardinessData, rows: _Sequences, machine: int, first: int, draft: int) -> None:
     rows.lengths[machine] = first
     _append(rows, machine, draft, 0, rows.lengths[draft])
-    _time(shop, rows, machine, first)
+    _time(data, rows, machine, first)
 
 
-@lean_kernel
-def _save(rows: _Rows, best: Ints) -> None:
+@inlined
+def _save(rows: _Sequences, best: Ints) -> None:
     for machine in range(len(best)):
         for place in range(best.shape[1]):
             best[machine, place] = (

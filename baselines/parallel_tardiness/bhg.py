@@ -3,8 +3,8 @@
 import numpy as np
 
 from baselines.clock import expired
+from baselines.parallel_tardiness.plans import Plan, TardinessData, list_plan, tardiness_of
 from baselines.parallel_tardiness.rules import Planner, edd_order
-from baselines.parallel_tardiness.shop import Plan, Shop, list_plan, tardiness_of
 from baselines.run import Run
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import kernel
@@ -12,8 +12,8 @@ from sched_env.engine.jit import kernel
 FIRST_JOBS = 10
 
 
-def bhg(shop: Shop, run: Run) -> Planner:
-    by_due = edd_order(shop)
+def bhg(data: TardinessData, run: Run) -> Planner:
+    by_due = edd_order(data)
     orders = [
         np.concatenate([by_due[[first]], np.delete(by_due, first)])
         for first in range(min(FIRST_JOBS, len(by_due)))
@@ -22,17 +22,17 @@ def bhg(shop: Shop, run: Run) -> Planner:
     def plan(count: int) -> Plan:
         plans = []
         for order in orders:
-            rows = _insert_each(shop, order, count, run.clock)
+            rows = _insert_each(data, order, count, run.clock)
             if (rows >= 0).sum() == len(order):
                 plans.append(Plan(rows[rows >= 0], np.nonzero(rows >= 0)[0]))
-        plans = plans or [list_plan(shop, by_due, count)]  # Time ran out.
-        return min(plans, key=lambda each: tardiness_of(shop, each))
+        plans = plans or [list_plan(data, by_due, count)]  # Time ran out.
+        return min(plans, key=lambda each: tardiness_of(data, each))
 
     return plan
 
 
 @kernel
-def _insert_each(shop: Shop, order: Ints, count: int, clock: Floats) -> Ints:
+def _insert_each(data: TardinessData, order: Ints, count: int, clock: Floats) -> Ints:
     """Each machine's jobs, padded with -1. Among places of equal tardiness, the one that delays
     the fewest jobs wins, and then the earliest."""
     rows, lengths = np.full((count, len(order)), -1), np.zeros(count, np.int64)
@@ -40,16 +40,16 @@ def _insert_each(shop: Shop, order: Ints, count: int, clock: Floats) -> Ints:
     for job in order:
         if expired(clock):
             break
-        time, best = shop.times[job], (2**62, 0, 0, 0)
+        time, best = data.processing_time[job], (2**62, 0, 0, 0)
         for machine in range(count):
             start, delay_cost = loads[machine], 0
             for delayed in range(lengths[machine] + 1):
                 if delayed > 0:
                     pushed = rows[machine, lengths[machine] - delayed]
-                    delay_cost += min(max(start + time - shop.due[pushed], 0), time)
-                    start -= shop.times[pushed]
+                    delay_cost += min(max(start + time - data.due_date[pushed], 0), time)
+                    start -= data.processing_time[pushed]
                 option = (
-                    delay_cost + max(start + time - shop.due[job], 0),
+                    delay_cost + max(start + time - data.due_date[job], 0),
                     delayed,
                     start,
                     machine,

@@ -4,14 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from baselines.parallel_tardiness.shop import Shop
+from baselines.parallel_tardiness.plans import TardinessData
 
 
-def tardiness_bounds(shop: Shop) -> Callable[[int], int]:
+def tardiness_bounds(data: TardinessData) -> Callable[[int], int]:
     """The function from a machine count to its bound."""
-    times, by_due = np.sort(shop.times), np.argsort(shop.due)
-    due, work, work_by_due = shop.due[by_due], np.cumsum(times), np.cumsum(shop.times[by_due])
-    alone = int(np.maximum(shop.times - shop.due, 0).sum())
+    times, by_due = np.sort(data.processing_time), np.argsort(data.due_date)
+    due = data.due_date[by_due]
+    work = np.cumsum(times)
+    work_by_due = np.cumsum(data.processing_time[by_due])
+    alone = int(np.maximum(data.processing_time - data.due_date, 0).sum())
     due = np.minimum(due, work[-1])  # Later ones change nothing, and their sum could overflow.
 
     def bound(count: int) -> int:

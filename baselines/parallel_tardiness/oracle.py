@@ -41,29 +41,31 @@ def anytime(instance: ParallelTardiness, run: Run) -> Solution:
 
 def _close(counts: Counts, count: Count, limits: flow.Limits, subset_jobs: int, run: Run) -> None:
     """By the flow, and by subsets where those are quicker or the flow proves too little."""
-    jobs = len(counts.shop.times)
+    jobs = len(counts.data.processing_time)
     subsets_first = jobs <= (subset_jobs if count.machines <= 2 else _QUICK_SUBSET_JOBS)
     if not subsets_first and counts.is_open(count) and not run.expired:
         with contextlib.suppress(TooLarge):
             _close_by_flow(counts, count, limits, run)
     if jobs <= subset_jobs and counts.is_open(count) and not run.expired:
         with contextlib.suppress(TooLarge):
-            counts.offer(count, subsets.best_plan(counts.shop, count.machines, run.clock))
-            count.floor = count.tardiness
+            counts.offer(count, subsets.best_plan(counts.data, count.machines, run.clock))
+            count.bound = count.tardiness
 
 
 def _close_by_flow(counts: Counts, count: Count, limits: flow.Limits, run: Run) -> None:
-    shop, net = counts.shop, flow.network_of(counts.shop, count.machines, limits)
+    data, network = counts.data, flow.network_of(counts.data, count.machines, limits)
     target = counts.target(count)
-    prices = flow.first_prices(shop, net, count.plan or counts.best)
-    bound = flow.raise_prices(net, prices, float(target), limits.rounds, run.clock)
-    count.floor = max(count.floor, math.ceil(bound))
-    if count.floor <= target and not run.expired:
+    multipliers = flow.first_multipliers(data, network, count.plan or counts.best)
+    bound = flow.raise_bound(network, multipliers, float(target), limits.rounds, run.clock)
+    count.bound = max(count.bound, math.ceil(bound))
+    if count.bound <= target and not run.expired:
         run.fallback = counts.solution()
         try:
-            plan, floor = flow.solve_within(shop, net, prices, bound, target, run, limits)
+            plan, lower_bound = flow.solve_within(
+                data, network, multipliers, bound, target, run, limits
+            )
         finally:
             run.fallback = None
-        count.floor = max(count.floor, floor)
+        count.bound = max(count.bound, lower_bound)
         if plan is not None:
             counts.offer(count, plan)

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 
+from baselines.arrays import arrays_of
 from baselines.parallel_tardiness import rules
 from baselines.parallel_tardiness.anneal import anneal
 from baselines.parallel_tardiness.bound import tardiness_bounds
-from baselines.parallel_tardiness.shop import (
+from baselines.parallel_tardiness.plans import (
     Plan,
+    TardinessData,
     count_of,
     schedule_of,
-    shop_of,
     tardiness_of,
     whole_costs,
 )
@@ -23,7 +24,7 @@ class Count:
     """What is known about schedules on at most this many machines."""
 
     machines: int
-    floor: int
+    bound: int
     """No schedule has less tardiness."""
     plan: Plan | None = None
     tardiness: int = fields.MAX_TICK_SUM
@@ -32,24 +33,26 @@ class Count:
 class Counts:
     def __init__(self, instance: ParallelTardiness, run: Run) -> None:
         self.instance, self.costs = instance, whole_costs(instance)
-        self.shop = shop = shop_of(instance)
-        self._mdd = rules.mdd(shop, run)
-        bound = tardiness_bounds(shop)
+        self.data = data = arrays_of(instance, TardinessData)
+        self._mdd = rules.mdd(data, run)
+        bound_of = tardiness_bounds(data)
         self.counts: list[Count] = []
-        for machines in range(shop.machines, 0 if shop.machine_cost else shop.machines - 1, -1):
+        for machines in range(
+            data.most_machines, 0 if data.machine_cost else data.most_machines - 1, -1
+        ):
             # Fewer machines never lower the tardiness, which serves where time is short.
-            floor = self.counts[-1].floor if self.counts else 0
+            bound = self.counts[-1].bound if self.counts else 0
             hurry = run.clock[0] > 0.3 and self.counts
-            self.counts.append(Count(machines, floor if hurry else max(floor, bound(machines))))
-        self.best = self._mdd(shop.machines)
-        self.cost = self.costs.of(fields.MAX_TICK_SUM, shop.machines)
+            self.counts.append(Count(machines, bound if hurry else max(bound, bound_of(machines))))
+        self.best = self._mdd(data.most_machines)
+        self.cost = self.costs.of(fields.MAX_TICK_SUM, data.most_machines)
         self.offer(self.counts[0], self.best)
         for count in sorted(self.counts[1:], key=self.least_cost):
             if self.is_open(count) and not run.expired:
                 self.offer(count, self._mdd(count.machines))
 
     def least_cost(self, count: Count) -> int:
-        return self.costs.of(count.floor, count.machines)
+        return self.costs.of(count.bound, count.machines)
 
     def is_open(self, count: Count) -> bool:
         return self.least_cost(count) < self.cost
@@ -67,37 +70,41 @@ class Counts:
         return min(spare // tick, count.tardiness - 1) if tick else count.tardiness - 1
 
     def offer(self, count: Count, plan: Plan) -> None:
-        if (tardiness := tardiness_of(self.shop, plan)) <= count.tardiness:
+        if (tardiness := tardiness_of(self.data, plan)) <= count.tardiness:
             count.plan, count.tardiness = plan, tardiness
         if (cost := self.costs.of(tardiness, count_of(plan))) < self.cost:
             self.best, self.cost = plan, cost
 
     def solution(self) -> Solution:
         bound = min([self.cost, *map(self.least_cost, self.counts)])
-        schedule = schedule_of(self.instance, self.shop, self.best)
+        schedule = schedule_of(self.instance, self.data, self.best)
         return Solution(schedule, float(bound * self.costs.step), bound == self.cost)
 
 
 def improve(counts: Counts, run: Run, moves: float) -> None:
     """Anneal in ever longer rounds, until `moves` moves are spent or no count is open."""
-    shop = counts.shop
-    jobs, turn = len(shop.times), 0
+    data = counts.data
+    jobs, turn = len(data.processing_time), 0
     while moves > 0 and not run.expired and (promising := counts.open()):
         # The best count gets every second round, and the next three share the rest.
         count = promising[0 if turn % 2 == 0 else (turn // 2 % 3 + 1) % len(promising)]
         length = int(min(moves, jobs * min(100 * 1.5**turn, 300 * jobs)))
-        hot = shop.times.mean() * (0.3, 0.1, 1.0)[turn % 3] * min(length / (1000 * jobs), 1)
+        temperature = (
+            data.processing_time.mean() * (0.3, 0.1, 1.0)[turn % 3] * min(length / (1000 * jobs), 1)
+        )
         if count.plan is not None:
             counts.offer(
                 count,
-                anneal(shop, count.plan, count.machines, float(hot), length, count.floor, run),
+                anneal(
+                    data, count.plan, count.machines, float(temperature), length, count.bound, run
+                ),
             )
         moves, turn = moves - length, min(turn + 1, 60 + (turn + 1) % 6)
 
 
 def lower_bound(instance: ParallelTardiness) -> float:
-    shop = shop_of(instance)
-    bound = tardiness_bounds(shop)
-    counts = range(1, shop.machines + 1) if shop.machine_cost else [shop.machines]
-    least = min(shop.tick_cost * bound(count) + shop.machine_cost * count for count in counts)
+    data = arrays_of(instance, TardinessData)
+    bound = tardiness_bounds(data)
+    counts = range(1, data.most_machines + 1) if data.machine_cost else [data.most_machines]
+    least = min(data.tick_cost * bound(count) + data.machine_cost * count for count in counts)
     return least * (1 - 1e-15)

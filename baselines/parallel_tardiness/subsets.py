@@ -3,7 +3,7 @@
 import numpy as np
 
 from baselines.clock import expired
-from baselines.parallel_tardiness.shop import Plan, Shop
+from baselines.parallel_tardiness.plans import Plan, TardinessData
 from baselines.run import TooLarge
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import lean_kernel
@@ -11,12 +11,12 @@ from sched_env.engine.jit import lean_kernel
 MOST_JOBS = 21
 
 
-def best_plan(shop: Shop, machines: int, clock: Floats) -> Plan:
+def best_plan(data: TardinessData, machines: int, clock: Floats) -> Plan:
     """A plan of least tardiness on at most this many machines."""
-    jobs = len(shop.times)
+    jobs = len(data.processing_time)
     least = np.zeros((machines, 2**jobs), np.int64)
     last_jobs, shares = np.zeros(2**jobs, np.int8), np.zeros(least.shape, np.int32)
-    if not _fill(shop, least, last_jobs, shares, clock):
+    if not _fill(data, least, last_jobs, shares, clock):
         raise TooLarge
     pending, placed = 2**jobs - 1, []
     for machine in reversed(range(machines)):
@@ -30,16 +30,16 @@ def best_plan(shop: Shop, machines: int, clock: Floats) -> Plan:
 
 @lean_kernel
 def _fill(
-    shop: Shop, least: Ints, last_jobs: np.ndarray, shares: np.ndarray, clock: Floats
+    data: TardinessData, least: Ints, last_jobs: np.ndarray, shares: np.ndarray, clock: Floats
 ) -> bool:
     """least[k, set]: its least tardiness on k + 1 machines; machine k gets shares[k, set]."""
     machines, sets = least.shape
     for chosen in range(1, sets):
         end, least[0, chosen] = 0, 2**62
-        for job in range(len(shop.times)):
-            end += shop.times[job] * (chosen >> job & 1)
-        for job in range(len(shop.times)):
-            tardiness = least[0, chosen & ~(1 << job)] + max(end - shop.due[job], 0)
+        for job in range(len(data.processing_time)):
+            end += data.processing_time[job] * (chosen >> job & 1)
+        for job in range(len(data.processing_time)):
+            tardiness = least[0, chosen & ~(1 << job)] + max(end - data.due_date[job], 0)
             if tardiness < least[0, chosen]:
                 least[0, chosen], last_jobs[chosen] = tardiness, job
         if expired(clock):

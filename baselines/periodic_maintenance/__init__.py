@@ -5,16 +5,16 @@ from collections.abc import Callable
 from baselines.cp_sat import cp_sat
 from baselines.method import Family, Method, search_and_oracle
 from baselines.periodic_maintenance import cp, oracle, paper
-from baselines.periodic_maintenance.shop import Shop, schedule_of, shop_of
+from baselines.periodic_maintenance.packings import PeriodicData, in_wspt_order, schedule_of
 from baselines.run import Run, Solution
 from sched_env.core.instance import Ints
 from sched_env.problems.periodic_maintenance.instance import PeriodicMaintenance
 
 
-def _rule(name: str, pack: Callable[[Shop], Ints], summary: str) -> Method:
+def _rule(name: str, pack: Callable[[PeriodicData], Ints], summary: str) -> Method:
     def solve(instance: PeriodicMaintenance, run: Run) -> Solution:
-        shop = shop_of(instance)
-        return Solution(schedule_of(instance, shop, pack(shop)))
+        data, jobs = in_wspt_order(instance)
+        return Solution(schedule_of(instance, data, jobs, pack(data)))
 
     return Method(name, solve, summary)
 

@@ -1,6 +1,6 @@
 """Annealing that exchanges up to two jobs each way between two batches.
 
-A move is priced exactly, with the batches dealt again by their new weights. Holding them in their
+A move's cost is exact, with the batches sorted again by their new weights. Holding them in their
 periods would hide most good moves.
 """
 
@@ -10,19 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.clock import time_used
-from baselines.periodic_maintenance.shop import Shop
+from baselines.periodic_maintenance.packings import PeriodicData, cycle_of
 from sched_env.core.instance import Floats, Ints
-from sched_env.engine.jit import lean_kernel
+from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.rng import below, uniform
 
 NONE = -1
 
 
 class Cooling(NamedTuple):
-    """From `hot` to `cold`, over `moves` moves or until the clock reaches `until`."""
+    """Between two temperatures, over `moves` moves or until the clock reaches `until`."""
 
-    hot: float
-    cold: float
+    start: float
+    end: float
     moves: int
     until: float
 
@@ -40,27 +40,29 @@ class _Batches(NamedTuple):
     """The batches' weights, falling."""
 
 
-def anneal(shop: Shop, packing: Ints, cooling: Cooling, stream: np.ndarray, clock: Floats) -> Ints:
+def anneal(
+    data: PeriodicData, packing: Ints, cooling: Cooling, stream: np.ndarray, clock: Floats
+) -> Ints:
     """The best packing met, or `packing` if none is better."""
-    count = int(packing.max()) + 2 + 2 * shop.machines
+    count = int(packing.max()) + 2 + 2 * data.num_machines
     order = np.argsort(packing, kind="stable")
     first, following = np.full(count, NONE), np.full(len(packing), NONE)
     first[packing[order][::-1]] = order[::-1]
     same = packing[order[1:]] == packing[order[:-1]]
     following[order[:-1][same]] = order[1:][same]
-    weights = np.bincount(packing, shop.weights, count).astype(float)
-    loads = np.bincount(packing, shop.times, count).astype(np.int64)
+    weights = np.bincount(packing, data.weight, count).astype(float)
+    loads = np.bincount(packing, data.processing_time, count).astype(np.int64)
     batches = _Batches(
         packing.copy(), first, following, loads, weights, np.zeros(count), -np.sort(-weights)
     )
-    by_size, best = np.argsort(shop.times, kind="stable"), packing.copy()
-    _anneal(shop, batches, by_size, shop.times[by_size], best, cooling, stream, clock)
+    by_size, best = np.argsort(data.processing_time, kind="stable"), packing.copy()
+    _anneal(data, batches, by_size, data.processing_time[by_size], best, cooling, stream, clock)
     return best
 
 
 @lean_kernel
 def _anneal(
-    shop: Shop,
+    data: PeriodicData,
     batches: _Batches,
     by_size: Ints,
     sizes: Ints,
@@ -70,25 +72,25 @@ def _anneal(
     clock: Floats,
 ) -> None:
     for batch in range(len(batches.first)):
-        batches.costs[batch] = _regroup(shop, batches, batch, NONE, False)[0][1]
-    begun, above_best, temperature = time_used(clock), 0.0, cooling.hot
+        batches.costs[batch] = _regroup(data, batches, batch, NONE, False)[0][1]
+    begun, above_best, temperature = time_used(clock), 0.0, cooling.start
     for move in range(cooling.moves):
         if move % 64 == 0:
             now = time_used(clock)
             if now >= cooling.until:
                 break
             progress = max(move / cooling.moves, (now - begun) / (cooling.until - begun))
-            temperature = cooling.hot * (cooling.cold / cooling.hot) ** progress
-        one, other, leaving, coming = _propose(shop, batches, by_size, sizes, stream)
+            temperature = cooling.start * (cooling.end / cooling.start) ** progress
+        one, other, leaving, coming = _propose(data, batches, by_size, sizes, stream)
         if one == other:
             continue
         _put(batches, leaving, other)
         _put(batches, coming, one)
-        (weight, cost), (other_weight, other_cost) = _regroup(shop, batches, one, other, False)
+        (weight, cost), (other_weight, other_cost) = _regroup(data, batches, one, other, False)
         change = cost + other_cost - batches.costs[one] - batches.costs[other]
-        change += shop.cycle * _redeal(
+        change += cycle_of(data) * _period_change(
             batches.ranked,
-            shop.machines,
+            data.num_machines,
             batches.weights[one],
             weight,
             batches.weights[other],
@@ -104,12 +106,12 @@ def _anneal(
             _keep(batches, best, leaving, coming, one, other)
             above_best = 0.0
         above_best += change
-        _regroup(shop, batches, one, other, True)
+        _regroup(data, batches, one, other, True)
         _rerank(batches.ranked, batches.weights[one], weight)
         _rerank(batches.ranked, batches.weights[other], other_weight)
         batches.weights[one], batches.costs[one] = weight, cost
         batches.weights[other], batches.costs[other] = other_weight, other_cost
-        shift = _length(shop, coming) - _length(shop, leaving)
+        shift = _length(data, coming) - _length(data, leaving)
         batches.loads[one] += shift
         batches.loads[other] -= shift
     if above_best < 0:
@@ -119,7 +121,7 @@ def _anneal(
 Pair = tuple[int, int]
 
 
-@lean_kernel
+@inlined
 def _keep(batches: _Batches, best: Ints, leaving: Pair, coming: Pair, one: int, other: int) -> None:
     """Copy the packing as it was before this move."""
     _put(batches, leaving, one)
@@ -130,41 +132,39 @@ def _keep(batches: _Batches, best: Ints, leaving: Pair, coming: Pair, one: int, 
     _put(batches, coming, one)
 
 
-@lean_kernel
+@inlined
 def _put(batches: _Batches, jobs: Pair, batch: int) -> None:
     for job in jobs:
         if job != NONE:
             batches.of_job[job] = batch
 
 
-@lean_kernel
-def _length(shop: Shop, jobs: Pair) -> int:
-    return (jobs[0] != NONE) * shop.times[jobs[0]] + (jobs[1] != NONE) * shop.times[jobs[1]]
+@inlined
+def _length(data: PeriodicData, jobs: Pair) -> int:
+    return (jobs[0] != NONE) * data.processing_time[jobs[0]] + (
+        jobs[1] != NONE
+    ) * data.processing_time[jobs[1]]
 
 
-@lean_kernel
-def _with_mate(batches: _Batches, job: int, stream: np.ndarray) -> Pair:
+@inlined
+def _with_another(batches: _Batches, job: int, stream: np.ndarray) -> Pair:
     """The job and, at times, another of its batch."""
     draw = uniform(stream)
-    mate = (
-        NONE
-        if draw < 0.6
-        else batches.following[job]
-        if draw < 0.85
-        else batches.first[batches.of_job[job]]
-    )
-    return job, NONE if mate == job else mate
+    if draw < 0.6:
+        return job, NONE
+    another = batches.following[job] if draw < 0.85 else batches.first[batches.of_job[job]]
+    return job, NONE if another == job else another
 
 
-@lean_kernel
+@inlined
 def _propose(
-    shop: Shop, batches: _Batches, by_size: Ints, sizes: Ints, stream: np.ndarray
+    data: PeriodicData, batches: _Batches, by_size: Ints, sizes: Ints, stream: np.ndarray
 ) -> tuple[int, int, Pair, Pair]:
     """Two batches and the jobs that leave each; the same batch twice if the move does not fit."""
     count = len(sizes)
-    leaving = _with_mate(batches, below(stream, count), stream)
+    leaving = _with_another(batches, below(stream, count), stream)
     one, kind = batches.of_job[leaving[0]], uniform(stream)
-    room = shop.uptime - batches.loads[one] + _length(shop, leaving)
+    room = data.uptime - batches.loads[one] + _length(data, leaving)
     if kind < 0.15:
         other, coming = below(stream, len(batches.first)), (NONE, NONE)
     else:
@@ -175,16 +175,16 @@ def _propose(
                 span -= span // 2
             coming = (by_size[max(place - int(uniform(stream) ** 2 * (4 + count / 5)), 0)], NONE)
         else:
-            coming = _with_mate(batches, below(stream, count), stream)
+            coming = _with_another(batches, below(stream, count), stream)
         other = batches.of_job[coming[0]]
-    length = _length(shop, coming)
-    fits = length <= room and batches.loads[other] - length + _length(shop, leaving) <= shop.uptime
+    length = _length(data, coming)
+    fits = length <= room and batches.loads[other] - length + _length(data, leaving) <= data.uptime
     return one, other if fits else one, leaving, coming
 
 
-@lean_kernel
+@inlined
 def _regroup(
-    shop: Shop, batches: _Batches, one: int, other: int, relink: bool
+    data: PeriodicData, batches: _Batches, one: int, other: int, relink: bool
 ) -> tuple[tuple[float, float], tuple[float, float]]:
     """The weight and cost of both batches, with their jobs where `of_job` now puts them."""
     left, right = batches.first[one], batches.first[other] if other != NONE else NONE
@@ -199,13 +199,13 @@ def _regroup(
         else:
             job, right = right, batches.following[right]
         if batches.of_job[job] == one:
-            end += shop.times[job]
-            weight, cost = weight + shop.weights[job], cost + shop.weights[job] * end
+            end += data.processing_time[job]
+            weight, cost = weight + data.weight[job], cost + data.weight[job] * end
             previous, last = last, job
         else:
-            other_end += shop.times[job]
-            other_weight += shop.weights[job]
-            other_cost += shop.weights[job] * other_end
+            other_end += data.processing_time[job]
+            other_weight += data.weight[job]
+            other_cost += data.weight[job] * other_end
             previous, other_last = other_last, job
         if relink:
             batches.following[job] = NONE
@@ -216,7 +216,7 @@ def _regroup(
     return (weight, cost), (other_weight, other_cost)
 
 
-@lean_kernel
+@inlined
 def _rank(ranked: Floats, weight: float) -> int:
     """How many weigh more."""
     place, span = 0, len(ranked) + 1
@@ -226,7 +226,7 @@ def _rank(ranked: Floats, weight: float) -> int:
     return place
 
 
-@lean_kernel
+@inlined
 def _rerank(ranked: Floats, old: float, new: float) -> None:
     place = min(_rank(ranked, old), len(ranked) - 1)
     while place > 0 and ranked[place - 1] < new:
@@ -236,8 +236,8 @@ def _rerank(ranked: Floats, old: float, new: float) -> None:
     ranked[place] = new
 
 
-@lean_kernel
-def _redeal(
+@inlined
+def _period_change(
     ranked: Floats, machines: int, old: float, new: float, other_old: float, other_new: float
 ) -> float:
     """The change of Σ period · weight when two batches change weight, keeping their sum.
@@ -250,7 +250,7 @@ def _redeal(
     return _resize(ranked, machines, light, new_light) + _resize(ranked, machines, heavy, new_heavy)
 
 
-@lean_kernel
+@inlined
 def _resize(ranked: Floats, machines: int, old: float, new: float) -> float:
     """The change when one batch alone goes from weight `old` to `new`."""
     if new == old:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sched_env.core.instance import Ints
-from sched_env.engine.jit import kernel, lean_kernel
+from sched_env.engine.jit import inlined, kernel
 
 
 @kernel
@@ -15,12 +15,12 @@ def new_trees(count: int, length: int, value: int) -> Ints:
     return np.full((count, 2 * leaves), value)
 
 
-@lean_kernel
+@inlined
 def value_at(tree: Ints, index: int) -> int:
     return tree[len(tree) // 2 + index]
 
 
-@lean_kernel
+@inlined
 def put(tree: Ints, index: int, value: int) -> None:
     node = len(tree) // 2 + index
     tree[node] = value
@@ -29,7 +29,7 @@ def put(tree: Ints, index: int, value: int) -> None:
         tree[node] = max(tree[2 * node], tree[2 * node + 1])
 
 
-@lean_kernel
+@inlined
 def first_at_least(tree: Ints, value: int) -> int:
     """The first index that holds `value` or more, or -1."""
     if tree[1] < value:

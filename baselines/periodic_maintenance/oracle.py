@@ -1,4 +1,4 @@
-"""The oracle: annealing from above, prices from below, and an exact step between."""
+"""The oracle: annealing, a Lagrangian bound, and an exact step that closes the gap."""
 
 import contextlib
 import math
@@ -6,9 +6,15 @@ import math
 import numpy as np
 
 from baselines.bounds import cost_step, meets, proves, rounded_up
-from baselines.periodic_maintenance import paper, partition, prices
+from baselines.periodic_maintenance import lagrangian, paper, partition
+from baselines.periodic_maintenance.packings import (
+    PeriodicData,
+    cost_of,
+    heaviest_first,
+    in_wspt_order,
+    schedule_of,
+)
 from baselines.periodic_maintenance.search import search
-from baselines.periodic_maintenance.shop import Shop, cost_of, dealt, schedule_of, shop_of
 from baselines.run import Run, Solution, TooLarge
 from sched_env.core.instance import Ints
 from sched_env.problems.periodic_maintenance.instance import PeriodicMaintenance
@@ -20,69 +26,76 @@ _QUICK_STATES = 10_000
 
 
 def lower_bound(instance: PeriodicMaintenance) -> float:
-    shop = shop_of(instance)
-    bound = prices.fluid_bound(shop)
-    if len(shop.times) <= prices.MOST_PRICED_JOBS:
-        sack, cost = prices.knapsack_of(shop), cost_of(shop, paper.ropt(shop))
-        periods = shop.times.sum() / (shop.machines * shop.uptime) + 1
-        rounds = int(min(_FAST_BOUND_CELLS / (sack.values.size * periods), 400))
-        job_prices = prices.first_prices(shop)
-        priced = prices.raise_prices(shop, sack, job_prices, cost, rounds, np.zeros(1), 1.0)
-        bound = max(bound, priced - prices.rounding_error(job_prices))
-    return rounded_up(bound, cost_step(shop.weights)) / instance.scale
+    data, _ = in_wspt_order(instance)
+    bound = lagrangian.fluid_bound(data)
+    if len(data.processing_time) <= lagrangian.MOST_JOBS:
+        knapsack, cost = lagrangian.knapsack_of(data), cost_of(data, paper.ropt(data))
+        periods = data.processing_time.sum() / (data.num_machines * data.uptime) + 1
+        rounds = int(min(_FAST_BOUND_CELLS / (knapsack.values.size * periods), 400))
+        multipliers = lagrangian.first_multipliers(data)
+        relaxed = lagrangian.raise_bound(
+            data, knapsack, multipliers, cost, rounds, np.zeros(1), 1.0
+        )
+        bound = max(bound, relaxed - lagrangian.rounding_error(multipliers))
+    return rounded_up(bound, cost_step(data.weight)) / instance.scale
 
 
 def oracle(instance: PeriodicMaintenance, run: Run) -> Solution:
-    shop = shop_of(instance)
-    jobs = len(shop.times)
-    best = search(shop, run, 30 * jobs**3 if jobs <= partition.MOST_JOBS else math.inf, until=0.5)
-    return _solution(instance, shop, *_close(shop, best, 10_000, partition.MOST_STATES, run))
+    data, order = in_wspt_order(instance)
+    jobs = len(data.processing_time)
+    best = search(data, run, 30 * jobs**3 if jobs <= partition.MOST_JOBS else math.inf, until=0.5)
+    return _solution(instance, data, order, *_close(data, best, 10_000, partition.MOST_STATES, run))
 
 
 def anytime(instance: PeriodicMaintenance, run: Run) -> Solution:
     """`search`. A small instance first gets the oracle's steps, with little work allowed."""
-    shop = shop_of(instance)
-    jobs, step = len(shop.times), cost_step(shop.weights)
+    data, order = in_wspt_order(instance)
+    jobs, step = len(data.processing_time), cost_step(data.weight)
     if jobs > _QUICK_JOBS:
-        bound = rounded_up(prices.fluid_bound(shop), step)
-        return _solution(instance, shop, search(shop, run), bound)
-    best = search(shop, run, 10 * jobs**3, until=0.3)
-    best, bound = _close(shop, best, _QUICK_ROUNDS, _QUICK_STATES, run)
-    if not meets(bound, cost_of(shop, best), step):
-        best = min(best, search(shop, run), key=lambda packing: cost_of(shop, packing))
-    return _solution(instance, shop, best, bound)
+        bound = rounded_up(lagrangian.fluid_bound(data), step)
+        return _solution(instance, data, order, search(data, run), bound)
+    best = search(data, run, 10 * jobs**3, until=0.3)
+    best, bound = _close(data, best, _QUICK_ROUNDS, _QUICK_STATES, run)
+    if not meets(bound, cost_of(data, best), step):
+        best = min(best, search(data, run), key=lambda packing: cost_of(data, packing))
+    return _solution(instance, data, order, best, bound)
 
 
-def _close(shop: Shop, best: Ints, rounds: int, most_states: int, run: Run) -> tuple[Ints, float]:
+def _close(
+    data: PeriodicData, best: Ints, rounds: int, most_states: int, run: Run
+) -> tuple[Ints, float]:
     """A packing no worse than `best`, and a bound as near to its cost as the limits allow."""
-    jobs, step = len(shop.times), cost_step(shop.weights)
-    cost, bound = cost_of(shop, best), rounded_up(prices.fluid_bound(shop), step)
-    if meets(bound, cost, step) or jobs > prices.MOST_PRICED_JOBS:
+    jobs, step = len(data.processing_time), cost_step(data.weight)
+    cost, bound = cost_of(data, best), rounded_up(lagrangian.fluid_bound(data), step)
+    if meets(bound, cost, step) or jobs > lagrangian.MOST_JOBS:
         return best, bound
-    sack, job_prices = prices.knapsack_of(shop), prices.first_prices(shop)
-    priced = prices.raise_prices(shop, sack, job_prices, cost, rounds, run.clock, 1.0)
-    error = prices.rounding_error(job_prices)
-    priced -= error
-    bound = max(bound, rounded_up(priced, step))
+    knapsack, multipliers = lagrangian.knapsack_of(data), lagrangian.first_multipliers(data)
+    relaxed = lagrangian.raise_bound(data, knapsack, multipliers, cost, rounds, run.clock, 1.0)
+    error = lagrangian.rounding_error(multipliers)
+    relaxed -= error
+    bound = max(bound, rounded_up(relaxed, step))
 
     # The gap widens by steps: each is far cheaper than the next, and raises the bound.
     shares = (0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1) if jobs <= partition.MOST_JOBS else ()
     with contextlib.suppress(TooLarge):
         for share in shares:
-            target = priced + share * (cost - step - priced)
+            target = relaxed + share * (cost - step - relaxed)
             if not meets(bound, cost, step) and (share == 1 or bound <= target + 1e-9 * cost):
-                gap = target - priced + error + 2e-9 * cost
-                found = partition.best_within(shop, sack, job_prices, gap, most_states, run.clock)
-                if found is not None and cost_of(shop, found) < cost:
-                    best, cost = dealt(shop, found), cost_of(shop, found)
+                gap = target - relaxed + error + 2e-9 * cost
+                found = partition.best_within(
+                    data, knapsack, multipliers, gap, most_states, run.clock
+                )
+                if found is not None and cost_of(data, found) < cost:
+                    best, cost = heaviest_first(data, found), cost_of(data, found)
                 beyond = cost if share == 1 else max(bound, target, rounded_up(target, step))
                 bound = min(beyond, cost)
     return best, bound
 
 
-def _solution(instance: PeriodicMaintenance, shop: Shop, best: Ints, bound: float) -> Solution:
-    step = cost_step(shop.weights)
-    proved = proves(bound, cost_of(shop, best), step)
-    return Solution(
-        schedule_of(instance, shop, best), rounded_up(bound, step) / instance.scale, proved
-    )
+def _solution(
+    instance: PeriodicMaintenance, data: PeriodicData, order: Ints, best: Ints, bound: float
+) -> Solution:
+    step = cost_step(data.weight)
+    proved = proves(bound, cost_of(data, best), step)
+    schedule = schedule_of(instance, data, order, best)
+    return Solution(schedule, rounded_up(bound, step) / instance.scale, proved)

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from baselines.arrays import arrays_of
 from baselines.evaluation.table import Table, number, percent
-from baselines.flow_shop.shop import cost_of, shop_of
+from baselines.flow_shop.orders import FlowShopData, cost_of
 from baselines.reproduction.experiment import Experiment, column, mean_gap, ours, proved, results
 from sched_env.problems.flow_shop.instance import FlowShop
 
@@ -37,7 +38,10 @@ def run(experiment: Experiment) -> Iterator[Table]:
                     weights=random.integers(1, 11, THEOREM_JOBS).tolist(),
                 )
             )
-        optima = [min(cost_of(shop, order) for order in orders) for shop in map(shop_of, instances)]
+        optima = [
+            min(cost_of(data, order) for order in orders)
+            for data in (arrays_of(each, FlowShopData) for each in instances)
+        ]
         held = (column(results(instances, "dominant-machine", seconds)) == optima).sum()
         rows.append([theorem, f"{held}/{count}"])
     yield Table(

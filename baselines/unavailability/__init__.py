@@ -6,16 +6,16 @@ from baselines.cp_sat import cp_sat
 from baselines.method import EXACT_SECONDS, Family, Method, search_and_oracle
 from baselines.run import Run, Solution
 from baselines.unavailability import cp, oracle
+from baselines.unavailability.job_sets import JobSet, WindowData, in_spt_order, schedule_of
 from baselines.unavailability.lexicographic import lexicographic
-from baselines.unavailability.shop import JobSet, Shop, schedule_of, shop_of
 from baselines.unavailability.spt import spt, spt_swap
 from sched_env.problems.unavailability.instance import Unavailability
 
 
-def _rule(name: str, choose: Callable[[Shop], JobSet], summary: str) -> Method:
+def _rule(name: str, choose: Callable[[WindowData], JobSet], summary: str) -> Method:
     def solve(instance: Unavailability, run: Run) -> Solution:
-        shop = shop_of(instance)
-        return Solution(schedule_of(instance, shop, choose(shop)))
+        data = in_spt_order(instance)
+        return Solution(schedule_of(instance, data, choose(data)))
 
     return Method(name, solve, summary)
 

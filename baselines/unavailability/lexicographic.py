@@ -6,40 +6,42 @@ from baselines.clock import expired
 from baselines.heap import replace_least
 from baselines.run import Run, Solution
 from baselines.unavailability.bound import least_cost
-from baselines.unavailability.shop import JobSet, Shop, cost_of, schedule_of, shop_of
+from baselines.unavailability.job_sets import JobSet, WindowData, cost_of, in_spt_order, schedule_of
 from baselines.unavailability.spt import spt_swap
 from sched_env.core.instance import Floats, Ints
-from sched_env.engine.jit import kernel, lean_kernel
+from sched_env.engine.jit import inlined, kernel
 from sched_env.problems.unavailability.instance import Unavailability
 
 
 def lexicographic(instance: Unavailability, run: Run) -> Solution:
-    shop = shop_of(instance)
-    best, floor = spt_swap(shop), least_cost(shop, run.clock)
-    finished, nodes = _enumerate(shop, best, cost_of(shop, best), floor, run.clock)
-    return Solution(schedule_of(instance, shop, best), floor / instance.scale, finished, nodes)
+    data = in_spt_order(instance)
+    best, lower_bound = spt_swap(data), least_cost(data, run.clock)
+    finished, nodes = _enumerate(data, best, cost_of(data, best), lower_bound, run.clock)
+    return Solution(
+        schedule_of(instance, data, best), lower_bound / instance.scale, finished, nodes
+    )
 
 
 @kernel
 def _enumerate(
-    shop: Shop, best: JobSet, best_cost: int, floor: int, clock: Floats
+    data: WindowData, best: JobSet, best_cost: int, lower_bound: int, clock: Floats
 ) -> tuple[bool, int]:
     """Visit the sets before the window in lexicographic order, keeping the best in `best`.
 
-    Meeting `floor`, a lower bound, ends the search: that stands in for the paper's "A = s".
+    Meeting `lower_bound`, a lower bound, ends the search: that stands in for the paper's "A = s".
     """
-    times, count = shop.times, len(shop.times)
-    before, heap = np.zeros(count, np.bool_), np.empty(shop.machines, np.int64)
-    best_cost, nodes = min(best_cost, _visit(shop, before, best, best_cost, heap)), 1
+    times, count = data.processing_time, len(data.processing_time)
+    before, heap = np.zeros(count, np.bool_), np.empty(data.num_machines, np.int64)
+    best_cost, nodes = min(best_cost, _visit(data, before, best, best_cost, heap)), 1
     job = load = 0
-    while best_cost > floor:
+    while best_cost > lower_bound:
         if expired(clock):
             return False, nodes
-        fits = job < count and load + times[job] <= shop.window_start
-        if fits and _cost(shop, before, job, heap) < best_cost:
+        fits = job < count and load + times[job] <= data.window_start
+        if fits and _cost(data, before, job, heap) < best_cost:
             before[job] = True
             load += times[job]
-            best_cost = min(best_cost, _visit(shop, before, best, best_cost, heap))
+            best_cost = min(best_cost, _visit(data, before, best, best_cost, heap))
             job, nodes = job + 1, nodes + 1
             continue
         while job > 0 and not before[job - 1]:
@@ -54,24 +56,24 @@ def _enumerate(
     return True, nodes
 
 
-@lean_kernel
-def _visit(shop: Shop, before: JobSet, best: JobSet, best_cost: int, heap: Ints) -> int:
-    cost = _cost(shop, before, len(before), heap)
+@inlined
+def _visit(data: WindowData, before: JobSet, best: JobSet, best_cost: int, heap: Ints) -> int:
+    cost = _cost(data, before, len(before), heap)
     if cost < best_cost:
         for job in range(len(before)):
             best[job] = before[job]
     return cost
 
 
-@lean_kernel
-def _cost(shop: Shop, before: JobSet, decided: int, heap: Ints) -> int:
+@inlined
+def _cost(data: WindowData, before: JobSet, decided: int, heap: Ints) -> int:
     """The cost of the first `decided` jobs, plus that of the rest if the window were not there."""
-    others = heap[: shop.machines - 1]
+    others = heap[: data.num_machines - 1]
     for machine in range(len(others)):
         others[machine] = 0
-    cost, load, first_machine = 0, 0, shop.window_end
+    cost, load, first_machine = 0, 0, data.window_end
     for job in range(len(before)):
-        time = shop.times[job]
+        time = data.processing_time[job]
         if job == decided:
             first_machine = load
         if before[job]:

@@ -2,45 +2,46 @@
 
 import numpy as np
 
-from baselines.unavailability.shop import JobSet, Shop
+from baselines.unavailability.job_sets import JobSet, WindowData
 from sched_env.core.instance import Ints
 
 _MOST_SUMS = 4_000_000
 
 
-def _prefix(shop: Shop, first: int) -> Ints:
+def _prefix(data: WindowData, first: int) -> Ints:
     """The jobs of round-robin list `first` that end before the window."""
-    jobs = np.arange(first, len(shop.times), shop.machines)
-    return jobs[np.cumsum(shop.times[jobs]) <= shop.window_start]
+    jobs = np.arange(first, len(data.processing_time), data.num_machines)
+    return jobs[np.cumsum(data.processing_time[jobs]) <= data.window_start]
 
 
-def _as_set(shop: Shop, jobs: Ints) -> JobSet:
-    before = np.zeros(len(shop.times), bool)
+def _as_set(data: WindowData, jobs: Ints) -> JobSet:
+    before = np.zeros(len(data.processing_time), bool)
     before[jobs[jobs >= 0]] = True
     return before
 
 
-def spt(shop: Shop) -> JobSet:
-    return _as_set(shop, _prefix(shop, 0))
+def spt(data: WindowData) -> JobSet:
+    return _as_set(data, _prefix(data, 0))
 
 
-def spt_swap(shop: Shop) -> JobSet:
-    machines = shop.machines
-    loads = [shop.times[_prefix(shop, first)].sum() for first in range(machines)]
+def spt_swap(data: WindowData) -> JobSet:
+    machines = data.num_machines
+    loads = [data.processing_time[_prefix(data, first)].sum() for first in range(machines)]
     chosen = int(np.argmax(loads))
-    jobs = _prefix(shop, chosen)
+    jobs = _prefix(data, chosen)
     position_starts = jobs - chosen
     if chosen == machines - 1:
         # The last list could only lose load, so the paper puts a job of no length (-1) in front.
         position_starts = jobs = np.append(-1, jobs)
 
-    times = np.append(shop.times, 0)
+    times = np.append(data.processing_time, 0)
     options = [
-        np.arange(start, min(start + machines, len(shop.times))) for start in position_starts
+        np.arange(start, min(start + machines, len(data.processing_time)))
+        for start in position_starts
     ]
     gains = [times[option] - times[job] for option, job in zip(options, jobs, strict=True)]
-    picks = _fullest_choice(gains, shop.window_start - loads[chosen])
-    return _as_set(shop, np.array([o[pick] for o, pick in zip(options, picks, strict=True)], int))
+    picks = _fullest_choice(gains, data.window_start - loads[chosen])
+    return _as_set(data, np.array([o[pick] for o, pick in zip(options, picks, strict=True)], int))
 
 
 def _fullest_choice(gains: list[Ints], room: int) -> list[int]:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import baselines
 import sched_env
 from baselines.registry import FAMILIES, METHODS
-from tests.support import cases, env_for, instances, play
+from tests.support import PAPER_PROBLEMS, cases, env_for, instances, play
 
 EXACT = {
     "lexicographic",
@@ -23,8 +23,8 @@ EXACT = {
 MOST_JOBS = {"position-mip": 6, "cp-sat": 5}
 ALL = [
     (problem, name)
-    for problem, family in FAMILIES.items()
-    for name in ["random", *(method.name for method in family.methods)]
+    for problem in PAPER_PROBLEMS
+    for name in ["random", *(method.name for method in FAMILIES[problem].methods)]
 ]
 
 
@@ -55,7 +55,7 @@ def test_exact_methods_reach_the_optimum_none_beats_it_and_all_replay(problem, n
             assert result.objective == pytest.approx(optimum, rel=1e-12)
 
 
-@pytest.mark.parametrize("problem", FAMILIES)
+@pytest.mark.parametrize("problem", PAPER_PROBLEMS)
 @given(data=st.data())
 def test_methods_agree_on_instances_with_decimals_ties_and_large_times(problem, data):
     instance = data.draw(instances(problem))

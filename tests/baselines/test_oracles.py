@@ -13,19 +13,19 @@ from hypothesis import strategies as st
 
 import baselines
 import sched_env
+from baselines.arrays import arrays_of
 from baselines.flow_shop import oracle as flow_shop_oracle
 from baselines.flow_shop.beam import beam_search
+from baselines.flow_shop.orders import FlowShopData
 from baselines.flow_shop.rules import wspt
-from baselines.flow_shop.shop import shop_of as flow_shop_of
 from baselines.parallel_tardiness import oracle as tardiness_oracle
 from baselines.periodic_maintenance import oracle as maintenance_oracle
 from baselines.periodic_maintenance.paper import wspt_mct
 from baselines.run import Run
 from baselines.unavailability import oracle as unavailability_oracle
 from baselines.unavailability.spt import spt
-from sched_env.core.registry import PROBLEMS
 from tests.sched_env.test_dynamics import all_endings
-from tests.support import IDS, cases, env_for, instances, make, problem_of
+from tests.support import PAPER_IDS, PAPER_PROBLEMS, cases, env_for, instances, make, problem_of
 
 HARD = ["periodic_maintenance", "unavailability", "flow_shop", "parallel_tardiness"]
 
@@ -43,9 +43,9 @@ def test_the_oracle_proves_every_medium_case(problem):
 @pytest.fixture
 def poor_start(monkeypatch):
     """Search usually hands the exact steps an optimum, which would hide a fault in them."""
-    monkeypatch.setattr(maintenance_oracle, "search", lambda shop, *_, **__: wspt_mct(shop))
-    monkeypatch.setattr(unavailability_oracle, "_descend", lambda shop, *_: spt(shop))
-    monkeypatch.setattr(flow_shop_oracle, "search", lambda shop, *_: wspt(shop))
+    monkeypatch.setattr(maintenance_oracle, "search", lambda data, *_, **__: wspt_mct(data))
+    monkeypatch.setattr(unavailability_oracle, "_descend", lambda data, *_: spt(data))
+    monkeypatch.setattr(flow_shop_oracle, "search", lambda data, *_: wspt(data))
     monkeypatch.setattr(tardiness_oracle, "improve", lambda *_: None)
 
 
@@ -57,7 +57,7 @@ def test_the_exact_steps_find_the_optimum_by_themselves(problem, poor_start, mon
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-12))
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", PAPER_PROBLEMS)
 @given(data=st.data())
 def test_the_bound_is_under_the_optimum_and_search_is_over_it(problem, data, poor_start):
     instance = data.draw(instances(problem, max_jobs=7))
@@ -148,10 +148,10 @@ def test_a_beam_out_of_time_keeps_its_prefix(placed):
         polls = itertools.count()
         expired = property(lambda run: next(run.polls) >= placed)
 
-    shop = flow_shop_of(sched_env.generate("flow_shop", num_jobs=200))
-    prefix = beam_search(shop, 1, Run())[:placed].tolist()
-    rest = [job for job in wspt(shop) if job not in prefix]
-    assert beam_search(shop, 1, ShortRun()).tolist() == prefix + rest
+    data = arrays_of(sched_env.generate("flow_shop", num_jobs=200), FlowShopData)
+    prefix = beam_search(data, 1, Run())[:placed].tolist()
+    rest = [job for job in wspt(data) if job not in prefix]
+    assert beam_search(data, 1, ShortRun()).tolist() == prefix + rest
 
 
 def test_solvers_do_not_look_at_the_name():
@@ -161,7 +161,7 @@ def test_solvers_do_not_look_at_the_name():
     assert (one.operations, one.lower_bound) == (other.operations, other.lower_bound)
 
 
-@pytest.mark.parametrize("env_id", IDS)
+@pytest.mark.parametrize("env_id", PAPER_IDS)
 def test_regrets_match_exhaustion_in_every_state_of_an_episode(env_id):
     instance = next(i for i, _ in cases("small", problem_of(env_id)) if i.num_jobs == 5)
     env = make(env_id, instance=instance)

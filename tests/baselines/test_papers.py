@@ -9,7 +9,7 @@ import pytest
 import baselines
 import sched_env
 from baselines.group_deterioration.index import log_group_indices
-from baselines.unavailability import shop as unavailability
+from baselines.unavailability import job_sets
 from baselines.wspt import wspt_order
 
 
@@ -87,10 +87,10 @@ def test_the_optimum_may_be_lighter_than_the_upper_bounds_set():
     instance = instance_of("unavailability", machines=3, window=[22, 105], processing_times=times)
     swapped = baselines.solve(instance, "spt-swap")
     assert sum(times[op.job] for op in swapped.operations if op.machine == 0) == 18
-    shop = unavailability.shop_of(instance)
+    data = job_sets.in_spt_order(instance)
     sets = map(np.array, itertools.product([False, True], repeat=5))
-    heavy = [before for before in sets if 18 <= shop.times[before].sum() <= 22]
-    assert min(unavailability.cost_of(shop, before) for before in heavy) == 123
+    heavy = [before for before in sets if 18 <= data.processing_time[before].sum() <= 22]
+    assert min(job_sets.cost_of(data, before) for before in heavy) == 123
     assert objective(instance, "lexicographic") == 122
 
 

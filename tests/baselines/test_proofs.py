@@ -8,14 +8,14 @@ import pytest
 
 import baselines
 import sched_env
+from baselines.arrays import arrays_of
 from baselines.flow_shop.paper import has_dominant_machine
 from baselines.parallel_tardiness import flow, rules, subsets
-from baselines.parallel_tardiness.shop import shop_of, tardiness_of
+from baselines.parallel_tardiness.plans import TardinessData, tardiness_of
 from baselines.run import Run, TooLarge
 from benchmarks.near_ties import brute_force, exact_cost, near_tie
-from sched_env.core.registry import PROBLEMS
 from tests.baselines.test_oracles import poor_start  # noqa: F401
-from tests.support import ROOT
+from tests.support import PAPER_PROBLEMS, ROOT
 
 EXACT = {
     "periodic_maintenance": ["oracle", "search"],
@@ -54,29 +54,36 @@ def test_solvers_hold_on_near_ties(problem, method):
         assert_true_claims(instance, method, brute_force(instance), scale == 10)
 
 
-def assert_true_floors(instance):
-    shop = shop_of(instance)
-    optimum = tardiness_of(shop, subsets.best_plan(shop, shop.machines, np.zeros(1)))
-    net, start = flow.network_of(shop, shop.machines), rules.spt(shop, Run())(shop.machines)
+def assert_true_bounds(instance):
+    data = arrays_of(instance, TardinessData)
+    optimum = tardiness_of(data, subsets.best_plan(data, data.most_machines, np.zeros(1)))
+    network, start = (
+        flow.network_of(data, data.most_machines),
+        rules.spt(data, Run())(data.most_machines),
+    )
     for target in (optimum, optimum + 2):
         with contextlib.suppress(TooLarge):
-            prices = flow.first_prices(shop, net, start)
-            bound = flow.raise_prices(net, prices, float(target), 6_000, np.zeros(1))
+            multipliers = flow.first_multipliers(data, network, start)
+            bound = flow.raise_bound(network, multipliers, float(target), 6_000, np.zeros(1))
             assert math.ceil(bound) <= optimum
-            floor = flow.solve_within(shop, net, prices, bound, target, Run())[1]
-            assert floor == optimum if target <= flow.TRUSTED_TARDINESS else floor <= optimum
+            lower_bound = flow.solve_within(data, network, multipliers, bound, target, Run())[1]
+            assert (
+                lower_bound == optimum
+                if target <= flow.TRUSTED_TARDINESS
+                else lower_bound <= optimum
+            )
 
 
 @pytest.mark.parametrize("scale", [10**2, 10**3, 10**6, 10**7, 10**12])
 def test_the_tardiness_flow_holds_on_near_ties(scale):
     for seed in range(10):
-        assert_true_floors(near_tie("parallel_tardiness", seed, scale, 12))
+        assert_true_bounds(near_tie("parallel_tardiness", seed, scale, 12))
 
 
 @pytest.mark.usefixtures("poor_start")
 def test_a_tie_that_highs_cannot_resolve_is_settled_in_integers():
     instance = sched_env.load(ROOT / "tests" / "cases" / "near_tie.json")
-    assert_true_floors(instance)
+    assert_true_bounds(instance)
     assert_true_claims(instance, "oracle", 14_000_000, must_prove=True)
 
 
@@ -90,7 +97,7 @@ def test_costs_that_floats_cannot_tell_apart_get_no_proof(problem):
     assert 0.999 * result.objective < result.lower_bound <= brute_force(instance)
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", PAPER_PROBLEMS)
 def test_plain_solve_proves_ten_jobs(problem):
     for seed in range(5):
         instance = sched_env.generate(problem, seed, num_jobs=10)

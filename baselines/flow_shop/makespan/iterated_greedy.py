@@ -13,6 +13,7 @@ from baselines.flow_shop.makespan.insertion import (
     partial_order,
     remove,
 )
+from baselines.flow_shop.orders import copy_into
 from baselines.run import Run
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
@@ -53,12 +54,12 @@ def _iterate(
         found = _local_search(order, stream, clock)
         if found < least:
             least = found
-            _copy(best, order.jobs)
+            copy_into(best, order.jobs)
         if found - makespan <= -temperature * math.log(1 - uniform(stream)):
             makespan = found
-            _copy(current, order.jobs)
+            copy_into(current, order.jobs)
         else:
-            _copy(order.jobs, current)
+            copy_into(order.jobs, current)
             order.valid[0] = order.valid[1] = 0
 
 
@@ -72,9 +73,3 @@ def _local_search(order: PartialOrder, stream: np.ndarray, clock: Floats) -> flo
         if expired(clock):
             break
     return makespan
-
-
-@inlined
-def _copy(target: Ints, source: Ints) -> None:
-    for place in range(len(source)):
-        target[place] = source[place]

@@ -1,4 +1,4 @@
-"""An instance as kernels see it, and the way from a plan back to a schedule."""
+"""Plans, their costs, and the way from a plan back to a schedule."""
 
 import math
 from fractions import Fraction
@@ -12,15 +12,25 @@ from sched_env.core.schedule import Schedule, one_operation_each
 from sched_env.problems.parallel_tardiness.instance import ParallelTardiness
 
 
-class Shop(NamedTuple):
-    """Times are ticks."""
+class TardinessData(NamedTuple):
+    processing_time: Ints
+    due_date: Ints
+    num_machines: int
+    alpha: float
+    scale: float
 
-    times: Ints
-    due: Ints
-    machines: int
-    tick_cost: float
-    """What one tick of tardiness adds to the objective."""
-    machine_cost: float
+    @property
+    def most_machines(self) -> int:
+        return min(self.num_machines, len(self.processing_time))
+
+    @property
+    def tick_cost(self) -> float:
+        """What one tick of tardiness adds to the objective."""
+        return self.alpha / self.scale
+
+    @property
+    def machine_cost(self) -> float:
+        return 1.0 - self.alpha
 
 
 class Plan(NamedTuple):
@@ -49,18 +59,8 @@ def whole_costs(instance: ParallelTardiness) -> WholeCosts:
     return WholeCosts(tick // common, machine // common, Fraction(common, denominator))
 
 
-def shop_of(instance: ParallelTardiness) -> Shop:
-    return Shop(
-        instance.ticks(instance.processing_times),
-        instance.ticks(instance.due_dates),
-        min(instance.machines, instance.num_jobs),
-        instance.alpha / instance.scale,
-        1.0 - instance.alpha,
-    )
-
-
-def list_plan(shop: Shop, jobs: Ints, count: int) -> Plan:
-    return Plan(jobs, list_schedule(shop.times[jobs], np.zeros(count, np.int64))[0])
+def list_plan(data: TardinessData, jobs: Ints, count: int) -> Plan:
+    return Plan(jobs, list_schedule(data.processing_time[jobs], np.zeros(count, np.int64))[0])
 
 
 def by_machine(plan: Plan) -> Plan:
@@ -68,26 +68,26 @@ def by_machine(plan: Plan) -> Plan:
     return Plan(plan.jobs[order], plan.machines[order])
 
 
-def starts_of(shop: Shop, plan: Plan) -> Ints:
+def starts_of(data: TardinessData, plan: Plan) -> Ints:
     """By job."""
     jobs, machines = by_machine(plan)
-    before = np.cumsum(shop.times[jobs]) - shop.times[jobs]
+    before = np.cumsum(data.processing_time[jobs]) - data.processing_time[jobs]
     starts = np.empty_like(before)
     starts[jobs] = before - before[np.searchsorted(machines, machines)]
     return starts
 
 
-def tardiness_of(shop: Shop, plan: Plan) -> int:
-    return int(np.maximum(starts_of(shop, plan) + shop.times - shop.due, 0).sum())
+def tardiness_of(data: TardinessData, plan: Plan) -> int:
+    return int(np.maximum(starts_of(data, plan) + data.processing_time - data.due_date, 0).sum())
 
 
 def count_of(plan: Plan) -> int:
     return int(np.count_nonzero(np.bincount(plan.machines)))
 
 
-def cost_of(shop: Shop, plan: Plan) -> float:
-    return shop.tick_cost * tardiness_of(shop, plan) + shop.machine_cost * count_of(plan)
+def cost_of(data: TardinessData, plan: Plan) -> float:
+    return data.tick_cost * tardiness_of(data, plan) + data.machine_cost * count_of(plan)
 
 
-def schedule_of(instance: ParallelTardiness, shop: Shop, plan: Plan) -> Schedule:
-    return one_operation_each(instance, plan.jobs, plan.machines, starts_of(shop, plan)[plan.jobs])
+def schedule_of(instance: ParallelTardiness, data: TardinessData, plan: Plan) -> Schedule:
+    return one_operation_each(instance, plan.jobs, plan.machines, starts_of(data, plan)[plan.jobs])
