@@ -27,11 +27,12 @@ def text_chart(schedule: Schedule, width: int = 72) -> str:
         for op, timing in (chart.timings or {}).items()
         if timing.setup
     ]
-    for operation in schedule.operations:
+    for operation, pieces in chart.worked(schedule.operations).items():
         timing = (chart.timings or {}).get(operation)
         first, last = column(timing.setup_end if timing else operation.start), column(operation.end)
         label = f"|{printable(instance.job_name(operation.job))}"
-        label = label if len(label) <= last - first and label.isascii() else "|"
+        room = column(pieces[0].end) - first  # A stop would cut a longer name in two.
+        label = label if len(label) <= room and label.isascii() else "|"
         fill = "!" if operation.job in chart.late_from else "="
         lines[operation.machine][first:last] = label.ljust(last - first, fill)[: last - first]
     for stop in [*setups, *chart.stops]:

@@ -11,6 +11,7 @@ import pytest
 from _sched_env_scripts.main import run_command
 
 import sched_env
+from baselines.reproduction import PAPERS
 from sched_env.core.registry import PROBLEMS
 from tests.file_samples import BEGIN, ORDERS, PLAN
 from tests.sched_env.test_conformance import run_python
@@ -31,12 +32,12 @@ def run(tmp_path, monkeypatch, capfd):
     return run_line
 
 
-def test_the_demo_prints_five_tables_with_agents_and_taillard(run):
+def test_the_demo_prints_a_table_a_problem_with_agents_and_taillard(run):
     printed = run("evaluate --time-limit 0.02")
     assert [line.split(":")[0] for line in printed.out.splitlines() if ": suite " in line] == list(
         PROBLEMS
     )
-    assert printed.out.count("\nagent ") == 5
+    assert printed.out.count("\nagent ") == len(PROBLEMS)
     assert "taillard" in printed.out and "failed" not in printed.out
     assert "evaluating" in printed.err
 
@@ -86,6 +87,7 @@ def test_a_planners_week_is_solved_and_checked(run, tmp_path):
     lines = run(f"check {WEEK} plan.xlsx --time-limit 0.05").out.splitlines()
     assert lines[0] == f"feasible, objective {ours['objective']:.15g}"
     assert "against this plan" in lines[2] and against in lines[3]
+    assert run(f"check {WEEK} week/plan.csv --time-limit 0").out.count("\n") == 2
     assert "is the input file" in run(f"solve {WEEK} --output week/stops.csv", 2).err
 
 
@@ -130,7 +132,7 @@ def test_a_trained_checkpoint_serves_solve_and_evaluate(run):
     )
 
 
-@pytest.mark.parametrize("paper", PROBLEMS)
+@pytest.mark.parametrize("paper", PAPERS)
 def test_each_paper_reproduces(run, tmp_path, paper):
     printed = run(f"reproduce {paper} --quick --instances 1 --output out").out
     assert "agent" in printed and "oracle" in printed
