@@ -100,11 +100,15 @@ def _observe(
                 _convert(target, width, flags[index, source:], stride, rows)
             elif kind != _FLOAT and unit == 1:
                 _convert(target, width, ints[index, source:], stride, rows)
-            else:
+            elif kind == _TIME:
+                ticks = ints[index, source:]
                 for row in range(rows):
-                    cell = source + row * stride
-                    value = floats[index, cell] if kind == _FLOAT else ints[index, cell] / unit
-                    target[row * width] = max(min(value, LARGEST), -LARGEST)
+                    target[np.uint64(row * width)] = ticks[np.uint64(row * stride)] / unit
+            else:
+                values = floats[index, source:]
+                for row in range(rows):
+                    value = values[np.uint64(row * stride)]
+                    target[np.uint64(row * width)] = max(min(value, LARGEST), -LARGEST)
         running = ints[index, num_pending] > 0
         for part in range(len(outputs)):
             size, kept = len(outputs[part]) // len(commands), singles[index, starts[part] :]
