@@ -28,6 +28,8 @@ class Ppo(Learner):
             "observation": plan.observation,
             "reward": "shaped" if is_shaped else "dense",
         }
+        if "queue_size" in hyper:
+            options["queue_size"] = hyper["queue_size"]
         envs: Any = SchedulingVecEnv(plan.environment, hyper["num_envs"], **options, **sources[0])
         if not is_shaped:  # Dense rewards are in the problem's own units, of any size.
             envs = VecNormalize(envs, norm_obs=False, gamma=hyper["gamma"])

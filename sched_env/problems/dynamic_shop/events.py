@@ -1,16 +1,18 @@
 """How time passes between two decisions: jobs arrive and end, machines break and are repaired."""
 
 from sched_env.core.problem import Episode
+from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
 from sched_env.engine.placing import add_cost
-from sched_env.problems.dynamic_shop.queue import admit, mean_estimate
+from sched_env.problems.dynamic_shop.queue import admit, has_job_for
 from sched_env.problems.parallel_shop.timing import first_fit, job_cost, work
 
 
 @inlined
 def run_to_next_decision(episode: Episode) -> None:
     """Or, once the last job has started, to the end of all work."""
+    keep_compact()
     while True:
         _take_in_events(episode)
         admit(episode)
@@ -28,7 +30,7 @@ def run_to_next_decision(episode: Episode) -> None:
 @inlined
 def _asks_at(episode: Episode, machine: int) -> int:
     """If no event comes first."""
-    if episode.busy[machine] or episode.broken[machine] or mean_estimate(episode, machine) == 0:
+    if episode.busy[machine] or episode.broken[machine] or not has_job_for(episode, machine):
         return NEVER
     return first_fit(episode, machine, max(episode.now, episode.waits_until[machine]), 1)
 

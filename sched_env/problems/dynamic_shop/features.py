@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sched_env.core.problem import Episode, Features
+from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.observing import Observation, squash, write
 from sched_env.problems.dynamic_shop.forecast import (
@@ -30,7 +31,7 @@ class Job(NamedTuple):
     setup: float
     pause: float  # Over planned stops.
     weight: float
-    slack: float
+    slack: float  # All three are 0 if the objective has no use for due dates.
     slack_over_time: float
     slack_over_backlog: float
     delay_cost: float  # Of a unit of time: the weight, less as the slack grows.
@@ -68,7 +69,6 @@ class State(NamedTuple):
     late_jobs_cost: float
     makespan_cost: float
     setup_cost: float
-    opening_cost: float
 
 
 class Machine(NamedTuple):
@@ -116,6 +116,17 @@ def reset(episode: Episode) -> None:
 
 @inlined
 def observe(episode: Episode, observation: Observation) -> None:
+    _write_ratios(episode, observation.jobs, observation.state, observation.machines)
+    _squash_all(observation.jobs, episode.queue_length * observation.jobs.shape[1])
+    _squash_all(observation.machines, observation.machines.size)
+    _squash_all(observation.state, observation.state.size)
+
+
+@inlined
+def _write_ratios(
+    episode: Episode, jobs: np.ndarray, state: np.ndarray, machines: np.ndarray
+) -> None:
+    keep_compact()
     units = _units(episode)
     for machine in range(episode.num_machines):
         ahead = episode.work_ahead[machine] = time_to_free(episode, machine, units.time)
@@ -124,13 +135,10 @@ def observe(episode: Episode, observation: Observation) -> None:
             episode.family_weight[episode.set_up_for[machine]] = 0
     totals = _sum_up_queue(episode, units)
     for place in range(episode.queue_length):
-        write(observation.jobs[place], _job(episode, place, units, totals))
+        write(jobs[place], _job(episode, place, units, totals))
     for machine in range(episode.num_machines):
-        write(observation.machines[machine], _machine(episode, machine))
-    write(observation.state, _state(episode, units, totals))
-    _squash_all(observation.jobs, episode.queue_length * observation.jobs.shape[1])
-    _squash_all(observation.machines, observation.machines.size)
-    _squash_all(observation.state, observation.state.size)
+        write(machines[machine], _machine(episode, machine))
+    write(state, _state(episode, units, totals))
 
 
 @inlined
@@ -201,7 +209,8 @@ def _job(episode: Episode, place: int, units: _Units, totals: _Totals) -> Job:
     time, setup = time_here(episode, place), episode.queue_setup_on[place, asking]
     ends_in, cost = episode.ends_in[place], episode.delay_cost[place]
     weight = episode.queue_weight[place] * units.per_weight
-    slack = episode.queue_due_date[place] - episode.now - ends_in
+    has_due_date = episode.tardiness_cost + episode.late_jobs_cost > 0
+    slack = (episode.queue_due_date[place] - episode.now - ends_in) * has_due_date
     family_cost, family_work = episode.family_delay_cost[family], episode.family_work[family]
     end_elsewhere, length_elsewhere, family_machines, family_free_in = _elsewhere(
         episode, place, ends_in + _FAR * units.time
@@ -302,8 +311,7 @@ def _state(episode: Episode, units: _Units, totals: _Totals) -> State:
         flow_cost=(episode.completion_cost + episode.flow_cost) * per_cost / units.per_weight,
         late_jobs_cost=episode.late_jobs_cost * per_unit * per_cost / units.per_weight,
         makespan_cost=episode.makespan_cost * per_cost,
-        setup_cost=episode.setup_cost * per_cost,
-        opening_cost=episode.machines_cost * per_unit * per_cost * (family == NO_FAMILY) / 10,
+        setup_cost=min(episode.setup_cost * per_cost, _FAR),
     )
 
 

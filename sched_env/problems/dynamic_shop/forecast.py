@@ -1,6 +1,7 @@
 """What may be expected of the machines and the waiting jobs, from what a policy knows."""
 
 from sched_env.core.problem import Episode
+from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
 from sched_env.problems.dynamic_shop.events import running_job
@@ -39,13 +40,23 @@ def with_stops(episode: Episode, machine: int, length: float) -> float:
     """How long this much work takes from now on, with its pauses over planned stops."""
     if not has_stops(episode, machine):
         return length
-    ticks = int(length) + 1
-    return length + (work(episode, machine, episode.now, ticks, NEVER)[0] - episode.now - ticks)
+    return length + _pauses(episode, machine, int(length) + 1)
+
+
+@inlined
+def _pauses(episode: Episode, machine: int, length: int) -> int:
+    keep_compact()
+    if episode.repeating_count[machine] == 1:
+        stop = episode.repeating_to[machine, 0] - episode.repeating_from[machine, 0]
+        if stop == episode.cycle:  # The machine is never up.
+            return NEVER
+    return work(episode, machine, episode.now, length, NEVER)[0] - episode.now - length
 
 
 @inlined
 def potential(episode: Episode) -> float:
     """The further cost of the jobs in the shop, if each that waits starts after half the others."""
+    keep_compact()
     unit, machines = mean_length(episode), episode.num_machines
     cost = under_way = waiting = 0.0
     for machine in range(machines):

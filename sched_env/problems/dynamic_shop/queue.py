@@ -19,15 +19,31 @@ def admit(episode: Episode) -> None:
 
 @inlined
 def remove(episode: Episode, place: int) -> None:
-    """The later jobs move up. Their setups are worked out anew, and so are the earlier ones'."""
+    """The later jobs move up, and all setups on the machine that took the job change."""
     last = episode.queue_length = episode.queue_length - 1
+    for each in range(place, last):
+        _move_up(episode, each + 1)
+    setups = episode.setup_time[episode.set_up_for[episode.asking]]
     for each in range(last):
-        _show(episode, each, episode.queue_job[each + (each >= place)])
+        episode.queue_setup_on[each, episode.asking] = setups[episode.queue_family[each]]
     episode.queue_processing_time[last] = episode.queue_weight[last] = 0
     episode.queue_release_date[last] = episode.queue_due_date[last] = 0
     episode.queue_family[last] = episode.queue_job[last] = 0
     for machine in range(episode.num_machines):
         episode.queue_time_on[last, machine] = episode.queue_setup_on[last, machine] = 0
+
+
+@inlined
+def _move_up(episode: Episode, place: int) -> None:
+    episode.queue_job[place - 1] = episode.queue_job[place]
+    episode.queue_processing_time[place - 1] = episode.queue_processing_time[place]
+    episode.queue_weight[place - 1] = episode.queue_weight[place]
+    episode.queue_release_date[place - 1] = episode.queue_release_date[place]
+    episode.queue_due_date[place - 1] = episode.queue_due_date[place]
+    episode.queue_family[place - 1] = episode.queue_family[place]
+    for machine in range(episode.num_machines):
+        episode.queue_time_on[place - 1, machine] = episode.queue_time_on[place, machine]
+        episode.queue_setup_on[place - 1, machine] = episode.queue_setup_on[place, machine]
 
 
 @inlined
@@ -43,6 +59,14 @@ def _show(episode: Episode, place: int, job: int) -> None:
         episode.queue_setup_on[place, machine] = setup_before(
             episode, job, episode.set_up_for[machine]
         )
+
+
+@inlined
+def has_job_for(episode: Episode, machine: int) -> bool:
+    for place in range(episode.queue_length):  # noqa: SIM110 (numba has no generators here)
+        if episode.queue_time_on[place, machine] > 0:
+            return True
+    return False
 
 
 @inlined

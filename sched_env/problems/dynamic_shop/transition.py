@@ -3,6 +3,7 @@
 import numpy as np
 
 from sched_env.core.problem import Episode
+from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.placing import PASS, add_cost, place
 from sched_env.problems.dynamic_shop.events import run_to_next_decision, running_job
@@ -30,6 +31,7 @@ def legal_actions(episode: Episode, mask: np.ndarray) -> None:
 
 @inlined
 def transition(episode: Episode, action: int) -> None:
+    keep_compact()
     machine = episode.asking
     if action == WAIT:
         episode.waits[machine] += 1

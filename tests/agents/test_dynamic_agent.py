@@ -1,0 +1,37 @@
+"""The shipped agent of the dynamic shop, and the compiled loop that plays it."""
+
+import numpy as np
+import pytest
+
+import baselines
+import sched_env
+from agents import decoding, queues
+from agents.checkpoint import SHIPPED, read_checkpoint
+from agents.scoring import Layers, Scorer
+from sched_env.engine.batch import Batch
+
+
+def test_the_compiled_loop_plays_each_of_several_networks_as_single_steps_do():
+    arrays, random = read_checkpoint(SHIPPED / "dynamic_shop.npz").arrays, np.random.default_rng(0)
+    scorer = Scorer(
+        arrays
+        | {n: arrays[n] + random.normal(0, 0.3, (3, *arrays[n].shape)) for n in Layers._fields}
+    )
+    batch = Batch("DynamicShop-v0", 12, num_jobs=40, queue_size=6, eligibility=0.7, stop_kind=None)
+    batch.seed(range(12))
+    first, twin = batch.reset(), batch.take(np.arange(12))
+    decoding.play(batch, first, lambda seen: scorer.logits(seen).argmax(axis=1))
+    assert queues.can_play(twin)
+    queues.play_out(scorer, twin)
+    for name in ("objective", "placements"):
+        np.testing.assert_equal(twin.episodes[name], batch.episodes[name])
+
+
+@pytest.mark.parametrize(("load", "most"), [(0.6, 0.95), (0.75, 0.85)])
+def test_it_costs_less_than_atcs(load, most):
+    scenarios = [sched_env.generate("dynamic_shop", seed, load=load) for seed in range(40)]
+    agent, rule = (
+        sum(baselines.solve(scenario, method).objective for scenario in scenarios)
+        for method in ("agent", baselines.tune("atcs", load=load))
+    )
+    assert agent < most * rule
