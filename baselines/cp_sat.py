@@ -85,6 +85,10 @@ class CpModel(ABC):
         jobs = zip(weights, self.variables.job_vars, strict=True)
         return [(Fraction(str(weight)) / self.instance.scale, job.end) for weight, job in jobs]
 
+    def parameters(self) -> dict[str, Any]:
+        """CP-SAT's own, where others suit this model better than the usual ones."""
+        return {}
+
     def warm_start(self, run: Run) -> None:
         """Give the solver a first schedule, if it is slow to find one."""
         return
@@ -146,6 +150,8 @@ def _solve(problem: CpModel, run: Run) -> Solution:
     solver.parameters.num_workers, solver.parameters.random_seed = _WORKERS, run.seed % 2**31
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.catch_sigint_signal = False
+    for name, value in problem.parameters().items():
+        setattr(solver.parameters, name, value)
 
     def stop_on_interrupt() -> None:
         while not finished.wait(0.02):

@@ -24,6 +24,15 @@ _NO_JOB = -1
 _MOST_ARCS = 150_000
 _MOST_MODES = 25_000
 _MOST_MODE_STOPS = 2_000_000
+_MANY_ARCS = 1_000
+_FOR_MANY_ARCS = {
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "max_presolve_iterations": 1,
+    "num_workers": 4,
+    "num_full_subsolvers": 1,
+    "use_feasibility_jump": False,
+}
 
 
 class _Placed(NamedTuple):
@@ -173,6 +182,10 @@ class Model(CpModel):
         yield cost["tardiness"] * step, tardiness - is_late
         yield cost["tardiness"] * step * (1 - Fraction(rest, self._step)), is_late
 
+    def parameters(self) -> dict[str, Any]:
+        """With many arcs, presolve and complete searches take the time and find nothing."""
+        return _FOR_MANY_ARCS if len(self._arcs) > _MANY_ARCS else {}
+
     def warm_start(self, run: Run) -> None:
         """A greedy schedule, with the solver's own values for all other variables."""
         from ortools.sat.python import cp_model
@@ -193,10 +206,10 @@ class Model(CpModel):
                 self.model.add_hint(self.model.get_int_var_from_proto_index(index), value)
 
     def _greedy(self) -> list[_Placed]:
-        """Always the operation that can end first."""
+        """Each machine offers its best job, and the offer that ends first is taken."""
         last: dict[int, _Placed] = {}
         pending, placed = set(range(len(self.times))), []
-        options = {k: self._first_to_end(k, pending, last) for k in range(len(self._calendars))}
+        options = {k: self._offer(k, pending, last) for k in range(len(self._calendars))}
         while pending:
             chosen = min(filter(None, options.values()), key=lambda each: each.end)
             placed.append(chosen)
@@ -204,14 +217,15 @@ class Model(CpModel):
             pending.remove(chosen.job)
             for machine, option in options.items():
                 if option and option.job == chosen.job:
-                    options[machine] = self._first_to_end(machine, pending, last)
+                    options[machine] = self._offer(machine, pending, last)
         return placed
 
-    def _first_to_end(
-        self, machine: int, pending: set[int], last: dict[int, _Placed]
-    ) -> _Placed | None:
+    def _offer(self, machine: int, pending: set[int], last: dict[int, _Placed]) -> _Placed | None:
+        """The most weight for the time that the machine spends on the job, or waits for it."""
+        free_at = last[machine].end if machine in last else 0
+        weights = self.instance.weights or [1] * len(self.times)
         options = (self._next(job, machine, last) for job in pending if self.times[job, machine])
-        return min(options, key=lambda each: each.end, default=None)
+        return max(options, key=lambda each: weights[each.job] / (each.end - free_at), default=None)
 
     def _next(self, job: int, machine: int, last: dict[int, _Placed]) -> _Placed:
         before, free_at = (

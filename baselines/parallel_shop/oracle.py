@@ -45,8 +45,8 @@ class _Incumbent:
     def search(self, iterations: int | None) -> None:
         self.offer(search(self.shop, self._run, iterations, self.bound + self.step / 4))
 
-    def relax(self) -> None:
-        bound = lagrangian.bound(self.shop, self.least, self.plan, self._run, _BOUND_SHARE)
+    def relax(self, share: float) -> None:
+        bound = lagrangian.bound(self.shop, self.least, self.plan, self._run, share)
         self.bound = max(self.bound, rounded_up(bound, self.step))
 
     def exhaust(self) -> bool:
@@ -71,12 +71,13 @@ def oracle(instance: ParallelShop, run: Run) -> Solution:
     best = _Incumbent(instance, run)
     work = subsets.work(best.shop)
     best.search(1 if work <= _QUICK_WORK else _first_iterations(instance, run))
-    if best.is_open and work > _SMALL_WORK:
-        best.relax()
-    if best.is_open and work < max(run.seconds_left * 1e9 / 2, _SMALL_WORK) and best.exhaust():
-        return best.solution()
-    if best.is_open and work <= _SMALL_WORK:
-        best.relax()
+    if work < max(run.seconds_left * 1e9 / 2, _SMALL_WORK):
+        if best.is_open and work > _SMALL_WORK:
+            best.relax(_BOUND_SHARE / 4)
+        if best.is_open and best.exhaust():
+            return best.solution()
+    if best.is_open:
+        best.relax(_BOUND_SHARE)
     if best.is_open:
         best.search(None if run.time_limit < math.inf else 100 * _FIRST_ITERATIONS)
     return best.solution()

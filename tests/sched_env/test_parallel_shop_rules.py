@@ -125,7 +125,7 @@ def test_bad_input_is_named(changes, message):
 SCALARS = st.sampled_from(
     [None, True, 0, 1, 2, -1, 0.5, 1e-9, 1e11, 10**400, math.nan, "", "1", np.array(1), {}, {1: 2}]
 )
-KEYS = [*EXAMPLE][1:] + ["extra_stops", "machine_names", "family_names", "begin", "time_unit"]
+KEYS = [*list(EXAMPLE)[1:], "extra_stops", "machine_names", "family_names", "begin", "time_unit"]
 
 
 @settings(max_examples=500)
