@@ -8,8 +8,6 @@ as shares of the longest.
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from sched_env.core.problem import Episode, Features
 from sched_env.engine.jit import inlined
 from sched_env.engine.observing import Observation, squash, write

@@ -10,7 +10,8 @@ import numpy as np
 
 from sched_env.core.problem import Episode, Features
 from sched_env.engine.jit import inlined
-from sched_env.engine.observing import Observation, write
+from sched_env.engine.observing import Observation, squash, write
+from sched_env.engine.parallel import NEVER
 from sched_env.problems.parallel_shop.forecast import (
     FAR,
     FORECAST_MEMORY,
@@ -27,6 +28,7 @@ from sched_env.problems.parallel_shop.priority_list import (
     Pool,
     apparent_rate,
     cost_at,
+    job_at,
     list_cost,
     planned_pool,
     pooled,
@@ -52,10 +54,9 @@ class Job(NamedTuple):
     list_place: float
     wspt_gap: float
     atc_gap: float
-    short_atc_gap: float
     overtaking: float
     regret_gap: float
-    fine_regret_gap: float
+    lost_time_gap: float
     idle: float
     setup: float
     way_on: float
@@ -67,6 +68,7 @@ class Job(NamedTuple):
     time_against_others: float
     end_against_others: float
     end_against_list: float
+    gain_on_others: float
 
 
 class State(NamedTuple):
@@ -100,20 +102,15 @@ class Machine(NamedTuple):
     pace: float
 
 
-class Best(NamedTuple):
-    wspt: float
-    atc: float
-    short_atc: float
-    regret: float
-    idle: float
+class Stops(NamedTuple):
+    """The asking machine's next stop, and the start of the one after it."""
+
+    start: float
+    end: float
+    next_start: float
 
 
-MEMORY = {
-    **LIST_MEMORY,
-    **FORECAST_MEMORY,
-    # By place in the list, if the asking machine took that job now.
-    **dict.fromkeys(("end", "idle", "wspt", "atc", "short_atc", "regret"), "float[jobs]"),
-}
+COLUMN = Job(*range(len(Job._fields)))
 
 
 @inlined
@@ -134,120 +131,121 @@ def update(episode: Episode, action: int) -> None:
 def observe(episode: Episode, observation: Observation) -> None:
     pool, now = planned_pool(episode), episode.free_at[episode.asking]
     ahead = forecast(episode, pool)
-    stop_from = stop_to = later_from = later_to = now
+    start = end = next_start = next_end = now
     for _ in range(2):
-        stop_from, stop_to = later_from, later_to
-        later_from, later_to = next_stop(episode, episode.asking, later_to)
-    best = _try_jobs(episode, ahead.price, float(stop_from), float(stop_to))
-    must_fit = not episode.resumable and stop_from - now < 4 * ahead.longest
+        start, end = next_start, next_end
+        next_start, next_end = next_stop(episode, episode.asking, next_end)
+    must_fit = not episode.resumable and start - now < 4 * ahead.longest
     if must_fit:
         find_fillers(episode, ahead.longest, 1 / ahead.price)
     if episode.mean_setup > 0:
         find_ways_on(episode, 1 / ahead.price)
-    _observe_jobs(episode, observation, pool, ahead, best, stop_from, later_from, must_fit)
-    _observe_shop(episode, observation, pool, ahead, best, stop_from - now, must_fit)
+    stops = Stops(float(start), float(end), float(next_start))
+    _observe_jobs(episode, observation.jobs, pool, ahead, stops, must_fit)
+    regret, idle = _compare_with_best(episode, observation.jobs)
+    _observe_shop(episode, observation, pool, ahead, regret, idle, start - now, must_fit)
     _squash(observation.jobs)
     _squash(observation.machines)
     _squash(observation.state)
 
 
 @inlined
-def _try_jobs(episode: Episode, price: float, stop_from: float, stop_to: float) -> Best:
+def _observe_jobs(
+    episode: Episode, rows: np.ndarray, pool: Pool, ahead: Forecast, stops: Stops, must_fit: bool
+) -> None:
     """Of the stops, only the next is heeded. A job's regret is what the list would cost more."""
-    machine = episode.asking
-    now, family = float(episode.free_at[machine]), episode.set_up_for[machine]
-    pause, pool = stop_to - max(stop_from, now), planned_pool(episode)
-    wspt = atc = short_atc = 1e-300
-    regret = least_idle = 1e300
+    machine, per_size, per_weight = (
+        np.uint32(episode.asking),
+        1 / episode.mean_size,
+        1 / episode.mean_weight,
+    )
+    now, set_up_for = float(episode.free_at[machine]), episode.set_up_for[machine]
+    pause, per_rate = stops.end - max(stops.start, now), 1 / episode.usual_rate
+    per_cost, per_slack = per_size * per_rate / pool.share, per_size * (episode.due_rate > 0)
+    per_family = 4 * pool.share / ahead.price * (episode.mean_setup > 0)
+    per_speed, per_price = 1 / episode.mean_speed, 1 / ahead.price
     for place in range(episode.num_pending):
-        job = episode.listed[place]
-        setup, time = setup_before(episode, job, family), episode.time_on[job, machine]
+        job = job_at(episode, place)
+        setup, time = setup_before(episode, job, set_up_for), episode.time_on[job, machine]
         size, release = episode.job_size[job], float(episode.release_date[job])
         length, ready = setup + (time if time > 0 else size), max(now, release)
-        end, idle = ready + length, ready - now
-        if end > stop_from:
-            pauses = episode.resumable and ready < stop_from
-            end = end + pause if pauses else max(ready, stop_to) + length
-            idle = max(end - length - pause - now, 0.0)
-        slack, per_time = episode.due_date[job] - end, (time > 0) / (length + idle)
-        nearness = urgency(episode, slack) ** 4
-        cost = cost_at(episode, job, end) + episode.setup_cost * setup + episode.overtaking[place]
-        cost -= cost_at(episode, job, max(pool.start, release) + size * pool.stretch)
-        cost += ((length + idle) * episode.speed[machine] / episode.mean_speed - size) * price
-
-        episode.end[place], episode.idle[place], episode.regret[place] = end, idle, cost
-        episode.wspt[place] = episode.weight[job] * per_time
-        episode.atc[place] = apparent_rate(episode, job, slack, nearness) * per_time
-        episode.short_atc[place] = apparent_rate(episode, job, slack, nearness**4) * per_time
-        wspt, atc = max(wspt, episode.wspt[place]), max(atc, episode.atc[place])
-        short_atc = max(short_atc, episode.short_atc[place])
-        regret = min(regret, cost if time > 0 else regret)
-        least_idle = min(least_idle, idle if time > 0 else least_idle)
-    return Best(wspt, atc, short_atc, regret, least_idle)
-
-
-@inlined
-def _observe_jobs(
-    episode: Episode,
-    observation: Observation,
-    pool: Pool,
-    ahead: Forecast,
-    best: Best,
-    stop_from: int,
-    later_from: int,
-    must_fit: bool,
-) -> None:
-    machine, per_size, per_weight = episode.asking, 1 / episode.mean_size, 1 / episode.mean_weight
-    per_cost, per_rate = per_size / (episode.usual_rate * pool.share), pool.share / ahead.price
-    per_wspt, per_atc, per_short_atc = 1 / best.wspt, 1 / best.atc, 1 / best.short_atc
-    has_due_dates = episode.tardiness_cost + episode.late_cost > 0
-    has_setups, speed = episode.mean_setup > 0, episode.speed[machine]
-    for place in range(episode.num_pending):
-        job, end = episode.listed[place], episode.end[place]
-        time, family = episode.time_on[job, machine], episode.family[job]
+        end, idle, room = ready + length, ready - now, stops.start - ready - length
+        if room < 0:
+            pauses = episode.resumable and ready < stops.start
+            end = end + pause if pauses else max(ready, stops.end) + length
+            idle, room = max(end - length - pause - now, 0.0), max(stops.next_start - end, 0.0)
+        slack, per_time = episode.due_date[job] - end, episode.mean_size / (length + idle)
+        regret = cost_at(episode, job, end) + episode.setup_cost * setup + episode.overtaking[place]
+        regret -= cost_at(episode, job, max(pool.start, release) + size * pool.stretch)
+        regret += ((length + idle) * episode.speed[machine] * per_speed - size) * ahead.price
+        nearness, family = urgency(episode, slack), np.uint32(episode.family[job])
         other_time, other_end = _elsewhere(episode, job)
-        room = max((stop_from if end <= stop_from else later_from) - end, 0.0)
-        unfilled = filler_loss(episode, room, ahead.longest) if must_fit else 0.0
-        regret = (episode.regret[place] - best.regret) * per_cost
+        rate = apparent_rate(episode, job, slack, nearness)
+        gain = (other_end - end) * rate + (other_time - time) * ahead.price
+        unfilled = filler_loss(episode, place, room, ahead.longest) if must_fit else 0.0
         features = Job(
             pending=YES,
             eligible=YES * (time > 0),
             weight=episode.weight[job] * per_weight,
             time=time * per_size,
-            slack=(episode.due_date[job] - end) * per_size * has_due_dates,
-            list_slack=episode.list_slack[place] * per_size * has_due_dates,
+            slack=slack * per_slack,
+            list_slack=episode.list_slack[place] * per_slack,
             list_place=place / 2,
-            wspt_gap=2 - 2 * episode.wspt[place] * per_wspt,
-            atc_gap=2 - 2 * episode.atc[place] * per_atc,
-            short_atc_gap=2 - 2 * episode.short_atc[place] * per_short_atc,
+            wspt_gap=episode.weight[job] * per_weight * per_time,
+            atc_gap=rate * per_rate * per_time,
             overtaking=episode.overtaking[place] * per_cost,
-            regret_gap=regret / 4,
-            fine_regret_gap=regret * 5,
-            idle=(episode.idle[place] - best.idle) * per_size * 4,
-            setup=setup_before(episode, job, episode.set_up_for[machine]) * per_size * 4,
+            regret_gap=regret * per_cost * 2,
+            lost_time_gap=(regret * per_price + episode.way_on[family] / 2 + unfilled)
+            * per_size
+            * 8,
+            idle=idle * per_size * 4,
+            setup=setup * per_size * 4,
             way_on=episode.way_on[family] * per_size * 4,
-            ways_in=(episode.ways_in[family] - 1) / 4 * has_setups,
-            family_share=episode.family_rate[family] * per_rate * 4 * has_setups,
+            ways_in=episode.ways_in[family] / 4,
+            family_share=episode.family_rate[family] * per_family,
             room_after=room * per_size * 2,
             filler_loss=unfilled * per_size * 4,
-            extra_time=(time * speed - episode.processing_time[job])
-            / episode.mean_speed
+            extra_time=(time * episode.speed[machine] - episode.processing_time[job])
+            * per_speed
             * per_size,
             time_against_others=(time - other_time) * per_size,
             end_against_others=(end - other_end) * per_size,
             end_against_list=(end - ahead.end) * per_size,
+            gain_on_others=gain * per_size * per_price * 2,
         )
-        write(observation.jobs[job], features)
+        write(rows[job], features)
+
+
+@inlined
+def _compare_with_best(episode: Episode, rows: np.ndarray) -> tuple[float, float]:
+    """Turn the values in the columns of gaps into gaps. Returns the least regret and idle time."""
+    wspt = atc = 1 / FAR
+    regret = lost = idle = FAR
+    for place in range(episode.num_pending):
+        row = rows[job_at(episode, place)]
+        bar = FAR * (row[COLUMN.eligible] == 0)
+        wspt, atc = max(wspt, row[COLUMN.wspt_gap] - bar), max(atc, row[COLUMN.atc_gap] - bar)
+        lost = min(lost, row[COLUMN.lost_time_gap] + bar)
+        regret, idle = min(regret, row[COLUMN.regret_gap] + bar), min(idle, row[COLUMN.idle] + bar)
+    per_wspt, per_atc = 2 / wspt, 2 / atc
+    for place in range(episode.num_pending):
+        row = rows[job_at(episode, place)]
+        row[COLUMN.wspt_gap] = max(2 - row[COLUMN.wspt_gap] * per_wspt, 0.0)
+        row[COLUMN.atc_gap] = max(2 - row[COLUMN.atc_gap] * per_atc, 0.0)
+        row[COLUMN.regret_gap] -= regret
+        row[COLUMN.lost_time_gap] -= lost
+        row[COLUMN.idle] -= idle
+    return regret, idle
 
 
 @inlined
 def _elsewhere(episode: Episode, job: int) -> tuple[float, float]:
     """The job's least time and its earliest end on the other machines, their stops aside."""
-    least = earliest = 2**62
+    least = earliest = NEVER
     for machine in range(episode.num_machines):
         if episode.working[machine] and machine != episode.asking:
             time = episode.time_on[job, machine]
-            time = time if time > 0 else 2**61
+            time = time if time > 0 else NEVER // 2
             start = max(episode.free_at[machine], episode.release_date[job])
             end = start + setup_before(episode, job, episode.set_up_for[machine]) + time
             least, earliest = min(least, time), min(earliest, end)
@@ -260,7 +258,8 @@ def _observe_shop(
     observation: Observation,
     pool: Pool,
     ahead: Forecast,
-    best: Best,
+    regret: float,
+    idle: float,
     room: int,
     must_fit: bool,
 ) -> None:
@@ -290,9 +289,9 @@ def _observe_shop(
         makespan_cost=episode.makespan_cost * per_rate,
         setup_cost=episode.setup_cost * per_rate,
         price=ahead.price * per_rate / 4,
-        share_late=2 * ahead.late_jobs / left * (episode.tardiness_cost + episode.late_cost > 0),
-        least_regret=best.regret * per_size * per_rate,
-        least_idle=best.idle * per_size,
+        share_late=2 * ahead.late_jobs / left * (episode.due_rate > 0),
+        least_regret=regret * pool.share / 2,
+        least_idle=idle / 4,
         pace=episode.pace[asking] * pool.stretch - 1,
         lead=2 * lead,
         mean_setup=2 * episode.mean_setup * per_size,
@@ -317,15 +316,14 @@ def _opening_gain(episode: Episode) -> float:
 @inlined
 def _squash(part: np.ndarray) -> None:
     """All at once, which the compiler turns into vector instructions."""
-    cells, one, far = part.flat, np.float32(1), np.float32(FAR)
+    cells = part.flat
     for cell in range(part.size):
-        value = min(max(cells[cell], -far), far)
-        cells[cell] = value / (abs(value) + one)
+        cells[cell] = squash(cells[cell], np.float32(1))
 
 
 FEATURES = Features(
     columns={"jobs": Job, "state": State, "machines": Machine},
-    memory=MEMORY,
+    memory=LIST_MEMORY | FORECAST_MEMORY,
     reset=reset,
     update=update,
     observe=observe,

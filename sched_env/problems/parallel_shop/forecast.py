@@ -5,7 +5,7 @@ from typing import NamedTuple
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.placing import PASS
-from sched_env.problems.parallel_shop.priority_list import Pool, apparent_rate, cost_at
+from sched_env.problems.parallel_shop.priority_list import Pool, apparent_rate, cost_at, job_at
 
 _FOLLOWERS = 12
 FAR = 1e30
@@ -40,9 +40,9 @@ def forecast(episode: Episode, pool: Pool) -> Forecast:
     time, per_size = pool.start, 1 / episode.mean_size
     per_delay = per_size / (2 * pool.share)  # The most that a job holds up others is about this.
     late_rate = near_rate = total_rate = longest = 0.0
-    late_jobs, reach, due_rate = 0, 1.0, episode.tardiness_cost + episode.late_cost * per_size
+    late_jobs, reach = 0, 1.0
     for place in range(episode.num_pending):
-        job = episode.listed[place]
+        job = job_at(episode, place)
         size, release = episode.job_size[job], float(episode.release_date[job])
         # Delays do not reach the jobs beyond a wait for a release.
         reach = max(reach - max(release - time, 0.0) * per_size * (place > 0), 0.0)
@@ -55,7 +55,7 @@ def forecast(episode: Episode, pool: Pool) -> Forecast:
         spare = max(slack, 0.0)
         near, soon = max(1 - spare * per_delay, 0.0), max(1 - spare * per_size / 4, 0.0)
         late_rate += apparent_rate(episode, job, slack, 1.0 * (slack < 0))
-        near_rate += episode.weight[job] * due_rate * near * (slack >= 0)
+        near_rate += episode.weight[job] * episode.due_rate * near * (slack >= 0)
         rate = reach * apparent_rate(episode, job, slack, soon)
         episode.family_rate[episode.family[job]] += rate
         total_rate, late_jobs = total_rate + rate, late_jobs + (slack < 0)
@@ -75,7 +75,7 @@ def find_fillers(episode: Episode, span: float, per_price: float) -> None:
     for index in range(classes):
         gains[index] = times[index] = 0
     for place in range(episode.num_pending):
-        time = episode.time_on[episode.listed[place], episode.asking]
+        time = episode.time_on[job_at(episode, place), episode.asking]
         gain = time - max(episode.overtaking[place], 0.0) * per_price
         index = _class_of(episode, float(time), span)
         if gain > gains[index]:
@@ -86,11 +86,18 @@ def find_fillers(episode: Episode, span: float, per_price: float) -> None:
 
 
 @inlined
-def filler_loss(episode: Episode, room: float, span: float) -> float:
-    """The time that is lost of `room` even with the best filler."""
-    index = _class_of(episode, room, span)
-    index -= episode.filler_time[index] > room
-    return room - (episode.filler_gain[index] if index >= 0 else 0.0)
+def filler_loss(episode: Episode, place: int, room: float, span: float) -> float:
+    """The time that is lost of the `room` after a job, with the best filler next or after one more
+    job of the list. Room for more than `span` can be filled in many ways, and little is lost."""
+    follower = job_at(episode, min(place == 0, episode.num_pending - 1))
+    least = room if room <= span else episode.mean_size / 8
+    for _ in range(2):
+        if room >= 0:
+            index = _class_of(episode, room, span)
+            index -= episode.filler_time[index] > room
+            least = min(least, room - (episode.filler_gain[index] if index >= 0 else 0.0))
+        room -= episode.time_on[follower, episode.asking]
+    return least
 
 
 @inlined
@@ -127,7 +134,7 @@ def find_ways_on(episode: Episode, per_price: float) -> None:
     for family in range(episode.num_families):
         ways[family] = 2 * episode.mean_setup * (episode.num_pending > 1)
     for place in range(min(episode.num_pending, _FOLLOWERS)):
-        follower = episode.family[episode.listed[place]]
+        follower = episode.family[job_at(episode, place)]
         loss, own = max(episode.overtaking[place], 0.0) * per_price, ways[follower]
         for family in range(episode.num_families):
             ways[family] = min(ways[family], episode.setup_time[family, follower] + loss)

@@ -4,7 +4,9 @@ Estimates pool the machines into one that works as fast as they do together. Tim
 costs are in the unit of `add_cost`.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
@@ -13,7 +15,7 @@ from sched_env.problems.parallel_shop.timing import NO_FAMILY
 
 _SETUP_SHARE = 0.35
 """A good schedule spends about this share of the mean setup on a job."""
-_INTERCHANGES = 12
+_DEFERRALS = 3
 
 LIST_MEMORY = {
     "mean_size": "float",
@@ -22,6 +24,7 @@ LIST_MEMORY = {
     "mean_setup": "float",
     "linear_rate": "float",  # What a tick costs a job of weight 1, before its due date too.
     "late_cost": "float",  # What it pays once for being late.
+    "due_rate": "float",  # What a tick costs it at its due date, with that spread over a mean size.
     "usual_rate": "float",  # What a tick costs a usual job, by all terms of the objective.
     "planned_machines": "int",  # Fewer than all, where they cost more than they save.
     "pace": "float[machines]",  # Its speed over the mean, less its share of stops.
@@ -72,9 +75,16 @@ def _measure(episode: Episode) -> None:
     episode.mean_weight = weight if weight > 0 else 1.0
     episode.linear_rate = episode.completion_cost + episode.flow_cost
     episode.late_cost = episode.late_jobs_cost * episode.scale
-    rate = episode.linear_rate + episode.tardiness_cost + episode.late_cost / size
-    rate = rate * episode.mean_weight + episode.makespan_cost + episode.setup_cost
+    episode.due_rate = episode.tardiness_cost + episode.late_cost / size
+    rate = (episode.linear_rate + episode.due_rate) * episode.mean_weight
+    rate += episode.makespan_cost + episode.setup_cost
     episode.usual_rate = rate if rate > 0 else episode.machines_cost * episode.scale / size
+
+
+@inlined
+def job_at(episode: Episode, place: int) -> Any:
+    """Unsigned, which spares each use as an index the check for a negative one."""
+    return np.uint32(episode.listed[place])
 
 
 @inlined
@@ -107,14 +117,14 @@ def cost_at(episode: Episode, job: int, end: float) -> float:
 
 @inlined
 def urgency(episode: Episode, slack: float) -> float:
-    """Its k-th power is close to exp(-k · slack / (8 · mean size)), and does not underflow."""
-    return 8 * episode.mean_size / (8 * episode.mean_size + max(slack, 0.0))
+    """Close to exp(-slack / (2 · mean size)), but quicker, and slower to underflow."""
+    return (32 * episode.mean_size / (32 * episode.mean_size + max(slack, 0.0))) ** 16
 
 
 @inlined
 def apparent_rate(episode: Episode, job: int, slack: float, nearness: float) -> float:
     """What a tick's delay costs the job, as in the apparent tardiness cost rule."""
-    due_rate = episode.tardiness_cost + episode.late_cost / episode.mean_size * (slack >= 0)
+    due_rate = episode.due_rate if slack >= 0 else episode.tardiness_cost
     return episode.weight[job] * (episode.linear_rate + due_rate * nearness)
 
 
@@ -122,15 +132,16 @@ def apparent_rate(episode: Episode, job: int, slack: float, nearness: float) -> 
 def _sort(episode: Episode, pool: Pool) -> None:
     """By apparent tardiness cost, and longest first for the makespan."""
     listed, time, per_size = episode.listed, 0.0, 1 / episode.mean_size
-    length_rate = (episode.makespan_cost / episode.num_jobs + 1e-30 * episode.usual_rate) * per_size
+    length_rate = (
+        episode.makespan_cost / episode.num_jobs + 1e-200 * episode.usual_rate
+    ) * per_size
     for place in range(episode.num_jobs):
         chosen, highest = place, -1.0
         for other in range(place, episode.num_jobs):
-            job = listed[other]
+            job = job_at(episode, other)
             size, wait = episode.job_size[job], max(episode.release_date[job] - time, 0.0)
             slack = episode.due_date[job] - time - size * pool.stretch
-            nearness = urgency(episode, slack) ** 4
-            rate = apparent_rate(episode, job, slack, nearness)
+            rate = apparent_rate(episode, job, slack, urgency(episode, slack))
             rate += length_rate * size * size * per_size
             index = rate / (size * (1 + wait * per_size) ** 4)
             chosen, highest = other if index > highest else chosen, max(index, highest)
@@ -153,28 +164,39 @@ def _plan_fewer_machines(episode: Episode) -> bool:
 
 @inlined
 def update_list(episode: Episode, action: int) -> None:
-    """Take the job out, and interchange neighbours near the front where that pays."""
+    """Take the job out. With due dates, the one now in front may be better placed further back."""
     listed, kept = episode.listed, 0
     for place in range(episode.num_pending + (action != PASS)):
-        listed[kept] = listed[place]
-        kept += listed[place] != action
-    pool = planned_pool(episode)
-    time = pool.start
-    for place in range(min(episode.num_pending - 1, _INTERCHANGES)):
-        job, other = listed[place], listed[place + 1]
-        if episode.release_date[other] <= time:
-            as_listed = _pair_cost(episode, pool, time, job, other)
-            if _pair_cost(episode, pool, time, other, job) < as_listed * (1 - 1e-12):
-                listed[place], listed[place + 1], job = other, job, other
-        time = max(time, float(episode.release_date[job])) + episode.job_size[job] * pool.share
+        job = listed[kept] = listed[place]
+        kept += job != action
+    if episode.due_rate > 0 and episode.num_pending > 1:
+        pool = planned_pool(episode)
+        for _ in range(_DEFERRALS):
+            job, last = listed[0], _best_place_of_first(episode, pool)
+            if last == 0:
+                break
+            for place in range(last):
+                listed[place] = listed[place + 1]
+            listed[last] = job
 
 
 @inlined
-def _pair_cost(episode: Episode, pool: Pool, time: float, first: int, second: int) -> float:
-    time = max(time, float(episode.release_date[first]))
-    cost = cost_at(episode, first, time + episode.job_size[first] * pool.stretch)
-    time = max(time + episode.job_size[first] * pool.share, float(episode.release_date[second]))
-    return cost + cost_at(episode, second, time + episode.job_size[second] * pool.stretch)
+def _best_place_of_first(episode: Episode, pool: Pool) -> int:
+    first = job_at(episode, 0)
+    delay, length = episode.job_size[first] * pool.share, episode.job_size[first] * pool.stretch
+    time = max(pool.start, episode.release_date[first])
+    margin = 1e-6 * episode.usual_rate * episode.mean_size  # So that rounding breaks no tie.
+    best, least, saved = 0, cost_at(episode, first, time + length) - margin, 0.0
+    for place in range(1, episode.num_pending):
+        job = job_at(episode, place)
+        if episode.release_date[job] > time:
+            break
+        end = time + episode.job_size[job] * pool.stretch
+        saved += cost_at(episode, job, end + delay) - cost_at(episode, job, end)
+        time += episode.job_size[job] * pool.share
+        cost = cost_at(episode, first, time + length) - saved
+        best, least = place if cost < least else best, min(cost - margin, least)
+    return best
 
 
 @inlined
@@ -182,7 +204,7 @@ def list_cost(episode: Episode, pool: Pool) -> float:
     """What the pending jobs add to the objective, but for setups and machines."""
     time, cost, makespan = pool.start, 0.0, float(episode.makespan)
     for place in range(episode.num_pending):
-        job = episode.listed[place]
+        job = job_at(episode, place)
         time = max(time, float(episode.release_date[job]))
         end = time + episode.job_size[job] * pool.stretch
         cost += cost_at(episode, job, end)
