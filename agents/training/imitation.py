@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import torch
 
+from agents.inputs import input_names
 from agents.training.improvement import Evolution, Forks
 from agents.training.learner import Learner, new_network, tensors
 from agents.training.plan import Plan
@@ -66,7 +67,8 @@ class ImitateThenImprove(Learner):
     ) -> list[torch.Tensor]:
         batch, actions = self._plan.batch(instance=instances), []
         seen: list[list[torch.Tensor]] = []
-        numbers = sum(i.num_jobs for i in instances) * 12 * batch.num_actions
+        columns = len(input_names(batch)["rows"])
+        numbers = sum(i.num_jobs for i in instances) * columns * batch.num_actions
         random, share = self._plan.random(0), most_numbers / numbers
         for instance in instances:
             hyper = self._plan.hyper

@@ -18,6 +18,16 @@ def _standardised(values: np.ndarray) -> np.ndarray:
     return values / (np.sqrt(np.mean(values**2)) + 1e-12)
 
 
+def _tempered(losses: Floats) -> Floats:
+    """Those far beyond the median grow as their logarithm, so that a few do not drown the rest."""
+    losses = np.where(np.abs(losses) > 1e-9, losses, 0)
+    return (
+        np.arcsinh(losses / (2 * np.median(np.abs(losses[losses != 0]))))
+        if losses.any()
+        else losses
+    )
+
+
 class Evolution:
     """Mirrored evolution strategies (Salimans et al., 2017) on the greedy policy's objective.
 
@@ -79,8 +89,11 @@ class Forks:
             forks = _states_at(replay, actions, turns, trunks)
             seen = forks.observe()
             ends = play_greedily(scorer, forks, forks.step(others)[0])
-            costs = log_costs(np.stack([ends, objectives[trunks]]))
-            self._set_gradient_of_choices(seen, actions[turns, trunks], others, costs[0] - costs[1])
+            if self._plan.hyper.get("tempered_losses"):
+                losses = _tempered((ends - objectives[trunks]) / forks.episodes["reward_unit"])
+            else:
+                losses = np.subtract(*log_costs(np.stack([ends, objectives[trunks]])))
+            self._set_gradient_of_choices(seen, actions[turns, trunks], others, losses)
         return {"log_objective": float(log_costs(objectives).mean())}
 
     def _set_gradient_of_choices(

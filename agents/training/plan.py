@@ -145,7 +145,9 @@ def hyperparameters(
     for name, value in overrides.items():
         if name not in values:
             raise unknown(f"{algorithm} hyperparameter", name, values)
-        if isinstance(values[name], int):
+        if isinstance(values[name], bool):
+            value = fields.flag(name, value)
+        elif isinstance(values[name], int):
             value = fields.whole(name, value, int(name not in _MAY_BE_ZERO))
         elif isinstance(values[name], float):
             value = float(fields.real(name, value))

@@ -30,7 +30,7 @@ class Validation:
     """The greedy policy's mean gap to the baseline, on instances that are not trained on."""
 
     def __init__(self, plan: Plan) -> None:
-        self._sets = []
+        self._sets, self._is_summed = [], plan.hyper.get("summed_gaps")
         for instances in plan.validation_sets():
             batch = plan.batch(len(instances), instance=instances)
             results = [solve_in_passing(instance, plan.hyper["baseline"]) for instance in instances]
@@ -42,7 +42,9 @@ class Validation:
             batch.episodes["cursor"][:] = np.arange(batch.size)
             batch.reset()
             decoding.greedy(Scorer(arrays, context_of(batch)), batch)
-            divisors = np.where(baseline > 0, baseline, baseline.mean() or 1)
+            divisors = np.where(
+                (baseline > 0) & (not self._is_summed), baseline, baseline.mean() or 1
+            )
             gaps.append(float(np.mean((batch.episodes["objective"] - baseline) / divisors)))
         return gaps
 
