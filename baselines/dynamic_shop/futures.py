@@ -27,7 +27,14 @@ JOB = np.dtype(
         ("factor", "f8"),  # Its actual time over the estimate.
     ]
 )
-MACHINE = np.dtype([("free_at", "f8"), ("expected_at", "f8"), ("promised", "f8"), ("family", "i8")])
+MACHINE = np.dtype(
+    [
+        ("free_at", "f8"),
+        ("expected_at", "f8"),  # When a policy, which knows no actual time, expects it to be free.
+        ("promised", "f8"),  # Its expected work, with the jobs that are left to it.
+        ("family", "i8"),
+    ]
+)
 _MEMORY = 256
 """Only so many of the latest jobs and breakdowns count, so a decision's cost does not grow."""
 _FAR = float(2**60)

@@ -1,7 +1,8 @@
 """The dispatching rules' priorities. They read only what a policy knows.
 
 COVERT is Carroll's (1965), weighted as by Vepsalainen and Morton (1987); ATCS is that of Lee,
-Bhaskaran and Pinedo (1997). Here both follow all the terms of the objective that a job's end sets.
+Bhaskaran and Pinedo (1997). Here both follow all the terms of the objective that a job's end sets;
+with none, they avoid setups and slow machines.
 """
 
 import math
@@ -117,15 +118,15 @@ def _priority(
     else:  # The limits keep the product from rounding to zero.
         urgency = math.exp(-min(max(slack, 0) / (parameters.look_ahead * mean_time), 400.0))
         setup_factor = math.exp(-min(parameters.setup_weight * setup / mean_setup, 100.0))
+    fastest = time
+    for other in range(episode.num_machines):
+        fastest = min(fastest, episode.queue_time_on[place, other] or time)
     steady = episode.completion_cost + episode.flow_cost
-    value = 1.0
+    value = 4 + fastest / mean_time if episode.makespan_cost else 1.0  # Long jobs a little first.
     if steady + episode.tardiness_cost + episode.late_jobs_cost > 0:
         at_stake = episode.late_jobs_cost * episode.scale / mean_time if slack >= setup else 0.0
         rate = steady + (episode.tardiness_cost + at_stake) * urgency
         value = episode.queue_weight[place] * rate / time
-    fastest = time
-    for other in range(episode.num_machines):
-        fastest = min(fastest, episode.queue_time_on[place, other] or time)
     if fastest < time:
         value *= math.exp(parameters.machine_weight * math.log(fastest / time))
     return value * setup_factor

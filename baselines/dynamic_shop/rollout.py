@@ -33,6 +33,15 @@ class Weights(NamedTuple):
     """A tick of work delays so many jobs of mean weight that come after the horizon."""
 
 
+class Prices(NamedTuple):
+    """What a rollout pays on behalf of the jobs that it does not hold."""
+
+    work: float
+    """For each tick of it."""
+    ending: float
+    """For each tick until a machine is done, idle or not."""
+
+
 class Model(NamedTuple):
     """A future's jobs and machines, and the room that a rollout works in."""
 
@@ -78,7 +87,9 @@ def prioritise(
         urgency = reach / (reach + max(slack, 0.0))
         urgency *= urgency
         rate = steady + (episode.tardiness_cost + at_stake * (slack >= 0)) * urgency * urgency
-        value = job.weight * rate + 1e-9 if has_job_costs else time
+        value = job.weight * rate + 1e-9
+        if not has_job_costs:  # A makespan wants the longest job first.
+            value = time * (job.fastest + 4 * history.mean_time if episode.makespan_cost else 1.0)
         shared = 1 + per_weight * max(model.family_weight[job.family] - job.weight, 0.0)
         burden = setup * setup_weight * (1 + weights.held * model.family_machines[job.family])
         model.priorities[place] = value * job.fastest * shared / (time * (time * shared + burden))
@@ -98,9 +109,8 @@ def _choose(
     prioritise(episode, history, weights, model, length, machine, now)
     for other in range(episode.num_machines):
         state = model.machines[other]
-        state.promised = max(state.expected_at - now, 0.1 * history.mean_time) * (
-            state.free_at > now
-        )
+        expected = max(state.expected_at - now, 0.1 * history.mean_time)
+        state.promised = expected if state.free_at > now else 0.0
     while True:
         best, highest = WAIT, -1.0
         for place in range(length):
@@ -108,10 +118,8 @@ def _choose(
                 best, highest = place, model.priorities[place]
         if best == WAIT:
             return WAIT
-        job = model.jobs[model.queue[best]]
-        own = episode.time_on[job.like, machine] + setup_of(
-            episode, job, model.machines[machine].family
-        )
+        job, family = model.jobs[model.queue[best]], model.machines[machine].family
+        own = episode.time_on[job.like, machine] + setup_of(episode, job, family)
         better, least, needs = machine, float(own), 0
         for other in range(episode.num_machines):
             time, state = episode.time_on[job.like, other], model.machines[other]
@@ -148,12 +156,9 @@ def cost_of(
     model: Model,
     length: int,
     first: int,
-    price: float,
+    prices: Prices,
 ) -> float:
-    """Of all the model's jobs, if the asking machine takes the place `first`, or nothing for WAIT.
-
-    `price` is charged for each tick of work, on behalf of the jobs that the model leaves out.
-    """
+    """Of all the model's jobs, if the asking machine takes the place `first`, or waits."""
     jobs, machines, queue = model.jobs, model.machines, model.queue
     now, arrived, cost, makespan = float(episode.now), length, 0.0, 0.0
     machine, place = episode.asking, first
@@ -163,9 +168,8 @@ def cost_of(
             time, setup = episode.time_on[job.like, machine], setup_of(episode, job, state.family)
             end = state.free_at = end_of(episode, machine, now, setup + time * job.factor)
             state.expected_at = end - time * (job.factor - history.slowdown)
-            cost += (
-                _job_cost(episode, job, end) + episode.setup_cost * setup + price * (setup + time)
-            )
+            cost += _job_cost(episode, job, end) + prices.work * (setup + time)
+            cost += episode.setup_cost * setup
             cost += episode.machines_cost * episode.scale * (state.family == NO_FAMILY)
             makespan = max(makespan, end)
             model.family_machines[state.family] -= 1
@@ -178,6 +182,8 @@ def cost_of(
         while machine < episode.num_machines and machines[machine].free_at > now:
             machine += 1
         if length == 0 and arrived == len(jobs):
+            for other in range(episode.num_machines):
+                cost += prices.ending * (machines[other].free_at - episode.now)
             return cost + episode.makespan_cost * makespan
         if machine < episode.num_machines and length > 0:
             place = _choose(episode, history, weights, model, length, machine, now)
@@ -201,7 +207,6 @@ def _job_cost(episode: Episode, job: np.record, end: float) -> float:
     """Less what no decision changes."""
     tardiness = max(end - job.due, 0.0)
     cost = (episode.completion_cost + episode.flow_cost) * (end - job.release)
-    cost += episode.tardiness_cost * tardiness + episode.late_jobs_cost * episode.scale * (
-        tardiness > 0
-    )
+    cost += episode.tardiness_cost * tardiness
+    cost += episode.late_jobs_cost * episode.scale * (tardiness > 0)
     return job.weight * cost

@@ -20,7 +20,7 @@ from baselines.dynamic_shop.futures import (
     sample_machines,
 )
 from baselines.dynamic_shop.playing import act, finish, layout_of, unstarted
-from baselines.dynamic_shop.rollout import NEVER, Model, Weights, begin, cost_of, prioritise
+from baselines.dynamic_shop.rollout import NEVER, Model, Prices, Weights, begin, cost_of, prioritise
 from baselines.dynamic_shop.tuning import tuned_for
 from baselines.run import Run, Solution
 from sched_env.core.problem import Episode
@@ -102,9 +102,7 @@ def _kernel(description: str) -> Callable[..., int]:
         arrivals = min(int(weights.horizon * episode.num_machines), _MOST_ARRIVALS)
         jobs = jobs[: waiting + arrivals * (history.mean_gap > 0)]
         model = Model(jobs, machines, queue, priorities, family_weight, family_machines)
-        delayed = left_out / episode.num_machines
-        delayed += weights.price * history.mean_weight * (history.mean_gap > 0)
-        price = delayed * (episode.completion_cost + episode.flow_cost + episode.tardiness_cost)
+        prices = _prices(episode, history, weights, left_out)
 
         best, num_open = 0, len(actions)
         squares[:] = 0
@@ -118,7 +116,7 @@ def _kernel(description: str) -> Callable[..., int]:
                     begin(episode, model, start, waiting)
                     _idle(episode, model, waiting, actions[index].place == WAIT)
                     actions[index].cost = cost_of(
-                        episode, history, weights, model, waiting, actions[index].place, price
+                        episode, history, weights, model, waiting, actions[index].place, prices
                     )
             best, num_open = _compare(actions, squares, done)
         if actions[best].place == WAIT:
@@ -156,6 +154,16 @@ def _shortlist(
         copy_job(episode, job, float(episode.release_date[job]), model.jobs[place])
         left_out += episode.weight[job] * (place >= _MOST_WAITING)
     return min(length, _MOST_WAITING), left_out
+
+
+@inlined
+def _prices(episode: Episode, history: History, weights: Weights, left_out: float) -> Prices:
+    """For the jobs that come after the horizon, and for the waiting ones that are left out."""
+    rate = episode.completion_cost + episode.flow_cost + episode.tardiness_cost
+    more_come = history.mean_gap > 0
+    ending = rate * left_out / episode.num_machines
+    ending += episode.makespan_cost * (more_come or left_out > 0)
+    return Prices(rate * weights.price * history.mean_weight * more_come, ending)
 
 
 @inlined
