@@ -24,6 +24,7 @@ _PLAIN = {
     "setup_spread": 0,
     "stop_kind": "none",
     "release_range": 0,
+    "tardiness_factor": 0.6,
 }
 
 GENERATED: dict[str, list[dict[str, Any]]] = {
