@@ -75,8 +75,8 @@ def beam_search(times: Ints, best: Ints, width: int, run: Run) -> Ints:
     (jobs, machines), lanes, limit = times.shape, by_side(times), makespan_of(times, best)
     length, loads = padded(jobs), lanes.sum(axis=2)
     level, spare = (
-        _Level(*np.zeros((2, width, 2, machines), "f4"), np.empty((width, length), "f4"))
-        for _ in range(2)
+        _Level(ends, work, np.empty((width, length), "f4"))
+        for ends, work in np.zeros((2, 2, width, 2, machines), "f4")
     )
     level.placed[0], size, room = none_placed(jobs), 1, 2 * width + length
     scratch = np.empty((2, machines), "f4"), np.empty((2, length), "f4")

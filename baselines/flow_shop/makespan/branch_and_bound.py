@@ -72,10 +72,8 @@ class Tree:
         sides, counts = np.zeros((2, jobs), np.int64)
         children, bounds = np.zeros((jobs, jobs), np.uint16), np.zeros((jobs, jobs), np.float32)
         self._path = _Path(ends, work, sides, children, bounds, counts)
-        placed = none_placed(jobs)
-        self._scratch = _Scratch(
-            placed, *np.zeros((2, 2, machines), "f4"), np.zeros((2, len(placed)), "f4")
-        )
+        placed, (node_ends, rests) = none_placed(jobs), np.zeros((2, 2, machines), "f4")
+        self._scratch = _Scratch(placed, node_ends, rests, np.zeros((2, len(placed)), "f4"))
         self._depth = 0
 
     @property

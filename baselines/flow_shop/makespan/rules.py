@@ -37,4 +37,4 @@ def _insert_each(order: PartialOrder, clock: Floats) -> None:
     for place in range(len(order.jobs)):
         if expired(clock):
             return
-        insert(order, order.jobs[place], np.int64(0))
+        insert(order, order.jobs[place], 0)
