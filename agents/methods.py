@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from agents import decoding
+from agents import decoding, queues
 from agents.checkpoint import SHIPPED, Checkpoint, agent_name, read_checkpoint, require_same_inputs
 from agents.inputs import context_of
 from agents.scoring import Scorer
@@ -50,7 +50,11 @@ def _method(decoder: str, name: str, environment: str, **details: Any) -> Method
 
 
 def _decode(decoder: str, trained: Checkpoint, instance: Instance, run: Run) -> Solution:
-    is_shaped = decoder == "agent-beam" and environment_named(trained.environment)[1].potential
+    dynamics = environment_named(trained.environment)[1]
+    if dynamics.queue_size and trained.observation == "features":
+        batch = queues.started(instance, trained.environment)
+        return Solution.of_episode(batch, decoding.greedy(Scorer(trained.arrays), batch))
+    is_shaped = decoder == "agent-beam" and dynamics.potential
     batch = batch_of(
         instance,
         trained.environment,

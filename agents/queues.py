@@ -10,12 +10,31 @@ from typing import Any
 import numpy as np
 
 from agents.scoring import Scorer, score
+from baselines.random_play import batch_of
+from sched_env.core.instance import Instance
 from sched_env.core.problem import Dynamics
 from sched_env.engine.batch import Batch
 from sched_env.engine.jit import DISABLED, inlined, kernel_of_parts
 from sched_env.engine.observing import Observation
 from sched_env.engine.placing import PASS
 from sched_env.engine.record import describe, episode_at
+
+_LAST_BATCH: dict[tuple[str, int, int], Batch] = {}
+
+
+def started(instance: Instance, environment: str) -> Batch:
+    """An episode with features. A new batch takes longer to make than to play, so if the last
+    instance was of this size, its batch is copied."""
+    key, first = (environment, instance.num_jobs, instance.num_machines), np.zeros(1, int)
+    if (last := _LAST_BATCH.get(key)) is None:
+        batch = batch_of(instance, environment, observation="features")
+        batch.reset()
+    else:
+        batch = last.take(first)
+        batch.reset(given=(first, batch.staged([instance])))
+    _LAST_BATCH.clear()
+    _LAST_BATCH[key] = batch
+    return batch
 
 
 def can_play(batch: Batch) -> bool:

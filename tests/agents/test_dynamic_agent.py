@@ -35,3 +35,12 @@ def test_it_costs_less_than_atcs(load, most):
         for method in ("agent", baselines.tune("atcs", load=load))
     )
     assert agent < most * rule
+
+
+def test_a_result_does_not_depend_on_what_was_solved_before():
+    settings = [{"setup_time": 0, "mttr": 0}, {"stop_kind": "cycle", "mtbf": 50}, {"load": 2}]
+    scenarios = [sched_env.generate("dynamic_shop", num_jobs=30, **each) for each in settings]
+    in_turn = [baselines.solve(scenario, "agent").schedule for scenario in scenarios]
+    for scenario, schedule in zip(scenarios, in_turn, strict=True):
+        baselines.solve(sched_env.generate("dynamic_shop", num_jobs=5), "agent")
+        assert baselines.solve(scenario, "agent").schedule == schedule
