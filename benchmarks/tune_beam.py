@@ -23,7 +23,7 @@ def log_cost(guide: np.ndarray, seed: int) -> float:
             "num_machines": machines,
             "max_weight": (1, 10)[(seed + place) % 3 == 0],
         }
-        data = arrays_of(sched_env.generate("flow_shop", seed, **settings), FlowShopData)  # type: ignore[arg-type]
+        data = arrays_of(sched_env.generate("flow_shop", seed, **settings), FlowShopData)
         order = beam_search(data, WIDTH, Run(), Guide(*guide))
         logs.append(np.log(cost_of(data, order)))
     return float(np.mean(logs))
