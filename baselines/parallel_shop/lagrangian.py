@@ -23,7 +23,7 @@ Relaxation = time_indexed.Relaxation | adjacent.Relaxation
 _MOST_BYTES = 200_000_000
 _MOST_ARCS, _ARCS_PER_SECOND = 1e8, 2e8
 _LEAST_ROUNDS, _ROUNDS, _MORE_ROUNDS = 10, 100, (400, 1_600, 6_400)
-_FIRST_RATE, _LATER_RATE, _LAST_SHARE = 0.5, 0.15, 0.01
+_FIRST_RATE, _LATER_RATE, _LAST_SHARE = 0.25, 0.15, 0.01
 """Of the step's length: at the start of the first ascent, of later ones, and at the end of each."""
 _MOMENTUM = 0.85
 _WORTHWHILE = 0.02
@@ -56,7 +56,8 @@ class _Ascent:
         """Roughly those of the plan."""
         self._step, self._fixed = granularity.cost_step(shop), makespan_bound(shop, least)
         excess = _marginal_costs(shop, least, plan, starts, self._ends) - least.cost
-        self._multipliers = least.cost + excess / 2
+        # With release dates, a plan's long unbroken stretches overstate what its jobs add.
+        self._multipliers = least.cost + excess * (0.1 if shop.release_date.any() else 0.5)
         self._scale = excess / 4 + 3 / 4 * excess.mean() * least.length / least.length.mean()
 
     def _seconds_left(self) -> float:

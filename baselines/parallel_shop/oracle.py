@@ -12,8 +12,8 @@ from baselines.parallel_shop.search import search
 from baselines.run import Run, Solution, TooLarge
 from sched_env.problems.parallel_shop.instance import ParallelShop
 
-_QUICK_WORK, _SMALL_WORK = 4e5, 2e8
-"""In the unit of `subsets.work`."""
+_QUICK_WORK, _SMALL_WORK = 6e5, 2e8
+"""In the unit of `subsets.work`: up to 10 jobs on 3 machines, and up to 16."""
 _FIRST_ITERATIONS = 100
 _BOUND_SHARE = 0.6
 """Of the time limit: by then, the relaxation hands the rest to the heuristic."""

@@ -39,7 +39,7 @@ class _Pool(NamedTuple):
 
 
 def work(shop: ShopArrays) -> float:
-    """Roughly the nanoseconds that `best_plan` takes at least; inf if its tables would not fit."""
+    """Nanoseconds that `best_plan` takes at least, and often 5 times over; inf if it is too large."""
     jobs = shop.num_jobs
     if jobs > MOST_JOBS:
         return np.inf

@@ -31,9 +31,8 @@ def score(instance: ParallelShop, operations: Sequence[Operation]) -> float:
 
     cost, scale = instance.coefficients, instance.scale
     parts = [_job_cost(instance, cost, run) for run in runs]
-    parts += [cost["setup"] * run.setup for run in runs] + [cost["machines"] * scale] * len(
-        machines
-    )
+    parts += [cost["setup"] * run.setup for run in runs]
+    parts += [cost["machines"] * scale] * len(machines)
     return math.fsum(parts) / scale + cost["makespan"] * (max(run.end for run in runs) / scale)
 
 
@@ -46,8 +45,8 @@ def runs_of(instance: Any, operations: Sequence[Operation]) -> Iterator[Run]:
             setup = instance.setup_times and instance.setup_times[families[last.job]][family]
         else:
             setup = instance.first_setup_times and instance.first_setup_times[family]
-        times = (operation.start, operation.end, setup or 0)
-        yield Run(operation, *(_ticks(instance, time) for time in times))
+        start, end = _ticks(instance, operation.start), _ticks(instance, operation.end)
+        yield Run(operation, start, end, _ticks(instance, setup or 0))
         last = operation
 
 
@@ -82,7 +81,8 @@ class _Machine:
         self._instance, self._number = instance, number
         self._uptime = uptime_of(instance, number)
         self._stretch = self._uptime.longest_stretch()
-        self._speed = Fraction(str(instance.speeds[number] if instance.speeds else 1))
+        speed = Fraction(str(instance.speeds[number] if instance.speeds else 1))
+        self._speed = speed.as_integer_ratio()
         self._last: Run | None = None
         self._longest_setups: dict[int, int] = {}
 
@@ -112,9 +112,9 @@ class _Machine:
             return "is on a machine that cannot take it"
         worked = run.end - run.start
         if uptime.has_stops and instance.resumable:
-            if not uptime.between(run.start, run.start + 1):
+            if uptime.is_stopped(run.start):
                 return "starts while its machine is stopped"
-            if worked and not uptime.between(run.end - 1, run.end):
+            if worked and uptime.is_stopped(run.end - 1):
                 return "ends while its machine is stopped"
             worked = uptime.between(run.start, run.end)
         elif uptime.has_stops:
@@ -133,11 +133,11 @@ class _Machine:
     def _processing_time(self, job: int) -> int | None:
         listed = self._instance.processing_times[job]
         listed = listed[self._number] if isinstance(listed, tuple) else listed
-        if listed is None or self._speed == 1:
+        if listed is None or self._speed == (1, 1):
             return listed and _ticks(self._instance, listed)
         step = 1000 if self._instance.time_unit else 1  # A second, or a thousandth.
-        over = _ticks(self._instance, listed) * self._speed.denominator
-        return -(-over // (self._speed.numerator * step)) * step
+        over = _ticks(self._instance, listed) * self._speed[1]
+        return -(-over // (self._speed[0] * step)) * step
 
     def _longest_setup(self, job: int) -> int:
         instance = self._instance

@@ -17,6 +17,12 @@ class _Windows:
                 self.starts.append(start)
                 self.ends.append(end)
 
+    def passed(self, time: int) -> tuple[int, int]:
+        """How many are over by then; and the time, or the start of the window that it is in."""
+        count = bisect.bisect_right(self.ends, time)
+        is_within = count < len(self.starts) and self.starts[count] < time
+        return count, self.starts[count] if is_within else time
+
     def first_met(self, start: int, end: int) -> Window | None:
         index = bisect.bisect_right(self.ends, start)
         if index < len(self.ends) and self.starts[index] < end:
@@ -40,6 +46,13 @@ class Uptime:
         """The working time."""
         return self._before(end) - self._before(start)
 
+    def is_stopped(self, time: int) -> bool:
+        """In the tick from `time`."""
+        phase = time % self._cycle if self._cycle else time
+        return bool(
+            self._repeating.first_met(phase, phase + 1) or self._single.first_met(time, time + 1)
+        )
+
     def stop_met(self, start: int, end: int) -> Window | None:
         """A stop that lies between the two times, whole or in part."""
         first = start - start % self._cycle if self._cycle else 0
@@ -56,15 +69,13 @@ class Uptime:
         return max(map(int.__sub__, [*starts[1:], starts[0] + self._cycle], ends))
 
     def _before(self, time: int) -> int:
-        passed = bisect.bisect_right(self._single.ends, time)
-        time = min([time, *self._single.starts[passed : passed + 1]])
+        passed, time = self._single.passed(time)
         return self._by_the_cycle(time) - self._single_sums[passed]
 
     def _by_the_cycle(self, time: int) -> int:
         if not self._cycle:
             return time
         cycles, phase = divmod(time, self._cycle)
-        passed = bisect.bisect_right(self._repeating.ends, phase)
-        phase = min([phase, *self._repeating.starts[passed : passed + 1]])
+        passed, phase = self._repeating.passed(phase)
         stopped = cycles * self._repeating_sums[-1] + self._repeating_sums[passed]
         return cycles * self._cycle + phase - stopped
