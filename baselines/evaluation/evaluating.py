@@ -122,7 +122,7 @@ def choose_cases(
         sizes = settings.get("num_jobs", [])
         count = None if instances is None else fields.whole("instances", instances, 1)
         sizes = sizes if isinstance(sizes, list | tuple) else [sizes]
-        chosen = suites.suite_named(suite, sizes, count)
+        chosen = suites.tables_of(suite, sizes, count)
     elif problem is None and instances is None and not settings:
         return suites.demo(), True
     else:

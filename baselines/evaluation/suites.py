@@ -113,12 +113,17 @@ def _with_references(suite: str) -> list[tuple[int, Case]]:
     ]
 
 
-def suite_named(suite: str, sizes: Sequence[int] = (), count: int | None = None) -> list[Cases]:
+def tables_of(suite: str, sizes: Sequence[int] = (), count: int | None = None) -> list[Cases]:
     """The suite's tables; or only these sizes, or only the first `count` of each size in each."""
     if suite not in SUITES:
         raise unknown("suite", suite, SUITES)
     if suite in ONLINE:
         return _online_tables(suite, sizes, count)
+    return [suite_named(suite, sizes, count)]
+
+
+def suite_named(suite: str, sizes: Sequence[int] = (), count: int | None = None) -> Cases:
+    """A suite with reference values, which is one table."""
     by_size: dict[int, list[Case]] = {}
     for jobs, case in _with_references(suite):
         by_size.setdefault(jobs, []).append(case)
@@ -127,7 +132,7 @@ def suite_named(suite: str, sizes: Sequence[int] = (), count: int | None = None)
     problem = "flow_shop" if suite in _TAILLARD_OBJECTIVES else suite.rpartition("-")[0]
     title = f"suite {suite}, {', '.join(map(str, sizes))} jobs"
     table = listed(problem, title, cases, {"suite": suite, "sizes": sizes, "count": count})
-    return [table._replace(baseline="neh" if suite == "taillard-makespan" else None)]
+    return table._replace(baseline="neh" if suite == "taillard-makespan" else None)
 
 
 def _chosen_sizes(suite: str, wanted: Sequence[int], sizes: Sequence[int]) -> list[int]:
@@ -161,7 +166,7 @@ def _online_tables(suite: str, sizes: Sequence[int], count: int | None) -> list[
 def demo() -> list[Cases]:
     """A few instances of each problem, and few methods, since each has to be compiled."""
     return [
-        suite_named(suite, sizes, count)[0]._replace(methods=(*rules, "agent", "search"))
+        tables_of(suite, sizes, count)[0]._replace(methods=(*rules, "agent", "search"))
         for suite, sizes, count, rules in (
             ("periodic_maintenance-v1", [25], 4, ["wspt", "ropt"]),
             ("unavailability-v1", [20], 4, ["spt", "spt-swap"]),

@@ -163,7 +163,7 @@ def test_a_table_shows_no_p_that_could_not_be_significant(count, p):
 
 
 def test_the_suite_has_a_table_for_each_setting_and_never_changes():
-    tables = suites.suite_named("dynamic_shop-v1", count=1)
+    tables = suites.tables_of("dynamic_shop-v1", count=1)
     assert cases.digest(table.case(0).make() for table in tables) == "d23081ed00efe054"
     lines = baselines.evaluate(methods=["atcs"], suite="dynamic_shop-v1", instances=1).summaries
     assert [line.table for line in lines] == [table.title for table in tables]

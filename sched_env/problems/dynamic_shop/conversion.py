@@ -72,7 +72,7 @@ def _actual_times(shop: Shop, noise: float, random: np.random.Generator) -> list
     factors = random.lognormal(-variance / 2, math.sqrt(variance), shop.num_jobs)
     estimates = np.array(shop.processing_times, float)
     actual = _to_ticks((estimates.T * factors).T, shop) / shop.scale
-    return np.where(np.isnan(actual), None, actual).tolist()  # type: ignore[call-overload]
+    return np.ma.masked_invalid(actual).tolist()  # None where a machine cannot take the job.
 
 
 def _breakdown_count(scenario: DynamicShop, mtbf: float, mttr: float) -> int:
