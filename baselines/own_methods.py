@@ -186,7 +186,7 @@ def _dispatch(instance: Instance, jobs: Any) -> Solution:
             f"{instance.num_jobs - 1} once; it returned {str(jobs)[:60]}"
         )
     has_queue = problem_of(instance).environments[0].queue_size is not None
-    room = {"queue_size": instance.num_jobs} if has_queue else {}
+    room: dict[str, Any] = {"queue_size": instance.num_jobs} if has_queue else {}
     batch, turns = batch_of(instance, observation="raw", **room), order.argsort()
     mask = batch.reset()["action_mask"][0]
     while batch.running[0]:
