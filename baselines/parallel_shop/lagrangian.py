@@ -36,7 +36,9 @@ def bound(shop: ShopArrays, least: Least, plan: Plan, run: Run, share: float) ->
     ascent, relaxation = _Ascent(shop, least, plan, run, share), None
     for turn, relaxation in enumerate(ascent.relaxations()):
         ascent.ascend(relaxation, _ROUNDS, _LATER_RATE if turn else _FIRST_RATE)
-    for rounds in _MORE_ROUNDS if relaxation else ():
+    if relaxation is None:
+        return 0.0
+    for rounds in _MORE_ROUNDS:
         gap = ascent.cost - ascent.best
         ascent.ascend(relaxation, rounds, _LATER_RATE)
         if ascent.cost - ascent.best > (1 - _WORTHWHILE) * gap:

@@ -39,7 +39,7 @@ class _Pool(NamedTuple):
 
 
 def work(shop: ShopArrays) -> float:
-    """Nanoseconds that `best_plan` takes at least, and often 5 times over; inf if it is too large."""
+    """The least nanoseconds for `best_plan`, which often takes 5 times that; inf if too large."""
     jobs = shop.num_jobs
     if jobs > MOST_JOBS:
         return np.inf
@@ -96,7 +96,7 @@ def _plan(labels: np.ndarray, label: int, machines: list[int]) -> Plan:
 @kernel
 def _sequence(pool: _Pool, table: Ints, shop: ShopArrays, machine: int, by_family: Ints) -> bool:
     """Fill in the ways to run each set on one machine. Labels compete within a last family."""
-    labels, stop = pool.labels, np.int64(table[0])
+    labels, stop = pool.labels, table[0]
     labels[stop] = labels[_EMPTY]  # The kernels always leave room for one more.
     stop += 1
     for jobs in range(1, len(table) - 1):
@@ -132,7 +132,7 @@ def _join(
     Only the jobs in `shared` may go left. A later end matters through the makespan alone, so the
     key is the cost with the makespan's.
     """
-    labels, stop = pool.labels, np.int64(table[0])
+    labels, stop = pool.labels, table[0]
     for jobs in range(first, len(table) - 1):
         if expired(pool.clock):
             return False

@@ -198,7 +198,7 @@ def _after(
     if cell < 0:
         return np.inf, _NO_JOB, 0
     path = paths[cell, last_family, int(paths[cell, last_family, 0].job == job)]
-    return path.cost + setups.cost[last_family, family], np.int64(path.job), np.int64(path.end)
+    return path.cost + setups.cost[last_family, family], path.job, path.end
 
 
 @inlined
@@ -217,7 +217,7 @@ def _count(grid: _Grid, setups: Setups, paths: np.ndarray, counts: Floats) -> fl
     for family in range(paths.shape[1]):
         path = paths[len(grid.time) - 1, family, 0]
         if path.cost < cheapest:
-            cheapest, job, end = path.cost, np.int64(path.job), np.int64(path.end)
+            cheapest, job, end = path.cost, path.job, path.end
     while job != _NO_JOB:
         counts[job] += 1
         family, start = setups.family[job], end - grid.cells[job]
