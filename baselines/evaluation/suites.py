@@ -166,14 +166,14 @@ def _online_tables(suite: str, sizes: Sequence[int], count: int | None) -> list[
 def demo() -> list[Cases]:
     """A few instances of each problem, and few methods, since each has to be compiled."""
     return [
-        tables_of(suite, sizes, count)[0]._replace(methods=(*rules, "agent", "search"))
-        for suite, sizes, count, rules in (
-            ("periodic_maintenance-v1", [25], 4, ["wspt", "ropt"]),
-            ("unavailability-v1", [20], 4, ["spt", "spt-swap"]),
-            ("taillard", [20, 50], 2, ["lr"]),
-            ("parallel_tardiness-v1", [30], 4, ["edd", "mdd"]),
-            ("group_deterioration-v1", [20], 4, ["wspt", "group-index"]),
-            ("parallel_shop-v1", [50], 4, ["atcs"]),
-            ("dynamic_shop-v1", [200], 12, ["fifo", "wspt", "atcs"]),
+        tables_of(suite, sizes, count)[0]._replace(methods=methods.split())
+        for suite, sizes, count, methods in (
+            ("periodic_maintenance-v1", [25], 4, "wspt ropt agent"),
+            ("unavailability-v1", [20], 4, "spt spt-swap agent"),
+            ("taillard", [20, 50], 2, "wspt lr agent"),
+            ("parallel_tardiness-v1", [30], 4, "edd mdd agent"),
+            ("group_deterioration-v1", [20], 4, "wspt group-index agent"),
+            ("parallel_shop-v1", [50], 4, "atcs agent search"),
+            ("dynamic_shop-v1", [200], 12, "fifo wspt atcs agent search"),
         )
     ]
