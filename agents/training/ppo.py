@@ -2,10 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 import torch
 from sb3_contrib import MaskablePPO
 from stable_baselines3.common.logger import Logger
-from stable_baselines3.common.vec_env import VecNormalize
+from stable_baselines3.common.vec_env import VecEnv, VecEnvWrapper, VecNormalize
 
 from agents.sb3 import SchedulingPolicy
 from agents.training.learner import Learner, standardise
@@ -14,6 +15,32 @@ from sched_env import SchedEnvError
 from sched_env.sb3 import SchedulingVecEnv
 
 _PASSED_ON = ("n_steps", "batch_size", "n_epochs", "gamma", "gae_lambda", "ent_coef")
+_MEMORY = 0.99
+
+
+class CentredPerJob(VecEnvWrapper):
+    """Pays the recent mean cost of a job whenever one starts, which adds a constant to a return.
+
+    Without that, waiting would look good only because it puts off the costs to come by a step, and
+    so discounts them.
+    """
+
+    def __init__(self, envs: VecEnv) -> None:
+        super().__init__(envs)
+        self._cost, self._jobs, self._starts = 0.0, 0.0, np.zeros(self.num_envs, bool)
+
+    def reset(self) -> Any:
+        return self.venv.reset()
+
+    def step_async(self, actions: np.ndarray) -> None:
+        self._starts = actions != self.action_space.n - 1  # type: ignore[attr-defined]
+        self.venv.step_async(actions)
+
+    def step_wait(self) -> Any:
+        observations, rewards, ended, infos = self.venv.step_wait()
+        self._cost = _MEMORY * self._cost - float(rewards.sum())
+        self._jobs = _MEMORY * self._jobs + float(self._starts.sum())
+        return observations, rewards + self._starts * self._cost / max(self._jobs, 1), ended, infos
 
 
 class Ppo(Learner):
@@ -23,7 +50,8 @@ class Ppo(Learner):
             raise SchedEnvError("ppo trains on one entry of mix, since its buffers have one shape")
         self._plan, self.steps, self._started = plan, hyper["steps"], False
         self._rate = hyper["learning_rate"]
-        is_shaped = plan.batches(1)[0].dynamics.potential is not None
+        dynamics = plan.batches(1)[0].dynamics
+        is_shaped = dynamics.potential is not None
         options: dict[str, Any] = {
             "observation": plan.observation,
             "reward": "shaped" if is_shaped else "dense",
@@ -31,6 +59,8 @@ class Ppo(Learner):
         if "queue_size" in hyper:
             options["queue_size"] = hyper["queue_size"]
         envs: Any = SchedulingVecEnv(plan.environment, hyper["num_envs"], **options, **sources[0])
+        if dynamics.queue_size and dynamics.can_pass:
+            envs = CentredPerJob(envs)
         if not is_shaped:  # Dense rewards are in the problem's own units, of any size.
             envs = VecNormalize(envs, norm_obs=False, gamma=hyper["gamma"])
         self._model = MaskablePPO(

@@ -2,12 +2,16 @@
 
 import numpy as np
 import pytest
+import torch
 
 import baselines
 import sched_env
 from agents import decoding, queues
 from agents.checkpoint import SHIPPED, read_checkpoint
 from agents.scoring import Layers, Scorer
+from agents.training.plan import Plan, hyperparameters
+from agents.training.ppo import Ppo
+from agents.training.trainer import Validation, train
 from sched_env.engine.batch import Batch
 
 
@@ -44,3 +48,12 @@ def test_a_result_does_not_depend_on_what_was_solved_before():
     for scenario, schedule in zip(scenarios, in_turn, strict=True):
         baselines.solve(sched_env.generate("dynamic_shop", num_jobs=5), "agent")
         assert baselines.solve(scenario, "agent").schedule == schedule
+
+
+def test_ppo_learns_to_beat_wspt(tmp_path):
+    short = {"steps": 4, "num_envs": 128, "validations": 1, "validation_instances": 16}
+    hyper = hyperparameters("dynamic_shop", "ppo", short | {"baseline": "wspt"})
+    plan = Plan("DynamicShop-v0", "ppo", 0, hyper)
+    torch.manual_seed(plan.seed)
+    (untrained,) = Validation(plan).gaps(Ppo(plan, torch.device("cpu")).network.arrays())
+    assert train(plan, tmp_path)["gap"] < min(untrained - 0.1, -0.2)
