@@ -31,8 +31,6 @@ from sched_env.engine.simd.lanes import (
 
 _MEMORY = 400_000_000
 _CELLS_BETWEEN_POLLS = 20_000_000
-_IDLE_WEIGHT = 0.3
-"""At the root, as a share of the gap from the lower bound to the best makespan."""
 
 
 class _Level(NamedTuple):
@@ -82,9 +80,10 @@ def beam_search(times: Ints, best: Ints, width: int, run: Run) -> Ints:
     scratch = np.empty((2, machines), "f4"), np.empty((2, length), "f4")
     children = _Children(np.empty(room, "f4"), np.empty(room, np.int64), *scratch)
     trace: list[np.ndarray] = []
-    gap = limit - least_makespan(times)
+    # Fitted on generated shops of 50 to 500 jobs.
+    first_weight = np.clip(2 * machines / jobs, 0.1, 1) * (limit - least_makespan(times))
     while len(trace) < jobs and not run.expired:
-        idle_weight = _IDLE_WEIGHT * gap * (1 - (len(trace) + 1) / jobs)
+        idle_weight = first_weight * (1 - (len(trace) + 1) / jobs)
         parent, found, cutoff = 0, 0, PLACED / 2
         while parent < size and not run.expired:
             last = min(size, parent + 1 + _CELLS_BETWEEN_POLLS // lanes.size)
