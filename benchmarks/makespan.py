@@ -15,11 +15,12 @@ import numpy as np
 
 import agents  # noqa: F401  (It adds its methods.)
 from baselines import solve
-from baselines.registry import METHODS
 from benchmarks.report import print_table
+from sched_env import SchedEnvError
 from sched_env.problems.flow_shop.taillard import TAILLARD, taillard
 
-HEURISTICS = ("johnson", "neh", "agent", "agent-beam", "search")
+HEURISTICS = ["johnson", "neh", "search"]
+AGENTS = ["agent", "agent-beam"]
 SEARCH_SECONDS_PER_OPERATION = 0.01
 CLASSES = {
     size: list(names)
@@ -80,17 +81,26 @@ def oracle_rows(
         ]
 
 
+def _has_agent() -> bool:
+    try:
+        solve(taillard("ta001", "makespan"), "agent")
+    except SchedEnvError as error:
+        print(f"The agents are left out: {error}")
+        return False
+    return True
+
+
 def main() -> None:
-    sample, known = taillard("ta001", "makespan"), METHODS["flow_shop"]
-    usable = [name for name in HEURISTICS if name in known and known[name].applies(sample)]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, choices=range(1, 11), default=10, help="of a class")
     parser.add_argument("--classes", nargs="+", choices=CLASSES, default=list(CLASSES))
-    parser.add_argument("--methods", nargs="*", choices=HEURISTICS, default=usable)
+    parser.add_argument("--methods", nargs="*", choices=HEURISTICS + AGENTS)
     parser.add_argument("--oracle-classes", nargs="*", choices=CLASSES, default=["20x5", "20x10"])
     parser.add_argument("--oracle-seconds", type=float, default=10.0)
     parser.add_argument("--workers", type=int, default=1)
     options = parser.parse_args()
+    if options.methods is None:
+        options.methods = HEURISTICS + AGENTS if _has_agent() else HEURISTICS
 
     def chosen(sizes: list[str]) -> dict[str, list[str]]:
         return {size: CLASSES[size][: options.first] for size in sizes}
