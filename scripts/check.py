@@ -6,6 +6,8 @@ from typing import Any
 from _sched_env_scripts import plans
 from _sched_env_scripts.options import add_instance_arguments, file_settings, solvers_silenced
 
+_WRONG_END = ("must last", "ends while")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_instance_arguments(parser, "INSTANCE")
@@ -41,7 +43,8 @@ def run(options: argparse.Namespace) -> None:
     try:
         objective = sched_env.check(instance, schedule)
     except sched_env.SchedEnvError as error:
-        fault = _in_a_planners_words(str(error), schedule) if is_shop else error
+        has_wrong_end = is_shop and any(words in str(error) for words in _WRONG_END)
+        fault = f"{error}; --starts-only works the ends out" if has_wrong_end else error
         raise sched_env.SchedEnvError(f"{options.schedule} is not feasible: {fault}") from None
     lines = [f"feasible, objective {objective:.15g}"]
     if is_shop:
@@ -60,26 +63,6 @@ def _comparison(instance: Any, objective: float, time_limit: float | None) -> li
     saving = plans.saving(ours.objective, objective, "this plan")
     lines = [f"search finds {ours.objective:.8g}, which {saving}"]
     return [*lines, plans.against_rule(ours, rule)] if rule else lines
-
-
-def _in_a_planners_words(fault: str, schedule: Any) -> str:
-    """The checker speaks of numbers: give the machine's name, and dates for moments."""
-    import re
-
-    from sched_env.core.clock import Clock
-
-    instance, clock = schedule.instance, Clock.of(schedule.instance)
-    number = r"([0-9.e+-]+)"
-    if not (found := re.fullmatch(rf"(.*) on machine (\d+) \({number} to {number}\) (.*)", fault)):
-        return fault
-    job, machine, start, end, rule = found.groups()
-    moment = rf"(date, |there at |stop from |(?<=\d) to ){number}(?= to |$)"
-    rule = re.sub(moment, lambda each: each[1] + clock.shown(float(each[2])), rule)
-    if rule.startswith(("must last", "ends while")):
-        rule += f" {clock.unit}" * (clock.unit is not None and rule[-1].isdigit())
-        rule += "; --starts-only works the ends out"
-    span = " to ".join(clock.shown(float(time)) for time in (start, end))
-    return f"{job} on machine {instance.machine_name(int(machine))} ({span}) {rule}"
 
 
 if __name__ == "__main__":

@@ -14,9 +14,6 @@ from baselines.run import Run, Solution
 from sched_env.core import fields
 from sched_env.problems.parallel_shop.instance import ParallelShop
 
-_MAX_INDEXED_JOBS = 20_000
-"""A rule whose index changes with time looks at most jobs at each step."""
-
 
 def _rule(
     name: str,
@@ -60,10 +57,10 @@ FAMILY = Family(
             "mdd",
             rules.mdd,
             "least weighted modified due date first",
-            _MAX_INDEXED_JOBS,
+            rules.MAX_INDEXED_JOBS,
             _has_due_dates,
         ),
-        _rule("atcs", rules.atcs, "apparent tardiness cost, with setups", _MAX_INDEXED_JOBS),
+        _rule("atcs", rules.atcs, "apparent tardiness cost, with setups", rules.MAX_INDEXED_JOBS),
         Method(
             "wspt-bf",
             _wspt_bf,

@@ -11,6 +11,8 @@ from sched_env.core.instance import Floats, Ints
 
 Rule = Callable[[ShopArrays], list[Index]]
 
+MAX_INDEXED_JOBS = 20_000
+"""`atcs` and `mdd`, whose indices change with time, look at most jobs at each step."""
 _LOOK_AHEADS = (2, 1, 5, 0.5)
 _MOST_JOBS_FOR_ALL = 2_000
 """With more, `atcs` keeps to its first look-ahead."""

@@ -41,7 +41,8 @@ def search(shop: ShopArrays, run: Run, iterations: int | None, bound: float = 0.
 def best_of_rules(shop: ShopArrays, run: Run) -> Plan:
     """The first is made even if time has run out."""
     plans = [rules.apply(rules.edd, shop, run.clock) or _any_plan(shop)]
-    for rule in (rules.wspt, rules.atcs, rules.lpt, rules.mdd, rules.spt):
+    indexed = (rules.atcs, rules.mdd) if shop.num_jobs <= rules.MAX_INDEXED_JOBS else ()
+    for rule in (rules.wspt, rules.lpt, *indexed, rules.spt):
         if not run.expired and (plan := rules.apply(rule, shop, run.clock)):
             plans.append(plan)
     if best_fit.has_batches(shop) and shop.num_jobs <= best_fit.MAX_JOBS and not run.expired:

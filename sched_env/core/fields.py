@@ -123,6 +123,8 @@ def duration(field: str, value: Any) -> float:
 
 
 def weight(field: str, value: Any) -> float:
+    if type(value) in (int, float) and 1 <= value <= MAX_WEIGHT and value % 1 == 0:
+        return int(value)
     if type(value) in (int, float) and MIN_WEIGHT <= value <= MAX_WEIGHT:
         return value if value % 1 else int(value)
     return real(field, positive(field, value), MIN_WEIGHT, MAX_WEIGHT)

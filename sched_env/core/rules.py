@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 
+from sched_env.core.clock import Clock
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.schedule import Operation
@@ -11,10 +12,17 @@ from sched_env.core.schedule import Operation
 
 def broken(instance: Instance, operation: Operation, rule: str) -> SchedEnvError:
     """The error for an operation that breaks `rule`."""
+    job, machine, start, end = operation
     return SchedEnvError(
-        f"job {instance.job_name(operation.job)} on machine {operation.machine} "
-        f"({operation.start} to {operation.end}) {rule}"
+        f"job {instance.job_name(job)} on machine {instance.machine_name(machine)} "
+        f"({shown(instance, start)} to {shown(instance, end)}) {rule}"
     )
+
+
+def shown(instance: Instance, time: float) -> str:
+    """As a date, if the instance is on the clock."""
+    clock = Clock.of(instance)
+    return clock.shown(time) if clock.begin is None or clock.reaches(time) else f"{time:.15g}"
 
 
 def exact(time: float) -> int:

@@ -1,5 +1,6 @@
 """Fm | prmu | Σ wC, or Cmax."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -30,13 +31,13 @@ class FlowShop(Instance):
         given = fields.each("processing_times", self.processing_times, lambda _, row: row)
         width = len(_read_row("processing_times of job 0", given[0], None))
         require_few_operations(len(given), width)
-        rows = fields.each("processing_times", given, lambda name, row: _read_row(name, row, width))
-        self._set(
-            processing_times=rows,
-            weights=fields.weights(self.weights, len(rows)),
-            scale=fields.tick_scale(time for row in rows for time in row),
-        )
-        fields.require_no_overflow("processing_times", [sum(row) for row in rows], self.scale)
+        if _are_whole_times(given, width):  # Most are, and reading each takes five times as long.
+            rows = tuple(map(tuple, given))
+        else:
+            rows = fields.each("processing_times", given, lambda at, row: _read_row(at, row, width))
+            self._set(scale=fields.tick_scale(itertools.chain(*rows)))
+        self._set(processing_times=rows, weights=fields.weights(self.weights, len(rows)))
+        fields.require_no_overflow("processing_times", list(map(sum, rows)), self.scale)
 
     @property
     def num_machines(self) -> int:
@@ -65,6 +66,13 @@ class FlowShop(Instance):
         jobs = np.repeat(order, self.num_machines)
         machines = np.tile(np.arange(self.num_machines), len(order))
         return Schedule.from_ticks(self, jobs, machines, (ends - times).ravel(), ends.ravel())
+
+
+def _are_whole_times(rows: Sequence[Any], width: int) -> bool:
+    if not set(map(type, rows)) <= {list, tuple} or set(map(len, rows)) != {width}:
+        return False
+    times = list(itertools.chain(*rows))
+    return set(map(type, times)) == {int} and min(times) >= 0 and max(times) <= fields.MAX_TICKS
 
 
 def _read_row(name: str, row: Any, width: int | None) -> tuple[float, ...]:

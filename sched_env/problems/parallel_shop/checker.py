@@ -99,10 +99,12 @@ class _Machine:
             if not instance.time_unit and not math.isclose(time, ticks / 1000, rel_tol=1e-14):
                 return "has a time with more than three decimals"
         if instance.release_dates and run.start < _ticks(instance, instance.release_dates[job]):
-            return f"starts before its release date, {instance.release_dates[job]}"
+            release = rules.shown(instance, instance.release_dates[job])
+            return f"starts before its release date, {release}"
         if self._last and run.start < self._last.end:
-            other = self._last.operation
-            return f"starts before job {instance.job_name(other.job)} ends there at {other.end}"
+            other, _, _, end = self._last.operation
+            ends_at = rules.shown(instance, end)
+            return f"starts before job {instance.job_name(other)} ends there at {ends_at}"
         return None
 
     def _fault_of_length(self, run: Run) -> str | None:
@@ -119,14 +121,15 @@ class _Machine:
             worked = uptime.between(run.start, run.end)
         elif uptime.has_stops:
             if stop := uptime.stop_met(run.start, run.end):
-                return f"runs into the stop from {stop[0] / scale:.15g} to {stop[1] / scale:.15g}"
+                start, end = (rules.shown(instance, edge / scale) for edge in stop)
+                return f"runs into the stop from {start} to {end}"
             if instance.cycle and time + self._longest_setup(run.operation.job) > self._stretch:
                 return "is on a machine where it fits between no two stops with its longest setup"
         if worked != run.setup + time:
             setup = f" and its setup, {run.setup / scale:.15g}" * (run.setup > 0)
             return (
                 f"must last its processing time, {time / scale:.15g}{setup}, "
-                f"but is worked on for {worked / scale:.15g}"
+                f"but is worked on for {worked / scale:.15g} {instance.time_unit or ''}".rstrip()
             )
         return None
 
