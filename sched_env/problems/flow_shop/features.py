@@ -27,6 +27,22 @@ SLOWNESS = 1.4
 
 
 class Job(NamedTuple):
+    """If the job goes next. Times are shares of the longest operation.
+
+    - `pending`, `weight`: 1, and its weight as a share of the greatest
+    - `mean_time`, `first_time`: its time over all machines, and on the first
+    - `roughness`: the variance of its times
+    - `overtaking`: the cost of going ahead of its WSPT turn, by mean times
+    - `delay`: how much later the last machine is then free
+    - `idle`, `early_idle`, `busy_idle`: the idle time it causes: on all machines, the early ones,
+      the busy ones
+    - `follower_idle`: the idle time that a job of mean times would cause after it
+    - `slow_follower_idle`: the same on the early machines, for a job 1.4 times as long
+
+    A machine is busy in proportion to the eighth power of its remaining load. The features from
+    `roughness` on are scaled, and stop at 1.
+    """
+
     pending: Lanes
     weight: Lanes
     mean_time: Lanes
@@ -42,6 +58,8 @@ class Job(NamedTuple):
 
 
 class State(NamedTuple):
+    """`load_tilt` is toward the late machines."""
+
     share_left: float
     few_left: float
     one_over_machines: Any
@@ -53,6 +71,8 @@ class State(NamedTuple):
 
 
 class Machine(NamedTuple):
+    """`ready` counts from when the first machine is. The part `times` has a row a machine."""
+
     present: float
     ready: float
     load: Any

@@ -30,6 +30,21 @@ TINY = 1e-30
 
 
 class Job(NamedTuple):
+    """A job's growth is ln a, with a = (1 + α)ᵏ. Logarithms are divided by 8 and clipped.
+
+    - `pending`, `group`, `in_open_group`: 1; its group's number over the number of groups; 1 if
+      that has begun
+    - `log_weight`, `log_growth`: against the greatest weight, and the mean growth
+    - `delay`, `setup_delay`: 1 − 1/a, for the job and for its group's setup
+    - `density_gap`: how far its weight over growth is below the best in its group; squashed
+    - `log_group_delay`, `log_group_weight`: the delay and the weight of its whole group
+    - `log_discounted_group_weight`: the group's weight as seen from its end, with its jobs by
+      weight over growth
+    - `share_of_group_weight`: its share of the group's weight
+
+    No feature is the optimal index, or orders jobs or groups as it does.
+    """
+
     pending: Lanes
     log_weight: Lanes
     log_growth: Lanes

@@ -38,6 +38,28 @@ from sched_env.problems.parallel_tardiness.forecast import (
 
 
 class Job(NamedTuple):
+    """Times are shares of the longest job, and count from now. Squashed means x / (|x| + h), for a
+    fixed h.
+
+    The list has the pending jobs by due date less 0.7 of their time, which on several machines does
+    better than EDD.
+
+    - `pending`, `time`: 1, and the job's time
+    - `slack`, `urgency`: its due date less its time, squashed; and 1 with no slack, falling to 0 at
+      a half
+    - `modified_due_gap`: its modified due date over the least; squashed
+    - `list_slack`: its slack if the jobs before it in the list go first, but not the late ones;
+      squashed, and 0 if it is late
+    - `slack_ahead`: the least such slack among those jobs if this one goes first; squashed
+    - `spt_slack`, `overtaking`: its slack if the shorter jobs go first, and what it costs to go
+      before them
+    - `end_after_next`, `end_after_last`: its end, against when the next machine and the last are
+      free
+    - `forecast`: for the list's first sixteen: the tardiness of those among its first 48 that are
+      not yet late, if this one goes now and the list follows; 1 less the squashed excess over the
+      least
+    """
+
     pending: Lanes
     time: Lanes
     slack: Lanes
@@ -53,6 +75,18 @@ class Job(NamedTuple):
 
 
 class State(NamedTuple):
+    """The shop as a whole.
+
+    - `machine_cost`: against tardiness, so it depends on the unit of time
+    - `list_overrun`: the sum of the negative list slacks
+    - `lead`, `mean_lead`, `last_lead`: the time until other machines are free
+
+    When the asking machine is unused, `opens_machine` is 1 and four features count in machines,
+    squashed: `list_tardiness` and `fluid_tardiness` estimate the tardiness with no further machine,
+    `opening_gain` is the most that more would save after their cost, and `machines_wanted` is how
+    many more the fluid estimate would use.
+    """
+
     share_left: float
     few_left: float
     machine_cost: float

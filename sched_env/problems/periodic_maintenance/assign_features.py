@@ -26,6 +26,8 @@ class State(NamedTuple):
 
 
 class Slot(NamedTuple):
+    """A batch, if the next job went there. `delay` is past its earliest possible start."""
+
     present: float
     period: float
     room: float

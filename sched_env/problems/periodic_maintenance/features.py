@@ -30,6 +30,22 @@ from sched_env.problems.periodic_maintenance.transition import room_left
 
 
 class Job(NamedTuple):
+    """Times are shares of the uptime. Density is weight over time. Squashed means x / (|x| + h),
+    for a fixed h.
+
+    - `pending`, `time`: 1, and the job's time
+    - `weight`, `density`: as shares of the greatest among pending jobs
+    - `fits`: 1 if it fits the batch; otherwise the features below are 0
+    - `density_among_fitting`: as a share of the greatest among those that fit
+    - `overtaking`: the cost of going ahead of denser jobs, as the idle time that would cost as
+      much; squashed
+    - `room_after`: what is left of the batch after it
+    - `share_fitting_after`: the share of pending jobs that would still fit
+    - `waste_after_longest`: the room left after the longest of those too
+    - `loss_alone`: overtaking plus the room after it; squashed
+    - `loss_with_best_filler`: the same, after the one further job that lowers it most
+    """
+
     pending: Lanes
     time: Lanes
     weight: Lanes
@@ -45,6 +61,8 @@ class Job(NamedTuple):
 
 
 class State(NamedTuple):
+    """`few_left` is 4 / (3 + jobs left); `room` is that of the asking machine's batch."""
+
     share_left: float
     few_left: float
     room: float

@@ -28,6 +28,23 @@ from sched_env.problems.unavailability.transition import asks_before_window, roo
 
 
 class Job(NamedTuple):
+    """Times are shares of the longest job. Squashed means x / (|x| + h), for a fixed h.
+
+    - `pending`, `time`: 1, and the job's time
+    - `shortness_rank`: 1 / (1 + the number of shorter pending jobs)
+    - `excess`: its time over the shortest; squashed
+    - `fits_before_window`, `room_after`: on machine 0, whichever machine asks
+    - `forecast`: how good the objective is if this job goes now and SPT follows: 1 less the
+      squashed excess over the best forecast
+    - `filled_forecast`: the better of that and, near the window, the same with the longest job that
+      fits as the last one before it
+    - `forecast_waste`, `filled_waste`: the idle time before the window in those two cases; squashed
+    - `forecast_shortfall`: by how much the next job would miss the window; squashed
+    - `forecast_jobs`: how many more jobs would go before it; squashed
+
+    The last six are 0 but for the sixteen shortest jobs, while the window is ahead.
+    """
+
     pending: Lanes
     time: Lanes
     shortness_rank: Lanes
@@ -43,6 +60,8 @@ class Job(NamedTuple):
 
 
 class State(NamedTuple):
+    """`lead` is the time until the next machine is free."""
+
     share_left: float
     few_left: float
     window_ahead: float
