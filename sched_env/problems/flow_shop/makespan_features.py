@@ -1,12 +1,14 @@
 """The features and the potential of FlowShopMakespan-v0.
 
-A machine's *bound* is when it would end with no more idle time, plus the way of its last job
-through the later machines. The higher its bound, the more *critical* it is. The memory holds times
-as shares of the longest.
+A machine's *bound* is when it would end with no more idle time, plus the mean *tail* of the
+pending jobs: their time on the later machines. The higher its bound, the more *critical* it is.
+The memory holds times as shares of the longest.
 """
 
 import math
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from sched_env.core.problem import Episode, Features
 from sched_env.engine.jit import inlined
@@ -27,6 +29,7 @@ from sched_env.engine.simd.lanes import (
 )
 
 SLOWNESS = 1.3
+_SOFTNESS, _IDLE_WEIGHT = 0.2, 0.07
 
 
 class Job(NamedTuple):
@@ -69,7 +72,8 @@ class Machine(NamedTuple):
 
 MEMORY = {
     "longest": "int",
-    "work_left": "int[machines]",
+    "soft_bound": "float",
+    **dict.fromkeys(("total_work", "work_left"), "int[machines]"),
     "bound": "float[machines]",
     **dict.fromkeys(("lag", "mean_work", "least_tail", "criticality"), "lanes[machines]"),
     **dict.fromkeys(("is_pending", "tails"), "lanes[jobs]"),
@@ -84,11 +88,12 @@ def reset(episode: Episode) -> None:
         episode.is_pending[job] = 1
         for machine in range(machines):
             longest = max(longest, episode.processing_time[job, machine])
-            episode.work_left[machine] += episode.processing_time[job, machine]
+            episode.total_work[machine] += episode.processing_time[job, machine]
     episode.longest, episode.reward_unit = longest, longest / episode.scale
     for machine in range(machines):
+        episode.work_left[machine] = episode.total_work[machine]
         for job in range(jobs):
-            episode.times[machine, job] = episode.processing_time[job, machine] / longest
+            episode.times[machine, job] = episode.processing_time[job, machine] * (1 / longest)
     _find_bounds(episode)
 
 
@@ -117,39 +122,42 @@ def _find_bounds(episode: Episode) -> None:
         work, least_tail = episode.work_left[machine] * per_longest, reduce_min(least)
         episode.lag[machine], episode.least_tail[machine] = lag, least_tail
         episode.mean_work[machine] = min(work * per_job, 1.0)
-        # One last job cannot have the least tail from every machine.
-        episode.bound[machine] = lag + work + (least_tail + mean_tail) / 2
+        episode.bound[machine] = lag + work + mean_tail
         mean_tail += work * per_job
+    _soften_bounds(episode)
 
 
 @inlined
-def _soft_bound(episode: Episode, softness: float) -> float:
-    """A smooth maximum of the bounds, whose slopes it leaves in `criticality`. The more jobs are
-    left, the less sure it is which machine will decide."""
-    softness *= math.sqrt(episode.num_pending)
-    highest = total = 0.0
+def _soften_bounds(episode: Episode) -> None:
+    """A smooth maximum of the bounds, whose slopes are the criticalities. The more jobs are left,
+    the less sure it is which machine will decide."""
+    softness, highest, total = _SOFTNESS * math.sqrt(episode.num_pending), 0.0, 0.0
     for machine in range(episode.num_machines):
         highest = max(highest, episode.bound[machine])
     for machine in range(episode.num_machines):
-        episode.criticality[machine] = math.exp(
-            max(episode.bound[machine] - highest, -50 * softness) / softness
-        )
+        exponent = max((episode.bound[machine] - highest) / softness, -50.0)
+        episode.criticality[machine] = math.exp(np.float32(exponent))
         total += episode.criticality[machine]
     for machine in range(episode.num_machines):
         episode.criticality[machine] /= total
-    return highest + softness * math.log(total / episode.num_machines)
+    episode.soft_bound = highest + softness * math.log(total / episode.num_machines)
 
 
 @inlined
 def potential(episode: Episode) -> float:
-    """At first it grows with all machines' idle time, and in the end with the highest bound."""
-    to_come = _soft_bound(episode, 0.2) - episode.lag[episode.num_machines - 1]
-    return to_come * episode.longest / episode.scale
+    """The smooth maximum of the bounds and, fading as jobs are placed, the idle time of the early
+    machines less that of the late ones. Libralesso et al. (2022) guide a beam by such a sum."""
+    machines, idle = episode.num_machines, 0.0
+    for machine in range(machines):
+        work_done = episode.total_work[machine] - episode.work_left[machine]
+        idle += (episode.free_at[machine] - work_done) * (1 - (2 * machine + 1) / machines)
+    idle *= _IDLE_WEIGHT * episode.num_pending / episode.num_jobs
+    to_come = (episode.soft_bound - episode.lag[machines - 1]) * episode.longest
+    return (to_come + idle) / episode.scale
 
 
 @inlined
 def observe(episode: Episode, observation: Observation) -> None:
-    _soft_bound(episode, 0.2)
     machines, left = episode.num_machines, episode.num_pending
     tilt = place = focus = 0.0
     for machine in range(machines):

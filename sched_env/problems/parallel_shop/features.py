@@ -135,7 +135,7 @@ def observe(episode: Episode, observation: Observation) -> None:
     for _ in range(2):
         start, end = next_start, next_end
         next_start, next_end = next_stop(episode, episode.asking, next_end)
-    must_fit = not episode.resumable and start - now < 4 * ahead.longest
+    must_fit = not episode.resumable and start - now < 3 * ahead.longest
     if must_fit:
         find_fillers(episode, ahead.longest, 1 / ahead.price)
     if episode.mean_setup > 0:
@@ -203,7 +203,7 @@ def _observe_jobs(
             way_on=episode.way_on[family] * per_size * 4,
             ways_in=episode.ways_in[family] / 4,
             family_share=episode.family_rate[family] * per_family,
-            room_after=room * per_size * 2,
+            room_after=room * per_size * 2 + YES * (1 - must_fit),
             filler_loss=unfilled * per_size * 4,
             extra_time=(time * episode.speed[machine] - episode.processing_time[job])
             * per_speed
@@ -295,7 +295,7 @@ def _observe_shop(
         pace=episode.pace[asking] * pool.stretch - 1,
         lead=2 * lead,
         mean_setup=2 * episode.mean_setup * per_size,
-        room=max(room, 0) * per_size / 2,
+        room=max(room, 0) * per_size / 2 + YES * (1 - must_fit),
         must_fit=YES * must_fit,
         opens_machine=YES * opens,
         machines_wanted=(episode.planned_machines - asking - 0.5) * opens,

@@ -40,26 +40,28 @@ def forecast(episode: Episode, pool: Pool) -> Forecast:
     time, per_size = pool.start, 1 / episode.mean_size
     per_delay = per_size / (2 * pool.share)  # The most that a job holds up others is about this.
     late_rate = near_rate = total_rate = longest = 0.0
-    late_jobs, reach = 0, 1.0
+    late_jobs, reach, per_machine = 0, 1.0, pool.share / pool.stretch
     for place in range(episode.num_pending):
         job = job_at(episode, place)
         size, release = episode.job_size[job], float(episode.release_date[job])
-        # Delays do not reach the jobs beyond a wait for a release.
-        reach = max(reach - max(release - time, 0.0) * per_size * (place > 0), 0.0)
-        time, delay = max(time, release), size * pool.share
-        end, soonest = time + size * pool.stretch, max(pool.start, release) + size * pool.stretch
+        wait, delay = max(release - time, 0.0), size * pool.share
+        end, soonest = (
+            time + wait + size * pool.stretch,
+            max(pool.start, release) + size * pool.stretch,
+        )
         slack = episode.list_slack[place] = episode.due_date[job] - end
         gain = cost_at(episode, job, end) - cost_at(episode, job, soonest)
         episode.overtaking[place] = delay * (late_rate + near_rate * delay * per_delay) - gain
 
+        reach = max(reach - 2 * wait * per_machine * per_delay, 0.0)  # Waits take up a delay.
         spare = max(slack, 0.0)
         near, soon = max(1 - spare * per_delay, 0.0), max(1 - spare * per_size / 4, 0.0)
-        late_rate += apparent_rate(episode, job, slack, 1.0 * (slack < 0))
-        near_rate += episode.weight[job] * episode.due_rate * near * (slack >= 0)
-        rate = reach * apparent_rate(episode, job, slack, soon)
+        late_rate += reach * apparent_rate(episode, job, slack, 1.0 * (slack < 0))
+        near_rate += reach * episode.weight[job] * episode.due_rate * near * (slack >= 0)
+        rate = apparent_rate(episode, job, slack, soon) * (reach if release > pool.start else 1.0)
         episode.family_rate[episode.family[job]] += rate
         total_rate, late_jobs = total_rate + rate, late_jobs + (slack < 0)
-        time, longest = time + delay, max(longest, size)
+        time, longest = time + wait * per_machine + delay, max(longest, size)
     price = (total_rate + episode.makespan_cost + 0.1 * episode.usual_rate) * pool.share
     return Forecast(price, time, late_jobs, longest)
 

@@ -141,13 +141,15 @@ def _sort(episode: Episode, pool: Pool) -> None:
             job = job_at(episode, other)
             size, wait = episode.job_size[job], max(episode.release_date[job] - time, 0.0)
             slack = episode.due_date[job] - time - size * pool.stretch
-            rate = apparent_rate(episode, job, slack, urgency(episode, slack))
+            rate = apparent_rate(episode, job, slack, urgency(episode, 0.7 * slack))
             rate += length_rate * size * size * per_size
             index = rate / (size * (1 + wait * per_size) ** 4)
             chosen, highest = other if index > highest else chosen, max(index, highest)
         job = listed[chosen]
         listed[chosen], listed[place] = listed[place], job
-        time = max(time, float(episode.release_date[job])) + episode.job_size[job] * pool.share
+        time += (
+            max(episode.release_date[job] - time, 0.0) / pool.stretch + episode.job_size[job]
+        ) * pool.share
 
 
 @inlined
@@ -205,11 +207,14 @@ def list_cost(episode: Episode, pool: Pool) -> float:
     time, cost, makespan = pool.start, 0.0, float(episode.makespan)
     for place in range(episode.num_pending):
         job = job_at(episode, place)
-        time = max(time, float(episode.release_date[job]))
-        end = time + episode.job_size[job] * pool.stretch
+        wait = max(episode.release_date[job] - time, 0.0)
+        end = time + wait + episode.job_size[job] * pool.stretch
         cost += cost_at(episode, job, end)
         cost -= episode.flow_cost * episode.weight[job] * episode.release_date[job]
-        time, makespan = time + episode.job_size[job] * pool.share, max(makespan, end)
+        time, makespan = (
+            time + (wait / pool.stretch + episode.job_size[job]) * pool.share,
+            max(makespan, end),
+        )
     return cost + episode.makespan_cost * (makespan - episode.makespan)
 
 
