@@ -112,4 +112,5 @@ FAMILY = Family(
     baseline="lr",
     lower_bound=_by_objective(completion=search.lower_bound, makespan=makespan_bound.lower_bound),
     cost_to_come=_by_objective(completion=bound.cost_to_come, makespan=makespan_bound.cost_to_come),
+    seconds_per_operation=3e-6,
 )
