@@ -35,7 +35,8 @@ class Job(NamedTuple):
     slack_over_time: float
     slack_over_backlog: float
     delay_cost: float  # Of a unit of time: the weight, less as the slack grows.
-    index: float  # The delay cost over the time to its end, beside the best such index.
+    # The delay cost over the time to its end, beside the best such index.
+    index: float  # type: ignore[assignment]
     setup_index: float  # The same, with the setup counted four times.
     family_index: float  # The same, for all of its family after one setup.
     family_weight: float  # These three are of the other waiting jobs of its family.
