@@ -35,7 +35,7 @@ class Setting(NamedTuple):
 SETTINGS = {
     "load-0.6": Setting({"load": 0.6}, 300),
     "load-0.75": Setting({}, 300),
-    "10-machines": Setting({"num_machines": 10}, 40),
+    "10-machines": Setting({"num_machines": 10}, 24),
     "2000-jobs": Setting({"num_jobs": 2000}, 12),
     "noise-0.9": Setting({"noise": 0.9}, 80),
     "load-0.9": Setting({"load": 0.9}, 60),

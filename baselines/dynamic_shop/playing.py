@@ -22,7 +22,11 @@ _NO_RULE = -1
 def unstarted(scenarios: Sequence[DynamicShop]) -> Batch:
     """An episode of each, for `act` or `finish` with the action START. They must be of one size."""
     batch = batch_of(scenarios[0], observation="raw")
-    episodes = batch.episodes = batch.staged(scenarios)
+    if len(scenarios) == 1:  # The batch has read it already.
+        batch.source.supply(batch, np.zeros(1, np.int64))
+    else:
+        batch.episodes = batch.staged(scenarios)
+    episodes = batch.episodes
     episodes["num_pending"][:], episodes["pending"][:] = episodes["num_jobs"], True
     return batch
 
