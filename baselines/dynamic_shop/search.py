@@ -48,29 +48,35 @@ def search(scenario: DynamicShop, run: Run, weights: Weights = _WEIGHTS) -> Solu
     episode, room = episodes[0], _MOST_WAITING + _MOST_ARRIVALS
     places, families = max(len(episode.queue_job), room), episode.num_families + 1
     model = Model(
-        jobs=np.zeros(places, JOB),
-        machines=np.zeros(scenario.machines, MACHINE),
+        jobs=_records(places, JOB),
+        machines=_records(scenario.machines, MACHINE),
         queue=np.zeros(places, np.int64),
         priorities=np.zeros(places),
         family_weight=np.zeros(families),
         family_machines=np.zeros(families),
     )
     race = (
-        np.zeros(_MOST_ACTIONS, _ACTION),
+        _records(_MOST_ACTIONS, _ACTION),
         np.zeros((_MOST_ACTIONS, _MOST_ACTIONS)),
-        np.zeros(scenario.machines, MACHINE),
+        _records(scenario.machines, MACHINE),
     )
     decide = functools.partial(
         _kernel(description), episodes.memory, table, weights, *model, *race, run.stream, run.clock
     )
     pending = episodes["num_pending"]
-    while pending[0] and not run.expired:
-        act(episodes, action)
-        if pending[0]:
-            action = decide(run.iterations or FUTURES)
+    with np.errstate(over="ignore"):  # Without compilation, NumPy would warn of the stream's wrap.
+        while pending[0] and not run.expired:
+            act(episodes, action)
+            if pending[0]:
+                action = decide(run.iterations or FUTURES)
     if pending[0]:
         finish(episodes, "atcs", tuned_for("atcs", {}), action)
     return Solution.of_episode(batch, 0)
+
+
+def _records(count: int, fields: np.dtype) -> np.ndarray:
+    """Their fields are attributes in plain Python too."""
+    return np.zeros(count, np.dtype((np.record, fields)))
 
 
 @functools.cache
