@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST_FLAGS ?= -n 2
+PUBLIC_MODULES := sched_env sched_env.toolkit sched_env.sb3 baselines agents agents.sb3
 
-.PHONY: demo test test-lowest test-newest lint
+.PHONY: demo test test-lowest test-newest lint docs
 
 demo: .venv/.core
 	$(BIN)/sched-env evaluate
@@ -22,6 +23,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
+
+docs: .venv/.dev
+	$(BIN)/pdoc --docformat google --output-directory build/api $(PUBLIC_MODULES)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

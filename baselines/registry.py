@@ -47,7 +47,11 @@ METHODS = _Methods()
 
 
 def methods(problem: str) -> list[str]:
-    """The names of a problem's methods. Importing `agents` adds the learned ones."""
+    """The names of a problem's methods. Importing `agents` adds the learned ones.
+
+    Args:
+        problem: Its name.
+    """
     return list(METHODS[problem_named(problem).name])
 
 

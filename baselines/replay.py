@@ -116,7 +116,10 @@ def policy(
     best. For labels in states off the plan, as in DAgger, use `regrets`.
 
     Args:
-        method: As for `solve`, and so are `time_limit`, `seed` and `iterations`.
+        method: As for `solve`.
+        time_limit: For each episode, as for `solve`.
+        seed: As for `solve`.
+        iterations: As for `solve`.
     """
     known = dict.fromkeys(name for problem in PROBLEMS for name in METHODS[problem])
     if not isinstance(method, Method) and method not in known:

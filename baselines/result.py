@@ -8,22 +8,31 @@ from sched_env import Operation, Schedule
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
+    """What `solve` returns.
+
+    Args:
+        problem: The instance's.
+        method: Its name.
+        objective: As scored by the checker, not by the method.
+        lower_bound: What the method proved of the optimum, if anything.
+        status: `"optimal"` only when proved, else `"feasible"`.
+        seconds: Without compilation.
+        schedule: It has passed the checker.
+        stopped_by: `"time_limit"` or `"interrupt"` if the method did not end by itself.
+        nodes: How many a tree search visited.
+        episode_return: If the method played an episode, what its dense rewards sum to.
+    """
+
     problem: str
     method: str
     objective: float
-    """As scored by the checker, not by the method."""
     lower_bound: float | None
     status: str
-    """`"optimal"` only when proved, else `"feasible"`."""
     seconds: float
-    """Without compilation."""
     schedule: Schedule = field(repr=False)
     stopped_by: str | None = None
-    """`"time_limit"` or `"interrupt"` if the method did not end by itself."""
     nodes: int | None = None
-    """How many nodes a tree search visited."""
     episode_return: float | None = None
-    """If the method played an episode: what its dense rewards sum to."""
 
     @property
     def operations(self) -> tuple[Operation, ...]:

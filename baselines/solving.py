@@ -22,11 +22,15 @@ def solve(
     seed: int = 0,
     iterations: int | None = None,
 ) -> Result:
-    """Schedule `instance` with the named method.
+    """Schedule an instance, and check the schedule. Ctrl-C returns the best so far.
 
-    `time_limit` is in seconds and leaves out compilation; `math.inf` lifts a method's default.
-    `iterations` bounds the work of `search` in place of the clock, so that a seed gives the same
-    result every time. Ctrl-C returns the best schedule so far.
+    Args:
+        instance: From `sched_env.load`, `from_dict` or `generate`.
+        method: A name from `methods`, or a method of your own, such as `from_policy` returns.
+        time_limit: In seconds, without compilation. `math.inf` lifts a method's default.
+        seed: Of the method's random choices.
+        iterations: Bounds the work of `search` in place of the clock, so that a seed gives the same
+            result every time.
     """
     chosen = method_named(problem_of(instance).name, method)
     _require_takes(chosen, instance)
@@ -104,13 +108,17 @@ def solve_in_passing(instance: Instance, method: str | Method, **options: Any) -
 
 
 def lower_bound(instance: Instance) -> float:
-    """A value that no schedule beats, found quickly. `oracle` proves stronger ones."""
+    """A value that no schedule beats, found quickly. `oracle` proves stronger ones.
+
+    Args:
+        instance: Of any problem. For a user's own, the bound is 0.
+    """
     return float(family_of(problem_of(instance).name).lower_bound(instance))
 
 
 def _time_limit(method: Method, given: float | None, iterations: int | None) -> float:
     if given is None:
         return math.inf if iterations and method.name == "search" else method.time_limit
-    if given == math.inf and method.name == "search" and iterations is None:
+    if given == math.inf and method.name == "search" and method.is_time_limited and not iterations:
         raise SchedEnvError("search needs a finite time_limit or a number of iterations")
     return given if given == math.inf else fields.positive("time_limit", given)

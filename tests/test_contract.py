@@ -1,7 +1,11 @@
-"""The public names, flags and formats. They may grow; a change or a removal breaks users."""
+"""The public names, flags and formats. They may grow; a change or a removal breaks users.
+
+`python -m tests.test_contract` pins what is new, and leaves the rest as it is.
+"""
 
 import csv
 import dataclasses
+import importlib
 import inspect
 import json
 import shutil
@@ -26,17 +30,25 @@ def signature(function):
     return str(inspect.Signature(bare))
 
 
-def contract():
-    import agents.sb3
-    import sched_env.sb3
-
-    names = {}
-    for module in (sched_env, sched_env.sb3, baselines, agents, agents.sb3):
+def public_names():
+    modules = (
+        "sched_env",
+        "sched_env.toolkit",
+        "sched_env.sb3",
+        "baselines",
+        "agents",
+        "agents.sb3",
+    )
+    for module in map(importlib.import_module, modules):
         for name in module.__all__:
-            value = getattr(module, name)
-            names[f"{module.__name__}.{name}"] = (
-                signature(value) if inspect.isfunction(value) else "class"
-            )
+            yield f"{module.__name__}.{name}", getattr(module, name)
+
+
+def contract():
+    names = {
+        name: signature(value) if inspect.isfunction(value) else "class"
+        for name, value in public_names()
+    }
     commands = build_parser()._subparsers._group_actions[0].choices
     envs = {name: gym.make(name).unwrapped for name in gym.registry if name.startswith("sched/")}
     return {
@@ -81,6 +93,16 @@ def test_the_public_api_is_as_pinned():
     for name, defaults in pinned["generators"].items():
         assert defaults.items() <= actual["generators"][name].items()
     assert pinned["features"].items() <= actual["features"].items()
+
+
+def test_every_public_name_documents_its_arguments():
+    for name, value in public_names():
+        if inspect.isfunction(value) or (
+            inspect.isclass(value) and value is not sched_env.SchedEnvError
+        ):
+            described = value.__doc__.partition("Args:")[2]
+            own = set(inspect.signature(value).parameters) - {"args", "kwargs"}
+            assert {each for each in own if f"{each}:" not in described} == set(), name
 
 
 def takes_every_call(signature, released):
@@ -140,3 +162,12 @@ def test_a_stored_result_folder_is_continued(tmp_path):
 def test_a_stored_checkpoint_plays_as_it_did():
     policy = baselines.policy(agents.load(STORED / "checkpoint"))
     assert play(make("Unavailability-v0", num_jobs=10), policy)[1]["objective"] == 1599
+
+
+if __name__ == "__main__":
+    pins = json.loads((STORED / "contract.json").read_text())
+    test_the_public_api_is_as_pinned()
+    grown = {
+        kind: now | pins[kind] if kind == "episodes" else now for kind, now in contract().items()
+    }
+    (STORED / "contract.json").write_text(json.dumps(grown, indent=1) + "\n")

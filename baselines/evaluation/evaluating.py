@@ -43,20 +43,25 @@ def evaluate(
     progress: Callable[[int, int], None] | None = None,
     **settings: Any,
 ) -> Evaluation:
-    """Compare methods. With no arguments, it is the demo.
+    """Compare methods on the same instances. With no arguments, it is the demo.
 
-    - `methods`: a list, or a dict by label, of method names, of what `from_policy`,
-      `from_heuristic`, `agents.load` and `agents.from_sb3` return, and of plain policies.
-    - `instances`: how many to generate from `settings`, or a list of them, or a file or folder.
-    - `suite`: a fixed test suite, which `num_jobs` and a number of `instances` can narrow.
-    - `seed`, `repeats`: each method runs `repeats` times on each instance, from this seed on.
-    - `time_limit`: seconds a run. By default 1, for search and exact methods only.
-    - `iterations`: limits `search` in place of the clock. In the dynamic shop it always counts
-      them, as the futures of one decision, and has no time limit but one that you give.
-    - `baseline`: the label that wins, ties, losses and the dynamic shop's gaps are against.
-    - `workers`, `scheduler`: a number of local processes, or the address of a Dask cluster.
-    - `output`: a folder for the rows, tables and plots. The same call there does what is missing.
-    - `progress`: called with the runs done and the runs in all.
+    Args:
+        problem: Its name. By default all, or that of the suite or the instances.
+        methods: A list, or a dict by label, of method names, of what `from_policy`,
+            `from_heuristic`, `agents.load` and `agents.from_sb3` return, and of plain policies.
+        instances: How many to generate from `settings`, or a list of them, or a file or folder.
+        suite: A fixed test suite, which `num_jobs` and a number of `instances` can narrow.
+        seed: The first, of the generated instances and of the runs.
+        repeats: The runs of each method on each instance.
+        time_limit: Seconds a run. By default 1, for search and exact methods only.
+        iterations: Limits `search` in place of the clock. In the dynamic shop it counts the futures
+            of one decision, and there is no time limit but one that you give.
+        baseline: The label that wins, ties, losses and the dynamic shop's gaps are against.
+        workers: The number of local processes.
+        scheduler: The address of a Dask cluster, to run there.
+        output: A folder for the rows, tables and plots. The same call there does what is missing.
+        progress: Called with the runs done and the runs in all.
+        **settings: The generator's. `num_jobs` may be a list.
     """
     seed, repeats = fields.random_seed(seed), fields.whole("repeats", repeats, 1)
     workers = fields.whole("workers", workers, 1, 1024)

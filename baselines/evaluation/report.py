@@ -32,7 +32,12 @@ _FEWEST_PAIRS = 6
 
 class Evaluation:
     """What `evaluate` returns. Print it, or read `summaries` (one for each table and method) or
-    `rows` (one a run)."""
+    `rows` (one a run).
+
+    Args:
+        all_scores: Each table's, as `evaluate` gathers them.
+        compressed_rows: The text of results.csv.
+    """
 
     def __init__(self, all_scores: Sequence[Scores], compressed_rows: bytes = b"") -> None:
         self._compressed_rows = compressed_rows  # As dicts, many runs would take much memory.

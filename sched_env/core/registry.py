@@ -35,7 +35,11 @@ def problem_of(instance: Any) -> Problem:
 
 
 def from_dict(data: Mapping[str, Any]) -> Instance:
-    """The instance with this JSON form."""
+    """The instance with this JSON form.
+
+    Args:
+        data: `problem`, and the fields on that problem's page. Lists may be arrays or pandas columns.
+    """
     if not isinstance(data, Mapping):
         raise SchedEnvError(f"an instance must be a JSON object, not a {type(data).__name__}")
     if "problem" not in data:
@@ -47,7 +51,9 @@ def from_dict(data: Mapping[str, Any]) -> Instance:
 def check(instance: Instance, schedule: Schedule | Sequence[Mapping[str, Any]]) -> float:
     """The objective of a complete schedule. Raises `SchedEnvError` with the rule it breaks.
 
-    `schedule` is a `Schedule`, or the `operations` of a result's JSON form.
+    Args:
+        instance: Of any registered problem.
+        schedule: A `Schedule`, or the `operations` of a result's JSON form. It may have idle time.
     """
     problem = problem_of(instance)
     operations = (

@@ -65,7 +65,13 @@ def require_in_turn(instance: Instance, operations: Iterable[Operation]) -> None
 def require_parallel_machines(
     instance: Instance, operations: Sequence[Operation], lengths: Sequence[float]
 ) -> None:
-    """Every job runs once, whole, and alone on its machine."""
+    """For a checker: every job must run once, whole, and alone on its machine.
+
+    Args:
+        instance: The checker's.
+        operations: The checker's.
+        lengths: How long each job must last.
+    """
     require_each_job_once(instance, operations)
     for operation in operations:
         require_length(instance, operation, lengths[operation.job])

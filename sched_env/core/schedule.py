@@ -17,7 +17,14 @@ from sched_env.core.instance import Instance
 
 
 class Operation(NamedTuple):
-    """One job on one machine, in the user's unit of time."""
+    """One job on one machine.
+
+    Args:
+        job: Its number, from 0.
+        machine: Its number, from 0.
+        start: In the instance's unit of time. In the two shops, it is when the setup starts.
+        end: In the same unit.
+    """
 
     job: int
     machine: int
@@ -48,7 +55,12 @@ def collector_paused() -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Schedule:
-    """The operations of some or all of an instance's jobs. `sched_env.check` scores it."""
+    """The operations of some or all of an instance's jobs. `sched_env.check` scores it.
+
+    Args:
+        instance: Whose jobs they are.
+        operations: In any order.
+    """
 
     instance: Instance = field(repr=False)
     operations: tuple[Operation, ...]

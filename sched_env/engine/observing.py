@@ -46,7 +46,12 @@ def _write_compiled(typing_context: Any, row: Any, features: Any) -> Any:
 
 
 def _write(row: np.ndarray, features: Any) -> None:
-    """Put a `NamedTuple` of features into one row of an observation."""
+    """`write(row, features)` puts features into an observation, by name.
+
+    Args:
+        row: Such as `observation.jobs[job]` or `observation.state`.
+        features: A `NamedTuple` of the class that `Features.columns` has for that part.
+    """
     if row.shape != (len(features),):
         raise SchedEnvError(MISMATCH)
     row[:] = features

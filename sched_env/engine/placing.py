@@ -11,7 +11,15 @@ PASS = -1
 
 @inlined
 def place(episode: Episode, job: int, machine: int, start: int, end: int) -> None:
-    """Record that a pending job runs on `machine` from the tick `start` to the tick `end`."""
+    """Record where and when a pending job runs.
+
+    Args:
+        episode: The one that the transition was given.
+        job: Its number.
+        machine: Its number.
+        start: In ticks.
+        end: In ticks.
+    """
     placement = episode.placements[episode.num_jobs - episode.num_pending]
     placement.job, placement.machine, placement.start, placement.end = job, machine, start, end
     episode.pending[job] = False
@@ -20,9 +28,12 @@ def place(episode: Episode, job: int, machine: int, start: int, end: int) -> Non
 
 @inlined
 def add_cost(episode: Episode, amount: float) -> None:
-    """Add `amount` to the objective. It counts time in ticks, as `weight * end` does.
+    """Add to the objective.
 
-    A cost that is no time must be multiplied by `episode.scale`, the ticks in one unit.
+    Args:
+        episode: The one that the transition was given.
+        amount: It counts time in ticks, as `weight * end` does. A cost that is no time must be
+            multiplied by `episode.scale`, the ticks in one unit.
     """
     amount = float(amount)
     total = episode.cost + amount

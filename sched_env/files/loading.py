@@ -39,18 +39,21 @@ def load(
 ) -> Instance:
     """The built-in instance of this name, or the one in a file.
 
-    A file is JSON, a published benchmark, or a job table (CSV, TSV or xlsx). A table needs
-    `problem`, and the shop's `settings` such as `machines`; elsewhere they override the file's.
-    `index` picks one instance, from 0, out of a file of several. The rest are for when an error
-    asks for the flag of that name:
+    The arguments from `sheet` to `skip` are for when an error asks for the flag of that name, and so
+    are the settings `date_order` and `jobs_each`.
 
-    - `columns`: the header of each column, as in `{"due_date": "Promised"}`; None for no column.
-    - `layout`: "job-rows", "job-columns", or the name of a published format.
-    - `header_row`: its number from 1, or 0 if there is none.
-    - `skip`: the numbers of all rows under the header that hold no job.
-    - `sheet`, `encoding`, and `decimal`: the mark, "." or ",".
-    - `date_order`: "day-first", "month-first" or "year-first".
-    - `jobs_each`: the jobs of an instance, in OR-Library's weighted tardiness lists.
+    Args:
+        source: A name such as `"ta001"`; or JSON, a published benchmark, or a CSV, TSV or xlsx table.
+        problem: Needed for a job table.
+        index: Picks one instance, from 0, out of a file of several.
+        sheet: Of a workbook with several tables.
+        encoding: Of a text file.
+        decimal: The mark, "." or ",".
+        columns: The header of each column, as in `{"due_date": "Promised"}`; None for no column.
+        layout: "job-rows", "job-columns", or the name of a published format.
+        header_row: Its number from 1, or 0 if there is none.
+        skip: The numbers of all rows under the header that hold no job.
+        **settings: What a table leaves out, such as `machines`; elsewhere they override the file's.
 
     `parallel_shop` and `dynamic_shop` take these settings, beside a table or on top of JSON:
 

@@ -61,6 +61,7 @@ def work(shop: Any, machine: int, time: int, length: int, until: int) -> tuple[i
 
     Returns the time then, and the work that is left.
     """
+    uptime = 0
     while True:
         stop_from, stop_to = next_stop(shop, machine, time)
         room = max(min(stop_from, until) - time, 0)
@@ -70,7 +71,7 @@ def work(shop: Any, machine: int, time: int, length: int, until: int) -> tuple[i
             return until, length - room
         time, length = stop_to, length - room
         if shop.repeating_count[machine]:  # Whole cycles are passed at once, however many.
-            uptime = _uptime_of_a_cycle(shop, machine)
+            uptime = uptime or _uptime_of_a_cycle(shop, machine)
             clear = min(until, _next_single_stop(shop, machine, time)[0]) - time
             cycles = min((length - 1) // uptime, max(clear, 0) // shop.cycle)
             time, length = time + cycles * shop.cycle, length - cycles * uptime
