@@ -1,10 +1,6 @@
-"""The features of ParallelShop-v0.
+"""The features of ParallelShop-v0. `columns` says what each means."""
 
-Times count in mean job sizes, and costs in what such a time costs a usual job. Each feature is
-worked out as a ratio x without bounds, and observed as x / (|x| + 1).
-"""
-
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +8,7 @@ from sched_env.core.problem import Episode, Features
 from sched_env.engine.jit import inlined
 from sched_env.engine.observing import Observation, squash, write
 from sched_env.engine.parallel import NEVER
+from sched_env.problems.parallel_shop.columns import YES, Job, Machine, State
 from sched_env.problems.parallel_shop.forecast import (
     FAR,
     FORECAST_MEMORY,
@@ -37,69 +34,6 @@ from sched_env.problems.parallel_shop.priority_list import (
     urgency,
 )
 from sched_env.problems.parallel_shop.timing import NO_FAMILY, next_stop, setup_before
-
-YES = 1e12
-"""Observed as 1."""
-
-
-class Job(NamedTuple):
-    """If the asking machine took it now. A `gap` is to the best of the jobs that it can take."""
-
-    pending: float
-    eligible: float
-    weight: float
-    time: float
-    slack: float
-    list_slack: float
-    list_place: float
-    wspt_gap: float
-    atc_gap: float
-    overtaking: float
-    regret_gap: float
-    lost_time_gap: float
-    idle: float
-    setup: float
-    way_on: float
-    ways_in: float
-    family_share: float
-    room_after: float
-    filler_loss: float
-    extra_time: float
-    time_against_others: float
-    end_against_others: float
-    end_against_list: float
-    gain_on_others: float
-
-
-class State(NamedTuple):
-    few_left: float
-    rounds_left: float
-    other_machines: float
-    completion_cost: float
-    tardiness_cost: float
-    late_jobs_cost: float
-    makespan_cost: float
-    setup_cost: float
-    price: float
-    share_late: float
-    least_regret: float
-    least_idle: float
-    pace: float
-    lead: float
-    mean_setup: float
-    room: float
-    must_fit: float
-    opens_machine: float
-    machines_wanted: float
-    opening_gain: float
-
-
-class Machine(NamedTuple):
-    working: float
-    asking: float
-    used: float
-    ready: float
-    pace: float
 
 
 class Stops(NamedTuple):
@@ -154,11 +88,8 @@ def _observe_jobs(
     episode: Episode, rows: np.ndarray, pool: Pool, ahead: Forecast, stops: Stops, must_fit: bool
 ) -> None:
     """Of the stops, only the next is heeded. A job's regret is what the list would cost more."""
-    machine, per_size, per_weight = (
-        np.uint32(episode.asking),
-        1 / episode.mean_size,
-        1 / episode.mean_weight,
-    )
+    machine: Any = np.uint32(episode.asking)
+    per_size, per_weight = 1 / episode.mean_size, 1 / episode.mean_weight
     now, set_up_for = float(episode.free_at[machine]), episode.set_up_for[machine]
     pause, per_rate = stops.end - max(stops.start, now), 1 / episode.usual_rate
     per_cost, per_slack = per_size * per_rate / pool.share, per_size * (episode.due_rate > 0)
@@ -183,6 +114,8 @@ def _observe_jobs(
         rate = apparent_rate(episode, job, slack, nearness)
         gain = (other_end - end) * rate + (other_time - time) * ahead.price
         unfilled = filler_loss(episode, place, room, ahead.longest) if must_fit else 0.0
+        lost = regret * per_price + episode.way_on[family] / 2 + unfilled
+        extra = (time * episode.speed[machine] - episode.processing_time[job]) * per_speed
         features = Job(
             pending=YES,
             eligible=YES * (time > 0),
@@ -195,9 +128,7 @@ def _observe_jobs(
             atc_gap=rate * per_rate * per_time,
             overtaking=episode.overtaking[place] * per_cost,
             regret_gap=regret * per_cost * 2,
-            lost_time_gap=(regret * per_price + episode.way_on[family] / 2 + unfilled)
-            * per_size
-            * 8,
+            lost_time_gap=lost * per_size * 8,
             idle=idle * per_size * 4,
             setup=setup * per_size * 4,
             way_on=episode.way_on[family] * per_size * 4,
@@ -205,9 +136,7 @@ def _observe_jobs(
             family_share=episode.family_rate[family] * per_family,
             room_after=room * per_size * 2 + YES * (1 - must_fit),
             filler_loss=unfilled * per_size * 4,
-            extra_time=(time * episode.speed[machine] - episode.processing_time[job])
-            * per_speed
-            * per_size,
+            extra_time=extra * per_size,
             time_against_others=(time - other_time) * per_size,
             end_against_others=(end - other_end) * per_size,
             end_against_list=(end - ahead.end) * per_size,
