@@ -38,7 +38,7 @@ def from_dict(data: Mapping[str, Any]) -> Instance:
     """The instance with this JSON form.
 
     Args:
-        data: `problem`, and the fields on that problem's page. Lists may be arrays or pandas columns.
+        data: `problem`, and that problem's fields. Lists may be arrays or pandas columns.
     """
     if not isinstance(data, Mapping):
         raise SchedEnvError(f"an instance must be a JSON object, not a {type(data).__name__}")

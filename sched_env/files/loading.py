@@ -39,11 +39,11 @@ def load(
 ) -> Instance:
     """The built-in instance of this name, or the one in a file.
 
-    The arguments from `sheet` to `skip` are for when an error asks for the flag of that name, and so
-    are the settings `date_order` and `jobs_each`.
+    The arguments from `sheet` to `skip` are for when an error asks for the flag of that name, and
+    so are the settings `date_order` and `jobs_each`.
 
     Args:
-        source: A name such as `"ta001"`; or JSON, a published benchmark, or a CSV, TSV or xlsx table.
+        source: A name such as `"ta001"`, or a file: JSON, a published benchmark or a job table.
         problem: Needed for a job table.
         index: Picks one instance, from 0, out of a file of several.
         sheet: Of a workbook with several tables.
