@@ -27,6 +27,8 @@ DECODERS: dict[str, tuple[Callable[[Scorer, Batch, Run], int], str, int]] = {
 }
 REVISION = 0
 """Raise it when a decoder or the shipped weights give other results."""
+_ADDED_WEIGHTS = {"FlowShopMakespan-v0": "88d4bb33afc70ca0"}
+"""The first digests of weights that joined a released method: see `_fingerprint`."""
 
 
 def _decoders_of(environment: str) -> list[str]:
@@ -50,6 +52,7 @@ def _method(decoder: str, name: str, environment: str, **details: Any) -> Method
 
 
 def _decode(decoder: str, trained: Checkpoint, instance: Instance, run: Run) -> Solution:
+    _require_same_objective(trained, instance)
     dynamics = environment_named(trained.environment)[1]
     if dynamics.queue_size and trained.observation == "features":
         batch = queues.started(instance, trained.environment)
@@ -65,6 +68,17 @@ def _decode(decoder: str, trained: Checkpoint, instance: Instance, run: Run) -> 
     batch.reset()
     best = DECODERS[decoder][0](Scorer(trained.arrays, context_of(batch)), batch, run)
     return Solution.of_episode(batch, best)
+
+
+def _require_same_objective(trained: Checkpoint, instance: Instance) -> None:
+    problem, dynamics = environment_named(trained.environment)
+    needed = problem.environment_for(vars(instance))
+    if needed.only_for != dynamics.only_for:
+        key = next(iter(needed.only_for or dynamics.only_for))
+        raise SchedEnvError(
+            f"the agent was trained in {dynamics.name}, but this instance's {key} is "
+            f"{vars(instance)[key]}: it needs one from `sched-env train --env {needed.name}`"
+        )
 
 
 def load(path: str | os.PathLike[str], decoder: str = "agent") -> Method:
@@ -106,6 +120,15 @@ def _shipped(environment: str) -> Checkpoint:
     return read_checkpoint(SHIPPED / f"{agent_name(environment)}.npz")
 
 
+def _fingerprint(problem: str) -> str:
+    """Of all the problem's weights. Those that were added count once they change, so that result
+    folders from before them go on."""
+    first, *others = PROBLEMS[problem].environments
+    digests = {each.name: _shipped(each.name).digest() for each in others if each.only_for}
+    changed = [digest for name, digest in digests.items() if digest != _ADDED_WEIGHTS.get(name)]
+    return "+".join([_shipped(first.name).digest(), *changed])
+
+
 def _shipped_method(decoder: str, problem: str) -> Method:
     """Its weights are read on first use."""
     first = PROBLEMS[problem].environments[0].name
@@ -119,8 +142,8 @@ def _shipped_method(decoder: str, problem: str) -> Method:
         decoder,
         first,
         solve=solve,
-        fingerprint=lambda: _shipped(first).digest(),
-        prepare=lambda: _shipped(first),
+        fingerprint=lambda: _fingerprint(problem),
+        prepare=lambda: _fingerprint(problem),
     )
 
 

@@ -89,7 +89,8 @@ def reset(episode: Episode) -> None:
         for machine in range(machines):
             longest = max(longest, episode.processing_time[job, machine])
             episode.total_work[machine] += episode.processing_time[job, machine]
-    episode.longest, episode.reward_unit = longest, longest / episode.scale
+    episode.longest = longest
+    episode.reward_unit = 6 * (1 - _tightness(episode)) * longest / episode.scale
     for machine in range(machines):
         episode.work_left[machine] = episode.total_work[machine]
         for job in range(jobs):
@@ -147,13 +148,22 @@ def _soften_bounds(episode: Episode) -> None:
 def potential(episode: Episode) -> float:
     """The smooth maximum of the bounds and, fading as jobs are placed, the idle time of the early
     machines less that of the late ones. Libralesso et al. (2022) guide a beam by such a sum."""
-    machines, idle = episode.num_machines, 0.0
+    machines, idle, least = episode.num_machines, 0.0, 0.0
     for machine in range(machines):
         work_done = episode.total_work[machine] - episode.work_left[machine]
         idle += (episode.free_at[machine] - work_done) * (1 - (2 * machine + 1) / machines)
-    idle *= _IDLE_WEIGHT * episode.num_pending / episode.num_jobs
-    to_come = (episode.soft_bound - episode.lag[machines - 1]) * episode.longest
-    return (to_come + idle) / episode.scale
+        end = episode.free_at[machine] + episode.work_left[machine]
+        least = max(least, end + episode.least_tail[machine] * episode.longest)
+    likely = episode.free_at[0] + episode.soft_bound * episode.longest
+    likely += _IDLE_WEIGHT * idle * episode.num_pending / episode.num_jobs
+    makespan = likely + _tightness(episode) * (least - likely)
+    return (makespan - episode.free_at[machines - 1]) / episode.scale
+
+
+@inlined
+def _tightness(episode: Episode) -> float:
+    """With many jobs for few machines, a good order ends at the lower bound by the least tails."""
+    return min(episode.num_jobs / (episode.num_jobs + 1.3 * episode.num_machines**2), 0.8)
 
 
 @inlined
