@@ -1,0 +1,82 @@
+"""The shipped agents of the parallel shop and of the flow shop's makespan."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+import agents
+import sched_env
+from agents import checkpoint, methods
+from agents.training.improvement import _tempered
+from baselines import solve
+from baselines.registry import method_named
+from sched_env import SchedEnvError
+
+PLAIN = {"machine_kind": "identical", "eligibility": 1, "release_range": 0, "stop_kind": "none"}
+
+
+def total(instances, method, **options):
+    return sum(solve(instance, method, **options).objective for instance in instances)
+
+
+@pytest.mark.parametrize("objective", ["tardiness", "flow", "late_jobs", "makespan"])
+def test_the_shops_agent_beats_the_rules_on_the_mix(objective):
+    drawn = [sched_env.generate("parallel_shop", seed, objective=objective) for seed in range(20)]
+    assert total(drawn, "agent") < min(total(drawn, rule) for rule in ("atcs", "mdd", "lpt"))
+
+
+def test_the_shops_agent_beats_the_rules_at_thirty_times_its_training_size():
+    dates = {"objective": "tardiness", "tardiness_factor": 0.6, "due_date_range": 1}
+    drawn = [sched_env.generate("parallel_shop", num_jobs=3000, setup_time=0, **dates, **PLAIN)]
+    assert total(drawn, "agent") < min(total(drawn, "atcs"), total(drawn, "mdd"))
+
+
+@pytest.mark.parametrize(("cost", "used"), [(0.01, 6), (1e6, 1)])
+def test_the_shops_agent_uses_the_machines_that_pay(cost, used):
+    settings = {"objective": {"tardiness": 1, "machines": cost}, "max_slack": 20, "setup_time": 0}
+    instance = sched_env.generate("parallel_shop", num_machines=6, **settings, **PLAIN)
+    assert len({each.machine for each in solve(instance, "agent").schedule.operations}) == used
+
+
+def test_the_makespans_beam_beats_neh():
+    settings = {"objective": "makespan", "num_jobs": 30, "num_machines": 10}
+    drawn = [sched_env.generate("flow_shop", seed, **settings) for seed in range(5)]
+    assert total(drawn, "agent-beam") < total(drawn, "neh")
+
+
+@pytest.mark.parametrize(
+    ("name", "objective"), [("flow_shop", "makespan"), ("flow_shop-makespan", "completion")]
+)
+def test_a_checkpoint_for_the_other_objective_is_refused(name, objective):
+    instance = sched_env.generate("flow_shop", objective=objective)
+    with pytest.raises(SchedEnvError, match=f"this instance's objective is {objective}"):
+        solve(instance, agents.load(checkpoint.SHIPPED / f"{name}.npz"))
+
+
+def test_the_fingerprint_is_the_released_one_until_the_makespans_weights_change(
+    tmp_path, monkeypatch
+):
+    method = method_named("flow_shop", "agent")
+    released = checkpoint.read_checkpoint(checkpoint.SHIPPED / "flow_shop.npz").digest()
+    assert method.current_fingerprint() == released
+    shutil.copytree(checkpoint.SHIPPED, tmp_path, dirs_exist_ok=True)
+    changed = checkpoint.read_checkpoint(path := tmp_path / "flow_shop-makespan.npz")
+    changed.arrays["embed_bias"] += 1
+    checkpoint.write_checkpoint(changed, path)
+    monkeypatch.setattr(methods, "SHIPPED", tmp_path)
+    monkeypatch.setattr(methods, "_shipped", methods._shipped.__wrapped__)
+    assert method.current_fingerprint() != released
+
+
+@pytest.mark.parametrize("name", ["parallel_shop", "flow_shop-makespan"])
+def test_a_record_names_the_plain_command_that_trains_it(name):
+    record = json.loads((checkpoint.SHIPPED / f"{name}.json").read_text())
+    assert record["command"] == "sched-env train --problem " + name.replace("-", " --objective ")
+
+
+def test_tempered_losses_keep_their_order_and_drop_rounding_errors():
+    tempered = _tempered(np.array([-1, 1e-12, 1, 2, 1e6]))
+    assert tempered[1] == 0 and (np.diff(tempered) > 0).all() and tempered[-1] < 50 * tempered[2]
+    assert not _tempered(np.zeros(3)).any()
