@@ -14,7 +14,7 @@ from baselines.random_play import batch_of
 from sched_env.core.instance import Instance
 from sched_env.core.problem import Dynamics
 from sched_env.engine.batch import Batch
-from sched_env.engine.jit import DISABLED, inlined, kernel_of_parts
+from sched_env.engine.jit import inlined, kernel_of_parts
 from sched_env.engine.observing import Observation
 from sched_env.engine.placing import PASS
 from sched_env.engine.record import describe, episode_at
@@ -46,19 +46,13 @@ def can_play(batch: Batch) -> bool:
 
 def play_out(scorer: Scorer, batch: Batch) -> None:
     """Take the best-scored action in each episode until it ends. No rewards are worked out."""
-    description, table = _layout(batch.episodes.dtype)
+    description, table = describe(batch.episodes.dtype)
     shapes = (batch.shapes.get(part, (0, 0)) for part in Observation._fields)
     observation = Observation(*(np.empty(shape, np.float32) for shape in shapes))
     scores, room = np.empty(batch.num_actions, np.float32), scorer.room(len(observation.jobs))
     play = _kernel(batch.dynamics, description)
     with np.errstate(all="ignore"):  # For kernels that run as Python.
         play(batch.episodes.memory, table, scorer.layers, observation, scores, room)
-
-
-@functools.lru_cache(maxsize=16)
-def _layout(dtype: np.dtype) -> tuple[str, Any]:
-    description, table = describe(dtype)
-    return description, dtype if DISABLED else table
 
 
 @functools.cache

@@ -21,7 +21,7 @@ from benchmarks.report import print_table
 from sched_env import Instance, check, generate
 from sched_env.core.instance import Floats
 
-PROBLEM, FIRST_SEED = "dynamic_shop", 700_000_000
+PROBLEM, FIRST_SEED = "dynamic_shop", 830_000_000
 NAMES = [
     n for n in ("atcs", "fifo", "edd", "wspt", "covert", "search", "agent") if n in METHODS[PROBLEM]
 ]

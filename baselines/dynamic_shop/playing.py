@@ -2,15 +2,14 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
 from baselines.dynamic_shop.priorities import RULES, Parameters, dispatch
-from baselines.random_play import batch_of
+from baselines.random_play import LONGEST_QUEUE
 from sched_env.engine.batch import Batch
 from sched_env.engine.episodes import Episodes
-from sched_env.engine.jit import DISABLED, kernel_of_parts
+from sched_env.engine.jit import kernel_of_parts
 from sched_env.engine.record import describe, episode_at
 from sched_env.engine.stepping import START
 from sched_env.problems.dynamic_shop.instance import DynamicShop
@@ -20,14 +19,15 @@ _NO_RULE = -1
 
 
 def unstarted(scenarios: Sequence[DynamicShop]) -> Batch:
-    """An episode of each, for `act` or `finish` with the action START. They must be of one size."""
-    batch = batch_of(scenarios[0], observation="raw")
-    if len(scenarios) == 1:  # The batch has read it already.
-        batch.source.supply(batch, np.zeros(1, np.int64))
-    else:
-        batch.episodes = batch.staged(scenarios)
+    """An episode of each, for `act` or `finish` with the action START."""
+    queue_size = min(max(each.num_jobs for each in scenarios), LONGEST_QUEUE)
+    options = {"instance": list(scenarios), "observation": "raw", "queue_size": queue_size}
+    batch = Batch("DynamicShop-v0", len(scenarios), **options)  # type: ignore[arg-type]
     episodes = batch.episodes
-    episodes["num_pending"][:], episodes["pending"][:] = episodes["num_jobs"], True
+    episodes["cursor"][:] = np.arange(batch.size)
+    batch.source.supply(batch, np.arange(batch.size))
+    episodes["num_pending"][:] = episodes["num_jobs"]
+    episodes["pending"][:] = np.arange(episodes["pending"].shape[1]) < episodes["num_jobs"][:, None]
     return batch
 
 
@@ -41,15 +41,8 @@ def finish(episodes: Episodes, rule: str, parameters: Parameters, action: int = 
     _play(episodes, action, RULES.index(rule), parameters)
 
 
-@functools.lru_cache(maxsize=16)
-def layout_of(dtype: np.dtype) -> tuple[str, Any]:
-    """The description and the table that `episode_at` takes."""
-    description, table = describe(dtype)
-    return description, dtype if DISABLED else table
-
-
 def _play(episodes: Episodes, action: int, rule: int, parameters: Parameters) -> None:
-    description, table = layout_of(episodes.dtype)
+    description, table = describe(episodes.dtype)
     free, waiting = (np.empty(episodes.dtype[name].shape, bool) for name in ("busy", "queue_job"))
     _kernel(description)(episodes.memory, table, action, rule, parameters, free, waiting)
 

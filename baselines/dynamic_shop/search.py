@@ -19,13 +19,13 @@ from baselines.dynamic_shop.futures import (
     sample_jobs,
     sample_machines,
 )
-from baselines.dynamic_shop.playing import act, finish, layout_of, unstarted
+from baselines.dynamic_shop.playing import act, finish, unstarted
 from baselines.dynamic_shop.rollout import NEVER, Model, Prices, Weights, begin, cost_of, prioritise
 from baselines.dynamic_shop.tuning import tuned_for
 from baselines.run import Run, Solution
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined, kernel_of_parts
-from sched_env.engine.record import episode_at
+from sched_env.engine.record import describe, episode_at
 from sched_env.engine.stepping import START
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 from sched_env.problems.dynamic_shop.queue import mean_estimate
@@ -44,7 +44,7 @@ def search(scenario: DynamicShop, run: Run, weights: Weights = _WEIGHTS) -> Solu
     """If time runs out, `atcs` makes the remaining decisions."""
     batch = unstarted([scenario])
     episodes, action = batch.episodes, START
-    description, table = layout_of(episodes.dtype)
+    description, table = describe(episodes.dtype)
     episode, room = episodes[0], _MOST_WAITING + _MOST_ARRIVALS
     places, families = max(len(episode.queue_job), room), episode.num_families + 1
     model = Model(

@@ -4,6 +4,7 @@ Kernels are serial and release the GIL, so they are safe under fork and can run 
 Ours do not check indices: validate first.
 """
 
+import contextlib
 import functools
 import hashlib
 import inspect
@@ -16,6 +17,7 @@ import numba
 from numba.core import event
 from numba.extending import is_jitted, register_jitable
 
+from sched_env.core.schedule import collector_paused
 from sched_env.engine.linking import PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -111,20 +113,25 @@ def _read(file: str) -> bytes:
     return Path(file).read_bytes()
 
 
-class _Notice(event.Listener):
-    """Says once, on a terminal, why nothing seems to happen."""
+class _Compiling(event.Listener):
+    """While our kernels compile: says once, on a terminal, why nothing seems to happen, and pauses
+    the garbage collector, which would take a tenth of the time."""
 
-    said = False
+    def __init__(self) -> None:
+        self._said, self._pauses = False, list[contextlib.ExitStack]()
 
     def on_start(self, happening: Any) -> None:
         function = happening.data["dispatcher"].py_func
-        if not self.said and (hasattr(function, "sources") or function in _ACCEPTED):
-            self.said = True
-            if sys.stderr and sys.stderr.isatty():
+        self._pauses.append(contextlib.ExitStack())
+        if hasattr(function, "sources") or function in _ACCEPTED:
+            self._pauses[-1].enter_context(collector_paused())
+            if not self._said and sys.stderr and sys.stderr.isatty():
                 print("sched-env: compiling, which takes some seconds at first", file=sys.stderr)
+            self._said = True
 
     def on_end(self, happening: Any) -> None:
-        """Nothing is left to say."""
+        if self._pauses:  # A compilation may have been under way when this was registered.
+            self._pauses.pop().close()
 
 
-event.register("numba:compile", _Notice())
+event.register("numba:compile", _Compiling())

@@ -12,7 +12,6 @@ from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.engine import record
-from sched_env.engine.jit import DISABLED
 from sched_env.engine.simd.lanes import padded
 
 Sizes = dict[str, int]
@@ -145,8 +144,7 @@ class Layout:
         members["placements"] = (_PLACEMENT, (capacity["jobs"],))
         members["raw"] = ("f4", (raw_numbers,))
         self.dtype = _packed(members)
-        self.description, table = record.describe(self.dtype)
-        self.table = self.dtype if DISABLED else table
+        self.description, self.table = record.describe(self.dtype)
         self.likely_reads = self._likely_reads(declared)
 
     def _likely_reads(self, declared: Mapping[str, Field]) -> np.ndarray:
@@ -157,6 +155,13 @@ class Layout:
                 step = self.dtype[name].itemsize // self.capacity["jobs"]
                 ends = {0, min(step, CACHE_LINE) - self.dtype[name].base.itemsize}
                 reads += [(self.offset(name) + end, step) for end in ends]
+        if "queue" in self.capacity:  # The head of each array of the queue and the machines.
+            lines: set[int] = set()
+            for name, (_, axes) in declared.items():
+                if axes[:1] in (("queue",), ("machines",), ("families",)):
+                    first, size = self.offset(name), min(self.dtype[name].itemsize, CACHE_LINE)
+                    lines |= {first // CACHE_LINE, (first + size - 1) // CACHE_LINE}
+            reads += [(line * CACHE_LINE, 0) for line in sorted(lines)]
         return np.array(reads)
 
     def offset(self, name: str) -> int:

@@ -8,7 +8,7 @@ the whole kernel; if a later numba renames what is overridden here, it only take
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, DefaultPassBuilder
 
 
 class _LinkOnly(JITCodeLibrary):
@@ -39,3 +39,12 @@ class PartCompiler(Compiler):
     def __init__(self, typing_context: Any, target_context: Any, _: Any, *rest: Any) -> None:
         library = _LinkOnly(target_context.codegen(), "part")
         super().__init__(typing_context, target_context, library, *rest)
+
+    def define_pipelines(self) -> list[Any]:
+        """Without the fusing of array expressions, which parts do not have."""
+        pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [
+            each for each in pipeline.passes if each[0].name() != "nopython_rewrites"
+        ]
+        pipeline.finalize()
+        return [pipeline]

@@ -5,6 +5,7 @@ arrays, so kernels get this stand-in: the record's address, and a table of where
 """
 
 import ast
+import functools
 import hashlib
 from typing import Any
 
@@ -21,7 +22,8 @@ from sched_env.engine.jit import DISABLED
 _TABLE_WIDTH = 3  # An array's offset, and up to two lengths.
 
 
-def describe(dtype: np.dtype) -> tuple[str, np.ndarray]:
+@functools.lru_cache(maxsize=64)
+def describe(dtype: np.dtype) -> tuple[str, Any]:
     """What kernels are compiled for, and the table that they are given. Scalars must come first."""
     members, table = [], list[Any]()
     for name, (member, offset, *_) in (dtype.fields or {}).items():
@@ -29,7 +31,7 @@ def describe(dtype: np.dtype) -> tuple[str, np.ndarray]:
         members.append((name, element, member.ndim, len(table) if member.ndim else offset))
         if member.ndim:
             table.append((offset, *member.shape, 0)[:_TABLE_WIDTH])
-    return repr(members), np.array(table, np.int64)
+    return repr(members), dtype if DISABLED else np.array(table, np.int64)
 
 
 class _EpisodeType(types.Type):

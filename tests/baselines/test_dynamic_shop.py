@@ -228,3 +228,16 @@ def test_a_mistaken_call_names_its_cause():
     }.items():
         with pytest.raises(SchedEnvError, match=message):
             call()
+
+
+def test_rules_are_tuned_on_scenarios_whose_numbers_of_stops_differ():
+    scenarios = [
+        sched_env.generate("dynamic_shop", seed, num_jobs=20, stop_kind=None) for seed in range(8)
+    ]
+    assert len({len(each.stops[0]) if each.stops else 0 for each in scenarios}) > 1
+    tuned = baselines.tune("atcs", scenarios)
+    totals = [
+        sum(baselines.solve(each, method).objective for each in scenarios)
+        for method in (tuned, "fifo")
+    ]
+    assert totals[0] < totals[1]

@@ -2,7 +2,7 @@
 
 from sched_env.problems.dynamic_shop.data import DATA
 
-QUEUE_SIZE = 64
+QUEUE_SIZE = 32
 
 KNOWN = {
     "now": "time",
