@@ -1,9 +1,19 @@
-"""Parallel shops by the published recipes of the public sets, with seeds of our own, to tune on."""
+"""Parallel shops by the published recipes of the public sets, with seeds of our own, to tune on.
+
+Run it before and after a change to `search`, and compare.
+"""
+
+import argparse
+import functools
+from collections.abc import Callable
 
 import numpy as np
 
 import sched_env
+from baselines import solve
 from baselines.evaluation.suites import GENERATED
+from benchmarks.report import print_table
+from benchmarks.shop_sets import PAPERS
 from sched_env import Instance
 
 _FIRST_SEED = 7_000_000
@@ -60,3 +70,30 @@ def paper(seed: int, problem: str) -> Instance:
     """Of the problem itself, at a setting of its suite with up to 100 jobs."""
     settings = [each for each in GENERATED[f"{problem}-v1"] if each["num_jobs"] <= 100]
     return sched_env.generate(problem, _FIRST_SEED + seed, **settings[-1 - seed % len(settings)])
+
+
+RECIPES: dict[str, Callable[[int], Instance]] = {
+    "one machine": lambda seed: weighted_tardiness(seed, 100),
+    "several": lambda seed: weighted_tardiness(10 + seed, 100, 2 + 2 * (seed % 2)),
+    "setups": setups,
+    "unrelated": lambda seed: unrelated(seed, 200, 16),
+    **{problem: functools.partial(paper, problem=problem) for problem in PAPERS},
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--iterations", type=int, default=300)
+    iterations = parser.parse_args().iterations
+
+    def objective(instance: Instance) -> str:
+        return (
+            f"{solve(sched_env.to_parallel_shop(instance), iterations=iterations).objective:,.10g}"
+        )
+
+    rows = ([name, *(objective(make(seed)) for seed in range(6))] for name, make in RECIPES.items())
+    print_table("The objective of search, by seed", ["recipe", *map(str, range(6))], rows)
+
+
+if __name__ == "__main__":
+    main()

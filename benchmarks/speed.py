@@ -116,6 +116,8 @@ def step_rows(names: Sequence[str]) -> Rows:
         runs[name, "single"] = single(f"sched/{name}", num_jobs=jobs)
         runs[name, "batch"] = batched(f"sched/{name}", jobs)
         runs[name, "raw"] = batched(f"sched/{name}", jobs, observation="raw")
+        if ENVIRONMENTS[name][1].queue_size:
+            runs[name, "short"] = batched(f"sched/{name}", jobs, choose=least_setup)
     rates = best_rates(runs)
     cartpole = rates["CartPole"]
     yield ["CartPole-v1", "4", f"{cartpole:,.0f}", "", ""]
@@ -127,6 +129,14 @@ def step_rows(names: Sequence[str]) -> Rows:
             f"{alone:,.0f} ({alone / cartpole:.2f}×)",
             *(f"{rate / 1e6:.2f} M ({rate / cartpole:.1f}×)" for rate in batches),
         ]
+        if rate := rates.get((name, "short")):
+            yield [
+                "the same, least setup first",
+                "",
+                "",
+                f"{rate / 1e6:.2f} M ({rate / cartpole:.1f}×)",
+                "",
+            ]
 
 
 def scaling_rows(names: Sequence[str]) -> Rows:

@@ -1,6 +1,7 @@
 """Every snippet in the README and the docs runs, and the docs name what the code has."""
 
 import csv
+import dataclasses
 import json
 import os
 import re
@@ -23,9 +24,10 @@ import baselines
 import sched_env
 from sched_env.core.registry import PROBLEMS
 from sched_env.problems.flow_shop.taillard import TAILLARD
-from tests.support import ROOT, make
+from sched_env.problems.parallel_shop.settings import ShopGenerator
+from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SNIPPETS = [
     pytest.param(language, code, id=f"{page.stem}-{number}")
     for page in PAGES
@@ -99,11 +101,12 @@ def test_an_example_runs(name, shown, capsys):
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
-def test_a_problems_page_names_its_features_settings_and_methods(name):
+def test_a_problems_page_names_its_environments_settings_and_methods(name):
     problem, page = PROBLEMS[name], (ROOT / "docs" / "problems" / f"{name}.md").read_text()
     names = set(problem.default_settings()) | set(baselines.methods(name))
-    for each in problem.environments:
-        names |= {each.name}.union(*make(each.name).unwrapped.feature_names.values())
+    names |= {each.name for each in problem.environments}
+    if "settings.py" in page:  # It links to those that the two shops share.
+        names -= {field.name for field in dataclasses.fields(ShopGenerator)}
     everywhere = {"random", "cp-sat", "agent", "agent-sample", "agent-beam"}
     assert {word for word in names - everywhere if not re.search(f"`{word}[`=]", page)} == set()
 

@@ -101,9 +101,9 @@ def _observe(
             elif kind != _FLOAT and unit == 1:
                 _convert(target, width, ints[index, source:], stride, rows)
             elif kind == _TIME:
-                ticks = ints[index, source:]
+                ticks, per_tick = ints[index, source:], 1 / unit
                 for row in range(rows):
-                    target[np.uint64(row * width)] = ticks[np.uint64(row * stride)] / unit
+                    target[np.uint64(row * width)] = ticks[np.uint64(row * stride)] * per_tick
             else:
                 values = floats[index, source:]
                 for row in range(rows):

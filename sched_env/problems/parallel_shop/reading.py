@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sched_env.core import fields
+from sched_env.core.clock import UNITS
 from sched_env.core.errors import SchedEnvError
 
-MILLISECONDS = {"minutes": 60_000, "hours": 3_600_000, "days": 86_400_000}
+MILLISECONDS = {unit: span // datetime.timedelta(milliseconds=1) for unit, span in UNITS.items()}
 MAX_FAMILIES = 2_000
 MAX_WINDOWS = 100_000
 
