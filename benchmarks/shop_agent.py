@@ -5,6 +5,7 @@ import dataclasses
 import statistics
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import agents
 import sched_env
@@ -16,9 +17,14 @@ from sched_env import Instance
 from sched_env.problems.flow_shop.taillard import TAILLARD, taillard
 
 RULES = ("wspt", "spt", "lpt", "edd", "mdd", "atcs", "wspt-bf")
-PLAIN = {"machine_kind": "identical", "eligibility": 1, "setup_time": 0, "stop_kind": "none"}
+PLAIN: dict[str, Any] = {
+    "machine_kind": "identical",
+    "eligibility": 1,
+    "setup_time": 0,
+    "stop_kind": "none",
+}
 SPREAD = PLAIN | {"objective": "tardiness", "release_range": 0, "due_date_range": 1}
-LARGE = {
+LARGE: dict[str, dict[str, Any]] = {
     "spread due dates, loose": SPREAD | {"num_machines": 10, "tardiness_factor": 0.45},
     "spread due dates, tight": SPREAD | {"num_machines": 10, "tardiness_factor": 0.7},
     "spread due dates, one machine": SPREAD | {"num_machines": 1, "tardiness_factor": 0.55},

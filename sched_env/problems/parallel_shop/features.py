@@ -71,7 +71,7 @@ def observe(episode: Episode, observation: Observation) -> None:
         next_start, next_end = next_stop(episode, episode.asking, next_end)
     must_fit = not episode.resumable and start - now < 3 * ahead.longest
     if must_fit:
-        find_fillers(episode, ahead.longest, 1 / ahead.price)
+        find_fillers(episode, pool, ahead.longest, 1 / ahead.price)
     if episode.mean_setup > 0:
         find_ways_on(episode, 1 / ahead.price)
     stops = Stops(float(start), float(end), float(next_start))
@@ -113,7 +113,7 @@ def _observe_jobs(
         other_time, other_end = _elsewhere(episode, job)
         rate = apparent_rate(episode, job, slack, nearness)
         gain = (other_end - end) * rate + (other_time - time) * ahead.price
-        unfilled = filler_loss(episode, place, room, ahead.longest) if must_fit else 0.0
+        unfilled = filler_loss(episode, pool, place, room, ahead.longest) if must_fit else 0.0
         lost = regret * per_price + episode.way_on[family] / 2 + unfilled
         extra = (time * episode.speed[machine] - episode.processing_time[job]) * per_speed
         features = Job(
@@ -235,11 +235,13 @@ def _observe_shop(
 
 @inlined
 def _opening_gain(episode: Episode) -> float:
-    """What the asking machine would save beyond its cost, as a multiple of that."""
+    """What the asking machine would save beyond its cost, over the smaller of the two."""
     saving = 0.0
     for more in range(2):
         saving = list_cost(episode, pooled(episode, episode.asking + more)) - saving
-    return min(-saving / (episode.machines_cost * episode.scale) - 1, FAR)
+    cost = episode.machines_cost * episode.scale
+    saving = min(max(-saving, cost / FAR), cost * FAR)
+    return (saving - cost) / min(saving, cost)
 
 
 @inlined

@@ -37,7 +37,7 @@ def forecast(episode: Episode, pool: Pool) -> Forecast:
     """Runs the list, and fills `list_slack`, `overtaking` and `family_rate`."""
     for family in range(episode.num_families):
         episode.family_rate[family] = 0
-    time, per_size = pool.start, 1 / episode.mean_size
+    time, reached, per_size = pool.start, pool.start, 1 / episode.mean_size
     per_delay = per_size / (2 * pool.share)  # The most that a job holds up others is about this.
     late_rate = near_rate = total_rate = longest = 0.0
     late_jobs, reach, per_machine = 0, 1.0, pool.share / pool.stretch
@@ -45,15 +45,15 @@ def forecast(episode: Episode, pool: Pool) -> Forecast:
         job = job_at(episode, place)
         size, release = episode.job_size[job], float(episode.release_date[job])
         wait, delay = max(release - time, 0.0), size * pool.share
-        end, soonest = (
-            time + wait + size * pool.stretch,
-            max(pool.start, release) + size * pool.stretch,
-        )
-        slack = episode.list_slack[place] = episode.due_date[job] - end
-        gain = cost_at(episode, job, end) - cost_at(episode, job, soonest)
+        length = size * pool.stretch
+        slack = episode.list_slack[place] = episode.due_date[job] - (time + wait + length)
+        gain = cost_at(episode, job, max(reached, release) + length)
+        gain -= cost_at(episode, job, max(pool.start, release) + length)
         episode.overtaking[place] = delay * (late_rate + near_rate * delay * per_delay) - gain
 
-        reach = max(reach - 2 * wait * per_machine * per_delay, 0.0)  # Waits take up a delay.
+        # Waits take up a delay, so the jobs beyond them count less in `overtaking`.
+        reach = max(reach - 2 * wait * per_machine * per_delay, 0.0)
+        reached += reach * delay + wait * per_machine * (reach > 0)
         spare = max(slack, 0.0)
         near, soon = max(1 - spare * per_delay, 0.0), max(1 - spare * per_size / 4, 0.0)
         late_rate += reach * apparent_rate(episode, job, slack, 1.0 * (slack < 0))
@@ -67,7 +67,7 @@ def forecast(episode: Episode, pool: Pool) -> Forecast:
 
 
 @inlined
-def find_fillers(episode: Episode, span: float, per_price: float) -> None:
+def find_fillers(episode: Episode, pool: Pool, span: float, per_price: float) -> None:
     """A filler uses the room before a stop, and gains its time less its overtaking.
 
     Times up to `span` fall into as many classes as there are jobs. Each class gets the best
@@ -76,7 +76,7 @@ def find_fillers(episode: Episode, span: float, per_price: float) -> None:
     gains, times, classes = episode.filler_gain, episode.filler_time, episode.num_jobs
     for index in range(classes):
         gains[index] = times[index] = 0
-    for place in range(episode.num_pending):
+    for place in range(_gone_by_next_turn(pool), episode.num_pending):
         time = episode.time_on[job_at(episode, place), episode.asking]
         gain = time - max(episode.overtaking[place], 0.0) * per_price
         index = _class_of(episode, float(time), span)
@@ -88,18 +88,25 @@ def find_fillers(episode: Episode, span: float, per_price: float) -> None:
 
 
 @inlined
-def filler_loss(episode: Episode, place: int, room: float, span: float) -> float:
-    """The time that is lost of the `room` after a job, with the best filler next or after one more
-    job of the list. Room for more than `span` can be filled in many ways, and little is lost."""
-    follower = job_at(episode, min(place == 0, episode.num_pending - 1))
-    least = room if room <= span else episode.mean_size / 8
-    for _ in range(2):
+def filler_loss(episode: Episode, pool: Pool, place: int, room: float, span: float) -> float:
+    """The time that is lost of the `room` after a job, with the best filler next or after one or
+    two jobs from the front of the list. More room fills in many ways, and little is lost."""
+    ahead = min(max(_gone_by_next_turn(pool), place == 0), episode.num_pending - 1)
+    time = episode.time_on[job_at(episode, ahead), episode.asking]
+    least = room if room <= span + 2 * time else episode.mean_size / 8
+    for _ in range(3):
         if room >= 0:
             index = _class_of(episode, room, span)
             index -= episode.filler_time[index] > room
             least = min(least, room - (episode.filler_gain[index] if index >= 0 else 0.0))
-        room -= episode.time_on[follower, episode.asking]
+        room -= time
     return least
+
+
+@inlined
+def _gone_by_next_turn(pool: Pool) -> int:
+    """While the asking machine works, the others take so many jobs off the front of the list."""
+    return pool.machines * (pool.machines > 1)
 
 
 @inlined

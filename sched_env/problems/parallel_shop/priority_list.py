@@ -143,7 +143,7 @@ def _sort(episode: Episode, pool: Pool) -> None:
             slack = episode.due_date[job] - time - size * pool.stretch
             rate = apparent_rate(episode, job, slack, urgency(episode, 0.7 * slack))
             rate += length_rate * size * size * per_size
-            index = rate / (size * (1 + wait * per_size) ** 4)
+            index = rate / (size * (1 + 16 * wait * per_size) ** 4)
             chosen, highest = other if index > highest else chosen, max(index, highest)
         job = listed[chosen]
         listed[chosen], listed[place] = listed[place], job
