@@ -61,7 +61,9 @@ def large_rows(agent: str | Method) -> Iterator[list[object]]:
             for seed in range(3)
         ]
         by_rule, rule = best_rule(instances)
-        yield [name, rule, f"{by_rule:,.0f}", f"{total(instances, agent) / by_rule - 1:+.2%}"]
+        by_agent = total(instances, agent)
+        gap = f" ({by_agent / by_rule - 1:+.2%})" if by_rule else ""
+        yield [name, rule, f"{by_rule:,.0f}", f"{by_agent:,.0f}{gap}"]
 
 
 def makespan_rows(count: int) -> Iterator[list[object]]:
@@ -92,7 +94,7 @@ def main() -> None:
         header = ["set", "instances", "best rule", "its sum", "agent", "best known", "gap closed"]
         print_table("The greedy agent", header, set_rows(options.folder, names, agent))
     if "large" in options.sets:
-        header = ["three instances of 5,000 jobs", "best rule", "its sum", "agent against it"]
+        header = ["three instances of 5,000 jobs", "best rule", "its sum", "agent"]
         print_table("Far from the training set", header, large_rows(agent))
     if "makespan" in options.sets:
         header = ["jobs × machines", "neh", "agent", "agent-beam"]
