@@ -15,7 +15,10 @@ UNIT = 1000
 
 @inlined
 def setting(stream: np.ndarray, given: float, low: float, high: float) -> float:
-    """The setting if it was given, and otherwise uniform from `low` to `high`."""
+    """The setting if it was given, and otherwise uniform from `low` to `high`.
+
+    Callers pass floats alone, since each other mix of types is compiled anew.
+    """
     drawn = low + (high - low) * uniform(stream)
     return given if given >= 0 else drawn
 
@@ -55,9 +58,9 @@ def capacity(episode: Episode) -> float:
 @inlined
 def _draw_jobs(episode: Episode, settings: Any) -> None:
     stream, machines = episode.stream, episode.num_machines
-    kind = int(setting(stream, settings.machine_kind, 0, 3))
-    eligibility = min(option(stream, settings.eligibility, 1, 0.5, 1.5), 1)
-    max_weight = option(stream, settings.max_weight, 10, 1, 4)
+    kind = int(setting(stream, settings.machine_kind, 0.0, 3.0))
+    eligibility = min(option(stream, settings.eligibility, 1.0, 0.5, 1.5), 1)
+    max_weight = option(stream, settings.max_weight, 10.0, 1.0, 4.0)
     for machine in range(machines):
         episode.speed[machine] = between(stream, 2, 6) / 2 if kind == SPEEDS else 1
     for job in range(episode.num_jobs):
@@ -78,9 +81,9 @@ def _draw_setups(episode: Episode, settings: Any) -> int:
     """Returns the longest that can be drawn, in units."""
     stream, families = episode.stream, episode.num_families
     mean = int(
-        option(stream, settings.setup_time, 0, 0.05 * settings.max_time, 0.5 * settings.max_time)
+        option(stream, settings.setup_time, 0.0, 0.05 * settings.max_time, 0.5 * settings.max_time)
     )
-    reach = int(mean * option(stream, settings.setup_spread, 0, 0.5, 1))
+    reach = int(mean * option(stream, settings.setup_spread, 0.0, 0.5, 1.0))
     if mean == 0:
         episode.num_families = 1
         return 0
@@ -100,11 +103,11 @@ def _draw_setups(episode: Episode, settings: Any) -> int:
 @inlined
 def _draw_stops(episode: Episode, settings: Any, longest: float) -> None:
     stream, mean_time = episode.stream, (settings.min_time + settings.max_time) / 2
-    kind = int(option(stream, settings.stop_kind, NO_STOPS, 1, 3))
-    uptime = int(longest * setting(stream, settings.uptime, 1, 4))
-    downtime = int(setting(stream, settings.downtime, 1, settings.max_time))
-    share = option(stream, settings.stopping_share, 1, 0, 1)
-    in_step = setting(stream, settings.stops_in_step, 0, 2) >= 1
+    kind = int(option(stream, settings.stop_kind, float(NO_STOPS), 1.0, 3.0))
+    uptime = int(longest * setting(stream, settings.uptime, 1.0, 4.0))
+    downtime = int(setting(stream, settings.downtime, 1.0, settings.max_time))
+    share = option(stream, settings.stopping_share, 1.0, 0.0, 1.0)
+    in_step = setting(stream, settings.stops_in_step, 0.0, 2.0) >= 1
     stopping = int(np.ceil(share * episode.num_machines)) if kind != NO_STOPS else 0
     cycle, horizon = uptime + downtime, mean_time * episode.num_jobs / capacity(episode)
     start = uptime if kind == CYCLE else int(horizon * uniform(stream))

@@ -47,15 +47,15 @@ class ParallelShopGenerator(ShopGenerator):
 def draw(episode: Episode, settings: Any) -> None:
     draw_shop(episode, settings)
     stream, work = episode.stream, 0.0
-    episode.resumable = setting(stream, settings.resumable, 0, 2) >= 1
+    episode.resumable = setting(stream, settings.resumable, 0.0, 2.0) >= 1
     for job in range(episode.num_jobs):
         work += episode.processing_time[job] + episode.first_setup_time[job] / 2
     horizon = work / capacity(episode) / UNIT
-    last_release = horizon * option(stream, settings.release_range, 0, 0.2, 1)
+    last_release = horizon * option(stream, settings.release_range, 0.0, 0.2, 1.0)
     if settings.due_date_machines > 0:
         horizon *= episode.num_machines / settings.due_date_machines
     middle = horizon * (1 - setting(stream, settings.tardiness_factor, 0.2, 0.9))
-    reach = horizon * setting(stream, settings.due_date_range, 0.2, 1) / 2
+    reach = horizon * setting(stream, settings.due_date_range, 0.2, 1.0) / 2
     for job in range(episode.num_jobs):
         release = episode.release_date[job] = between(stream, 0, last_release) * UNIT
         earliest, latest, offset = middle - reach, middle + reach, 0
