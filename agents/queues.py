@@ -15,7 +15,7 @@ from sched_env.core.instance import Instance
 from sched_env.core.problem import Dynamics
 from sched_env.engine.batch import Batch
 from sched_env.engine.jit import inlined, kernel_of_parts
-from sched_env.engine.observing import Observation
+from sched_env.engine.observing import Observation, clear
 from sched_env.engine.placing import PASS
 from sched_env.engine.record import describe, episode_at
 
@@ -66,14 +66,14 @@ def _kernel(dynamics: Dynamics, description: str) -> Callable[..., None]:
             episode = episode_at(memory, index, table, description)
             mask, net = episode.mask, index * len(layers.pass_bias) // len(memory)
             while episode.num_pending > 0:
-                _clear(observation.jobs)
-                _clear(observation.state)
-                _clear(observation.machines)
+                clear(observation.jobs)
+                clear(observation.state)
+                clear(observation.machines)
                 legal_actions(episode, mask)
                 observe(episode, observation)
                 score(layers, net, observation.jobs, observation.state, mask, scores, room)
                 action = _best(scores, mask)
-                _clear(mask)
+                clear(mask)
                 transition(episode, PASS if can_pass and action == len(mask) - 1 else action)
 
     parts: list[Any] = [legal_actions, transition, observe]
@@ -87,10 +87,3 @@ def _best(scores: np.ndarray, mask: np.ndarray) -> int:
         if mask[action] and (best < 0 or scores[action] > scores[best]):
             best = action
     return best
-
-
-@inlined
-def _clear(array: np.ndarray) -> None:
-    cells = array.flat
-    for cell in range(array.size):
-        cells[cell] = 0

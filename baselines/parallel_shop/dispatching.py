@@ -1,6 +1,6 @@
 """One pass of a dispatching rule: the machine that is free first picks the job of highest index."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -129,7 +129,7 @@ def _pick(
     """The best job's position or -1, and how many were too long for `room`."""
     best, best_value, too_long = -1, -1e308, 0
     for position in range(len(waiting) - 1, -1, -1):
-        job = np.uint64(waiting[position])
+        job: Any = np.uint64(waiting[position])
         if bounds[job] <= best_value or too_long == _MOST_TOO_LONG:
             break
         until_due = shop.due_date[job] - now

@@ -111,7 +111,9 @@ def _nearby_sets(shop: ShopArrays, used: Ints) -> Iterator[Ints]:
     yield used
     leaving = _unlike(shop, used[::-1])
     coming = _unlike(shop, np.setdiff1d(np.arange(shop.num_machines), used))
-    pairs = [([out], []) for out in leaving.values()] + [([], [new]) for new in coming.values()]
+    pairs: list[tuple[list[int], list[int]]] = [([out], []) for out in leaving.values()] + [
+        ([], [new]) for new in coming.values()
+    ]
     pairs += [([leaving[out]], [coming[new]]) for out in leaving for new in coming if out != new]
     for out, new in pairs:
         changed = np.union1d(np.setdiff1d(used, out), new).astype(np.int64)

@@ -65,3 +65,18 @@ write.__doc__ = _write.__doc__
 def squash(value: Any, half: Any) -> Any:
     """Map any number into (-1, 1), in order, so that `half` becomes 0.5."""
     return value / (abs(value) + half)
+
+
+@inlined
+def squash_all(part: np.ndarray, count: int) -> None:
+    """The part's first `count` numbers, with a `half` of 1. One loop divides many at a time."""
+    cells = part.flat
+    for cell in range(count):
+        cells[cell] = squash(cells[cell], np.float32(1))
+
+
+@inlined
+def clear(array: np.ndarray) -> None:
+    cells = array.flat
+    for cell in range(array.size):
+        cells[cell] = 0

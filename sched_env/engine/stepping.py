@@ -11,7 +11,7 @@ from sched_env.core.errors import SchedEnvError
 from sched_env.core.problem import Dynamics, Episode, Problem
 from sched_env.engine.jit import inlined, kernel_of_parts
 from sched_env.engine.layout import HEADER_BYTES
-from sched_env.engine.observing import Observation
+from sched_env.engine.observing import Observation, clear
 from sched_env.engine.placing import PASS
 from sched_env.engine.record import episode_at, prefetch
 
@@ -95,7 +95,7 @@ def step_kernel(
             ended[index] = acts and not running
             objectives[index] = episode.objective if ended[index] else 0.0
 
-            _zero(mask)
+            clear(mask)
             if running:
                 legal_actions(episode, mask)
                 if prunes:
@@ -167,19 +167,12 @@ def _is_full(episode: Episode, observation: Observation) -> bool:
 
 @inlined
 def _blank(observation: Observation) -> None:
-    _zero(observation.jobs)
-    _zero(observation.state)
-    _zero(observation.machines)
-    _zero(observation.slots)
-    _zero(observation.groups)
-    _zero(observation.times)
-
-
-@inlined
-def _zero(array: np.ndarray) -> None:
-    cells = array.flat
-    for cell in range(array.size):
-        cells[cell] = 0
+    clear(observation.jobs)
+    clear(observation.state)
+    clear(observation.machines)
+    clear(observation.slots)
+    clear(observation.groups)
+    clear(observation.times)
 
 
 @inlined

@@ -12,7 +12,7 @@ import numpy as np
 from sched_env.core.problem import Episode, Features
 from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
-from sched_env.engine.observing import Observation, squash, write
+from sched_env.engine.observing import Observation, squash_all, write
 from sched_env.problems.dynamic_shop.forecast import (
     mean_length,
     time_here,
@@ -118,9 +118,9 @@ def reset(episode: Episode) -> None:
 @inlined
 def observe(episode: Episode, observation: Observation) -> None:
     _write_ratios(episode, observation.jobs, observation.state, observation.machines)
-    _squash_all(observation.jobs, episode.queue_length * observation.jobs.shape[1])
-    _squash_all(observation.machines, observation.machines.size)
-    _squash_all(observation.state, observation.state.size)
+    squash_all(observation.jobs, episode.queue_length * observation.jobs.shape[1])
+    squash_all(observation.machines, observation.machines.size)
+    squash_all(observation.state, observation.state.size)
 
 
 @inlined
@@ -140,14 +140,6 @@ def _write_ratios(
     for machine in range(episode.num_machines):
         write(machines[machine], _machine(episode, machine))
     write(state, _state(episode, units, totals))
-
-
-@inlined
-def _squash_all(part: np.ndarray, count: int) -> None:
-    """In one loop, which divides many numbers at a time."""
-    cells = part.flat
-    for cell in range(count):
-        cells[cell] = squash(cells[cell], np.float32(1))
 
 
 @inlined

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sched_env.core.problem import Episode
+from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
 from sched_env.problems.parallel_shop.timing import next_stop
@@ -12,6 +13,7 @@ from sched_env.problems.parallel_shop.timing import next_stop
 def prune(episode: Episode, mask: np.ndarray) -> None:
     """Clear the jobs that would start only after another could have ended, here and no later than
     anywhere else. Moving that one into the gap delays nothing, as long as there are no setups."""
+    keep_compact()
     if episode.num_families > 1 or episode.setup_time[0, 0] > 0:
         return
     machine, soonest = episode.asking, NEVER

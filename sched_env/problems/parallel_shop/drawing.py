@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from sched_env.core.problem import Episode
+from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.rng import below, between, uniform
 from sched_env.problems.parallel_shop.settings import CYCLE, NO_STOPS, SPEEDS, UNRELATED
@@ -39,6 +40,7 @@ def at_speed(time: int, speed: float) -> int:
 @inlined
 def draw_shop(episode: Episode, settings: Any) -> None:
     """All but the release dates and due dates."""
+    keep_compact()
     episode.scale = UNIT
     _draw_jobs(episode, settings)
     longest_setup = _draw_setups(episode, settings)

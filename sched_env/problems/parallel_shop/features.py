@@ -6,7 +6,7 @@ import numpy as np
 
 from sched_env.core.problem import Episode, Features
 from sched_env.engine.jit import inlined
-from sched_env.engine.observing import Observation, squash, write
+from sched_env.engine.observing import Observation, squash_all, write
 from sched_env.engine.parallel import NEVER
 from sched_env.problems.parallel_shop.columns import YES, Job, Machine, State
 from sched_env.problems.parallel_shop.forecast import (
@@ -78,9 +78,9 @@ def observe(episode: Episode, observation: Observation) -> None:
     _observe_jobs(episode, observation.jobs, pool, ahead, stops, must_fit)
     regret, idle = _compare_with_best(episode, observation.jobs)
     _observe_shop(episode, observation, pool, ahead, regret, idle, start - now, must_fit)
-    _squash(observation.jobs)
-    _squash(observation.machines)
-    _squash(observation.state)
+    squash_all(observation.jobs, observation.jobs.size)
+    squash_all(observation.machines, observation.machines.size)
+    squash_all(observation.state, observation.state.size)
 
 
 @inlined
@@ -242,14 +242,6 @@ def _opening_gain(episode: Episode) -> float:
     cost = episode.machines_cost * episode.scale
     saving = min(max(-saving, cost / FAR), cost * FAR)
     return (saving - cost) / min(saving, cost)
-
-
-@inlined
-def _squash(part: np.ndarray) -> None:
-    """All at once, which the compiler turns into vector instructions."""
-    cells = part.flat
-    for cell in range(part.size):
-        cells[cell] = squash(cells[cell], np.float32(1))
 
 
 FEATURES = Features(

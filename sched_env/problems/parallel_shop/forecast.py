@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from sched_env.core.problem import Episode
+from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.placing import PASS
 from sched_env.problems.parallel_shop.priority_list import Pool, apparent_rate, cost_at, job_at
@@ -116,6 +117,7 @@ def _class_of(episode: Episode, time: float, span: float) -> int:
 
 @inlined
 def start_families(episode: Episode) -> None:
+    keep_compact()
     for job in range(episode.num_jobs):
         episode.family_count[episode.family[job]] += 1
     for family in range(episode.num_families):

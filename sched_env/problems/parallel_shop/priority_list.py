@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sched_env.core.problem import Episode
+from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.placing import PASS
 from sched_env.problems.parallel_shop.timing import NO_FAMILY
@@ -54,6 +55,7 @@ def start_list(episode: Episode) -> None:
 
 @inlined
 def _measure(episode: Episode) -> None:
+    keep_compact()
     jobs, speed, setup, size, weight = episode.num_jobs, 0.0, 0.0, 0.0, 0.0
     for machine in range(episode.num_machines):
         speed += episode.speed[machine] / episode.num_machines
@@ -154,6 +156,7 @@ def _sort(episode: Episode, pool: Pool) -> None:
 
 @inlined
 def _plan_fewer_machines(episode: Episode) -> bool:
+    keep_compact()
     before, lowest = episode.planned_machines, 1e300
     for count in range(before, 0, -1):
         cost = list_cost(episode, pooled(episode, count))
@@ -204,6 +207,7 @@ def _best_place_of_first(episode: Episode, pool: Pool) -> int:
 @inlined
 def list_cost(episode: Episode, pool: Pool) -> float:
     """What the pending jobs add to the objective, but for setups and machines."""
+    keep_compact()
     time, cost, makespan = pool.start, 0.0, float(episode.makespan)
     for place in range(episode.num_pending):
         job = job_at(episode, place)

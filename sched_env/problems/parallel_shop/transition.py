@@ -3,6 +3,7 @@
 import numpy as np
 
 from sched_env.core.problem import Episode
+from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import PARALLEL_PROGRESS, first_free, retire, start_machines
 from sched_env.engine.placing import PASS, add_cost, place
@@ -18,6 +19,7 @@ PROGRESS = PARALLEL_PROGRESS | {
 
 @inlined
 def reset(episode: Episode) -> None:
+    keep_compact()
     start_machines(episode)
     for machine in range(episode.num_machines):
         episode.set_up_for[machine] = NO_FAMILY
