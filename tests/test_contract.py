@@ -170,4 +170,8 @@ if __name__ == "__main__":
     grown = {
         kind: now | pins[kind] if kind == "episodes" else now for kind, now in contract().items()
     }
-    (STORED / "contract.json").write_text(json.dumps(grown, indent=1) + "\n")
+    blocks = [
+        f' "{kind}": {{\n' + ",\n".join(f'  "{k}": {json.dumps(v)}' for k, v in now.items())
+        for kind, now in grown.items()
+    ]
+    (STORED / "contract.json").write_text("{\n" + "\n },\n".join(blocks) + "\n }\n}\n")

@@ -71,6 +71,8 @@ def run_shell(code):
                 background.append(
                     subprocess.Popen(words[:-1], stderr=subprocess.DEVNULL, start_new_session=True)
                 )
+            elif "--import" in words:  # What it registers must not stay in this process.
+                subprocess.run(words, check=True)
             elif " ".join(words) not in RUN_BY_CI:
                 assert words[0] == "sched-env"
                 assert run_command(words[1:]) == 0

@@ -138,7 +138,9 @@ def test_a_heuristic_gives_a_job_order_or_a_schedule(env_id):
     assert result.schedule != listed.schedule
     for method in (backwards, from_heuristic(lambda _: result.schedule)):
         (row,) = baselines.evaluate(None, {"mine": method}, instances=[instance]).rows
-        assert row["objective"] == -row["return"] == result.objective
+        assert row["objective"] == result.objective
+        is_no_episode = env_id == "DynamicShop-v0" and result.episode_return is None
+        assert row["return"] == (None if is_no_episode else -result.objective)
 
 
 def test_in_a_queue_an_order_ranks_all_the_jobs_that_have_arrived():

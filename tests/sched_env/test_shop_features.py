@@ -1,4 +1,4 @@
-"""The features, potentials, pruning and generator settings of the parallel shop and the makespan."""
+"""The features, potentials, pruning and generators of the parallel shop and the makespan."""
 
 import itertools
 
