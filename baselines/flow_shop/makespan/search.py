@@ -100,11 +100,13 @@ def search(instance: FlowShop, run: Run) -> Solution:
 
 
 def oracle(instance: FlowShop, run: Run) -> Solution:
-    progress, width = _Progress(instance, run), 1
+    """While rounds find no better order, the tree gets ever more of them, up to four times."""
+    progress, width, stalled = _Progress(instance, run), 1, 0
     while progress.is_open:
-        width *= 2
+        width, before = 2 * width, progress.makespan
         nodes = _ORACLE_NODES * width * instance.num_jobs
         progress.beam(width)
-        progress.branch(nodes)
+        progress.branch(nodes * min(1 + stalled, 4))
         progress.raise_bound(nodes // 20)
+        stalled = stalled + 1 if progress.makespan == before else 0
     return progress.solution(progress.nodes)
