@@ -17,7 +17,8 @@ from sched_env import Instance, SchedEnvError
 from sched_env.core.registry import problem_of
 from sched_env.engine.layout import data_of
 
-_BATCH_RUNS, _BATCH_OPERATIONS = 256, 200_000
+_BATCH_RUNS, _BATCH_OPERATIONS = 64, 200_000
+"""With more runs, a small network's layers no longer fit the processor's cache."""
 
 COLUMNS = (
     *("problem", "instance", "jobs", "method", "seed", "objective", "return", "lower_bound"),
