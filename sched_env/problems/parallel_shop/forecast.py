@@ -92,7 +92,7 @@ def find_fillers(episode: Episode, pool: Pool, span: float, per_price: float) ->
 def filler_loss(episode: Episode, pool: Pool, place: int, room: float, span: float) -> float:
     """The time that is lost of the `room` after a job, with the best filler next or after one or
     two jobs from the front of the list. More room fills in many ways, and little is lost."""
-    ahead = min(max(_gone_by_next_turn(pool), place == 0), episode.num_pending - 1)
+    ahead = min(max(_gone_by_next_turn(pool), int(place == 0)), episode.num_pending - 1)
     time = episode.time_on[job_at(episode, ahead), episode.asking]
     least = room if room <= span + 2 * time else episode.mean_size / 8
     for _ in range(3):
