@@ -56,6 +56,8 @@ def run(options: argparse.Namespace) -> None:
         instances = load_all(options.files, options.problem, **file_settings(options))[
             : options.instances
         ]
+    elif set(file_settings(options)) == {"objective"}:
+        settings["objective"] = options.objective
     elif file_settings(options):
         raise SchedEnvError(
             "shop flags describe --files; for generated instances use --num-machines and --set"

@@ -105,7 +105,8 @@ def evaluate(
 
 def _baseline(group: Group, wanted: str | None) -> str:
     preferred = (wanted, group.cases.baseline, family_of(group.cases.problem).baseline)
-    return next(label for label in (*preferred, *group.methods) if label in group.methods)
+    others = sorted(group.methods, key=lambda label: label == "random")
+    return next(label for label in (*preferred, *others) if label in group.methods)
 
 
 def choose_cases(

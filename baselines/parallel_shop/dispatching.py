@@ -27,6 +27,8 @@ class Index(NamedTuple):
     """Of any job on any machine, where there is a `per_slack`."""
     is_modified_due_date: bool = False
     """If so, the keys are weight over time, and the time is at least that to the due date."""
+    if_late: float = 0.0
+    """What is taken off a job that would be late."""
 
 
 class _Machines(NamedTuple):
@@ -146,6 +148,7 @@ def _pick(
             continue
         setup, idle = setup_before(shop, job, family), max(shop.release_date[job] - now, 0)
         value -= index.per_setup * setup + 8 * index.per_slack * idle
+        value -= index.if_late * (idle + setup + time > until_due)
         if idle + setup + time > room:
             too_long += 1
         elif value > best_value:

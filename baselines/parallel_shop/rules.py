@@ -57,6 +57,27 @@ def atcs(shop: ShopArrays) -> list[Index]:
     return [Index(keys, 1 / (k * time), per_setup, int(shop.time_on.max())) for k in look_aheads]
 
 
+def on_time_first(shop: ShopArrays) -> list[Index]:
+    """For counting late jobs: as `atcs`, but one that is late anyway goes after all others."""
+    index = atcs(shop)[0]._replace(if_late=1e4)
+    return [index._replace(per_slack=index.per_slack * share) for share in (1, 0.2, 0.04)]
+
+
+def thrifty(shop: ShopArrays) -> list[Index]:
+    """As `atcs`, but in a long list all jobs pay for time lost to a setup or a slow machine."""
+    index, shortest = atcs(shop)[0], shortest_times(shop)
+    lost = np.maximum(shop.time_on - shortest[:, None], 0).T
+    prices = np.array([3, 10]) / shortest.mean()
+    return [index._replace(keys=index.keys - p * lost, per_setup=float(p)) for p in prices]
+
+
+def least_loss(shop: ShopArrays) -> list[Index]:
+    """For the makespan: the least time lost to a setup and a slow machine, then the longest job."""
+    shortest = shortest_times(shop)
+    keys = 1e-3 * shortest - np.where(shop.time_on > 0, shop.time_on - shortest[:, None], 1e300).T
+    return [Index(np.ascontiguousarray(keys), per_setup=1.0)]
+
+
 def in_order(shop: ShopArrays, plan: Plan, used: Ints) -> Plan:
     """The plan's jobs in the order of their starts, each where in `used` it ends first."""
     turns = np.empty(shop.num_jobs)

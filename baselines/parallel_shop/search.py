@@ -18,6 +18,8 @@ so it takes more of them to repack the batches."""
 _AMPLE, _LONGEST = 100, 250
 """A round's moves over the jobs squared: enough for a hot start, and the most that pay."""
 _GROWTH = 8
+_MANY_JOBS = 200
+"""With fewer, annealing soon leaves any start behind."""
 _CHOOSING_SHARE = 0.4
 """Of the effort, for the choice of machines where they cost."""
 
@@ -42,7 +44,12 @@ def best_of_rules(shop: ShopArrays, run: Run) -> Plan:
     """The first is made even if time has run out."""
     plans = [rules.apply(rules.edd, shop, run.clock) or _any_plan(shop)]
     indexed = (rules.atcs, rules.mdd) if shop.num_jobs <= rules.MAX_INDEXED_JOBS else ()
-    for rule in (rules.wspt, rules.lpt, *indexed, rules.spt):
+    is_long = shop.num_jobs > _MANY_JOBS
+    own = [rules.thrifty] * is_long
+    own += [rules.on_time_first] * bool(shop.late_jobs_cost) + [rules.least_loss] * bool(
+        shop.makespan_cost
+    )
+    for rule in (rules.wspt, rules.lpt, *indexed, rules.spt, *(own if indexed else ())):
         if not run.expired and (plan := rules.apply(rule, shop, run.clock)):
             plans.append(plan)
     if best_fit.has_batches(shop) and shop.num_jobs <= best_fit.MAX_JOBS and not run.expired:

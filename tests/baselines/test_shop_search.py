@@ -118,3 +118,9 @@ def test_a_moves_price_is_exact_and_its_bound_is_true(seed):
             sequences.write_plan(state, plan)
             assert bound <= exact + 1e-6
             assert exact == pytest.approx(cost_of(arrays, plan) - before)
+
+
+def test_search_starts_by_putting_off_jobs_that_are_late_anyway():
+    jobs = {"processing_times": [2, 3, 3], "weights": [9, 1, 1], "due_dates": [1, 3, 6]}
+    arrays = arrays_of(shop(objective="late_jobs", **jobs), ShopArrays)
+    assert best_of_rules(arrays, Run()).jobs.tolist() == [1, 2, 0]

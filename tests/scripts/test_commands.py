@@ -179,3 +179,11 @@ print({"numpy", "numba", "sched_env", "rich"} & set(sys.modules))"""
 def test_a_script_runs_from_a_checkout():
     command = [sys.executable, ROOT / "scripts" / "train.py", "--help"]
     assert "--algorithm" in subprocess.check_output(command, text=True)
+
+
+def test_generated_makespans_are_compared_with_neh(capsys):
+    sizes = ["--num-jobs", "6", "--instances", "2", "--methods", "random,neh"]
+    assert (
+        run_command(["evaluate", "--problem", "flow_shop", "--objective", "makespan", *sizes]) == 0
+    )
+    assert "against neh" in capsys.readouterr().out
