@@ -18,6 +18,8 @@ so it takes more of them to repack the batches."""
 _AMPLE, _LONGEST = 100, 250
 """A round's moves over the jobs squared: enough for a hot start, and the most that pay."""
 _GROWTH = 8
+_STARTING_SHARE = 0.4
+"""Of the time limit: after it, the only starts tried are the rules that are methods too."""
 _MANY_JOBS = 200
 """With fewer, annealing soon leaves any start behind."""
 _CHOOSING_SHARE = 0.4
@@ -50,7 +52,8 @@ def best_of_rules(shop: ShopArrays, run: Run) -> Plan:
         shop.makespan_cost
     )
     for rule in (rules.wspt, rules.lpt, *indexed, rules.spt, *(own if indexed else ())):
-        if not run.expired and (plan := rules.apply(rule, shop, run.clock)):
+        is_wanted = rule not in own or run.clock[0] < _STARTING_SHARE
+        if is_wanted and not run.expired and (plan := rules.apply(rule, shop, run.clock)):
             plans.append(plan)
     if best_fit.has_batches(shop) and shop.num_jobs <= best_fit.MAX_JOBS and not run.expired:
         plans.append(best_fit.best_fit(shop))
