@@ -51,6 +51,13 @@ def inlined(function: Function) -> Function:
     return register_jitable(**_LEAN, pipeline_class=PartCompiler)(function)
 
 
+def inlined_with_nan(function: Function) -> Function:
+    """As `inlined`, for a part that a user's NaN must pass through, so that the step reports it."""
+    vars(function)["sources"] = _sources(function)
+    options = _LEAN | {"fastmath": False}
+    return register_jitable(**options, pipeline_class=PartCompiler)(function)
+
+
 def kernel_of_parts(function: Function, parts: list[Callable[..., Any]], variant: str) -> Function:
     """A kernel that calls `parts`. A user's are plain functions, and get their indices checked.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sched_env.core.problem import Episode
-from sched_env.engine.jit import inlined
+from sched_env.engine.jit import inlined, inlined_with_nan
 
 PASS = -1
 """The last action, where a problem has one beside its jobs."""
@@ -26,7 +26,7 @@ def place(episode: Episode, job: int, machine: int, start: int, end: int) -> Non
     episode.num_pending -= 1
 
 
-@inlined
+@inlined_with_nan
 def add_cost(episode: Episode, amount: float) -> None:
     """Add to the objective.
 

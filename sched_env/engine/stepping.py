@@ -9,7 +9,7 @@ import numpy as np
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.problem import Dynamics, Episode, Problem
-from sched_env.engine.jit import inlined, kernel_of_parts
+from sched_env.engine.jit import inlined, inlined_with_nan, kernel_of_parts
 from sched_env.engine.layout import HEADER_BYTES
 from sched_env.engine.observing import Observation, clear
 from sched_env.engine.placing import PASS
@@ -143,7 +143,7 @@ def _lowest_legal(mask: np.ndarray) -> int:
     raise SchedEnvError(NO_ACTION)
 
 
-@inlined
+@inlined_with_nan
 def _reward(episode: Episode, kind: int, to_come: float, has_queue: bool) -> float:
     if kind == SPARSE and episode.num_pending > 0:
         return 0.0

@@ -164,6 +164,8 @@ def test_each_paper_reproduces(run, tmp_path, paper):
     ],
 )
 def test_a_mistake_exits_with_2_and_one_message(run, line, message):
+    if line.startswith("train"):
+        pytest.importorskip("torch")
     printed = run(line, 2)
     assert message in printed.err and printed.err.count("\n") == 1 and printed.out == ""
 
