@@ -5,19 +5,17 @@ Ours do not check indices: validate first.
 """
 
 import contextlib
-import functools
-import hashlib
 import inspect
 import sys
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import is_jitted, register_jitable
+from numba.extending import register_jitable
 
 from sched_env.core.schedule import collector_paused
+from sched_env.engine.imports import digest_of, files_behind
 from sched_env.engine.linking import PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -91,12 +89,13 @@ def _referred_to(function: Any) -> Iterator[Any]:
             yield value
 
 
-def _compile(function: Any, more_sources: Any = (), variant: str = "", **options: Any) -> Any:
+def _compile(
+    function: Any, more_sources: Iterable[str] = (), variant: str = "", **options: Any
+) -> Any:
     # numba notices edits to a kernel's own file only. The cache file is named after the function,
-    # so a digest of the files it calls into makes their edits count too.
-    function.sources = _sources(function) | set(more_sources)
-    digest = hashlib.sha256(b"".join(map(_read, sorted(function.sources))) + variant.encode())
-    function.__qualname__ = f"{function.__name__}_{digest.hexdigest()[:8]}"
+    # so a digest of the files that it depends on makes their edits count too.
+    function.sources = _sources(function).union(more_sources)
+    function.__qualname__ = f"{function.__name__}_{digest_of(function.sources, variant)[:8]}"
     options |= {"nogil": True, "no_cfunc_wrapper": True}
     try:
         return numba.njit(cache=True, **options)(function)
@@ -104,20 +103,8 @@ def _compile(function: Any, more_sources: Any = (), variant: str = "", **options
         return numba.njit(**options)(function)
 
 
-def _sources(function: Any) -> set[str]:
-    files = {__file__, function.__code__.co_filename}
-    for value in function.__globals__.values():
-        if is_jitted(value) or inspect.isfunction(value):
-            files |= getattr(getattr(value, "py_func", value), "sources", set())
-        elif type(value).__name__ == "_Intrinsic":
-            files.add(value.__wrapped__.__code__.co_filename)
-            files |= getattr(value.__wrapped__, "sources", set())
-    return files
-
-
-@functools.cache
-def _read(file: str) -> bytes:
-    return Path(file).read_bytes()
+def _sources(function: Callable[..., Any]) -> frozenset[str]:
+    return files_behind(function.__code__.co_filename)
 
 
 class _Compiling(event.Listener):

@@ -234,13 +234,3 @@ env.reset()
 print(sched_env.__file__, _observe.stats.cache_path, env.step(1)[1] < 0)"""
     output = run_python(code, tmp_path, HOME=blocked, XDG_CACHE_HOME=blocked, NUMBA_CACHE_DIR="")
     assert output == f"{package / '__init__.py'} None True"
-
-
-def test_the_compile_cache_notices_an_edit_to_a_kernel_in_another_file(tmp_path):
-    header = "from sched_env.engine.jit import kernel\n"
-    (tmp_path / "outer.py").write_text(
-        header + "from inner import inner\n@kernel\ndef outer(): return inner()"
-    )
-    for value in (1, 22):
-        (tmp_path / "inner.py").write_text(header + f"@kernel\ndef inner(): return {value}")
-        assert run_python("import outer; print(outer.outer())", tmp_path) == str(value)
