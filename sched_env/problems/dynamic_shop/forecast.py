@@ -46,10 +46,6 @@ def with_stops(episode: Episode, machine: int, length: float) -> float:
 @inlined
 def _pauses(episode: Episode, machine: int, length: int) -> int:
     keep_compact()
-    if episode.repeating_count[machine] == 1:
-        stop = episode.repeating_to[machine, 0] - episode.repeating_from[machine, 0]
-        if stop == episode.cycle:  # The machine is never up.
-            return NEVER
     return work(episode, machine, episode.now, length, NEVER)[0] - episode.now - length
 
 

@@ -1,6 +1,7 @@
 """The shop's rules of time, for both shops and their solvers. All times are ticks.
 
-`shop` is an episode, or anything else with the fields of `data.SHOP_DATA`.
+`shop` is an episode, or anything else with the fields of `data.SHOP_DATA`. Work that the
+machine's stops leave no room for starts and ends at NEVER or later.
 """
 
 from typing import Any
@@ -48,11 +49,16 @@ def earliest_run(shop: Any, machine: int, ready: int, length: int) -> tuple[int,
 @inlined
 def first_fit(shop: Any, machine: int, time: int, length: int) -> int:
     """The first time from `time` at which the machine can work for `length` with no stop."""
-    while True:
+    passed = 0
+    while time < NEVER:
         stop_from, stop_to = next_stop(shop, machine, time)
         if time + length <= stop_from:
             return time
-        time = stop_to
+        time, passed = stop_to, passed + 1
+        # Most work fits within a cycle, and is spared this look at all the stops.
+        if passed == shop.repeating_count[machine] + 1 and _fits_no_gap(shop, machine, length):
+            break
+    return NEVER
 
 
 @inlined
@@ -72,6 +78,8 @@ def work(shop: Any, machine: int, time: int, length: int, until: int) -> tuple[i
         time, length = stop_to, length - room
         if shop.repeating_count[machine]:  # Whole cycles are passed at once, however many.
             uptime = uptime or _uptime_of_a_cycle(shop, machine)
+            if uptime == 0:
+                return until, length
             clear = min(until, _next_single_stop(shop, machine, time)[0]) - time
             cycles = min((length - 1) // uptime, max(clear, 0) // shop.cycle)
             time, length = time + cycles * shop.cycle, length - cycles * uptime
@@ -106,6 +114,17 @@ def _uptime_of_a_cycle(shop: Any, machine: int) -> int:
     for stop in range(shop.repeating_count[machine]):
         uptime -= shop.repeating_to[machine, stop] - shop.repeating_from[machine, stop]
     return uptime
+
+
+@inlined
+def _fits_no_gap(shop: Any, machine: int, length: int) -> bool:
+    """Whether the work is longer than every gap between the stops that repeat."""
+    count = shop.repeating_count[machine]
+    for stop in range(count):
+        opens = shop.repeating_to[machine, stop - 1 if stop else count - 1]
+        if shop.repeating_from[machine, stop] + shop.cycle * (stop == 0) - opens >= length:
+            return False
+    return count > 0
 
 
 @inlined
