@@ -15,6 +15,7 @@ from agents.scoring import Arrays, array_shapes
 from sched_env import SchedEnvError
 from sched_env.core.registry import ENVIRONMENTS
 from sched_env.engine.batch import Batch
+from sched_env.engine.room import NO_ROOM, Room, room_of_settings
 from sched_env.engine.simd.lanes import WIDTH
 from sched_env.files.atomic import replacing, write_text
 
@@ -34,6 +35,18 @@ class Checkpoint(NamedTuple):
     @property
     def observation(self) -> str:
         return self.record.get("observation") or "features"
+
+    @property
+    def room(self) -> Room:
+        """What an instance is padded to, so that it has the raw columns that the agent learned."""
+        if self.observation != "raw":
+            return NO_ROOM
+        if "room" in self.record:
+            return Room(**self.record["room"])
+        mix = self.record.get("hyperparameters", {}).get("mix")
+        if self.record.get("instances") or not mix:
+            return NO_ROOM
+        return room_of_settings(ENVIRONMENTS[self.environment][0], mix[0])
 
     def digest(self) -> str:
         weights = b"".join(array.tobytes() for _, array in sorted(self.arrays.items()))

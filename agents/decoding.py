@@ -1,7 +1,5 @@
 """Three ways from the network's scores to a schedule. None repairs or searches behind it."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from agents import queues
@@ -9,6 +7,7 @@ from agents.scoring import MASKED, Scorer, log_probabilities
 from baselines.run import Run
 from sched_env.core.instance import Floats
 from sched_env.engine.batch import Batch, Observations
+from sched_env.engine.playing import play
 
 SAMPLES, BEAM_WIDTH = 64, 256
 """The defaults, or fewer where the states would pass _USUAL_BYTES. `iterations` overrides them."""
@@ -19,24 +18,18 @@ _PRIOR, _PROPOSING_PRIOR = 0.01, 0.03
 """What log-probability is worth in shaped reward, when keeping and when proposing states."""
 
 
-def play(
-    batch: Batch, observations: Observations, choose: Callable[[Observations], np.ndarray]
-) -> Floats:
+def play_greedily(scorer: Scorer, batch: Batch, observations: Observations | None = None) -> Floats:
     """Play every episode to its end, and return the objectives."""
-    while np.count_nonzero(batch.episodes["num_pending"]):
-        observations = batch.step(choose(observations))[0]
-    return batch.episodes["objective"].copy()
-
-
-def play_greedily(scorer: Scorer, batch: Batch, observations: Observations) -> Floats:
     if queues.can_play(batch):
-        queues.play_out(scorer, batch)
-    return play(batch, observations, lambda seen: scorer.logits(seen).argmax(axis=1))
+        play(batch, queues.greedy_policy(scorer, batch))
+    else:
+        play(batch, lambda seen: scorer.logits(seen).argmax(axis=1), observations)
+    return batch.episodes["objective"].copy()
 
 
 def greedy(scorer: Scorer, batch: Batch, run: Run | None = None) -> int:
     """Like the other decoders, it plays `batch` out and returns the row with the best schedule."""
-    return int(play_greedily(scorer, batch, batch.observe()).argmin())
+    return int(play_greedily(scorer, batch).argmin())
 
 
 def sampled(scorer: Scorer, batch: Batch, run: Run) -> int:
@@ -53,7 +46,8 @@ def sampled(scorer: Scorer, batch: Batch, run: Run) -> int:
         return scores.argmax(axis=1)
 
     batch.episodes = batch.episodes.take(np.zeros(_width(batch, run, SAMPLES), int))
-    return int(play(batch, batch.observe(), choose).argmin())
+    play(batch, choose)
+    return int(batch.episodes["objective"].argmin())
 
 
 def beam(scorer: Scorer, batch: Batch, run: Run) -> int:

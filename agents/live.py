@@ -1,27 +1,31 @@
 """A policy of DynamicShop-v0 on a real shop, one decision at a time."""
 
 import math
-import operator
-import os
-from collections.abc import Callable, Mapping, Sequence
+import threading
+import warnings
+from collections.abc import Hashable, Mapping, Sequence
+from datetime import datetime
 from typing import Any, NamedTuple
 
-from agents.checkpoint import SHIPPED, read_checkpoint, require_same_inputs
-from agents.inputs import context_of
-from agents.scoring import Scorer
-from baselines.random_play import LONGEST_QUEUE
-from sched_env import SchedEnvError
+from agents.live_policy import Acting, LivePolicy, player_of
 from sched_env.core import fields
-from sched_env.engine.batch import Batch, Observations
-from sched_env.problems.dynamic_shop import live
-from sched_env.problems.dynamic_shop.instance import DynamicShop
-from sched_env.problems.dynamic_shop.queue import mean_estimate
-from sched_env.problems.parallel_shop.reading import Times
+from sched_env.problems.dynamic_shop.live import reading
+from sched_env.problems.dynamic_shop.live.clock import LiveClock, Reading
+from sched_env.problems.dynamic_shop.live.state import LiveState
+from sched_env.problems.parallel_shop.instance import Windows
 
-_ENVIRONMENT = "DynamicShop-v0"
+_FIRST_QUEUE_SIZE = 64
+_DECIDING = threading.RLock()
+"""A shop writes each state into the same episode, so threads take turns."""
 
 
-class Decision(NamedTuple):
+class _Decision(NamedTuple):
+    job: int | None
+    wait: float
+    machine: dict[str, Any]
+
+
+class Decision(_Decision):
     """What a free machine is to do.
 
     Args:
@@ -31,29 +35,34 @@ class Decision(NamedTuple):
         machine: The machine's entry in `machines` from now on.
     """
 
-    job: int | None
-    wait: float
-    machine: dict[str, Any]
+    id: Hashable = None
+    """The `id` of the job to start, if it has one. A decision still unpacks into three values."""
 
 
 class LiveShop:
-    """Decides for a shop as it stands now, on just what DynamicShop-v0 would show. It has no state.
+    """Decides for a shop as it stands now, on just what DynamicShop-v0 would show.
+
+    It remembers nothing from one decision to the next.
 
     Args:
-        machines: Their number. It and the arguments down to `time_unit` are as in an instance.
+        machines: Their number. It and the arguments down to `begin` are as in an instance.
         objective: A term's name, or coefficients on several.
         speeds: By machine.
         setup_times: By family and next family.
         first_setup_times: By family.
+        family_names: With these, jobs and machines give their family by name.
         stops: The planned ones, by machine.
         cycle: The period in which `stops` repeat.
         extra_stops: Planned stops that do not repeat.
-        time_unit: If given, times are rounded to the millisecond; if not, they have three decimals.
-        policy: The shipped agent by default. Otherwise the path of a checkpoint, or a function from
-            an observation to an action.
+        time_unit: Times are rounded to the millisecond with a unit, and to a thousandth without.
+            Datetimes need one.
+        begin: The date and time from which the stops count, if the clock is read as datetimes.
+        policy: The shipped agent by default. Otherwise a rule's name, the path of a checkpoint, a
+            function from an observation to an action, or a method that decides from the present
+            state, as those of `tune`, `from_priority`, `from_policy` and `from_sb3` do.
         observation: What such a function takes: `"features"` (the default) or `"raw"`.
-        queue_size: How many jobs the policy sees, the earliest first. By default as many as the
-            method `agent` does or, for a function, as the environment does.
+        queue_size: How many jobs the policy sees, the earliest first. By default, rules and
+            checkpoints see all, and other policies see as many as in the environment.
     """
 
     def __init__(
@@ -64,61 +73,51 @@ class LiveShop:
         speeds: Sequence[float] | None = None,
         setup_times: Sequence[Sequence[float]] | None = None,
         first_setup_times: Sequence[float] | None = None,
-        stops: Any = None,
+        family_names: Sequence[str] | None = None,
+        stops: Windows | None = None,
         cycle: float | None = None,
-        extra_stops: Any = None,
+        extra_stops: Windows | None = None,
         time_unit: str | None = None,
-        policy: str | os.PathLike[str] | Callable[[Observations], Any] | None = None,
+        begin: str | datetime | None = None,
+        policy: LivePolicy = None,
         observation: str | None = None,
         queue_size: int | None = None,
     ) -> None:
-        facts: dict[str, Any] = {"machines": machines, "objective": objective, "speeds": speeds}
+        facts: dict[str, object] = {"machines": machines, "objective": objective, "speeds": speeds}
         facts |= {"setup_times": setup_times, "first_setup_times": first_setup_times}
         facts |= {"stops": stops, "cycle": cycle, "extra_stops": extra_stops}
-        self._shop = live.shop_of(facts | {"time_unit": time_unit})
-        self._facts = {name: getattr(self._shop, name) for name in (*facts, "time_unit")}
-        self._options: dict[str, Any] = {"observation": observation, "queue_size": queue_size}
-        self._policy = policy if callable(policy) else self._trained(policy)
-        self._batch(self._shop)  # Refuses bad options now.
+        facts |= {"family_names": family_names, "time_unit": time_unit, "begin": begin}
+        self._shop = reading.shop_of(facts)
+        self._player = player_of(policy, observation, queue_size)
+        self._sees_all = self._player.takes_any_queue and "queue_size" not in self._player.options
+        self._make_room(_FIRST_QUEUE_SIZE if self._sees_all else None)
 
-    def _trained(self, path: Any) -> Callable[[Observations], Any]:
-        if not isinstance(path, str | os.PathLike | None):
-            raise SchedEnvError("policy must be a checkpoint's path or a function")
-        trained = read_checkpoint(SHIPPED / "dynamic_shop.npz" if path is None else path)
-        if trained.environment != _ENVIRONMENT:
-            raise SchedEnvError(f"{path} was trained in {trained.environment}, not {_ENVIRONMENT}")
-        if self._options["observation"] not in (None, trained.observation):
-            raise SchedEnvError(f"this agent takes the observation {trained.observation!r} alone")
-        self._options["observation"] = trained.observation
-        if self._options["queue_size"] is None:
-            self._options["queue_size"] = LONGEST_QUEUE
-        batch = self._batch(self._shop)
-        require_same_inputs(trained.record, batch)
-        scorer = Scorer(trained.arrays, context_of(batch))
-        return lambda seen: scorer.logits({key: part[None] for key, part in seen.items()}).argmax()
-
-    def _batch(self, scenario: DynamicShop) -> Batch:
-        return Batch(_ENVIRONMENT, instance=scenario, on_illegal="raise", **self._options)
+    def _make_room(self, queue_size: int | None) -> None:
+        self._acting = Acting(self._player, self._shop, queue_size)
+        self._state = LiveState(self._shop, self._acting.batch)
 
     def decide(
         self,
-        now: float,
+        now: Reading,
         machine: int,
         queue: Sequence[Mapping[str, Any]],
         machines: Sequence[Mapping[str, Any]],
     ) -> Decision:
-        """The next job for a free machine.
+        """Return the next job for a free machine.
 
         Ask for each free machine in turn, the lowest first, whenever a job arrives or ends, a
         machine breaks or is repaired, a planned stop ends, or a wait is over. All but the last two
         end every machine's wait: drop each `waits_until` then.
 
         Args:
-            now: The time.
+            now: The clock's reading: a number such as `time.time()`, or a datetime. All other
+                moments are of the same kind. Past a million, the policy is shown times from the
+                earliest moment in the state (or from the start of its cycle).
             machine: The number of the one that asks.
             queue: A dict for each waiting job: its estimated `processing_time` (or a list by
                 machine, with None where it cannot run), `release_date`, `weight` (default 1), and
-                `due_date` and `family` if the objective and the setups need them.
+                `due_date` and `family` if the objective and the setups need them. Its `id`, if it
+                has one, comes back as `Decision.id`.
             machines: A dict for each, empty before its first job. `family` is that of its last
                 job, or 0 without setups. While it is busy it has `busy_since`, the operation's
                 `estimated_work` with its setup, and the `work_done` (by default all its time since
@@ -126,36 +125,40 @@ class LiveShop:
                 `broken_since`. `waits` counts its waits since its last job, and `waits_until` is
                 the end of one under way. `Decision.machine` has these filled in.
         """
-        shop = self._shop
-        now = Times(shop.time_unit).time("now", now)
+        shop, clock = self._shop, LiveClock(self._shop, now)
         machine = fields.whole("machine", machine, 0, shop.machines - 1)
-        states = live.read_machines(shop, machines, machine, now)
-        jobs: Any = live.read_queue(shop, queue, now)
+        states = reading.read_machines(shop, machines, machine, clock)
         idle = Decision(None, math.inf, dict(machines[machine]))
-        if not queue:
+        if (jobs := reading.read_queue(shop, queue, clock)) is None:
             return idle
-        batch = self._batch(DynamicShop(**self._facts, **jobs))
-        batch.reset()
-        episode, ticks = batch.episodes[0], int(shop.ticks(now))
-        live.set_progress(episode, ticks, machine, states)
-        if not (wait := int(mean_estimate(episode, machine))):
-            return idle
-
-        place = self._action(batch)
-        if place == batch.num_actions - 1:
-            waits = {"waits": states[machine]["waits"] + 1}
-            until = {"waits_until": (ticks + wait) / shop.scale}
-            return Decision(None, wait / shop.scale, idle.machine | waits | until)
-        job = int(episode.queue_job[place])
-        work = int(episode.queue_setup_on[place, machine] + episode.queue_time_on[place, machine])
+        with _DECIDING:
+            self._state.require_up(machine, clock)
+            self._fit_queue(len(queue))
+            shown = self._state.write(clock.now, machine, jobs, states)
+            times = jobs.times_on[shown, machine]
+            if not times.any():
+                return idle
+            place, batch = self._acting.action(), self._acting.batch
+            if place == batch.num_actions - 1:
+                wait = int(times.sum() // (times > 0).sum())
+                waits = {"waits": states[machine]["waits"] + 1}
+                until = {"waits_until": clock.shown(clock.now + wait)}
+                return Decision(None, wait / shop.scale, idle.machine | waits | until)
+            work = int(batch.episodes["queue_setup_on"][0, place, machine] + times[place])
+        job = queue[number := int(shown[place])]
         started = {"busy_since": now, "estimated_work": work / shop.scale}
-        return Decision(job, 0, {"family": jobs["families"][job]} | started)
+        family = 0 if job.get("family") is None else job["family"]
+        decision = Decision(number, 0, {"family": family} | started)
+        decision.id = job.get("id")
+        return decision
 
-    def _action(self, batch: Batch) -> int:
-        chosen = self._policy({key: part[0] for key, part in batch.observe().items()})
-        try:
-            action = operator.index(chosen)
-        except TypeError:
-            raise SchedEnvError(f"the policy must return a whole number, not {chosen!r}") from None
-        batch.check_action(0, action)
-        return action
+    def _fit_queue(self, length: int) -> None:
+        size = self._acting.batch.capacity["queue"]
+        if length > size and self._sees_all:
+            self._make_room(min(2 * length, fields.MAX_JOBS))
+        elif length > size:
+            warnings.warn(
+                f"the policy sees only the first {size:,} waiting jobs, and more wait outside its "
+                "queue. Give LiveShop a larger queue_size.",
+                stacklevel=3,
+            )

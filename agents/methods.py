@@ -6,27 +6,28 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from agents import decoding, queues
+import numpy as np
+
+from agents import decoding
 from agents.checkpoint import SHIPPED, Checkpoint, agent_name, read_checkpoint, require_same_inputs
 from agents.inputs import context_of
 from agents.scoring import Scorer
-from baselines.method import Method
-from baselines.random_play import MAX_ROLLOUT_JOBS, batch_of
-from baselines.registry import METHODS
+from baselines.episodes import MAX_ROLLOUT_JOBS, started
+from baselines.method import Method, Player
+from baselines.registry import AGENT_REVISIONS, METHODS
 from baselines.run import Run, Solution
 from sched_env import Instance, SchedEnvError
 from sched_env.core import fields
 from sched_env.core.errors import unknown
 from sched_env.core.registry import PROBLEMS, environment_named
-from sched_env.engine.batch import Batch
+from sched_env.engine.batch import Batch, Observations
+from sched_env.envs.vector import SchedulingVectorEnv
 
 DECODERS: dict[str, tuple[Callable[[Scorer, Batch, Run], int], str, int]] = {
     "agent": (decoding.greedy, "the trained policy, run greedily", MAX_ROLLOUT_JOBS),
     "agent-sample": (decoding.sampled, "the best of up to 64 samples from the policy", 2_000),
     "agent-beam": (decoding.beam, "a beam of up to 256 over the policy's likely actions", 2_000),
 }
-REVISION = 0
-"""Raise it when a decoder or the shipped weights give other results."""
 _ADDED_WEIGHTS = {"FlowShopMakespan-v0": "88d4bb33afc70ca0"}
 """The first digests of weights that joined a released method: see `_fingerprint`."""
 
@@ -46,28 +47,47 @@ def _method(decoder: str, name: str, environment: str, **details: Any) -> Method
         applies=lambda instance: decoder == "agent",
         problem=environment_named(environment)[0].name,
         environment=environment,
-        revision=REVISION,
+        revision=AGENT_REVISIONS.get(environment_named(environment)[0].name, 0),
         **details,
     )
 
 
 def _decode(decoder: str, trained: Checkpoint, instance: Instance, run: Run) -> Solution:
     _require_same_objective(trained, instance)
-    dynamics = environment_named(trained.environment)[1]
-    if dynamics.queue_size and trained.observation == "features":
-        batch = queues.started(instance, trained.environment)
-        return Solution.of_episode(batch, decoding.greedy(Scorer(trained.arrays), batch))
-    is_shaped = decoder == "agent-beam" and dynamics.potential
-    batch = batch_of(
-        instance,
+    is_shaped = decoder == "agent-beam" and environment_named(trained.environment)[1].potential
+    batch = started(
+        [instance],
+        run,
         trained.environment,
         observation=trained.observation,
         reward="shaped" if is_shaped else "sparse",
+        room=trained.room,
     )
-    require_same_inputs(trained.record, batch)
-    batch.reset()
-    best = DECODERS[decoder][0](Scorer(trained.arrays, context_of(batch)), batch, run)
+    best = DECODERS[decoder][0](_scorer(trained, batch), batch, run)
     return Solution.of_episode(batch, best)
+
+
+def _scorer(trained: Checkpoint, batch: Batch) -> Scorer:
+    require_same_inputs(trained.record, batch)
+    return Scorer(trained.arrays, context_of(batch))
+
+
+class _GreedyPolicy:
+    """A checkpoint as a batched policy."""
+
+    def __init__(self, trained: Checkpoint) -> None:
+        self._trained = trained
+
+    def reset(self, envs: SchedulingVectorEnv) -> None:
+        self._scorer = _scorer(self._trained, envs.batch)
+
+    def __call__(self, observations: Observations) -> np.ndarray:
+        return self._scorer.logits(observations).argmax(axis=1)
+
+
+def _player(trained: Checkpoint) -> Player:
+    options = {"observation": trained.observation, "_room": trained.room}
+    return Player(_GreedyPolicy(trained), options, batched=True, takes_any_queue=True)
 
 
 def _require_same_objective(trained: Checkpoint, instance: Instance) -> None:
@@ -91,9 +111,14 @@ def load(path: str | os.PathLike[str], decoder: str = "agent") -> Method:
     if decoder not in DECODERS:
         raise unknown("decoder", decoder, DECODERS)
     trained = read_checkpoint(path)
-    solve = functools.partial(_decode, decoder, trained)
-    name = f"{decoder}:{Path(path)}"
-    return _method(decoder, name, trained.environment, solve=solve, fingerprint=trained.digest())
+    return _method(
+        decoder,
+        f"{decoder}:{Path(path)}",
+        trained.environment,
+        solve=functools.partial(_decode, decoder, trained),
+        fingerprint=trained.digest(),
+        player=functools.partial(_player, trained),
+    )
 
 
 def from_sb3(model: Any, env: str | None = None, **env_options: Any) -> Method:
@@ -144,6 +169,7 @@ def _shipped_method(decoder: str, problem: str) -> Method:
         solve=solve,
         fingerprint=lambda: _fingerprint(problem),
         prepare=lambda: _fingerprint(problem),
+        player=lambda: _player(_shipped(first)),
     )
 
 

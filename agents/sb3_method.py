@@ -10,13 +10,13 @@ import numpy as np
 from agents.inputs import row_part
 from agents.sb3 import SchedulingPolicy
 from agents.scoring import Arrays, Scorer, array_shapes
-from baselines.evaluation.fingerprint import fingerprint
-from baselines.method import Method
+from baselines.method import Method, Player
 from baselines.own_methods import env_arguments, from_policy
 from baselines.run import Run, Solution
 from sched_env import Instance, SchedEnvError
 from sched_env.core.registry import problem_of
 from sched_env.engine.batch import Observations
+from sched_env.engine.room import Room
 from sched_env.engine.simd.lanes import padded
 from sched_env.envs.single import SchedulingEnv
 
@@ -32,7 +32,7 @@ def sb3_method(model: Any, env: str | None, options: dict[str, Any]) -> Method:
 
     def solve_many(instances: Sequence[Instance], run: Run) -> list[Solution]:
         policy = _acting(model)
-        environment = env or _fitting_environment(spaces, instances[0], options)
+        environment = env or _fitting_environment(spaces, instances[0], options, run.room)
         method = from_policy(policy, environment, batched=True, **options)
         assert method.solve_many
         return method.solve_many(instances, run)
@@ -42,15 +42,17 @@ def sb3_method(model: Any, env: str | None, options: dict[str, Any]) -> Method:
         name=type(model).__name__,
         solve=lambda instance, run: solve_many([instance], run)[0],
         solve_many=solve_many,
-        fingerprint=lambda: fingerprint([model, sorted(options.items())]),
+        player=lambda: Player(_acting(model), options, batched=True),
     )
 
 
-def _fitting_environment(spaces: Any, instance: Instance, options: dict[str, Any]) -> str:
+def _fitting_environment(
+    spaces: Any, instance: Instance, options: dict[str, Any], room: Room
+) -> str:
     problem = problem_of(instance)
     own_values = problem.environment_for(vars(instance)).only_for
     for dynamics in (each for each in problem.environments if each.only_for == own_values):
-        shapes = SchedulingEnv(**env_arguments(instance, dynamics.name, options)).batch.shapes
+        shapes = SchedulingEnv(**env_arguments(instance, dynamics.name, options, room)).batch.shapes
         if {*shapes, "action_mask"} == set(spaces) and all(
             shapes[part][-1] == spaces[part].shape[-1] for part in ("state", row_part(spaces))
         ):

@@ -4,8 +4,8 @@ import gymnasium
 import numpy as np
 
 from baselines.exhaustion import MOST_JOBS, Finish, best_finish
+from baselines.policies import batch_of_env
 from baselines.registry import family_of
-from baselines.replay import batch_of_env
 from baselines.run import TooLarge
 from sched_env import SchedEnvError
 from sched_env.core.instance import Floats

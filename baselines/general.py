@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
+from baselines.episodes import started
 from baselines.exhaustion import MOST_JOBS, best_finish
 from baselines.method import Family, search_and_oracle
-from baselines.random_play import batch_of
 from baselines.run import Run, Solution, TooLarge
 from sched_env import Instance
 from sched_env.core.instance import Floats
@@ -31,8 +31,7 @@ def family_for(problem: str) -> Family:
 
 def search(instance: Instance, run: Run, iterations: int | None = None) -> Solution:
     """Local search on the actions' priorities: an episode takes the legal one of the highest."""
-    random, start = np.random.default_rng(run.seed), batch_of(instance)
-    start.reset()
+    random, start = np.random.default_rng(run.seed), started([instance])
     count = start.num_actions
     current, cost, stalled = np.arange(count, 0, -1.0), math.inf, 0
     best, best_cost = start, math.inf
@@ -75,8 +74,7 @@ def oracle(instance: Instance, run: Run) -> Solution:
     """The best of all episodes. Where they are too many, what `search` finds, with no proof."""
     if instance.num_jobs > MOST_JOBS:
         return search(instance, run)
-    found, start = search(instance, run, 5 * instance.num_jobs), batch_of(instance)
-    start.reset()
+    found, start = search(instance, run, 5 * instance.num_jobs), started([instance])
     try:
         best = best_finish(start, family_for(instance.problem).cost_to_come, run)
     except TooLarge:

@@ -1,16 +1,28 @@
 """The descriptions of a method, and of all that the baselines know about one problem."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from baselines.run import Run, Solution
 from sched_env.core import fields
+from sched_env.engine.batch import Batch
 from sched_env.engine.episodes import Episodes
 
 SEARCH_SECONDS, EXACT_SECONDS = 2.0, 60.0
 """The default time limits."""
+
+
+class Player(NamedTuple):
+    """A policy and the environment that it needs, as `from_policy` describes them."""
+
+    policy: Callable[[Any], Any]
+    options: Mapping[str, Any]
+    batched: bool = False
+    wrappers: Sequence[Callable[[Any], Any]] = ()
+    takes_any_queue: bool = False
+    """Whether the policy plays a queue of any size, so that it can be shown every job."""
 
 
 @dataclass(frozen=True)
@@ -26,14 +38,21 @@ class Method:
     problem: str | None = None
     """The only problem that it is for, as with a checkpoint."""
     fingerprint: str | Callable[[], str] | None = None
-    """Tells a checkpoint or a user's policy from another of the same name. A policy may change
-    after it has become a method, so its fingerprint is a function."""
+    """Its weights, parameters or options, which tell it from another method of the same name."""
+    is_users_code: bool = False
+    """If so, it runs on the caller's thread, and only running it shows whether it has changed."""
     environment: str | None = None
     """Where its schedules replay, if not in the problem's job-choice environment."""
     prepare: Callable[[], object] = lambda: None
     """Slow imports and the check for an extra, done before the clock starts."""
     solve_many: Callable[[Sequence[Any], Run], list[Solution]] | None = None
     """If it is quicker on many instances of one size at once."""
+    play_batch: Callable[[Batch, Run], None] | None = None
+    """Plays a shop's started episodes to their end, for a method that needs no instance."""
+    decide: Callable[[Batch], int] | None = None
+    """For a rule: its action in a single episode as that stands, whatever was played before."""
+    player: Callable[[], Player] | None = None
+    """For a method that decides from each observation: its policy."""
     revision: int = 0
     """Raise it whenever the method's results change, so that no result folder mixes the two."""
 

@@ -1,20 +1,22 @@
 """A user's policy or heuristic as a method, for `solve`, `policy` and `evaluate` alike."""
 
-import dataclasses
+import functools
+import json
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from baselines.evaluation.fingerprint import fingerprint
-from baselines.evaluation.scratch import overwritten_by_reset
-from baselines.method import Method
-from baselines.random_play import batch_of
+from baselines.episodes import started
+from baselines.method import Method, Player
 from baselines.run import Run, Solution
 from sched_env import Instance, SchedEnvError, Schedule
 from sched_env.core import fields
 from sched_env.core.registry import environment_named, problem_of
+from sched_env.engine.batch import Batch, Observations
+from sched_env.engine.playing import play
+from sched_env.engine.room import Room, room_of_settings
 from sched_env.envs.arguments import OWN_KEYWORDS
 from sched_env.envs.single import SchedulingEnv
 from sched_env.envs.vector import SchedulingVectorEnv
@@ -45,7 +47,8 @@ def from_policy(
         wrappers: Each takes the environment and returns it wrapped, the first innermost. They are
             vector wrappers if `batched`.
         **env_options: Keywords of `gym.make`, such as `observation="raw"`. A generator's settings,
-            such as `num_jobs`, size the spaces, and smaller instances are padded to those.
+            such as `num_jobs`, size the spaces, and smaller instances are padded to those. In the
+            dynamic shop, the policy sees the first `queue_size` waiting jobs, by default 32.
     """
     if not callable(policy):
         raise SchedEnvError(f"a policy must be callable, and a {type(policy).__name__} is not")
@@ -55,101 +58,114 @@ def from_policy(
         if key in env_options:
             raise SchedEnvError(f"a method plays the instances that it is given: leave out {key}")
     environment = None if env is None else fields.text("env", env).rpartition("/")[2]
-    player = _Player(policy, environment, tuple(wrappers), env_options)
+    player = Player(policy, env_options, fields.flag("batched", batched), tuple(wrappers))
+    together = functools.partial(_play_together, player, environment)
     return Method(
         name_of(policy),
-        player.play_alone if not fields.flag("batched", batched) else player.play_in_a_batch,
+        (lambda instance, run: together([instance], run)[0])
+        if batched
+        else functools.partial(_play_alone, player, environment),
         "your policy",
-        solve_many=player.play_together if batched else None,
+        solve_many=together if batched else None,
         problem=environment and environment_named(environment)[0].name,
         environment=environment,
-        fingerprint=player.fingerprint,
+        fingerprint=json.dumps(env_options, sort_keys=True, default=str) if env_options else None,
+        is_users_code=True,
+        player=lambda: player,
     )
 
 
-@dataclasses.dataclass
-class _Player:
-    policy: Any
-    environment: str | None
-    wrappers: tuple[Callable[[Any], Any], ...]
-    options: dict[str, Any]
+def _play_alone(player: Player, environment: str | None, instance: Instance, run: Run) -> Solution:
+    inner = SchedulingEnv(**env_arguments(instance, environment, player.options, run.room))
+    env, observation = _start(player, inner, instance, run)
+    batch, was_full = inner.batch, False
+    has_queue = "queue" in batch.capacity
+    while batch.running[0]:
+        require_time(run)
+        was_full = was_full or (has_queue and batch.has_jobs_outside[0])
+        observation, _, ended, truncated, _ = env.step(player.policy(observation))
+        _require_no_truncation(batch.running[0] and (ended or truncated))
+    return _solution(batch, 0, was_full)
 
-    def fingerprint(self) -> str:
-        own = fingerprint(self.policy, ignoring=overwritten_by_reset(self.policy))
-        if not self.wrappers and not self.options:
-            return own
-        return fingerprint([own, self.wrappers, sorted(self.options.items())])
 
-    def play_alone(self, instance: Instance, run: Run) -> Solution:
-        inner = SchedulingEnv(**env_arguments(instance, self.environment, self.options))
-        env, observation = self._started(inner, {"instance": instance}, run)
-        while inner.batch.running[0]:
-            _require_time(run)
-            observation, _, ended, truncated, _ = env.step(self.policy(observation))
-            _require_no_truncation(inner.batch.running[0] and (ended or truncated))
-        return Solution.of_episode(inner.batch, 0)
+def _play_together(
+    player: Player, environment: str | None, instances: Sequence[Instance], run: Run
+) -> list[Solution]:
+    """The instances are of one size, but their objectives may need different environments."""
+    needed = [problem_of(each).environment_for(vars(each)) for each in instances]
+    solutions: dict[int, Solution] = {}
+    for dynamics in dict.fromkeys(needed):
+        members = [member for member, each in enumerate(needed) if each is dynamics]
+        found = _play_vector(player, environment, [instances[member] for member in members], run)
+        solutions.update(zip(members, found, strict=True))
+    return [solutions[member] for member in range(len(instances))]
 
-    def play_in_a_batch(self, instance: Instance, run: Run) -> Solution:
-        return self.play_together([instance], run)[0]
 
-    def play_together(self, instances: Sequence[Instance], run: Run) -> list[Solution]:
-        """The instances are of one size, but their objectives may need different environments."""
-        needed = [problem_of(each).environment_for(vars(each)) for each in instances]
-        solutions: dict[int, Solution] = {}
-        for dynamics in dict.fromkeys(needed):
-            members = [member for member, each in enumerate(needed) if each is dynamics]
-            found = self._play_vector([instances[member] for member in members], run)
-            solutions.update(zip(members, found, strict=True))
-        return [solutions[member] for member in range(len(instances))]
+def _play_vector(
+    player: Player, environment: str | None, instances: list[Instance], run: Run
+) -> list[Solution]:
+    """Members that end early play on, and are not counted."""
+    arguments = env_arguments(instances[0], environment, player.options, run.room)
+    inner = SchedulingVectorEnv(num_envs=len(instances), **arguments)
+    envs, observations = _start(player, inner, instances, run)
+    batch, solutions = inner.batch, dict[int, Solution]()
+    unfinished, was_full = np.ones(batch.size, bool), np.zeros(batch.size, bool)
+    while unfinished.any():
+        require_time(run)
+        was_full |= batch.has_jobs_outside
+        observations, _, ended, truncated, _ = envs.step(on_the_cpu(player.policy(observations)))
+        _require_no_truncation((unfinished & batch.running & (ended | truncated)).any())
+        for member in np.flatnonzero(unfinished & ended).tolist():
+            solutions[member] = _solution(batch, member, was_full[member])
+        unfinished &= ~ended
+    inner.close()
+    return [solutions[member] for member in range(batch.size)]
 
-    def _play_vector(self, instances: Sequence[Instance], run: Run) -> list[Solution]:
-        """Members that end early play on, and are not counted."""
-        arguments = env_arguments(instances[0], self.environment, self.options)
-        inner = SchedulingVectorEnv(num_envs=len(instances), **arguments)
-        envs, observations = self._started(inner, {"instance": list(instances)}, run)
-        solutions: list[Any] = [None] * len(instances)
-        unfinished = np.ones(len(instances), bool)
-        while unfinished.any():
-            _require_time(run)
-            actions = self.policy(observations)
-            actions = actions.cpu().numpy() if hasattr(actions, "cpu") else actions
-            observations, _, ended, truncated, _ = envs.step(actions)
-            _require_no_truncation((unfinished & inner.batch.running & (ended | truncated)).any())
-            for member in np.flatnonzero(unfinished & ended):
-                solutions[member] = Solution.of_episode(inner.batch, int(member))
-            unfinished &= ~ended
-        inner.close()
-        return solutions
 
-    def _started(self, env: Any, options: dict[str, Any], run: Run) -> tuple[Any, Any]:
-        for wrapper in self.wrappers:
-            env = wrapper(env)
-        observation = env.reset(seed=run.seed, options=options)[0]
-        env.action_space.seed(run.seed)
-        if hasattr(self.policy, "reset"):
-            self.policy.reset(env)
-        return env, observation
+def _start(player: Player, env: Any, given: Instance | list[Instance], run: Run) -> tuple[Any, Any]:
+    for wrapper in player.wrappers:
+        env = wrapper(env)
+    observation = env.reset(seed=run.seed, options={"instance": given})[0]
+    env.action_space.seed(run.seed)
+    if hasattr(player.policy, "reset"):
+        player.policy.reset(env)
+    return env, observation
+
+
+def _solution(batch: Batch, row: int, was_full: bool) -> Solution:
+    full_queue = batch.capacity["queue"] if was_full else None
+    return Solution.of_episode(batch, row)._replace(full_queue=full_queue)
+
+
+def on_the_cpu(actions: Any) -> Any:
+    """Return a torch tensor as an array, and anything else as it is."""
+    return actions.cpu().numpy() if hasattr(actions, "cpu") else actions
 
 
 def env_arguments(
-    instance: Instance, environment: str | None, options: dict[str, Any]
+    instance: Instance, environment: str | None, options: Mapping[str, Any], room: Room
 ) -> dict[str, Any]:
-    """Those of an environment with room for `instance`, or of the sizes in `options`."""
+    """Return the arguments of an environment that can play `instance`.
+
+    Generator settings among the `options` give its spaces. Without any, the instance and `room` do.
+    """
     problem = problem_of(instance)
     dynamics = problem.environment_for(vars(instance))
     if environment in (None, problem.environments[0].name):
         environment = dynamics.name
-    settings = set(options) - OWN_KEYWORDS - {"render_mode"}
-    given = {} if settings else {"instance": instance}
-    return {"environment": environment, "on_illegal": "raise", **given, **options}
+    settings = {key: options[key] for key in options.keys() - OWN_KEYWORDS - {"render_mode"}}
+    sized_by = {"instance": instance, "_room": room}
+    if settings:
+        sized_by = {"_room": room_of_settings(problem, settings)}
+    return {"environment": environment, "on_illegal": "raise", **sized_by, **options}
 
 
-def _require_time(run: Run) -> None:
+def require_time(run: Run) -> None:
     if run.expired:
         raise SchedEnvError("time ran out before the episode ended")
 
 
-def _require_no_truncation(is_cut_short: Any) -> None:
+def _require_no_truncation(is_cut_short: bool | np.bool_) -> None:
     if is_cut_short:
         raise SchedEnvError("a wrapper ended the episode before all jobs were placed")
 
@@ -168,14 +184,12 @@ def from_heuristic(function: Callable[[Any], Any]) -> Method:
 
     def solve(instance: Instance, run: Run) -> Solution:
         found = function(instance)
-        return Solution(found) if isinstance(found, Schedule) else _dispatch(instance, found)
+        return Solution(found) if isinstance(found, Schedule) else _dispatch(instance, found, run)
 
-    return Method(
-        name_of(function), solve, "your heuristic", fingerprint=lambda: fingerprint(function)
-    )
+    return Method(name_of(function), solve, "your heuristic", is_users_code=True)
 
 
-def _dispatch(instance: Instance, jobs: Any) -> Solution:
+def _dispatch(instance: Instance, jobs: Any, run: Run) -> Solution:
     try:
         order = np.array([operator.index(job) for job in jobs], int)
     except TypeError:
@@ -185,13 +199,13 @@ def _dispatch(instance: Instance, jobs: Any) -> Solution:
             "a heuristic must return a Schedule, or each of the numbers 0 to "
             f"{instance.num_jobs - 1} once; it returned {str(jobs)[:60]}"
         )
-    has_queue = problem_of(instance).environments[0].queue_size is not None
-    room: dict[str, Any] = {"queue_size": instance.num_jobs} if has_queue else {}
-    batch, turns = batch_of(instance, observation="raw", **room), order.argsort()
-    mask = batch.reset()["action_mask"][0]
-    while batch.running[0]:
-        legal = np.flatnonzero(mask[: instance.num_jobs])
+    batch, turns = started([instance], run, observation="raw"), order.argsort()
+    has_queue, can_pass = "queue" in batch.capacity, batch.dynamics.can_pass
+
+    def first_in_order(observations: Observations) -> np.ndarray:
+        legal = np.flatnonzero(observations["action_mask"][0, : batch.num_actions - can_pass])
         jobs = batch.episodes["queue_job"][0, legal] if has_queue else legal
-        action = legal[turns[jobs].argmin()] if len(legal) else len(mask) - 1
-        mask = batch.step(np.array([action]))[0]["action_mask"][0]
+        return np.array([legal[turns[jobs].argmin()] if len(legal) else batch.num_actions - 1])
+
+    play(batch, first_in_order)
     return Solution.of_episode(batch, 0)

@@ -1,37 +1,33 @@
 """The method `random`: a uniform choice among the legal actions at every step."""
 
-from typing import Any
+import functools
 
 import numpy as np
 
-from baselines.method import Method
+from baselines.episodes import MAX_ROLLOUT_JOBS, started
+from baselines.method import Method, Player
 from baselines.run import Run, Solution
 from sched_env import Instance
-from sched_env.core.registry import environment_named, problem_of
-from sched_env.engine.batch import Batch
-
-MAX_ROLLOUT_JOBS = 10_000
-"""Every step observes every pending job, so an episode takes quadratic time."""
-LONGEST_QUEUE = 512
-"""Where jobs queue, our methods see this many of them."""
+from sched_env.engine.batch import Observations
+from sched_env.engine.playing import play
 
 
-def batch_of(instance: Instance, environment: str | None = None, **options: Any) -> Batch:
-    """One episode on this instance, by default in the job-choice environment."""
-    environment = environment or problem_of(instance).environments[0].name
-    if environment_named(environment)[1].queue_size:
-        options = {"queue_size": min(instance.num_jobs, LONGEST_QUEUE)} | options
-    return Batch(environment, instance=instance, **options)
+def _choose(random: np.random.Generator, observations: Observations) -> np.ndarray:
+    legal = np.flatnonzero(observations["action_mask"][0])
+    return legal[[random.integers(len(legal))]]
 
 
-def _play(instance: Instance, run: Run) -> Solution:
-    random = np.random.default_rng(run.seed)
-    batch = batch_of(instance, observation="raw")
-    observation = batch.reset()
-    while batch.running[0]:
-        legal = np.flatnonzero(observation["action_mask"][0])
-        observation, _ = batch.step(legal[[random.integers(len(legal))]])
+def _solve(instance: Instance, run: Run) -> Solution:
+    batch = started([instance], run, observation="raw")
+    play(batch, functools.partial(_choose, np.random.default_rng(run.seed)))
     return Solution.of_episode(batch, 0)
 
 
-RANDOM = Method("random", _play, "uniform among the legal actions", max_jobs=MAX_ROLLOUT_JOBS)
+def _player() -> Player:
+    policy = functools.partial(_choose, np.random.default_rng())
+    return Player(policy, {}, batched=True, takes_any_queue=True)
+
+
+RANDOM = Method(
+    "random", _solve, "uniform among the legal actions", max_jobs=MAX_ROLLOUT_JOBS, player=_player
+)

@@ -29,6 +29,10 @@ FAMILIES: dict[str, Family] = {
         dynamic_shop,
     )
 }
+AGENTS = ("agent", "agent-sample", "agent-beam")
+AGENT_REVISIONS = {"dynamic_shop": 1}
+"""Raise a problem's from 0 when a decoder or the shipped weights give other results. They are
+here so that a stored table can name an outdated agent even if `agents` was not imported."""
 
 
 def family_of(problem: str) -> Family:
@@ -67,3 +71,11 @@ def method_named(problem: str, name: str | Method) -> Method:
     if not isinstance(name, str) or name not in METHODS[problem]:
         raise unknown_method(name, METHODS[problem], f"{problem} method")
     return METHODS[problem][name]
+
+
+def present_revision(problem: str, name: str) -> int | None:
+    """Return the revision of our method of this name, or None if there is no such method."""
+    if name in AGENTS:
+        return AGENT_REVISIONS.get(problem, 0)
+    method = METHODS[problem].get(name) if problem in FAMILIES else None
+    return method.revision if method else None

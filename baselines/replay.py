@@ -1,18 +1,10 @@
-"""Any method as a policy: solve the episode's instance, then act the schedule out."""
+"""Acting out a schedule in an environment."""
 
-from typing import Any
-
-import gymnasium
 import numpy as np
 
-from baselines.method import Method
-from baselines.registry import FAMILIES, METHODS, unknown_method
-from baselines.result import Result
-from baselines.solving import solve_in_passing
-from sched_env import SchedEnvError, Schedule
-from sched_env.core.registry import PROBLEMS
-from sched_env.engine.batch import Batch, Observations
-from sched_env.envs.single import SchedulingEnv
+from baselines.registry import FAMILIES
+from sched_env import Schedule
+from sched_env.engine.batch import Batch
 
 
 class Replay:
@@ -72,56 +64,3 @@ class Replay:
             placed = trials.episodes["placements"][:, episode["num_jobs"] - episode["num_pending"]]
             machines, starts = placed["machine"], placed["start"]
         return legal & (self._machines == machines) & (self._starts == starts)
-
-
-def batch_of_env(env: gymnasium.Env) -> Batch:
-    inner = getattr(env, "unwrapped", None)
-    if not isinstance(inner, SchedulingEnv):
-        raise SchedEnvError("this needs a single sched-env environment, from gym.make")
-    return inner.batch
-
-
-class Policy:
-    """Call `reset(env)` after `env.reset()`, then `policy(observation)` for each action."""
-
-    def __init__(self, method: str | Method, options: dict[str, Any]) -> None:
-        self._method, self._options = method, options
-        self._replay: Replay | None = None
-        self.result: Result | None = None
-        """The method's result on the current episode's instance."""
-
-    def reset(self, env: gymnasium.Env) -> None:
-        batch = batch_of_env(env)
-        self.result = solve_in_passing(
-            env.get_wrapper_attr("instance"), self._method, **self._options
-        )
-        self._replay = Replay(batch, self.result.schedule)
-
-    def __call__(self, observation: Observations) -> int:
-        if self._replay is None:
-            raise SchedEnvError("call policy.reset(env) after env.reset() and before acting")
-        return self._replay.action()
-
-
-def policy(
-    method: str | Method,
-    *,
-    time_limit: float | None = None,
-    seed: int = 0,
-    iterations: int | None = None,
-) -> Policy:
-    """A method as a policy, which solves each episode's instance at `reset` and replays that plan.
-
-    It does not plan again if you leave the plan, so its actions are then no longer the method's
-    best. For labels in states off the plan, as in DAgger, use `regrets`.
-
-    Args:
-        method: As for `solve`.
-        time_limit: For each episode, as for `solve`.
-        seed: As for `solve`.
-        iterations: As for `solve`.
-    """
-    known = dict.fromkeys(name for problem in PROBLEMS for name in METHODS[problem])
-    if not isinstance(method, Method) and method not in known:
-        raise unknown_method(method, known)
-    return Policy(method, {"time_limit": time_limit, "seed": seed, "iterations": iterations})

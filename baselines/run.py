@@ -12,6 +12,7 @@ from numba.core import event
 from sched_env.core.schedule import Schedule
 from sched_env.engine.batch import Batch
 from sched_env.engine.rng import stream_of_seed
+from sched_env.engine.room import NO_ROOM, Room
 
 _TICK = 0.004
 _GRACE = 0.02
@@ -30,6 +31,8 @@ class Solution(NamedTuple):
     nodes: int | None = None
     episode_return: float | None = None
     """If the schedule was made in an environment: what its dense rewards sum to."""
+    full_queue: int | None = None
+    """The size of the policy's queue, if jobs had to wait outside it."""
 
     @classmethod
     def of_episode(cls, batch: Batch, row: int) -> "Solution":
@@ -70,8 +73,17 @@ def working_time() -> float:
 
 class Run:
     def __init__(
-        self, seed: int = 0, time_limit: float = math.inf, iterations: int | None = None
+        self,
+        seed: int = 0,
+        time_limit: float = math.inf,
+        iterations: int | None = None,
+        room: Room = NO_ROOM,
+        queue_size: int | None = None,
     ) -> None:
+        self.room = room
+        """What the raw observations of a user's policy are padded to."""
+        self.queue_size = queue_size
+        """How many waiting jobs our methods may see, if not all of them."""
         self.seed = seed
         self.stream = stream_of_seed(seed)
         self.time_limit = time_limit

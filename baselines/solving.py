@@ -1,8 +1,8 @@
 """Running a method on an instance, and checking what it returns."""
 
 import math
+import warnings
 from collections.abc import Sequence
-from typing import Any
 
 from baselines.method import Method
 from baselines.registry import family_of, method_named
@@ -12,6 +12,9 @@ from sched_env import Instance, SchedEnvError, check
 from sched_env.core import fields
 from sched_env.core.registry import problem_of
 from sched_env.core.schedule import collector_paused
+from sched_env.engine.room import NO_ROOM, Room
+
+LONGER_QUEUE = "Our methods see them all. Give from_policy or from_sb3 a larger queue_size."
 
 
 def solve(
@@ -32,6 +35,41 @@ def solve(
         iterations: Bounds the work of `search` in place of the clock, so that a seed gives the same
             result every time.
     """
+    result = _solve(instance, method, time_limit, seed, iterations)
+    if result.full_queue:
+        warnings.warn(
+            f"{result.method} saw only the first {result.full_queue:,} waiting jobs, and more "
+            f"waited outside its queue. {LONGER_QUEUE}",
+            stacklevel=2,
+        )
+    return result
+
+
+def solve_in_passing(
+    instance: Instance,
+    method: str | Method,
+    time_limit: float | None = None,
+    seed: int = 0,
+    iterations: int | None = None,
+    room: Room = NO_ROOM,
+    queue_size: int | None = None,
+) -> Result:
+    """Solve as one step of a longer job, which Ctrl-C should stop as a whole."""
+    result = _solve(instance, method, time_limit, seed, iterations, room, queue_size)
+    if result.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    return result
+
+
+def _solve(
+    instance: Instance,
+    method: str | Method,
+    time_limit: float | None,
+    seed: int,
+    iterations: int | None,
+    room: Room = NO_ROOM,
+    queue_size: int | None = None,
+) -> Result:
     chosen = method_named(problem_of(instance).name, method)
     _require_takes(chosen, instance)
     seed = fields.random_seed(seed)
@@ -43,19 +81,20 @@ def solve(
     start = working_time()
     to_check = family_of(instance.problem).seconds_per_operation * instance.num_operations
     reserve = min(to_check, 0.75 * limit)
-    run = Run(seed, limit - reserve, iterations)
-    solution = run.supervise(lambda: chosen.solve(instance, run))
+    run = Run(seed, limit - reserve, iterations, room, queue_size)
+    if chosen.is_users_code:  # Another thread would not have its torch.no_grad or np.errstate.
+        solution = chosen.solve(instance, run)
+    else:
+        solution = run.supervise(lambda: chosen.solve(instance, run))
     stopped_by = "interrupt" if run.interrupted else "time_limit" if run.expired else None
     return _checked(instance, chosen, solution, start, stopped_by)
 
 
-def solve_many(
-    instances: Sequence[Instance], method: Method, time_limit: float | None, seed: int
-) -> list[Result]:
-    """Instances of one size together, each with its share of the time limit and of the seconds."""
+def solve_many(instances: Sequence[Instance], method: Method, run: Run) -> list[Result]:
+    """Solve instances of one size together. Each result has an equal share of the seconds."""
     assert method.solve_many
     _require_takes(method, instances[0])
-    start, run = working_time(), Run(seed, len(instances) * (time_limit or math.inf))
+    start = working_time()
     with collector_paused():
         solutions = method.solve_many(instances, run)
         share = (working_time() - start) / len(instances)
@@ -96,15 +135,8 @@ def _checked(
         stopped_by=None if proved and stopped_by != "interrupt" else stopped_by,
         nodes=solution.nodes,
         episode_return=solution.episode_return,
+        full_queue=solution.full_queue,
     )
-
-
-def solve_in_passing(instance: Instance, method: str | Method, **options: Any) -> Result:
-    """`solve` as one step of a longer job, which Ctrl-C should stop as a whole."""
-    result = solve(instance, method, **options)
-    if result.stopped_by == "interrupt":
-        raise KeyboardInterrupt
-    return result
 
 
 def lower_bound(instance: Instance) -> float:

@@ -1,11 +1,11 @@
-"""Store tuned `covert` and `atcs` for the settings of the suite and of benchmarks/dynamic.py.
+"""Store the tuned rules for the settings of the suite and of benchmarks/dynamic.py.
 
 If the values for the reference shop change, raise the rules' revisions.
 """
 
 import json
 
-from baselines.dynamic_shop.tuning import STORED, TUNED_RULES, tuned_anew
+from baselines.dynamic_shop.tuning import STORED, TUNED_RULES, own_values, tuned_anew
 from baselines.evaluation.suites import ONLINE
 from benchmarks.dynamic import SETTINGS
 from sched_env.problems.dynamic_shop.generator import DynamicShopGenerator
@@ -15,7 +15,7 @@ def main() -> None:
     wanted = [*ONLINE["dynamic_shop-v1"].values(), *(each.generator for each in SETTINGS.values())]
     lines = []
     for generator, settings in {DynamicShopGenerator(**each): each for each in wanted}.items():
-        found = {rule: tuned_anew(rule, generator)._asdict() for rule in TUNED_RULES}
+        found = {rule: own_values(rule, tuned_anew(rule, generator)) for rule in TUNED_RULES}
         lines.append(" " + json.dumps({"settings": settings, **found}))
         print(lines[-1], flush=True)
     STORED.write_text("[\n" + ",\n".join(lines) + "\n]\n")

@@ -34,7 +34,9 @@ def cases(size, problem):
     """Pairs of an instance and its optimum, which was found without this project's code."""
     rows = map(json.loads, (ROOT / "tests" / "cases" / f"{size}.jsonl").read_text().splitlines())
     pairs = [(sched_env.from_dict(row["instance"]), row["optimum"]) for row in rows]
-    return [pair for pair in pairs if pair[0].problem == problem]
+    found = [pair for pair in pairs if pair[0].problem == problem]
+    assert found
+    return found
 
 
 def problem_of(env_id):

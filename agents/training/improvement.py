@@ -3,7 +3,7 @@
 import numpy as np
 import torch
 
-from agents.decoding import play, play_greedily
+from agents.decoding import play_greedily
 from agents.network import Network
 from agents.scoring import MASKED, Layers, Scorer
 from agents.training.learner import log_costs, start, tensors
@@ -11,6 +11,7 @@ from agents.training.plan import Plan
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.batch import Batch, Observations
 from sched_env.engine.episodes import Episodes
+from sched_env.engine.playing import play
 
 
 def _standardised(values: np.ndarray) -> np.ndarray:
@@ -81,8 +82,8 @@ class Forks:
 
         observations = start(batch, random, batch.size)
         replay = batch.take(np.arange(batch.size))
-        objectives = play(batch, observations, choose)
-        scores = np.stack(history)
+        play(batch, choose, observations)
+        objectives, scores = batch.episodes["objective"], np.stack(history)
         turns, trunks, others = _doubtful_choices(scores, self._plan.hyper["forks"], random)
         if len(turns):
             actions = scores.argmax(axis=2)

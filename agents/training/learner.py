@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import torch
 
-from agents.decoding import play
 from agents.inputs import Context, input_names, inputs
 from agents.network import Network
 from agents.training.plan import Plan
 from sched_env.engine.batch import Batch, Observations
+from sched_env.engine.playing import play
 
 
 class Learner(ABC):
@@ -45,7 +45,7 @@ def standardise(network: Network, plan: Plan) -> None:
         return (masks * (1 + random.random(masks.shape))).argmax(axis=1)
 
     for batch in plan.batches(8):
-        play(batch, start(batch, random, batch.size), choose)
+        play(batch, choose, start(batch, random, batch.size))
     network.standardise(*(torch.from_numpy(np.concatenate(part)) for part in (rows, states)))
 
 

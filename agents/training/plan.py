@@ -18,6 +18,7 @@ from sched_env.core import fields
 from sched_env.core.errors import unknown
 from sched_env.core.registry import ENVIRONMENTS
 from sched_env.engine.batch import Batch
+from sched_env.engine.room import NO_ROOM, Room, room_of_instances, room_of_settings
 from sched_env.engine.simd.lanes import WIDTH
 
 ALGORITHMS = ("evolution", "forks", "ppo")
@@ -68,7 +69,15 @@ class Plan:
         return [self.batch(size, reward="sparse", **source) for source in self.sources()]
 
     def batch(self, size: int = 1, **options: Any) -> Batch:
-        return Batch(self.environment, size, observation=self.observation, **options)
+        room = self.room if "instance" in options else NO_ROOM
+        return Batch(self.environment, size, observation=self.observation, _room=room, **options)
+
+    @functools.cached_property
+    def room(self) -> Room:
+        """Given instances are padded to it, so that they have the columns of training."""
+        if self.instances:
+            return room_of_instances(self.instances)
+        return room_of_settings(ENVIRONMENTS[self.environment][0], self.hyper["mix"][0])
 
     @functools.cached_property
     def context(self) -> Context:

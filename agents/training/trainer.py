@@ -64,6 +64,7 @@ def train(
     torch.manual_seed(plan.seed)
     learner = (Ppo if plan.algorithm == "ppo" else ImitateThenImprove)(plan, _device(device))
     record = checkpoint.describe(plan.batches(1)[0]) | plan.identity()
+    record |= {"room": plan.room._asdict()} if plan.observation == "raw" else {}
     record |= {"command": command, "steps": 0, "seconds": 0.0, "gap": None, "curve": []}
     if (folder / "state.npz").exists():
         record = _resume(folder / "state.npz", plan, learner)

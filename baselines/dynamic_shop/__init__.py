@@ -10,8 +10,10 @@ FAMILY = Family(
     problem=DynamicShop.problem,
     methods=(
         *RULE_METHODS,
-        Method("search", search, "plans again at each decision, over sampled futures"),
-        Method("oracle", hindsight.oracle, "hindsight: it sees the future", EXACT_SECONDS),
+        Method("search", search, "plans again at each decision, over sampled futures", revision=1),
+        Method(
+            "oracle", hindsight.oracle, "hindsight: it sees the future", EXACT_SECONDS, revision=1
+        ),
     ),
     baseline="atcs",
     lower_bound=hindsight.lower_bound,

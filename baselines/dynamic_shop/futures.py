@@ -37,7 +37,7 @@ MACHINE = np.dtype(
 )
 _MEMORY = 256
 """Only so many of the latest jobs and breakdowns count, so a decision's cost does not grow."""
-_FAR = float(2**60)
+FAR = float(2**60)
 
 
 class History(NamedTuple):
@@ -157,7 +157,7 @@ def sample_machines(
 @inlined
 def end_of(episode: Episode, machine: int, start: float, length: float) -> float:
     """With pauses over the planned stops. With no length, when the machine can next work."""
-    if not has_stops(episode, machine) or start + length >= _FAR:
+    if not has_stops(episode, machine) or start + length >= FAR:
         return start + length
     end = work(episode, machine, int(start), max(int(length), 1), NEVER)[0]
     return float(end - (length < 1))

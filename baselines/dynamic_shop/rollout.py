@@ -1,10 +1,11 @@
-"""What a sampled future costs under a quick rule, which `search` then improves on."""
+"""What a sampled future costs under a quick form of the family rule."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from baselines.dynamic_shop.futures import History, end_of
+from baselines.dynamic_shop.families import rate_by_family
+from baselines.dynamic_shop.futures import FAR, History, end_of
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.problems.dynamic_shop.transition import WAIT
@@ -21,8 +22,6 @@ class Weights(NamedTuple):
     setup: float = 4.5
     setup_by_queue: float = 0.9
     """A tick of setup counts as `setup` of processing, and this for each waiting job a machine."""
-    family: float = 0.45
-    """A setup is shared with this part of the weight that waits in its family."""
     held: float = 1.3
     """It counts so much more for each machine that has made it already."""
     delay: float = 0.6
@@ -49,8 +48,9 @@ class Model(NamedTuple):
     machines: np.ndarray
     queue: np.ndarray
     priorities: np.ndarray
-    family_weight: np.ndarray
     family_machines: np.ndarray
+    candidates: np.ndarray
+    families: np.ndarray
 
 
 @inlined
@@ -70,29 +70,38 @@ def prioritise(
     machine: int,
     now: float,
 ) -> None:
-    """Cost over time, much as in COVERT. A job that the machine cannot take gets -1."""
+    """Rate the queue by the family rule. A job that the machine cannot take gets -1."""
+    setup_weight = weights.setup + weights.setup_by_queue * length / episode.num_machines
+    family, candidates = model.machines[machine].family, model.candidates[:length]
+    for place in range(length):
+        job, candidate = model.jobs[model.queue[place]], candidates[place]
+        time, setup = float(episode.time_on[job.like, machine]), setup_of(episode, job, family)
+        candidate.family, candidate.time, candidate.priority = job.family, time, -1.0
+        candidate.burden = (
+            setup * setup_weight * (1 + weights.held * model.family_machines[job.family])
+        )
+        if time > 0:
+            urgency = _urgency(episode, history, weights, job, time, job.due - now - time - setup)
+            candidate.priority = urgency * job.fastest / (time * time)
+    rate_by_family(candidates, model.families)
+    for place in range(length):
+        model.priorities[place] = candidates[place].priority
+
+
+@inlined
+def _urgency(
+    episode: Episode, history: History, weights: Weights, job: np.record, time: float, slack: float
+) -> float:
+    """Return what it costs to delay the job. A power stands in for the slower exponential."""
     steady = episode.completion_cost + episode.flow_cost
     at_stake = episode.late_jobs_cost * episode.scale / history.mean_time
-    has_job_costs = steady + at_stake + episode.tardiness_cost > 0
-    setup_weight = weights.setup + weights.setup_by_queue * length / episode.num_machines
-    per_weight = weights.family / max(history.mean_weight, 1e-9)
-    family, reach = model.machines[machine].family, weights.look_ahead * history.mean_time
-    for place in range(length):
-        job = model.jobs[model.queue[place]]
-        time, setup = float(episode.time_on[job.like, machine]), setup_of(episode, job, family)
-        if time == 0:
-            model.priorities[place] = -1.0
-            continue
-        slack = job.due - now - time - setup
-        urgency = reach / (reach + max(slack, 0.0))
-        urgency *= urgency
-        rate = steady + (episode.tardiness_cost + at_stake * (slack >= 0)) * urgency * urgency
-        value = job.weight * rate + 1e-9
-        if not has_job_costs:  # A makespan wants the longest job first.
-            value = time * (job.fastest + 4 * history.mean_time if episode.makespan_cost else 1.0)
-        shared = 1 + per_weight * max(model.family_weight[job.family] - job.weight, 0.0)
-        burden = setup * setup_weight * (1 + weights.held * model.family_machines[job.family])
-        model.priorities[place] = value * job.fastest * shared / (time * (time * shared + burden))
+    if steady + at_stake + episode.tardiness_cost == 0:  # A makespan wants the longest job first.
+        return time * (job.fastest + 4 * history.mean_time if episode.makespan_cost else 1.0)
+    reach = weights.look_ahead * history.mean_time
+    nearness = reach / (reach + max(slack, 0.0))
+    nearness *= nearness
+    rate = steady + (episode.tardiness_cost + at_stake * (slack >= 0)) * nearness * nearness
+    return job.weight * rate + 1e-9
 
 
 @inlined
@@ -136,8 +145,7 @@ def _choose(
 def begin(episode: Episode, model: Model, machines: np.ndarray, waiting: int) -> None:
     """Put the machines in the state `machines`, and the first `waiting` jobs in the queue."""
     for index in range(len(model.jobs)):
-        family = model.jobs[index].family
-        model.family_weight[family] = model.family_machines[family] = 0
+        model.family_machines[model.jobs[index].family] = 0
     for machine in range(episode.num_machines):
         model.family_machines[machines[machine].family] = 0  # NO_FAMILY is the spare last entry.
     for machine in range(episode.num_machines):
@@ -145,7 +153,6 @@ def begin(episode: Episode, model: Model, machines: np.ndarray, waiting: int) ->
         model.family_machines[machines[machine].family] += 1
     for index in range(waiting):
         model.queue[index] = index
-        model.family_weight[model.jobs[index].family] += model.jobs[index].weight
 
 
 @inlined
@@ -174,7 +181,6 @@ def cost_of(
             makespan = max(makespan, end)
             model.family_machines[state.family] -= 1
             model.family_machines[job.family] += 1
-            model.family_weight[job.family] -= job.weight
             state.family, length = job.family, length - 1
             queue[place] = queue[length]
             machine = -1  # The start changes what suits the other free machines.
@@ -183,7 +189,8 @@ def cost_of(
             machine += 1
         if length == 0 and arrived == len(jobs):
             for other in range(episode.num_machines):
-                cost += prices.ending * (machines[other].free_at - episode.now)
+                if machines[other].free_at < FAR:  # Otherwise it never works.
+                    cost += prices.ending * (machines[other].free_at - episode.now)
             return cost + episode.makespan_cost * makespan
         if machine < episode.num_machines and length > 0:
             place = _choose(episode, history, weights, model, length, machine, now)
@@ -197,7 +204,6 @@ def cost_of(
             all_busy &= free_at > now
         now = arrival if length == 0 else soonest if all_busy else min(soonest, arrival)
         while arrived < len(jobs) and jobs[arrived].release <= now:
-            model.family_weight[jobs[arrived].family] += jobs[arrived].weight
             queue[length], length, arrived = arrived, length + 1, arrived + 1
         machine, place = -1, WAIT
 

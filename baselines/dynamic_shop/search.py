@@ -1,15 +1,17 @@
 """`search`: at each decision, the action that costs least over sampled futures.
 
 This is the rollout algorithm of Bertsekas and Castañon (1999). All actions meet the same futures,
-and one that is clearly worse than the best so far drops out.
+and one that is clearly worse than the best so far drops out. The action of `family-atc` is always
+among them, and is taken unless it drops out: a small lead in a few futures is mostly noise.
 """
 
-import functools
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from baselines.clock import expired
+from baselines.dynamic_shop.dispatching import Rule, dispatch
+from baselines.dynamic_shop.families import CANDIDATE, FAMILY
 from baselines.dynamic_shop.futures import (
     JOB,
     MACHINE,
@@ -19,14 +21,15 @@ from baselines.dynamic_shop.futures import (
     sample_jobs,
     sample_machines,
 )
-from baselines.dynamic_shop.playing import act, finish, unstarted
 from baselines.dynamic_shop.rollout import NEVER, Model, Prices, Weights, begin, cost_of, prioritise
-from baselines.dynamic_shop.tuning import tuned_for
+from baselines.dynamic_shop.rules import rule_policy
+from baselines.episodes import started
 from baselines.run import Run, Solution
 from sched_env.core.problem import Episode
-from sched_env.engine.jit import inlined, kernel_of_parts
-from sched_env.engine.record import describe, episode_at
-from sched_env.engine.stepping import START
+from sched_env.engine.batch import Batch
+from sched_env.engine.jit import inlined
+from sched_env.engine.observing import clear
+from sched_env.engine.playing import PAUSE, Compiled, play
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 from sched_env.problems.dynamic_shop.queue import mean_estimate
 from sched_env.problems.dynamic_shop.transition import MOST_WAITS, WAIT
@@ -40,38 +43,56 @@ _WEIGHTS = Weights()
 _ACTION = np.dtype([("place", "i8"), ("total", "f8"), ("cost", "f8"), ("is_open", "?")])
 
 
+class _Search(NamedTuple):
+    """The settings of a search, and the room that it works in."""
+
+    rule: Rule
+    weights: Weights
+    futures: int
+    stream: np.ndarray
+    clock: np.ndarray
+    model: Model
+    machines: np.ndarray
+    """How they stand at the start of a future."""
+    actions: np.ndarray
+    squares: np.ndarray
+    """For each two actions, the summed squares of the differences in their costs."""
+
+
 def search(scenario: DynamicShop, run: Run, weights: Weights = _WEIGHTS) -> Solution:
-    """If time runs out, `atcs` makes the remaining decisions."""
-    batch = unstarted([scenario])
-    episodes, action = batch.episodes, START
-    description, table = describe(episodes.dtype)
-    episode, room = episodes[0], _MOST_WAITING + _MOST_ARRIVALS
-    places, families = max(len(episode.queue_job), room), episode.num_families + 1
+    """If time runs out, `family-atc` makes the remaining decisions."""
+    batch = started([scenario], run)
+    rule = rule_policy("family-atc", batch)
+    if not run.expired:
+        play(batch, Compiled(_decide, _new_search(batch, run, rule.arguments, weights)))
+    if batch.running[0]:
+        play(batch, rule)
+    return Solution.of_episode(batch, 0)
+
+
+def _new_search(batch: Batch, run: Run, rule: Rule, weights: Weights) -> _Search:
+    machines, families = batch.capacity["machines"], batch.capacity["families"] + 1
+    places = max(batch.capacity["queue"], _MOST_WAITING + _MOST_ARRIVALS)
     model = Model(
         jobs=_records(places, JOB),
-        machines=_records(scenario.machines, MACHINE),
+        machines=_records(machines, MACHINE),
         queue=np.zeros(places, np.int64),
         priorities=np.zeros(places),
-        family_weight=np.zeros(families),
         family_machines=np.zeros(families),
+        candidates=np.zeros(places, CANDIDATE),
+        families=np.zeros(families, FAMILY),
     )
-    race = (
-        _records(_MOST_ACTIONS, _ACTION),
-        np.zeros((_MOST_ACTIONS, _MOST_ACTIONS)),
-        _records(scenario.machines, MACHINE),
+    return _Search(
+        rule,
+        weights,
+        run.iterations or FUTURES,
+        run.stream,
+        run.clock,
+        model,
+        machines=_records(machines, MACHINE),
+        actions=_records(_MOST_ACTIONS, _ACTION),
+        squares=np.zeros((_MOST_ACTIONS, _MOST_ACTIONS)),
     )
-    decide = functools.partial(
-        _kernel(description), episodes.memory, table, weights, *model, *race, run.stream, run.clock
-    )
-    pending = episodes["num_pending"]
-    with np.errstate(over="ignore"):  # Without compilation, NumPy would warn of the stream's wrap.
-        while pending[0] and not run.expired:
-            act(episodes, action)
-            if pending[0]:
-                action = decide(run.iterations or FUTURES)
-    if pending[0]:
-        finish(episodes, "atcs", tuned_for("atcs", {}), action)
-    return Solution.of_episode(batch, 0)
 
 
 def _records(count: int, fields: np.dtype) -> np.ndarray:
@@ -79,69 +100,63 @@ def _records(count: int, fields: np.dtype) -> np.ndarray:
     return np.zeros(count, np.dtype((np.record, fields)))
 
 
-@functools.cache
-def _kernel(description: str) -> Callable[..., int]:
-    def decide(  # type: ignore[no-untyped-def]
-        memory,
-        table,
-        weights,
-        jobs,
-        machines,
-        queue,
-        priorities,
-        family_weight,
-        family_machines,
-        actions,
-        squares,
-        start,
-        stream,
-        clock,
-        count,
-    ):
-        episode = episode_at(memory, 0, table, description)
-        history = history_of(episode)
-        waiting = episode.queue_length
-        model = Model(jobs[:waiting], machines, queue, priorities, family_weight, family_machines)
-        sample_machines(episode, history, stream, start)
-        waiting, left_out = _shortlist(episode, history, weights, model, start)
-        actions = actions[: _candidates(episode, model, waiting, actions)]
-        arrivals = min(int(weights.horizon * episode.num_machines), _MOST_ARRIVALS)
-        jobs = jobs[: waiting + arrivals * (history.mean_gap > 0)]
-        model = Model(jobs, machines, queue, priorities, family_weight, family_machines)
-        prices = _prices(episode, history, weights, left_out)
+@inlined
+def _decide(episode: Episode, row: int, search: _Search) -> int:
+    if expired(search.clock):
+        return PAUSE
+    history, weights, machines = history_of(episode), search.weights, search.machines
+    sample_machines(episode, history, search.stream, machines)
+    model = _with_jobs(search.model, episode.queue_length)
+    ruled = dispatch(episode, row, search.rule)
+    waiting, left_out = _shortlist(episode, history, weights, model, machines, ruled)
+    actions = search.actions[: _candidates(episode, model, waiting, search.actions)]
+    arrivals = min(int(weights.horizon * episode.num_machines), _MOST_ARRIVALS)
+    model = _with_jobs(search.model, waiting + arrivals * (history.mean_gap > 0))
+    prices = _prices(episode, history, weights, left_out)
 
-        best, num_open = 0, len(actions)
-        squares[:] = 0
-        for done in range(1, count + 1):
-            if num_open == 1 or expired(clock):
-                break
-            sample_jobs(episode, history, stream, jobs, waiting)
-            sample_machines(episode, history, stream, start)
-            for index in range(len(actions)):
-                if actions[index].is_open:
-                    begin(episode, model, start, waiting)
-                    _idle(episode, model, waiting, actions[index].place == WAIT)
-                    actions[index].cost = cost_of(
-                        episode, history, weights, model, waiting, actions[index].place, prices
-                    )
-            best, num_open = _compare(actions, squares, done)
-        if actions[best].place == WAIT:
-            return WAIT
-        for place in range(episode.queue_length):
-            if episode.queue_job[place] == jobs[actions[best].place].like:
-                break
-        return place
+    usual = len(actions) - 1 if ruled == WAIT else 0
+    best, num_open, done = usual, len(actions), 0
+    clear(search.squares)
+    while done < search.futures and num_open > 1 and not expired(search.clock):
+        done += 1
+        sample_jobs(episode, history, search.stream, model.jobs, waiting)
+        sample_machines(episode, history, search.stream, machines)
+        for index in range(len(actions)):
+            if actions[index].is_open:
+                begin(episode, model, machines, waiting)
+                _idle(episode, model, waiting, actions[index].place == WAIT)
+                actions[index].cost = cost_of(
+                    episode, history, weights, model, waiting, actions[index].place, prices
+                )
+        best, num_open = _compare(actions, search.squares, done)
+    if actions[usual].is_open:
+        return ruled
+    if actions[best].place == WAIT:
+        return WAIT
+    place = 0
+    while episode.queue_job[place] != model.jobs[actions[best].place].like:
+        place += 1
+    return place
 
-    return kernel_of_parts(decide, [_shortlist, cost_of, sample_jobs], description)
+
+@inlined
+def _with_jobs(model: Model, count: int) -> Model:
+    return Model(model.jobs[:count], *model[1:])
 
 
 @inlined
 def _shortlist(
-    episode: Episode, history: History, weights: Weights, model: Model, machines: np.ndarray
+    episode: Episode,
+    history: History,
+    weights: Weights,
+    model: Model,
+    machines: np.ndarray,
+    ruled: int,
 ) -> tuple[int, float]:
-    """Put the waiting jobs first in the model, by falling priority on the asking machine.
+    """Put the likeliest waiting jobs first in the model, by falling priority on the asking machine.
 
-    Returns how many of them rollouts take, and the weight of the rest.
+    The job at the place `ruled` comes first. Returns how many of them rollouts take, and the weight
+    of the rest.
     """
     length, left_out = episode.queue_length, 0.0
     for place in range(length):
@@ -150,16 +165,26 @@ def _shortlist(
     begin(episode, model, machines, length)
     prioritise(episode, history, weights, model, length, episode.asking, float(episode.now))
     order, priorities = model.queue, model.priorities
+    if ruled != WAIT:
+        priorities[ruled] = NEVER
     for place in range(1, length):
+        if place > _MOST_WAITING:  # Only the shortlist needs to be in order.
+            _swap(order, priorities, place, _MOST_WAITING)
+            place = _MOST_WAITING
         while place > 0 and priorities[place] > priorities[place - 1]:
-            order[place - 1], order[place] = order[place], order[place - 1]
-            priorities[place - 1], priorities[place] = priorities[place], priorities[place - 1]
+            _swap(order, priorities, place, place - 1)
             place -= 1
     for place in range(length):
         job = episode.queue_job[order[place]]
         copy_job(episode, job, float(episode.release_date[job]), model.jobs[place])
         left_out += episode.weight[job] * (place >= _MOST_WAITING)
     return min(length, _MOST_WAITING), left_out
+
+
+@inlined
+def _swap(order: np.ndarray, priorities: np.ndarray, one: int, other: int) -> None:
+    order[one], order[other] = order[other], order[one]
+    priorities[one], priorities[other] = priorities[other], priorities[one]
 
 
 @inlined

@@ -6,13 +6,37 @@ import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from baselines.registry import FAMILIES
 from sched_env import Instance, SchedEnvError, generate
 from sched_env.core import fields
-from sched_env.core.registry import problem_named, problem_of
+from sched_env.core.registry import PROBLEMS, problem_named, problem_of
+from sched_env.engine.layout import Sizes
+from sched_env.engine.room import NO_ROOM, Room, room_of_instances, room_of_settings
+from sched_env.engine.sources import sizes_of_settings
+from sched_env.problems.parallel_shop.instance import Shop
 
 PROVED, BEST_KNOWN, BOUND, BEST_FOUND = "proved", "best known", "bound", "best found"
 BASELINE = "baseline"
 """What a reference value can be."""
+
+
+class Origin:
+    """The generator's settings that some cases were drawn with."""
+
+    def __init__(self, problem: str, settings: Mapping[str, Any]) -> None:
+        self.problem, self.settings = problem, settings
+
+    def case(self, name: str, seed: int) -> "Case":
+        make = functools.partial(generate, self.problem, seed, **self.settings)
+        return Case(name, make, origin=self, seed=seed)
+
+    @functools.cached_property
+    def sizes(self) -> Sizes:
+        return sizes_of_settings(problem_named(self.problem), self.settings)
+
+    @functools.cached_property
+    def room(self) -> Room:
+        return room_of_settings(problem_named(self.problem), self.settings)
 
 
 class Case(NamedTuple):
@@ -20,6 +44,13 @@ class Case(NamedTuple):
     make: Callable[[], Instance]
     reference: float | None = None
     reference_kind: str = ""
+    origin: Origin | None = None
+    seed: int = 0
+    """With the `origin`, what the instance is generated from."""
+
+    def with_instance(self) -> "Case":
+        """Return the case with its instance made, so that `make` takes no more time."""
+        return self._replace(make=functools.partial(_same, self.make()))
 
 
 class Cases(NamedTuple):
@@ -29,7 +60,7 @@ class Cases(NamedTuple):
     title: str
     size: int
     case: Callable[[int], Case]
-    identity: Any
+    identity: Callable[[], dict[str, Any]]
     """What tells these cases from any others, as JSON."""
     settings: Mapping[str, Any] | None = None
     """The generator's, if they made all of these cases. Rules are tuned for them."""
@@ -37,11 +68,31 @@ class Cases(NamedTuple):
     """If not the problem's."""
     methods: Sequence[str] | None = None
     """The default, if not all that apply."""
+    shared_room: Callable[[], Room] = lambda: NO_ROOM
+    """That of the user's own instances."""
+
+    def room(self, case: Case) -> Room:
+        """Return what a policy's raw observations are padded to, as they were in its training."""
+        return case.origin.room if case.origin else self.shared_room()
 
 
 def is_online(problem: str) -> bool:
     """Whether jobs arrive unannounced, so that `oracle` is hindsight and no fair reference."""
     return problem_named(problem).environments[0].queue_size is not None
+
+
+def is_shop(problem: str) -> bool:
+    return problem in PROBLEMS and issubclass(PROBLEMS[problem].instance, Shop)
+
+
+def baseline_among(
+    labels: Sequence[str], problem: str, wanted: str | None, cases: Cases | None
+) -> str:
+    """Return the wanted label if the table has it, and otherwise the most fitting one."""
+    usual = FAMILIES[problem].baseline if problem in FAMILIES else "random"
+    others = sorted(labels, key=lambda label: label == "random")
+    preferred = (wanted, cases.baseline if cases else None, usual, *others)
+    return next(label for label in preferred if label and label in labels)
 
 
 def digest(instances: Iterable[Instance]) -> str:
@@ -66,17 +117,20 @@ def generated(problem: str, count: int, seed: int, settings: dict[str, Any]) -> 
 
     def case(index: int) -> Case:
         variant, offset = divmod(index, count)
-        make = functools.partial(generate, problem, seed + offset, **variants[variant])
-        return Case(f"{problem}-n{sizes[variant]}-s{seed + offset}", make)
+        name = f"{problem}-n{sizes[variant]}-s{seed + offset}"
+        return origins[variant].case(name, seed + offset)
+
+    def identity() -> dict[str, Any]:
+        return {"seed": seed, "count": count, "settings": settings, "first": digest(samples)}
 
     title = f"{problem}: generated, {', '.join(map(str, sizes))} jobs"
-    identity = {"seed": seed, "count": count, "settings": settings, "first": digest(samples)}
+    origins = [Origin(problem, variant) for variant in variants]
     largest = variants[sizes.index(max(sizes))]
     return Cases(problem, title, count * len(sizes), case, identity, largest)
 
 
-def listed(problem: str, title: str, cases: Sequence[Case], identity: Any) -> Cases:
-    return Cases(problem, f"{problem}: {title}", len(cases), cases.__getitem__, identity)
+def listed(problem: str, title: str, cases: Sequence[Case], identity: dict[str, Any]) -> Cases:
+    return Cases(problem, f"{problem}: {title}", len(cases), cases.__getitem__, lambda: identity)
 
 
 def _same(instance: Instance) -> Instance:
@@ -98,10 +152,14 @@ def given(instances: Sequence[Instance]) -> list[Cases]:
         )
         names.add(name)
         cases.append(Case(name, functools.partial(_same, instance)))
-    return [
-        listed(problem, "your instances", cases, _identity(cases))
-        for problem, cases in by_problem.items()
-    ]
+    return [_own(problem, cases) for problem, cases in by_problem.items()]
+
+
+def _own(problem: str, cases: Sequence[Case]) -> Cases:
+    return listed(problem, "your instances", cases, {})._replace(
+        identity=functools.partial(_identity, cases),
+        shared_room=functools.cache(lambda: room_of_instances(case.make() for case in cases)),
+    )
 
 
 def _identity(cases: Sequence[Case]) -> dict[str, Any]:

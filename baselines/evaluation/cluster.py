@@ -8,7 +8,8 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
-from baselines.evaluation.performing import Row, Task, perform
+from baselines.evaluation.parcels import Errand, run_errand
+from baselines.evaluation.performing import Row
 from baselines.evaluation.release import release
 from sched_env import SchedEnvError
 from sched_env.core.errors import require_extra
@@ -24,7 +25,7 @@ _KEPT = "finished rows are kept if there is an output folder"
 
 
 def cluster_rows(
-    tasks: Iterator[Task], address: str, tasks_per_thread: int
+    tasks: Iterator[Errand], address: str, tasks_per_thread: int
 ) -> Generator[Row, None, None]:
     require_extra("cluster", "a Dask scheduler", "distributed")
     import distributed
@@ -52,11 +53,11 @@ def _patience() -> float:
     raise SchedEnvError(f"{_WAIT_VARIABLE} must be a positive number of seconds, not {text!r}")
 
 
-def _perform_with(expected: str, task: Task) -> Row:
+def _perform_with(expected: str, errand: Errand) -> Row:
     """A worker that joins late may be given a run before we have asked for its version."""
     if release() != expected:
         raise SchedEnvError(f"a worker has sched-env {release()}, not {expected}")
-    return perform(task)
+    return run_errand(errand)
 
 
 class _Cluster:
@@ -65,7 +66,7 @@ class _Cluster:
         self._release = release()
         self._checked: set[str] = set()
 
-    def rows(self, tasks: Iterator[Task], tasks_per_thread: int) -> Iterator[Row]:
+    def rows(self, tasks: Iterator[Errand], tasks_per_thread: int) -> Iterator[Row]:
         self._check_scheduler()
         running: list[Any] = []
         upcoming = next(tasks, None)
@@ -79,9 +80,9 @@ class _Cluster:
                     running.remove(future)
                     yield row
 
-    def _submit(self, task: Task) -> Any:
+    def _submit(self, errand: Errand) -> Any:
         try:
-            return self._client.submit(_perform_with, self._release, task, pure=False)
+            return self._client.submit(_perform_with, self._release, errand, pure=False)
         except Exception as error:
             raise self._failure(error) from None
 
@@ -102,6 +103,8 @@ class _Cluster:
 
     def _failure(self, error: Exception) -> SchedEnvError:
         self._workers()  # A lost scheduler or an unfit worker is the better explanation.
+        if isinstance(error, SchedEnvError):
+            return SchedEnvError(f"{error}; {_KEPT}")
         return SchedEnvError(f"the cluster lost a run ({type(error).__name__}: {error}); {_KEPT}")
 
     def _threads(self) -> int:

@@ -2,20 +2,21 @@
 
 import contextlib
 import os
-import tempfile
-import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from pathlib import Path
 from typing import Any
 
 from baselines.evaluation import cases, suites
-from baselines.evaluation.performing import perform_together
+from baselines.evaluation.loading import supply_terms
+from baselines.evaluation.manifest import FORMAT, Manifest, MethodRecord, TableRecord
+from baselines.evaluation.parcels import errands
+from baselines.evaluation.performing import Row, is_batched, perform, perform_together
 from baselines.evaluation.report import Evaluation, write_tables
-from baselines.evaluation.scores import Scores
-from baselines.evaluation.store import Store, read_rows
-from baselines.evaluation.study import Group, Study, groups_of
+from baselines.evaluation.resuming import resume, usual_methods
+from baselines.evaluation.scores import scores_of
+from baselines.evaluation.store import Rows, columns_for, locked
+from baselines.evaluation.study import Study, groups_of
 from baselines.evaluation.workers import rows_of
-from baselines.registry import family_of
 from sched_env import Instance, SchedEnvError
 from sched_env.core import fields
 from sched_env.core.errors import unknown
@@ -24,6 +25,12 @@ from sched_env.files.loading import load_all
 
 DEFAULT_INSTANCES = 10
 DEFAULT_SECONDS, DEMO_SECONDS = 1.0, 0.25
+
+
+class MethodFailed(SchedEnvError):
+    """A method failed in all its runs. `evaluation` has the results of the others."""
+
+    evaluation: Evaluation
 
 
 def evaluate(
@@ -45,10 +52,13 @@ def evaluate(
 ) -> Evaluation:
     """Compare methods on the same instances. With no arguments, it is the demo.
 
+    A method that fails in all its runs is an error, whose `evaluation` has the table.
+
     Args:
         problem: Its name. By default all, or that of the suite or the instances.
         methods: A list, or a dict by label, of method names, of what `from_policy`,
-            `from_heuristic`, `agents.load` and `agents.from_sb3` return, and of plain policies.
+            `from_priority`, `from_heuristic`, `agents.load` and `agents.from_sb3` return, and of
+            plain policies. In a dict, a list of them makes one row for several training seeds.
         instances: How many to generate from `settings`, or a list of them, or a file or folder.
         suite: A fixed test suite, which `num_jobs` and a number of `instances` can narrow.
         seed: The first, of the generated instances and of the runs.
@@ -66,47 +76,96 @@ def evaluate(
     seed, repeats = fields.random_seed(seed), fields.whole("repeats", repeats, 1)
     workers = fields.whole("workers", workers, 1, 1024)
     all_cases, is_demo = choose_cases(problem, instances, suite, seed, settings)
+    folder = None if output is None else Path(output)
     study = Study(
-        groups_of(all_cases, methods, repeats),
+        groups_of(all_cases, methods, repeats, lambda at: usual_methods(all_cases[at], at, folder)),
         range(seed, seed + repeats),
         None if time_limit is None else float(fields.positive("time_limit", time_limit)),
         None if iterations is None else fields.whole("iterations", iterations, 1),
         DEMO_SECONDS if is_demo else DEFAULT_SECONDS,
     )
-    labels = dict.fromkeys(label for group in study.groups for label in group.methods)
-    if baseline is not None and baseline not in labels:
-        raise unknown("baseline", baseline, labels)
-
-    with (
-        tempfile.TemporaryDirectory() if output is None else contextlib.nullcontext(output) as place
-    ):
-        with contextlib.closing(Store(Path(place), study, output is not None)) as store:
-            done, report = store.count(), progress or (lambda *_: None)
-            report(done, study.size)
-            for row in perform_together(study.tasks(store.lacks, False, batched_only=True)):
-                store.add(row)
-                report(done := done + 1, study.size)
-            tasks = study.tasks(store.lacks, travelling=workers > 1 or scheduler is not None)
-            with contextlib.closing(rows_of(tasks, workers, scheduler, is_demo)) as rows:
-                for row in rows if done < study.size else ():
-                    store.add(row)
-                    report(done := done + 1, study.size)
-            store.finish()
-        with contextlib.closing(read_rows(store.path)) as stored:
-            scores = [Scores(group, stored, _baseline(group, baseline)) for group in study.groups]
-        evaluation = Evaluation(scores, zlib.compress(store.path.read_bytes(), 1))
-    if output is not None:
-        from baselines.evaluation.plots import write_plots  # matplotlib is slow to import.
-
-        write_tables(evaluation, Path(output))
-        write_plots(scores, Path(output))
+    manifest, report = _manifest(study, baseline), progress or (lambda *_: None)
+    with contextlib.ExitStack() as closing:
+        rows, file = Rows(columns_for(study)), None
+        if folder:
+            closing.enter_context(locked(folder))
+            rows = resume(folder, study, manifest)
+            file = closing.enter_context((folder / "results.csv").open("ab", buffering=0))
+        report(len(rows.lines), study.size)
+        missing = _missing_rows(study, rows, workers, scheduler, is_demo)
+        for row in closing.enter_context(contextlib.closing(missing)):
+            line = rows.add(row)
+            if file:
+                file.write(line)
+            report(len(rows.lines), study.size)
+        if file:
+            file.close()  # Windows cannot replace a file that is open.
+        evaluation = _finish(study, manifest, rows, folder)
+    _require_results(study, rows, evaluation)
     return evaluation
 
 
-def _baseline(group: Group, wanted: str | None) -> str:
-    preferred = (wanted, group.cases.baseline, family_of(group.cases.problem).baseline)
-    others = sorted(group.methods, key=lambda label: label == "random")
-    return next(label for label in (*preferred, *others) if label in group.methods)
+def _manifest(study: Study, baseline: object) -> Manifest:
+    """Its instances are left for `resume`, since only a folder needs their digests."""
+    wanted = None if baseline is None else str(baseline)
+    methods = [[MethodRecord.of(entry, study) for entry in group.entries] for group in study.groups]
+    labels = [[record.name for record in records] for records in methods]
+    if wanted is not None and not any(wanted in each for each in labels):
+        raise unknown("baseline", baseline, dict.fromkeys(x for each in labels for x in each))
+    tables = [
+        TableRecord(
+            each.problem,
+            each.title,
+            each.size,
+            cases.baseline_among(own_labels, each.problem, wanted, each),
+            cases.is_online(each.problem),
+        )
+        for (each, *_), own_labels in zip(study.groups, labels, strict=True)
+    ]
+    return Manifest(FORMAT, [], methods, study.seeds, tables, versions=[])
+
+
+def _missing_rows(
+    study: Study, rows: Rows, workers: int, scheduler: str | None, is_demo: bool
+) -> Generator[Row, None, None]:
+    """Do the runs that `rows` lacks. Batches come first, and are played in this process."""
+    for _, entry, runs in study.entries():
+        if is_batched(entry.method):
+            yield from perform_together(study.tasks([x for x in runs if x not in rows.lines]))
+    rest = [run for run in range(study.size) if run not in rows.lines]
+    if workers == 1 and scheduler is None:
+        yield from map(perform, study.tasks(rest))
+    elif rest:
+        yield from rows_of(errands(study, rest), workers, scheduler, is_demo)
+
+
+def _finish(study: Study, manifest: Manifest, rows: Rows, folder: Path | None) -> Evaluation:
+    all_scores = scores_of(manifest, rows)
+    if "terms" not in rows.columns:
+        for scores, group in zip(all_scores, study.groups, strict=True):
+            supply_terms(scores, group.cases)
+    evaluation = Evaluation(all_scores, rows.compressed())
+    if folder:
+        from baselines.evaluation.plots import write_plots  # matplotlib is slow to import.
+
+        rows.write(folder / "results.csv")
+        write_tables(evaluation, folder)
+        write_plots(all_scores, folder)
+    return evaluation
+
+
+def _require_results(study: Study, rows: Rows, evaluation: Evaluation) -> None:
+    """Raise `MethodFailed` for a method that has no result in any table."""
+    runs_by_name: dict[str, list[int]] = {}
+    for _, entry, runs in study.entries():
+        name = entry.label if entry.member is None else f"{entry.label}[{entry.member}]"
+        runs_by_name.setdefault(name, []).extend(runs)
+    for name, runs in runs_by_name.items():
+        if all(rows.cells(run)["status"] == "failed" for run in runs):
+            cause = rows.cells(runs[0])["error"]
+            error = MethodFailed(f"{name} failed in every one of its runs: {cause}")
+            error.evaluation = evaluation
+            raise error
 
 
 def choose_cases(

@@ -1,174 +1,137 @@
-"""What a result folder was made from, and whether a study is the same."""
+"""manifest.json: what a result folder was made from, in this release's format or an earlier one."""
 
 import contextlib
-import dataclasses
 import importlib.metadata
 import json
 import platform
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from baselines.evaluation.cases import digest
-from baselines.evaluation.fingerprint import Opaque, fingerprint
-from baselines.evaluation.study import Group, Study
-from baselines.method import Method
-from baselines.registry import FAMILIES, METHODS
+from baselines.evaluation.study import Entry, Study
+from baselines.registry import AGENTS
 from sched_env import SchedEnvError
-from sched_env.core.registry import problem_named
 from sched_env.files.atomic import write_text
 
-FORMAT = 2
+FORMAT = 3
 _PACKAGES = ("sched-env", "gymnasium", "numpy", "numba", "scipy", "pyjobshop", "ortools")
-Entry = dict[str, Any]
+Json = dict[str, Any]
 
 
+class MethodRecord(NamedTuple):
+    """What a folder knows of one entry of a table."""
+
+    name: str
+    """Its label."""
+    kind: str
+    environment: str | None
+    revision: int
+    fingerprint: str | None
+    time_limit: float | None
+    iterations: int | None
+    is_users_code: bool
+    is_scored_by_environment: bool = False
+
+    @classmethod
+    def of(cls, entry: Entry, study: Study) -> "MethodRecord":
+        method = entry.method
+        return cls(
+            entry.label,
+            method.kind,
+            method.environment,
+            method.revision,
+            method.current_fingerprint(),
+            *study.limits(method),
+            is_users_code=method.is_users_code,
+            is_scored_by_environment=method.play_batch is not None,
+        )
+
+    @classmethod
+    def of_earlier_format(cls, stored: Json) -> "MethodRecord":
+        """Format 1 has no kind or revision. In formats 1 and 2, a user's code has a digest."""
+        kind, digest = stored.get("kind", stored["name"].partition(":")[0]), stored["fingerprint"]
+        has_own_digest = kind in AGENTS or "=" in (digest or "")  # Weights or parameters.
+        return cls(
+            stored["name"],
+            kind,
+            stored.get("environment"),
+            stored.get("revision", 0),
+            digest,
+            stored["time_limit"],
+            stored["iterations"],
+            is_users_code=bool(digest or stored.get("opaque")) and not has_own_digest,
+        )
+
+
+class TableRecord(NamedTuple):
+    problem: str
+    title: str
+    size: int
+    baseline: str
+    is_online: bool
+    """Whether jobs arrive unannounced, so that gaps are to the baseline."""
+
+
+@dataclass
 class Manifest:
-    """Making one refuses a folder that `study` may not continue."""
+    """The lists have an item for each table."""
 
-    def __init__(self, folder: Path, study: Study) -> None:
-        self._folder, self._path = folder, folder / "manifest.json"
-        self._settings = json.loads(json.dumps(_settings(study), default=str))
-        self._stored: Entry = {"versions": []}
-        self.unproved: set[tuple[str, str]] = set()
-        """By problem and label, the methods of which format 1 recorded too little to compare."""
-        if self._path.exists():
-            self._compare(study)
-        elif any(not entry.name.startswith(".") for entry in folder.iterdir()):
-            raise SchedEnvError(
-                f"{folder} is not empty and holds no evaluation: choose another output folder"
+    format: int
+    instances: list[Json]
+    methods: list[list[MethodRecord]]
+    seeds: range
+    tables: list[TableRecord]
+    """It is empty before format 3."""
+    versions: list[dict[str, str]]
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        with understood(folder):
+            stored = json.loads((folder / "manifest.json").read_bytes())
+            if (number := stored["format"]) not in range(1, FORMAT + 1):
+                raise SchedEnvError(
+                    f"{folder} has the format {number}, which this version of sched-env cannot read"
+                )
+            settings = stored["settings"]
+            read = MethodRecord.of_earlier_format if number < 3 else lambda x: MethodRecord(**x)
+            first, count = settings["seeds"]["first"], settings["seeds"]["count"]
+            return cls(
+                number,
+                [dict(each) for each in settings["instances"]],
+                [list(map(read, entries)) for entries in settings["methods"]],
+                range(first, first + count),
+                [TableRecord(**table) for table in stored.get("tables", ())],
+                [dict(each) for each in stored["versions"]],
             )
-        else:
-            self.save()
 
-    def save(self) -> None:
-        versions, now = self._stored["versions"], _versions()
+    def write(self, folder: Path) -> None:
+        now = _versions()
+        settings = {
+            "instances": self.instances,
+            "methods": [[each._asdict() for each in entries] for entries in self.methods],
+            "seeds": {"first": self.seeds.start, "count": len(self.seeds)},
+        }
         manifest = {
             "format": FORMAT,
-            "settings": self._settings,
-            "versions": versions if now in versions else [*versions, now],
+            "settings": settings,
+            "tables": [table._asdict() for table in self.tables],
+            "versions": self.versions if now in self.versions else [*self.versions, now],
         }
-        if manifest != self._stored:
-            write_text(self._path, json.dumps(manifest, indent=1) + "\n")
-            self._stored = manifest
-
-    def refusal(self, *reasons: str) -> SchedEnvError:
-        return SchedEnvError(
-            f"{self._folder} holds results from different settings "
-            f"({'; '.join(dict.fromkeys(reasons))}): choose another output folder"
-        )
-
-    def _compare(self, study: Study) -> None:
-        try:
-            self._stored = json.loads(self._path.read_bytes())
-            if not isinstance(self._stored["versions"], list):
-                raise TypeError
-            reasons = self._differences(study)
-        except (OSError, ValueError, KeyError, TypeError, AttributeError):
-            raise SchedEnvError(f"{self._path} is not the manifest of an evaluation") from None
-        if reasons:
-            raise self.refusal(*reasons)
-
-    def _differences(self, study: Study) -> list[str]:
-        if self._stored["format"] not in (1, FORMAT):
-            return [f"its format is {self._stored['format']}, which this version cannot read"]
-        old, new = self._stored["settings"], self._settings
-        if len(old["instances"]) != len(new["instances"]):
-            return ["its instances are of other problems"]
-        reasons = [] if old["seeds"] == new["seeds"] else ["its seeds differ"]
-        for place, group in enumerate(study.groups):
-            reasons += _instance_changes(old["instances"][place], new["instances"][place], group)
-            reasons += self._method_changes(old["methods"][place], new["methods"][place], group)
-        return reasons
-
-    def _method_changes(self, old: list[Entry], new: list[Entry], group: Group) -> list[str]:
-        labels = [entry["name"] for entry in old]
-        if labels != [entry["name"] for entry in new]:
-            return [f"its methods are {', '.join(map(str, labels))}"]
-        reasons = []
-        for was, now, (label, method) in zip(old, new, group.methods.items(), strict=True):
-            if self._stored["format"] == 1:
-                was = self._from_format_1(was, now, method, group.cases.problem)
-            if reason := _method_change(was, now):
-                reasons.append(f"{label} {reason}")
-        return reasons
-
-    def _from_format_1(self, was: Entry, now: Entry, method: Method, problem: str) -> Entry:
-        """It has a method's label, and a digest of a checkpoint's weights or a policy's source."""
-        is_users_code = _is_users_code(method, problem)
-        if is_users_code or was["name"] != method.name:
-            self.unproved.add((problem, was["name"]))
-        filled = now | was | {"revision": 0, "opaque": None}
-        return filled | {"fingerprint": now["fingerprint"]} if is_users_code else filled
+        write_text(folder / "manifest.json", json.dumps(manifest, indent=1) + "\n")
 
 
-def _method_change(was: Entry, now: Entry) -> str | None:
-    if cause := now["opaque"] or was["opaque"]:
-        return f"cannot be shown to be the same, since {cause}"
-    if (was["kind"], was["environment"]) != (now["kind"], now["environment"]):
-        return "stood for another method"
-    if was["revision"] != now["revision"]:
-        return (
-            f"gives other results in this version of sched-env: revision {now['revision']}, "
-            f"not {was['revision']}"
-        )
-    if was["fingerprint"] != now["fingerprint"]:
-        return "has changed in its code, weights or other state"
-    return None if was == now else "had another time limit or number of iterations"
-
-
-def _instance_changes(was: Entry, now: Entry, group: Group) -> list[str]:
-    if was.get("rules") != now.get("rules"):
-        return [f"the code of the problem {now['problem']} has changed"]
-    if "each" in was and "each" in now:
-        names = [n for n in was["each"] | now["each"] if was["each"].get(n) != now["each"].get(n)]
-        if names:
-            more = f" and {len(names) - 3} more" * (len(names) > 3)
-            return [f"these instances are changed, new or gone: {', '.join(names[:3])}{more}"]
-    elif "each" in now:  # Format 1, whose reader left out some files' job numbers.
-        instances = (group.cases.case(index).make() for index in range(group.cases.size))
-        unnamed = digest(dataclasses.replace(each, job_names=None) for each in instances)
-        was = (
-            now | was | ({"instances": now["instances"]} if was.get("instances") == unnamed else {})
-        )
-    return [] if was == now else [f"its instances of {was['problem']} differ"]
-
-
-def _settings(study: Study) -> Entry:
-    return {
-        "instances": [
-            {"problem": g.cases.problem, **g.cases.identity, **_rules(g.cases.problem)}
-            for g in study.groups
-        ],
-        "methods": [
-            [
-                {"name": label, **_identity(method, group.cases.problem), **study.limits(method)}
-                for label, method in group.methods.items()
-            ]
-            for group in study.groups
-        ],
-        "seeds": {"first": study.seeds.start, "count": len(study.seeds)},
-    }
-
-
-def _rules(problem: str) -> Entry:
-    """A user's own problem may have been edited since."""
-    return {} if problem in FAMILIES else {"rules": fingerprint(problem_named(problem))}
-
-
-def _is_users_code(method: Method, problem: str) -> bool:
-    is_checkpoint = isinstance(method.fingerprint, str)
-    return not is_checkpoint and method not in METHODS[problem].values()
-
-
-def _identity(method: Method, problem: str) -> Entry:
-    entry = {"kind": method.kind, "environment": method.environment, "revision": method.revision}
+@contextlib.contextmanager
+def understood(folder: Path) -> Iterator[None]:
+    """Turn whatever a damaged manifest causes into one error."""
     try:
-        found = method.current_fingerprint()
-        if found is None and _is_users_code(method, problem):
-            found = fingerprint(method.solve)
-    except Opaque as error:
-        return entry | {"fingerprint": None, "opaque": str(error)}
-    return entry | {"fingerprint": found, "opaque": None}
+        yield
+    except SchedEnvError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        path = folder / "manifest.json"
+        fault = "is not the manifest of an evaluation" if path.exists() else "is missing"
+        raise SchedEnvError(f"{path} {fault}") from None
 
 
 def _versions() -> dict[str, str]:

@@ -1,96 +1,188 @@
 """How the runs of an evaluation are done, and become rows."""
 
-import functools
-import pickle
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+import math
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from baselines.episodes import MAX_ROLLOUT_JOBS, drawn, started
 from baselines.evaluation.cases import Case, is_online
-from baselines.random_play import MAX_ROLLOUT_JOBS, batch_of
+from baselines.method import Method
 from baselines.registry import METHODS
 from baselines.replay import Replay
 from baselines.result import Result
+from baselines.run import Run, working_time
 from baselines.solving import solve_in_passing, solve_many
-from sched_env import Instance, SchedEnvError
-from sched_env.core.registry import problem_of
+from sched_env import Instance, SchedEnvError, check
+from sched_env.core.problem import Episode
+from sched_env.core.registry import problem_named, problem_of
+from sched_env.engine.batch import Batch
 from sched_env.engine.layout import data_of
+from sched_env.engine.room import Room
+from sched_env.problems.parallel_shop.instance import Shop
+from sched_env.problems.parallel_shop.measures import measures_of_episode
+from sched_env.problems.parallel_shop.objective import TERMS
 
-_BATCH_RUNS, _BATCH_OPERATIONS = 64, 200_000
-"""With more runs, a small network's layers no longer fit the processor's cache."""
+_POLICY_RUNS, _POLICY_OPERATIONS = 64, 200_000
+"""With more runs in a batch, a small network's layers no longer fit the processor's cache."""
+_PRIORITY_RUNS, _PRIORITY_NUMBERS = 256, 1_000_000
+_LONGEST_ERROR = 1_000
 
-COLUMNS = (
-    *("problem", "instance", "jobs", "method", "seed", "objective", "return", "lower_bound"),
-    *("status", "timed_out", "seconds", "reference", "reference_kind", "error", "run"),
-)
-Row = dict[str, Any]
+Row = dict[str, str | float | None]
+
+
+class Limits(NamedTuple):
+    time_limit: float | None
+    iterations: int | None
 
 
 class Task(NamedTuple):
     number: int
     case: Case
     label: str
-    method: Any
-    """For a worker: a built-in method's name, or any other pickled with its code."""
-    options: dict[str, Any]
-    instance_class: type
+    member: int | None
+    method: Method
+    limits: Limits
+    seed: int
+    room: Room
+    instance_class: type[Instance]
     """Unpickling it imports its module, so a worker registers a user's problem too."""
 
 
-_unpacked = functools.lru_cache(maxsize=64)(pickle.loads)
-
-
 def perform(task: Task) -> Row:
-    """One run. Whatever goes wrong in the method is recorded in the row."""
+    """Do one run. Whatever goes wrong in the method is recorded in the row."""
     instance = task.case.make()
-    method = _unpacked(task.method) if isinstance(task.method, bytes) else task.method
     try:
-        result = solve_in_passing(instance, method, **task.options)
+        result = solve_in_passing(
+            instance, task.method, seed=task.seed, room=task.room, **task.limits._asdict()
+        )
     except Exception as error:
-        return _row(task, instance, error)
-    return _row(task, instance, result)
+        cause = str(error) if isinstance(error, SchedEnvError) else repr(error)
+        cause = cause[:_LONGEST_ERROR] + "..." * (len(cause) > _LONGEST_ERROR)
+        failure = {"status": "failed", "error": cause or type(error).__name__}
+        return _row(task, instance.num_jobs, terms_of(instance)) | failure
+    return _row_of_result(task, result)
+
+
+def is_batched(method: Method) -> bool:
+    return bool(method.solve_many or method.play_batch)
 
 
 def perform_together(tasks: Iterable[Task]) -> Iterator[Row]:
-    """The runs of methods that take many instances at once, in batches of one size and seed."""
-    batches: dict[Any, list[tuple[Task, Instance]]] = {}
+    """Do the runs of one entry, in batches of like instances if its method takes those."""
+    batches: dict[Hashable, list[Task]] = {}
     for task in tasks:
-        instance = task.case.make()
-        sizes = data_of(problem_of(instance), instance)[0]
-        key = (instance.problem, task.label, task.options["seed"], *sizes.values())
-        batches.setdefault(key, []).append((task, instance))
-        if len(batches[key]) >= min(_BATCH_RUNS, _BATCH_OPERATIONS // instance.num_operations):
+        if not is_batched(task.method):
+            yield perform(task)
+            continue
+        if task.method.solve_many:  # The instance is needed twice, so it is made once.
+            task = task._replace(case=task.case.with_instance())
+        likeness, most = _priority_batch(task) if task.method.play_batch else _policy_batch(task)
+        key = (likeness, task.seed)
+        batches.setdefault(key, []).append(task)
+        if len(batches[key]) >= most:
             yield from _perform_batch(batches.pop(key))
     for batch in batches.values():
         yield from _perform_batch(batch)
 
 
-def _perform_batch(batch: list[tuple[Task, Instance]]) -> list[Row]:
-    tasks, instances = zip(*batch, strict=True)
+def _policy_batch(task: Task) -> tuple[Hashable, int]:
+    """Return what the tasks of a batch must have in common, and how many it may hold."""
+    instance = task.case.make()
+    sizes = data_of(problem_of(instance), instance)[0]
+    most = min(_POLICY_RUNS, _POLICY_OPERATIONS // instance.num_operations)
+    return (*sizes.values(), repr(task.room)), most
+
+
+def _priority_batch(task: Task) -> tuple[Hashable, int]:
+    if (origin := task.case.origin) is None:
+        shop = task.case.make()
+        assert isinstance(shop, Shop)
+        jobs, machines, families = shop.num_jobs, shop.machines, len(shop.setup_times or ())
+        likeness: Hashable = (jobs.bit_length(), machines, families.bit_length())
+    else:
+        jobs, machines, families = (origin.sizes[axis] for axis in ("jobs", "machines", "families"))
+        likeness = repr(origin.settings)
+    return likeness, min(_PRIORITY_RUNS, _PRIORITY_NUMBERS // (jobs * machines + families**2))
+
+
+def _perform_batch(tasks: list[Task]) -> list[Row]:
     first = tasks[0]
-    limit, seed = first.options["time_limit"], first.options["seed"]
-    outcomes: Sequence[Result | Exception]
+    run = Run(first.seed, len(tasks) * (first.limits.time_limit or math.inf), room=first.room)
     try:
-        outcomes = solve_many(instances, first.method, limit, seed)
-    except Exception as error:
-        outcomes = [error] * len(batch)
-    return list(map(_row, tasks, instances, outcomes))
+        if first.method.play_batch:
+            return _play_episodes(tasks, run)
+        results = solve_many([task.case.make() for task in tasks], first.method, run)
+    except Exception:  # One instance must not take the others down with it.
+        return list(map(perform, tasks))
+    return list(map(_row_of_result, tasks, results))
 
 
-def _row(task: Task, instance: Instance, result: Result | Exception) -> Row:
-    case = task.case
-    row: Row = {"problem": instance.problem, "instance": case.name, "jobs": instance.num_jobs}
-    row |= {"method": task.label, "seed": task.options["seed"], "run": task.number}
-    row |= {"reference": case.reference, "reference_kind": case.reference_kind}
-    if isinstance(result, Exception):
-        cause = str(result) if isinstance(result, SchedEnvError) else repr(result)
-        return row | {"status": "failed", "timed_out": 0, "error": cause}
+def _play_episodes(tasks: Sequence[Task], run: Run) -> list[Row]:
+    """Score by the environment, since making and checking a schedule takes ten times the play.
+
+    The checker confirms the batch's first episode.
+    """
+    first, start = tasks[0], working_time()
+    if origin := first.case.origin:
+        seeds = [task.case.seed for task in tasks]
+        batch = drawn(problem_named(first.instance_class.problem), origin.settings, seeds)
+    else:
+        batch = started([task.case.make() for task in tasks])
+    assert first.method.play_batch
+    first.method.play_batch(batch, run)
+    rows = [_row_of_episode(task, batch, row) for row, task in enumerate(tasks)]
+    checked = check(batch.instance(0), batch.schedule(0))
+    if not math.isclose(checked, batch.episodes["objective"][0]):
+        raise RuntimeError("the environment and the checker disagree")
+    seconds = round((working_time() - start) / len(tasks), 6)
+    return [row | {"seconds": seconds} for row in rows]
+
+
+def _row_of_episode(task: Task, batch: Batch, row: int) -> Row:
+    episode: Episode = batch.episodes[row]
+    given, objective = batch.episodes.instances[row], episode["objective"].item()
+    terms = "+".join(term for term in TERMS if episode[f"{term}_cost"])
+    scores = {"objective": objective, "return": 0.0 - objective, "status": "feasible"}
+    measures = measures_of_episode(episode, given is None or given.due_dates is not None)
+    return _row(task, episode["num_jobs"].item(), terms) | scores | measures
+
+
+def _row_of_result(task: Task, result: Result) -> Row:
+    instance = result.schedule.instance
     is_anytime = result.method == "search" and METHODS[result.problem]["search"].is_time_limited
-    timed_out = result.stopped_by == "time_limit" and not is_anytime
+    row = _row(task, instance.num_jobs, terms_of(instance)) | result.measures
     row |= {key: getattr(result, key) for key in ("objective", "lower_bound", "status")}
     total = _replayed_return(result) if result.episode_return is None else result.episode_return
-    return row | {"return": total, "timed_out": int(timed_out), "seconds": round(result.seconds, 6)}
+    return row | {
+        "return": total,
+        "timed_out": int(result.stopped_by == "time_limit" and not is_anytime),
+        "seconds": round(result.seconds, 6),
+        "full_queue": result.full_queue,
+    }
+
+
+def _row(task: Task, jobs: int, terms: str) -> Row:
+    return {
+        "problem": task.instance_class.problem,
+        "instance": task.case.name,
+        "jobs": jobs,
+        "method": task.label,
+        "member": task.member,
+        "seed": task.seed,
+        "timed_out": 0,
+        "reference": task.case.reference,
+        "reference_kind": task.case.reference_kind,
+        "run": task.number,
+        "terms": terms,
+    }
+
+
+def terms_of(instance: Instance) -> str:
+    """Return the terms of a shop's objective, as in "tardiness+setup"."""
+    coefficients = instance.coefficients if isinstance(instance, Shop) else {}
+    return "+".join(term for term, coefficient in coefficients.items() if coefficient)
 
 
 def _replayed_return(result: Result) -> float | None:
@@ -98,8 +190,7 @@ def _replayed_return(result: Result) -> float | None:
     instance = result.schedule.instance
     if instance.num_jobs > MAX_ROLLOUT_JOBS or is_online(instance.problem):
         return None
-    batch = batch_of(instance)
-    batch.reset()
+    batch = started([instance])
     replay, total = Replay(batch, result.schedule), 0.0
     while batch.running[0]:
         total += batch.step(np.array([replay.action()]))[1].rewards.item()

@@ -11,7 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, StrMethodFormatter
 
-from baselines.evaluation.scores import Scores, mean
+from baselines.evaluation.scores import Scores
+from baselines.evaluation.statistics import mean
 from sched_env.files.atomic import replacing
 
 
@@ -42,7 +43,7 @@ def write_plots(all_scores: Sequence[Scores], folder: Path) -> None:
             figure.subplots(len(all_scores), squeeze=False)[:, 0], all_scores, strict=True
         ):
             draw(axes, scores)
-            axes.set_title(scores.group.cases.title, fontsize=10, loc="left")
+            axes.set_title(scores.table.title, fontsize=10, loc="left")
             legend(axes)
         save(figure, folder / f"{draw.__name__}.png")
 
@@ -50,7 +51,7 @@ def write_plots(all_scores: Sequence[Scores], folder: Path) -> None:
 def _lines(scores: Scores) -> Iterator[tuple[int, dict[str, Any]]]:
     for place, style in zip(range(len(scores.methods)), styles(), strict=False):
         method = scores.label(place)
-        failed = int(np.isnan(scores.objectives[:, place]).sum())
+        failed = int(np.isnan(scores.objectives[place]).sum())
         yield place, style | {"label": f" {method}" + f" ({failed} failed)" * (failed > 0)}
 
 
@@ -76,10 +77,11 @@ def gap_by_size(axes: Axes, scores: Scores) -> None:
 
 def quality_against_time(axes: Axes, scores: Scores) -> None:
     for place, style in _lines(scores):
-        point = (mean(scores.seconds[:, place]), 100 * mean(scores.gaps(place)))
+        point = (mean(scores.seconds[place]), 100 * mean(scores.gaps(place)))
         style.update(linewidth=0, markersize=8)
         axes.plot(*point, **style)
-    axes.set(xscale="log" if np.isfinite(scores.seconds).any() else "linear", xlabel="mean seconds")
+    is_timed = any(np.isfinite(seconds).any() for seconds in scores.seconds)
+    axes.set(xscale="log" if is_timed else "linear", xlabel="mean seconds")
     _gap_axis(axes)
 
 
@@ -87,7 +89,7 @@ def performance_profile(axes: Axes, scores: Scores) -> None:
     """After Dolan and Moré (2002). A failure, or missing a best of 0, is never within any gap."""
     limits = np.append(0, np.geomspace(1e-3, 200, 300))
     for place, style in _lines(scores):
-        objectives = scores.objectives[:, place].mean(axis=1)
+        objectives = scores.objectives[place].mean(axis=1)
         shares = [np.mean(objectives <= scores.best * (1 + limit / 100 + 1e-9)) for limit in limits]
         axes.step(limits, shares, where="post", markevery=(100 + 7 * place % 40, 40), **style)
     axes.set_xscale("symlog", linthresh=0.1, linscale=0.6)

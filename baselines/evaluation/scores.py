@@ -1,21 +1,29 @@
-"""One table's results as arrays, and the statistics on them."""
+"""One table's results as arrays, and each method's summary of them."""
 
-import itertools
+import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from baselines.evaluation.cases import BASELINE, BEST_FOUND, PROVED, Cases, is_online
-from baselines.evaluation.study import Group
-from sched_env.core.instance import Floats, Ints
-from sched_env.core.registry import problem_named
-from sched_env.problems.parallel_shop.instance import Shop
+from baselines.evaluation.cases import BASELINE, BEST_FOUND, PROVED
+from baselines.evaluation.manifest import Manifest, MethodRecord, TableRecord
+from baselines.evaluation.statistics import (
+    bootstrap_interval,
+    gaps_to,
+    mean,
+    pool_means,
+    seed_margin,
+    signed_rank_test,
+)
+from baselines.evaluation.store import Rows
+from sched_env.core.instance import Floats
 from sched_env.problems.parallel_shop.objective import NEED_DUE_DATES
 
 _TIE = 1e-9
-_RESAMPLES = 2_000
+_NUMBERS = ("objective", "return", "seconds", "timed_out", "lower_bound", "full_queue")
+_OF_INSTANCES = ("jobs", "reference")
 
 
 @dataclass(frozen=True)
@@ -36,7 +44,7 @@ class Summary:
     objectives over their summed references, since tardiness near 0 would swamp the mean. In the
     dynamic shop the reference is the baseline."""
     gap_interval: tuple[float, float]
-    """Its 95% percentile bootstrap interval over instances."""
+    """Its 95% percentile bootstrap interval over instances, widened for training seeds."""
     zero_reference_objective: float
     """The mean objective on the other instances."""
     wins: int
@@ -52,52 +60,71 @@ class Summary:
     """In the dynamic shop, what the decision to start a job takes, with any to wait before it."""
     table: str = ""
     """The title, which tells the settings of a suite apart."""
+    training_seeds: int = 1
+    """How many methods the line stands for."""
 
 
 class Scores:
-    """Arrays by instance, method and seed, with NaN for a failed run."""
+    """Each list has an array for each line of the table, by instance and run.
 
-    def __init__(self, group: Group, rows: Iterator[dict[str, str]], baseline: str) -> None:
-        self.group, self.methods = group, list(group.methods)
-        self.baseline, self.is_online = self.methods.index(baseline), is_online(group.cases.problem)
-        count, size = group.cases.size, group.last - group.first
-        columns = (
-            "objective",
-            "return",
-            "seconds",
-            "timed_out",
-            "lower_bound",
-            "jobs",
-            "reference",
-        )
-        numbers, proofs = np.empty((len(columns), size)), np.zeros(size, bool)
-        self.kinds = np.full(count, "", object)
+    A line's runs go by training seed and then by the seed of the run. A failed run has NaN.
+    """
+
+    def __init__(
+        self,
+        table: TableRecord,
+        records: Sequence[MethodRecord],
+        repeats: int,
+        rows: Iterable[Mapping[str, str]],
+    ) -> None:
+        self.table, self.records, self.is_online = table, records, table.is_online
+        labels = [record.name for record in records]
+        self.methods, self.num_seeds = list(dict.fromkeys(labels)), list(Counter(labels).values())
+        self.baseline = self.methods.index(table.baseline)
         self.errors: dict[str, str] = {}
-        for run, row in enumerate(itertools.islice(rows, size)):
-            numbers[:, run] = [float(row[column] or "nan") for column in columns]
-            proofs[run] = row["status"] == "optimal"
-            if row["reference_kind"]:
-                self.kinds[run * count // size] = row["reference_kind"]
-            if row["error"]:
-                method = run * count * len(self.methods) // size % len(self.methods)
-                self.errors.setdefault(self.methods[method], row["error"])
-        shaped = numbers.reshape(len(columns), count, len(self.methods), -1)
-        self.objectives, self.returns, self.seconds, self.timed_out, self.bounds = shaped[:5]
-        self.jobs, self.references = shaped[5:, :, 0, 0]
+        self.remarks: list[str] = []
+        """Notes on what the folder does not record."""
 
-        # A stored reference stands, so that tables compare. Without one, the runs supply it.
-        self.best = np.fmin.reduce(self.objectives.reshape(count, -1), axis=1)
-        proved, unstored = proofs.reshape(count, -1).any(axis=1), np.isnan(self.references)
+        runs = len(records) * repeats
+        numbers = np.empty((len(_NUMBERS + _OF_INSTANCES), table.size, runs))
+        self.kinds, terms = np.full(table.size, "", object), [""] * table.size
+        proved = np.zeros(table.size, bool)
+        for number, row in enumerate(rows):
+            index, run = divmod(number, runs)
+            numbers[:, index, run] = [float(row.get(x) or "nan") for x in _NUMBERS + _OF_INSTANCES]
+            self.kinds[index], terms[index] = row["reference_kind"], row.get("terms", "")
+            proved[index] |= row["status"] == "optimal"
+            if row["error"]:
+                self.errors.setdefault(labels[run // repeats], row["error"])
+        self.knows_queues = "full_queue" in row
+        ends = np.cumsum(self.num_seeds)[:-1] * repeats
+        by_line = [np.split(each, ends, axis=1) for each in numbers[: len(_NUMBERS)]]
+        self.objectives, self.returns, self.seconds, self.timed_out = by_line[:4]
+        self.bounds, self.full_queues = by_line[4:]
+        self.jobs, self.references = numbers[len(_NUMBERS) :, :, 0]
+        self.best = np.fmin.reduce(numbers[0], axis=1)
+        self._set_references(proved)
+        self.pool_by(terms)
+
+    def _set_references(self, proved: np.ndarray) -> None:
+        """A stored reference stands, so that tables compare. Without one, the runs supply it."""
+        unstored = np.isnan(self.references)
         self.optima = np.where(
             self.kinds == PROVED, self.references, np.where(proved, self.best, np.nan)
         )
         self.references[unstored] = self.best[unstored]
         self.kinds[unstored], self.kinds[unstored & proved] = BEST_FOUND, PROVED
         if self.is_online:
-            self.references, self.kinds[:] = mean(self.objectives[:, self.baseline], 1), BASELINE
-        self._pools = _pools(group.cases)
-        self.is_pooled = len(set(self._pools)) < count
-        self.is_zero = _pool_means(self.references, self._pools) == 0
+            self.references, self.kinds[:] = mean(self.objectives[self.baseline], 1), BASELINE
+
+    def pool_by(self, all_terms: Sequence[str]) -> None:
+        """Pool the instances that have the same number of jobs and the same terms on due dates."""
+        self._pools, firsts = np.arange(self.table.size), dict[tuple[float, str], int]()
+        for index, terms in enumerate(all_terms):
+            if set(terms.split("+")) & set(NEED_DUE_DATES):
+                self._pools[index] = firsts.setdefault((self.jobs[index], terms), index)
+        self.is_pooled = len(set(self._pools)) < self.table.size
+        self.is_zero = pool_means(self.references, self._pools) == 0
 
     def label(self, method: int) -> str:
         is_hindsight = self.is_online and self.methods[method] == "oracle"
@@ -106,95 +133,73 @@ class Scores:
     def reference_kinds(self) -> Counter[str]:
         return Counter(self.kinds)
 
+    def by_seed(self, method: int) -> list[Floats]:
+        """Return the objectives of each of a line's training seeds, by instance and run."""
+        return np.split(self.objectives[method], self.num_seeds[method], axis=1)
+
+    def is_compared(self, method: int) -> bool:
+        """Return whether both the line and the baseline have any result."""
+        return not any(np.isnan(self.objectives[each]).all() for each in (method, self.baseline))
+
     def gaps(self, method: int) -> Floats:
         """By instance; NaN where the reference is 0 or every run failed."""
-        return _gaps(mean(self.objectives[:, method], 1), self.references, self._pools)
+        return gaps_to(self.references, mean(self.objectives[method], 1), self._pools)
 
     def _gap_interval(self, method: int) -> tuple[float, float]:
-        objectives = mean(self.objectives[:, method], 1)
-        instances = np.flatnonzero(~np.isnan(self.gaps(method)))
-        if len(instances) < 2:
-            return np.nan, np.nan
-        random, means = np.random.default_rng(0), []
-        for _ in range(_RESAMPLES):
-            drawn = random.choice(instances, len(instances))
-            gaps = _gaps(objectives[drawn], self.references[drawn], self._pools[drawn])
-            means.append(mean(gaps))
-        low, high = np.nanquantile(means, [0.025, 0.975])
-        return float(low), float(high)
+        objectives, pools = mean(self.objectives[method], 1), self._pools
+        gaps = self.gaps(method)
+        known, gap = ~np.isnan(gaps), float(mean(gaps))
+        low, high = bootstrap_interval(self.references[known], objectives[known], pools[known])
+        if self.is_online and method == self.baseline:
+            return low, high
+        margins = [
+            seed_margin(gaps_to(self.references, mean(x, 1), pools) for x in self.by_seed(method))
+        ]
+        if self.is_online:  # There the references are the baseline's results.
+            seeds = self.by_seed(self.baseline)
+            margins.append(seed_margin(gaps_to(mean(x, 1), objectives, pools) for x in seeds))
+        if not any(margins):
+            return low, high
+        return gap - math.hypot(gap - low, *margins), gap + math.hypot(high - gap, *margins)
 
     def summary(self, method: int) -> Summary:
-        objectives, gaps, baseline = self.objectives[:, method], self.gaps(method), self.baseline
+        objectives, seconds = self.objectives[method], self.seconds[method]
         mine, theirs = (
-            np.nan_to_num(self.objectives[:, each].mean(axis=1), nan=np.inf)
-            for each in (method, baseline)
+            np.nan_to_num(self.objectives[each].mean(axis=1), nan=np.inf)
+            for each in (method, self.baseline)
         )
         tied = np.isclose(mine, theirs, rtol=_TIE, atol=0)
         known = ~np.isnan(self.optima)
         reached = np.isclose(objectives[known], self.optima[known, None], rtol=_TIE, atol=0)
+        tested = ~tied & self.is_compared(method)
         return Summary(
-            problem=self.group.cases.problem,
+            problem=self.table.problem,
             method=self.methods[method],
             runs=objectives.size,
             failed=int(np.isnan(objectives).sum()),
-            timed_out=int(self.timed_out[:, method].sum()),
+            timed_out=int(self.timed_out[method].sum()),
             mean_objective=float(mean(objectives)),
-            mean_return=float(mean(self.returns[:, method])),
-            gap=float(mean(gaps)),
+            mean_return=float(mean(self.returns[method])),
+            gap=float(mean(self.gaps(method))),
             gap_interval=self._gap_interval(method),
             zero_reference_objective=float(mean(objectives[self.is_zero])),
             wins=int((~tied & (mine < theirs)).sum()),
             ties=int(tied.sum()),
             losses=int((~tied & (mine > theirs)).sum()),
-            p_value=_signed_rank_test(mine[~tied], theirs[~tied]),
+            p_value=signed_rank_test(mine[tested], theirs[tested]),
             optimal_share=float(mean(reached.astype(float))),
-            seconds=float(mean(self.seconds[:, method])),
-            seconds_per_job=float(mean(self.seconds[:, method] / self.jobs[:, None])),
-            table=self.group.cases.title,
+            seconds=float(mean(seconds)),
+            seconds_per_job=float(mean(seconds / self.jobs[:, None])),
+            table=self.table.title,
+            training_seeds=self.num_seeds[method],
         )
 
 
-def _pools(cases: Cases) -> Ints:
-    """For each instance, the first of those with which its objective is summed; mostly itself."""
-    pools, firsts = np.arange(cases.size), dict[tuple[object, ...], int]()
-    for index in range(
-        cases.size if issubclass(problem_named(cases.problem).instance, Shop) else 0
-    ):
-        shop = cases.case(index).make()
-        assert isinstance(shop, Shop)
-        terms = [term for term, coefficient in shop.coefficients.items() if coefficient]
-        if set(terms) & set(NEED_DUE_DATES):
-            pools[index] = firsts.setdefault((shop.num_jobs, *terms), index)
-    return pools
-
-
-def mean(values: Floats, axis: int | None = None) -> Floats:
-    """Of the numbers among `values`; NaN if there are none."""
-    with np.errstate(invalid="ignore"):
-        return np.nansum(values, axis) / np.sum(~np.isnan(values), axis)
-
-
-def _gaps(objectives: Floats, references: Floats, pools: Ints) -> Floats:
-    """As shares of the pool's mean reference, so that their mean is the gap of the sums."""
-    scales = _pool_means(np.where(np.isnan(objectives), np.nan, references), pools)
-    scales = np.where(scales > 0, scales, np.nan)
-    gaps = objectives / scales - references / scales
-    return np.where(np.abs(gaps) < 1e-12, 0, gaps)
-
-
-def _pool_means(values: Floats, pools: Ints) -> Floats:
-    """For each instance, the mean of the numbers in its pool; NaN if it has none itself."""
-    counts = ~np.isnan(values)
-    sums = np.bincount(pools, np.where(counts, values, 0))[pools]
-    return np.where(counts, sums / np.maximum(np.bincount(pools, counts)[pools], 1), np.nan)
-
-
-def _signed_rank_test(mine: Floats, theirs: Floats) -> float:
-    """On relative differences, so that large instances do not outrank small ones."""
-    from scipy.stats import wilcoxon  # Slow to import.
-
-    if len(mine) == 0:
-        return np.nan
-    low, high = np.minimum(mine, theirs), np.maximum(mine, theirs)
-    differences = np.where(mine < theirs, -1, 1) * (1 - low / high)
-    return float(wilcoxon(differences).pvalue)
+def scores_of(manifest: Manifest, rows: Rows) -> list[Scores]:
+    """Return each table's scores, from the rows of a finished evaluation."""
+    all_scores, first, repeats = [], 0, len(manifest.seeds)
+    for table, records in zip(manifest.tables, manifest.methods, strict=True):
+        last = first + table.size * len(records) * repeats
+        all_scores.append(Scores(table, records, repeats, map(rows.cells, range(first, last))))
+        first = last
+    return all_scores

@@ -1,142 +1,121 @@
-"""A folder of results: rows are appended as they finish, so that a killed run can go on."""
+"""results.csv: rows are appended as they finish, so that a killed evaluation can go on."""
 
+import contextlib
 import csv
 import io
-import logging
-import math
+import os
 import sys
-from collections.abc import Generator
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-import numpy as np
-
-from baselines.evaluation.manifest import Manifest
-from baselines.evaluation.performing import COLUMNS, Row, perform
+from baselines.evaluation.cases import is_online, is_shop
+from baselines.evaluation.performing import Row
 from baselines.evaluation.study import Study
 from sched_env import SchedEnvError
 from sched_env.files.atomic import make_folder, replacing
 from sched_env.files.cells import inert
+from sched_env.problems.parallel_shop.measures import MEASURES
 
-_HEADER = (",".join(COLUMNS) + "\n").encode()
+COLUMNS = (
+    *("problem", "instance", "jobs", "method", "seed", "objective", "return", "lower_bound"),
+    *("status", "timed_out", "seconds", "reference", "reference_kind", "error", "run"),
+)
+"""Every release's folders have these. Further columns follow where an evaluation needs them."""
+OUTCOME_COLUMNS = ("objective", *MEASURES)
+_FURTHER_COLUMNS = {"member", "full_queue", "terms", *MEASURES}
 
 
-class Store:
-    """Only each row's place in the file is held in memory."""
+def columns_for(study: Study) -> list[str]:
+    problems = {group.cases.problem for group in study.groups}
+    has_seeds = any(entry.member for group in study.groups for entry in group.entries)
+    return [
+        *COLUMNS,
+        *["member"] * has_seeds,
+        *["full_queue"] * any(map(is_online, problems)),
+        *["terms", *MEASURES] * any(map(is_shop, problems)),
+    ]
 
-    def __init__(self, folder: Path, study: Study, is_kept: bool) -> None:
-        """A folder that is not kept needs no manifest, whose fingerprints take time."""
-        self.path = make_folder(folder) / "results.csv"
-        manifest = Manifest(folder, study) if is_kept else None
-        try:
-            self._file = self.path.open("a+b")
+
+class Rows:
+    """The lines of results.csv by the numbers of their runs."""
+
+    def __init__(self, columns: Sequence[str]) -> None:
+        self.columns = list(columns)
+        self.lines: dict[int, bytes] = {}
+
+    @classmethod
+    def read(cls, path: Path, columns_if_new: Sequence[str] = COLUMNS) -> "Rows":
+        try:  # A last line with no end is left out, since a kill cut it short.
+            lines = [line + b"\n" for line in path.read_bytes().split(b"\n")[:-1]]
+        except FileNotFoundError:
+            lines = []
         except OSError as error:
-            raise SchedEnvError(f"cannot write {self.path}: {error.strerror}") from None
-        self._offsets = np.full(study.size, -1)
-        try:
-            self._lock()
-            self._read()
-            if manifest:
-                self._confirm(study, manifest)
-                manifest.save()
-        except BaseException:
-            self.close()
-            raise
+            raise SchedEnvError(f"cannot read {path}: {error.strerror}") from None
+        rows = cls(cells_of(lines[0]) if lines else columns_if_new)
+        first, further = rows.columns[: len(COLUMNS)], rows.columns[len(COLUMNS) :]
+        if first != list(COLUMNS) or not _FURTHER_COLUMNS.issuperset(further):
+            raise SchedEnvError(f"{path}, line 1, was changed: restore or delete it")
+        for number, line in enumerate(lines[1:], 2):
+            cells = cells_of(line)
+            if len(cells) != len(rows.columns) or not cells[COLUMNS.index("run")].isdecimal():
+                raise SchedEnvError(f"{path}, line {number}, was changed: restore or delete it")
+            rows.lines[int(cells[COLUMNS.index("run")])] = line
+        return rows
 
-    def _lock(self) -> None:
+    def add(self, row: Row) -> bytes:
+        """Keep the row, and return its line."""
+        cells = (row.get(column) for column in self.columns)
+        line = _line(inert(" ".join(x.split())) if isinstance(x, str) else x for x in cells)
+        self.lines[int(row["run"] or 0)] = line
+        return line
+
+    def cells(self, run: int) -> dict[str, str]:
+        return dict(zip(self.columns, cells_of(self.lines[run]), strict=True))
+
+    def text(self, runs: Iterable[int] | None = None) -> bytes:
+        """Return the header and these runs' lines, or all of them, in the order of the runs."""
+        chosen = sorted(self.lines if runs is None else runs)
+        return b"".join([_line(self.columns), *map(self.lines.__getitem__, chosen)])
+
+    def compressed(self) -> bytes:
+        return zlib.compress(self.text(), 1)
+
+    def write(self, path: Path, runs: Iterable[int] | None = None) -> None:
+        with replacing(path) as file:
+            file.write(self.text(runs))
+
+
+def _line(cells: Iterable[object]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells)
+    return text.getvalue().encode(errors="replace")
+
+
+def cells_of(line: bytes) -> list[str]:
+    # Earlier releases stored errors of any length, which the csv module refuses by default.
+    usual = csv.field_size_limit()
+    csv.field_size_limit(max(usual, len(line)))
+    try:
+        return next(csv.reader([line.decode(errors="replace")]), [])
+    except csv.Error:
+        return []
+    finally:
+        csv.field_size_limit(usual)
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make the folder if need be, and keep a second evaluation out of it."""
+    make_folder(folder)
+    with contextlib.ExitStack() as closing:
         if sys.platform != "win32":
             import fcntl
 
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise SchedEnvError(f"another evaluation is writing {self.path}") from None
-            except OSError:  # Some network file systems have no locks.
-                return
-
-    def _read(self) -> None:
-        self._file.seek(0)
-        offset = 0
-        for number, line in enumerate(self._file, 1):
-            if not line.endswith(b"\n"):  # The kill came in mid-row.
-                break
-            if number == 1:
-                intact = line.rstrip() == _HEADER.rstrip()
-            else:
-                cells = _cells(line)
-                intact = (
-                    len(cells) == len(COLUMNS)
-                    and cells[-1].isdecimal()
-                    and int(cells[-1]) < len(self._offsets)
-                )
-                if intact:
-                    self._offsets[int(cells[-1])] = offset
-            if not intact:
-                raise SchedEnvError(
-                    f"{self.path}, line {number}, was changed: restore or delete it"
-                )
-            offset += len(line)
-        self._file.truncate(offset)
-        if offset == 0:
-            self._file.write(_HEADER)
-
-    def _confirm(self, study: Study, manifest: Manifest) -> None:
-        """Where the manifest cannot show that rows are a method's, doing them again can."""
-        if not manifest.unproved:
-            return
-        labels = ", ".join(sorted({label for _, label in manifest.unproved}))
-        logging.getLogger(__name__).warning(
-            f"sched-env 0.1 recorded too little about {labels}, so those runs are checked again"
-        )
-        for task in study.tasks(lambda run: not self.lacks(run), travelling=False):
-            self._file.seek(self._offsets[task.number])
-            stored = dict(zip(COLUMNS, _cells(self._file.readline()), strict=True))
-            if (stored["problem"], task.label) in manifest.unproved and not _agree(
-                stored, perform(task)
-            ):
-                raise manifest.refusal(
-                    f"{task.label} does not give its stored result on {task.case.name}"
-                )
-
-    def lacks(self, run: int) -> bool:
-        return bool(self._offsets[run] < 0)
-
-    def count(self) -> int:
-        return int((self._offsets >= 0).sum())
-
-    def add(self, row: Row) -> None:
-        cells = [row.get(column) for column in COLUMNS]
-        line = io.StringIO()
-        csv.writer(line, lineterminator="\n").writerow(
-            inert(" ".join(cell.split())) if isinstance(cell, str) else cell for cell in cells
-        )
-        self._offsets[row["run"]] = self._file.seek(0, io.SEEK_END)
-        self._file.write(line.getvalue().encode(errors="replace"))
-        self._file.flush()
-
-    def finish(self) -> None:
-        """Put the rows in the order of their runs, whichever finished first."""
-        with replacing(self.path) as ordered:
-            ordered.write(_HEADER)
-            for offset in self._offsets:
-                self._file.seek(offset)
-                ordered.write(self._file.readline())
-            if sys.platform == "win32":  # There, an open file cannot be replaced.
-                self.close()
-
-    def close(self) -> None:
-        self._file.close()
-
-
-def _agree(stored: dict[str, str], row: Row) -> bool:
-    if stored["status"] != row["status"]:
-        return False
-    return row["status"] == "failed" or math.isclose(float(stored["objective"]), row["objective"])
-
-
-def _cells(line: bytes) -> list[str]:
-    return next(csv.reader([line.decode(errors="replace")]), [])
-
-
-def read_rows(path: Path) -> Generator[dict[str, str], None, None]:
-    with path.open(newline="", encoding="utf-8") as file:
-        yield from csv.DictReader(file)
+            with contextlib.suppress(OSError):  # Some network file systems have no locks.
+                closing.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+                try:
+                    fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                except BlockingIOError:
+                    raise SchedEnvError(f"another evaluation is writing {folder}") from None
+        yield

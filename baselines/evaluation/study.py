@@ -1,29 +1,43 @@
 """The runs of an evaluation, numbered."""
 
 import dataclasses
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import cloudpickle
-
-from baselines.evaluation.cases import Cases
-from baselines.evaluation.performing import Task
+from baselines.evaluation.cases import Cases, is_shop
+from baselines.evaluation.performing import Limits, Task
 from baselines.method import Method
 from baselines.own_methods import from_policy, name_of
-from baselines.registry import METHODS, family_of, unknown_method
+from baselines.registry import FAMILIES, METHODS, unknown_method
 from baselines.tunable import Tunable
 from sched_env import SchedEnvError
+from sched_env.core import fields
 from sched_env.core.registry import problem_named
+from sched_env.engine.room import NO_ROOM
+
+
+class Entry(NamedTuple):
+    """One method of a table. Entries with the same label make one row."""
+
+    label: str
+    member: int | None
+    """Its place among the training seeds of its row, if that has several."""
+    method: Method
+    is_named: bool
+    """Whether the caller asked for it by name, and so for whatever this release makes of it."""
 
 
 class Group(NamedTuple):
-    """Runs `first` to `last` make one table. They go by case, then method, then seed."""
+    """Runs `first` to `last` make one table. They go by case, then entry, then seed."""
 
     cases: Cases
-    methods: dict[str, Method]
+    entries: list[Entry]
     first: int
     last: int
+
+    def runs_users_code(self, entry: Entry) -> bool:
+        return entry.method.is_users_code or self.cases.problem not in FAMILIES
 
 
 @dataclass
@@ -39,75 +53,95 @@ class Study:
     def size(self) -> int:
         return self.groups[-1].last
 
-    def tasks(
-        self, wanted: Callable[[int], bool], travelling: bool, batched_only: bool = False
-    ) -> Iterator[Task]:
-        for cases, methods, first, last in self.groups:
-            if batched_only and not any(method.solve_many for method in methods.values()):
-                continue
-            kind = problem_named(cases.problem).instance
-            entries = [
-                (label, _packed(cases.problem, method, travelling), self.limits(method))
-                for label, method in methods.items()
-            ]
-            for number in filter(wanted, range(first, last)):
-                rest, repeat = divmod(number - first, len(self.seeds))
-                case, place = divmod(rest, len(entries))
-                label, packed, limits = entries[place]
-                if not batched_only or methods[label].solve_many:
-                    options = limits | {"seed": self.seeds[repeat]}
-                    yield Task(number, cases.case(case), label, packed, options, kind)
+    def entries(self) -> Iterator[tuple[Group, Entry, list[int]]]:
+        """Yield each table's entries, with the numbers of their runs."""
+        repeats = len(self.seeds)
+        for group in self.groups:
+            for place, entry in enumerate(group.entries):
+                firsts = range(group.first, group.last, len(group.entries) * repeats)
+                runs = [
+                    first + place * repeats + each for first in firsts for each in range(repeats)
+                ]
+                yield group, entry, runs
 
-    def limits(self, method: Method) -> dict[str, Any]:
+    def tasks(self, numbers: Iterable[int]) -> Iterator[Task]:
+        for number in numbers:
+            group = next(each for each in self.groups if number < each.last)
+            rest, repeat = divmod(number - group.first, len(self.seeds))
+            index, place = divmod(rest, len(group.entries))
+            case, (label, member, method, _) = group.cases.case(index), group.entries[place]
+            yield Task(
+                number,
+                case,
+                label,
+                member,
+                method,
+                self.limits(method),
+                self.seeds[repeat],
+                group.cases.room(case) if method.is_users_code and method.player else NO_ROOM,
+                problem_named(group.cases.problem).instance,
+            )
+
+    def limits(self, method: Method) -> Limits:
         counted = self.iterations is not None and method.name == "search"
         limit = self.time_limit
         if limit is None and method.is_time_limited and not counted:
             limit = self.default_time_limit
-        return {"time_limit": limit, "iterations": self.iterations if counted else None}
+        return Limits(limit, self.iterations if counted else None)
 
 
-def _packed(problem: str, method: Method, travelling: bool) -> Any:
-    if not travelling or method.solve_many:  # Batches are played here, before the rest.
-        return method
-    # Pickled kernels would be compiled anew, so built-in methods travel by name.
-    return method.name if method in family_of(problem).methods else cloudpickle.dumps(method)
+def groups_of(
+    all_cases: Sequence[Cases], methods: object, repeats: int, usual: Callable[[int], list[str]]
+) -> list[Group]:
+    """Number the runs. `usual` gives the methods of the table in a place, if none are given.
 
-
-def groups_of(all_cases: Sequence[Cases], methods: Any, repeats: int) -> list[Group]:
-    """A method that only some of the problems have is left out of the others."""
-    entries = _labelled(methods)
+    A method that only some of the problems have is left out of the others.
+    """
+    rows = _rows_of(methods)
     known = dict.fromkeys(name for cases in all_cases for name in METHODS[cases.problem])
-    for entry in entries.values():
-        if isinstance(entry, str) and entry not in known:
-            raise unknown_method(entry, known)
+    for members in rows.values():
+        for name in (each for each in members if isinstance(each, str) and each not in known):
+            raise unknown_method(name, known)
     groups, first = [], 0
-    for cases in all_cases:
-        own = METHODS[cases.problem]
-        found = {
-            label: own.get(entry) if isinstance(entry, str) else entry
-            for label, entry in entries.items()
-        }
-        chosen = {
-            label: m for label, m in found.items() if m and m.problem in (None, cases.problem)
-        }
-        if methods is None:
-            chosen = {name: own[name] for name in default_methods(cases)}
-        chosen = {label: _tuned(method, cases) for label, method in chosen.items()}
-        for method in chosen.values():
-            method.prepare()
-        if chosen:
-            groups.append(Group(cases, chosen, first, first + cases.size * len(chosen) * repeats))
+    for place, cases in enumerate(all_cases):
+        wanted = rows or {name: [name] for name in usual(place)}
+        entries = [
+            Entry(
+                label, member if len(members) > 1 else None, _ready(each, cases), type(each) is str
+            )
+            for label, members in wanted.items()
+            if all(_is_for(each, cases.problem) for each in members)
+            for member, each in enumerate(members)
+        ]
+        if entries:
+            groups.append(Group(cases, entries, first, first + cases.size * len(entries) * repeats))
             first = groups[-1].last
-    for label, entry in entries.items():
-        if not any(label in group.methods for group in groups):
-            problem = getattr(entry, "problem", None)
-            raise SchedEnvError(f"{label} was trained for {problem}, not {all_cases[0].problem}")
+    for label, members in rows.items():
+        if not any(entry.label == label for group in groups for entry in group.entries):
+            raise _misplaced(label, members, all_cases[0].problem)
     return groups
 
 
-def _tuned(method: Method, cases: Cases) -> Method:
+def _is_for(method: str | Method, problem: str) -> bool:
+    if isinstance(method, str):
+        return method in METHODS[problem]
+    return method.problem in (None, problem) and (is_shop(problem) or not method.play_batch)
+
+
+def _misplaced(label: str, members: Sequence[str | Method], problem: str) -> SchedEnvError:
+    method = next(each for each in members if not _is_for(each, problem))
+    if isinstance(method, Method) and method.problem:
+        return SchedEnvError(f"{label} was trained for {method.problem}, not {problem}")
+    if isinstance(method, Method):
+        return SchedEnvError(f"{label} is a priority function for the shops, not for {problem}")
+    return unknown_method(method, METHODS[problem])
+
+
+def _ready(given: str | Method, cases: Cases) -> Method:
+    method = METHODS[cases.problem][given] if isinstance(given, str) else given
     if isinstance(method, Tunable) and cases.settings is not None:
-        return method.for_settings(cases.settings)
+        method = method.for_settings(cases.settings)
+    method.prepare()
     return method
 
 
@@ -122,24 +156,33 @@ def default_methods(cases: Cases) -> list[str]:
     ]
 
 
-def _labelled(methods: Any) -> dict[str, str | Method]:
+def _rows_of(methods: object) -> dict[str, list[str | Method]]:
+    """Return the methods of each row by its label. A row has several only for training seeds."""
     if methods is None:
         return {}
     if isinstance(methods, Mapping):
-        pairs = list(methods.items())
+        pairs = [(str(label), each) for label, each in methods.items()]
     else:
-        entries = methods if isinstance(methods, list | tuple) else [methods]
-        pairs = [(each if isinstance(each, str) else name_of(each), each) for each in entries]
+        listed = methods if isinstance(methods, list | tuple) else [methods]
+        if any(isinstance(each, list | tuple) for each in listed):
+            raise SchedEnvError('several seeds need a label, as in methods={"mine": [run1, run2]}')
+        pairs = [(each if isinstance(each, str) else name_of(each), each) for each in listed]
     labels = [label for label, _ in pairs]
     if not pairs or len(set(labels)) < len(labels):
         raise SchedEnvError(f"methods need different names, and one at least; got {labels}")
-    return {
-        label: each if isinstance(each, str | Method) else _policy_method(label, each)
-        for label, each in pairs
-    }
+    rows = {}
+    for label, given in pairs:
+        fields.text("a method's label", label)
+        members = given if isinstance(given, list | tuple) else [given]
+        if not members:
+            raise SchedEnvError(f"the list of methods for {label} is empty")
+        rows[label] = [_as_method(label, each) for each in members]
+    return rows
 
 
-def _policy_method(label: str, policy: Any) -> Method:
-    if not callable(policy):
+def _as_method(label: str, given: object) -> str | Method:
+    if isinstance(given, str | Method):
+        return given
+    if not callable(given):
         raise SchedEnvError(f"{label} is neither a method's name nor a policy that can be called")
-    return dataclasses.replace(from_policy(policy), name=label)
+    return dataclasses.replace(from_policy(given), name=label)

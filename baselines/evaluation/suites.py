@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from baselines.evaluation.cases import BEST_KNOWN, PROVED, Case, Cases, listed
-from sched_env import SchedEnvError, generate
+from baselines.evaluation.cases import BEST_KNOWN, PROVED, Case, Cases, Origin, listed
+from sched_env import SchedEnvError
 from sched_env.core.errors import unknown
 from sched_env.core.registry import problem_named
 from sched_env.problems.flow_shop.taillard import TAILLARD, taillard
@@ -82,8 +82,8 @@ def members(suite: str) -> list[tuple[int, Case]]:
     problem, found = suite.rpartition("-")[0], []
     for number in range(len(GENERATED[suite]) * _PER_SETTING):
         settings = GENERATED[suite][number // _PER_SETTING]
-        make = functools.partial(generate, problem, _FIRST_SEED + number, **settings)
-        found.append((settings["num_jobs"], Case(f"{suite}-{number:02}", make)))
+        case = Origin(problem, settings).case(f"{suite}-{number:02}", _FIRST_SEED + number)
+        found.append((settings["num_jobs"], case))
     return found
 
 
@@ -149,11 +149,9 @@ def _online_tables(suite: str, sizes: Sequence[int], count: int | None) -> list[
     jobs = {name: settings.get("num_jobs", usual) for name, settings in ONLINE[suite].items()}
     sizes = _chosen_sizes(suite, sizes, list(jobs.values()))
     for name, settings in ONLINE[suite].items():
+        origin = Origin(problem, settings)
         cases = [
-            Case(
-                f"{suite}-{name.replace(' ', '-')}-{number:02}",
-                functools.partial(generate, problem, _FIRST_SEED + number, **settings),
-            )
+            origin.case(f"{suite}-{name.replace(' ', '-')}-{number:02}", _FIRST_SEED + number)
             for number in range(_PER_ONLINE_SETTING)[:count]
         ]
         identity = {"suite": suite, "setting": name, "count": count}
@@ -174,6 +172,6 @@ def demo() -> list[Cases]:
             ("parallel_tardiness-v1", [30], 4, "edd mdd agent"),
             ("group_deterioration-v1", [20], 4, "wspt group-index agent"),
             ("parallel_shop-v1", [50], 4, "atcs agent search"),
-            ("dynamic_shop-v1", [200], 12, "fifo wspt atcs agent search"),
+            ("dynamic_shop-v1", [200], 12, "fifo wspt atcs family-atc agent search"),
         )
     ]

@@ -1,4 +1,4 @@
-"""Doing runs here, in local processes, or on a Dask cluster."""
+"""Doing runs in local processes or on a Dask cluster."""
 
 import contextlib
 import itertools
@@ -10,7 +10,8 @@ from collections.abc import Generator, Iterator
 from concurrent import futures
 
 from baselines.evaluation.cluster import cluster_rows
-from baselines.evaluation.performing import Row, Task, perform
+from baselines.evaluation.parcels import Errand, run_errand
+from baselines.evaluation.performing import Row
 from sched_env import SchedEnvError
 
 _TASKS_PER_WORKER = 4
@@ -18,21 +19,18 @@ _TASKS_PER_WORKER = 4
 
 
 def rows_of(
-    tasks: Iterator[Task], workers: int, scheduler: str | None, by_problem: bool = False
+    errands: Iterator[Errand], workers: int, scheduler: str | None, by_problem: bool = False
 ) -> Generator[Row, None, None]:
     """The rows as they finish.
 
     With `by_problem`, one process does all the runs of a problem, so no two compile its kernels.
     """
     if scheduler is not None:
-        yield from cluster_rows(tasks, scheduler, _TASKS_PER_WORKER)
+        yield from cluster_rows(errands, scheduler, _TASKS_PER_WORKER)
         return
-    if workers == 1:
-        yield from map(perform, tasks)
-        return
-    shares: Iterator[list[Task]] = ([task] for task in tasks)
+    shares: Iterator[list[Errand]] = ([errand] for errand in errands)
     if by_problem:  # The last take the longest to compile, so they start first.
-        runs = itertools.groupby(tasks, lambda task: task.instance_class)
+        runs = itertools.groupby(errands, lambda errand: errand.task.instance_class)
         shares = reversed([list(share) for _, share in runs])
     with _processes(workers) as executor:
         running: set[futures.Future] = set()
@@ -46,8 +44,8 @@ def rows_of(
                 yield from future.result()
 
 
-def _perform(tasks: list[Task]) -> list[Row]:
-    return list(map(perform, tasks))
+def _perform(errands: list[Errand]) -> list[Row]:
+    return list(map(run_errand, errands))
 
 
 @contextlib.contextmanager

@@ -1,5 +1,6 @@
 """Methods for the parallel shop."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from baselines.arrays import arrays_of
 from baselines.cp_sat import cp_sat
 from baselines.method import Family, Method, search_and_oracle
-from baselines.parallel_shop import best_fit, cp, oracle, rules
+from baselines.parallel_shop import best_fit, cp, deciding, oracle, rules
 from baselines.parallel_shop.bound import lower_bound
 from baselines.parallel_shop.plans import ShopArrays, schedule_of
 from baselines.run import Run, Solution
@@ -28,7 +29,8 @@ def _rule(
         assert plan
         return Solution(schedule_of(instance, shop, plan))
 
-    return Method(name, solve, summary, max_jobs=max_jobs, applies=applies)
+    decide = functools.partial(deciding.decide, rule)
+    return Method(name, solve, summary, max_jobs=max_jobs, applies=applies, decide=decide)
 
 
 def _wspt_bf(instance: ParallelShop, run: Run) -> Solution:
@@ -53,6 +55,14 @@ FAMILY = Family(
         _rule("spt", rules.spt, "shortest job first"),
         _rule("lpt", rules.lpt, "longest job first"),
         _rule("edd", rules.edd, "earliest due date first", applies=_has_due_dates),
+        _rule("fifo", rules.fifo, "earliest release date first"),
+        _rule(
+            "cr",
+            rules.cr,
+            "least critical ratio first: time to the due date over processing time",
+            rules.MAX_INDEXED_JOBS,
+            _has_due_dates,
+        ),
         _rule(
             "mdd",
             rules.mdd,

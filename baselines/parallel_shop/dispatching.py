@@ -29,6 +29,9 @@ class Index(NamedTuple):
     """If so, the keys are weight over time, and the time is at least that to the due date."""
     if_late: float = 0.0
     """What is taken off a job that would be late."""
+    is_critical_ratio: bool = False
+    """If so, the priority is the time past the due date over the job's time. The keys only have to
+    be above it."""
 
 
 class _Machines(NamedTuple):
@@ -143,6 +146,8 @@ def _pick(
         slack = max(until_due - time, 0)
         if index.is_modified_due_date:
             value *= time / max(time + slack, 1)
+        elif index.is_critical_ratio:
+            value = -until_due / max(time, 1)
         value -= index.per_slack * slack
         if time == 0 or value <= best_value:
             continue

@@ -12,7 +12,7 @@ from sched_env.core.instance import Floats, Ints
 Rule = Callable[[ShopArrays], list[Index]]
 
 MAX_INDEXED_JOBS = 20_000
-"""`atcs` and `mdd`, whose indices change with time, look at most jobs at each step."""
+"""`atcs`, `mdd` and `cr`, whose indices change with time, look at most jobs at each step."""
 _LOOK_AHEADS = (2, 1, 5, 0.5)
 _MOST_JOBS_FOR_ALL = 2_000
 """With more, `atcs` keeps to its first look-ahead."""
@@ -34,6 +34,15 @@ def lpt(shop: ShopArrays) -> list[Index]:
 def edd(shop: ShopArrays) -> list[Index]:
     order = np.lexsort((shortest_times(shop), shop.due_date))
     return [Index(_on_all_machines(shop, -order.argsort()))]
+
+
+def fifo(shop: ShopArrays) -> list[Index]:
+    return [Index(_on_all_machines(shop, -shop.release_date))]
+
+
+def cr(shop: ShopArrays) -> list[Index]:
+    """The critical ratio grows without limit once a job is late, so no key can rule a job out."""
+    return [Index(np.full(shop.time_on.T.shape, np.inf), is_critical_ratio=True)]
 
 
 def mdd(shop: ShopArrays) -> list[Index]:

@@ -22,6 +22,7 @@ from sched_env.engine.jit import DISABLED
 from sched_env.engine.layout import Layout, Sizes, declared_fields, largest
 from sched_env.engine.observing import Observation
 from sched_env.engine.rng import stream_of_seed
+from sched_env.engine.room import NO_ROOM, Room
 from sched_env.engine.stepping import OBSERVE, SKIP, Outcome
 from sched_env.engine.threads import RowPool
 
@@ -29,7 +30,10 @@ Observations = dict[str, np.ndarray]
 
 
 class Batch:
-    """`size` episodes of one environment. The arguments are described in `SchedulingEnv`."""
+    """`size` episodes of one environment. The arguments are described in `SchedulingEnv`.
+
+    `_room` is for our own methods, which pad the raw observations of instances that they are given.
+    """
 
     def __init__(
         self,
@@ -46,6 +50,7 @@ class Batch:
         on_illegal: str = "replace",
         num_threads: int = 1,
         queue_size: int | None = None,
+        _room: Room = NO_ROOM,
         **settings: Any,
     ) -> None:
         self.environment = sources.environment_to_play(environment, instance, settings).name
@@ -65,9 +70,12 @@ class Batch:
         )
         self._pool = RowPool(fields.whole("num_threads", num_threads, 1, 256))
         self._shuffle = fields.flag("shuffle", shuffle)
+        room = _room if is_raw else NO_ROOM
+        self._stated = room.stated
         capacity, make_source = sources.choose(
-            problem, dynamics, instance, self._shuffle, generator, settings
+            problem, dynamics, instance, self._shuffle, generator, settings, room.stated
         )
+        capacity = largest([capacity, capacity | room.lengths])
         self._lay_out(capacity | _queue_room(dynamics, queue_size))
         self.source = make_source(self._layout)
         self._blank = Episodes.zeros(self._layout.dtype, 1)
@@ -129,8 +137,18 @@ class Batch:
         return len(self.episodes)
 
     @property
+    def capacity(self) -> Sizes:
+        return self._layout.capacity
+
+    @property
     def running(self) -> np.ndarray:
         return self.episodes["num_pending"] > 0
+
+    @property
+    def has_jobs_outside(self) -> np.ndarray:
+        """Whether jobs wait outside each episode's full queue, where no policy sees them."""
+        is_counted = "num_beyond" in self.dynamics.progress
+        return self.episodes["num_beyond"] > 0 if is_counted else np.zeros(self.size, bool)
 
     def seed(self, seeds: Sequence[int | None]) -> None:
         """Fix the episodes of each row that gets a seed, and rewind its list of instances."""
@@ -143,7 +161,7 @@ class Batch:
         """Instances, ready for `reset`. One that does not fit is refused here."""
         own = self.dynamics.only_for
         listed = [sources.as_instance(self.problem, each, **own) for each in instances]
-        measured = sources.measured(self.dynamics, listed)
+        measured = sources.measured(self.dynamics, listed, self._stated)
         self._make_room(largest(sizes for _, sizes, _ in measured))
         return sources.prepared(self._layout, measured)
 

@@ -43,6 +43,7 @@ def axes_of(problem: Problem, dynamics: Dynamics) -> list[str]:
     return list(dict.fromkeys(["jobs", "machines", *of_actions, *of_data]))
 
 
+@functools.cache
 def declared_fields(problem: Problem, dynamics: Dynamics) -> dict[str, Field]:
     """The data, the progress and the features' memory, checked against each other."""
     axes, found = axes_of(problem, dynamics), dict[str, Field]()

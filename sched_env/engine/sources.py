@@ -41,7 +41,8 @@ def environment_to_play(environment: str, instance: Any, settings: dict[str, Any
     return problem.environment_for(settings if first is None else vars(as_instance(problem, first)))
 
 
-def measured(dynamics: Dynamics, instances: Sequence[Instance]) -> list[Measured]:
+def measured(dynamics: Dynamics, instances: Sequence[Instance], stated: Sizes) -> list[Measured]:
+    """Return each instance with its data and its sizes, which are at least those in `stated`."""
     for instance in instances:
         needed = problem_of(instance).environment_for(vars(instance)).only_for
         if needed != dynamics.only_for:
@@ -52,7 +53,7 @@ def measured(dynamics: Dynamics, instances: Sequence[Instance]) -> list[Measured
             )
     pairs = (data_of(problem_of(instance), instance) for instance in instances)
     return [
-        (instance, with_slots(dynamics, sizes), data)
+        (instance, with_slots(dynamics, largest([sizes, sizes | stated])), data)
         for instance, (sizes, data) in zip(instances, pairs, strict=True)
     ]
 
@@ -160,6 +161,13 @@ def first_instance(problem: Problem, draw: Callable[..., Any], seed: int) -> Ins
         return as_instance(problem, draw(np.random.default_rng(below(stream_of_seed(seed), 2**53))))
 
 
+def sizes_of_settings(problem: Problem, settings: Mapping[str, Any]) -> Sizes:
+    """Return the length of each axis that the instances drawn with these settings need."""
+    if problem.draw:
+        return problem.generator.from_settings(dict(settings)).sizes  # type: ignore[attr-defined]
+    return data_of(problem, first_instance(problem, python_generator(problem, settings), 0))[0]
+
+
 def choose(
     problem: Problem,
     dynamics: Dynamics,
@@ -167,6 +175,7 @@ def choose(
     shuffle: bool,
     generator: Any,
     settings: dict[str, Any],
+    stated: Sizes,
 ) -> tuple[Sizes, Callable[[Layout], Source]]:
     """The room that these arguments of an environment need, and their source, given a layout."""
     if instance is not None:
@@ -177,17 +186,13 @@ def choose(
         listed = instance if isinstance(instance, Sequence) else [instance]
         if not listed:
             raise SchedEnvError("the list of instances is empty")
-        each = measured(dynamics, [as_instance(problem, x, **dynamics.only_for) for x in listed])
+        instances = [as_instance(problem, each, **dynamics.only_for) for each in listed]
+        each = measured(dynamics, instances, stated)
         capacity = largest(sizes for _, sizes, _ in each)
         return capacity, lambda layout: Listed(prepared(layout, each), shuffle)
-    if problem.draw:
-        own = problem.generator.from_settings(settings)  # type: ignore[attr-defined]
-        if generator is None:
-            return with_slots(dynamics, own.sizes), lambda layout: Generated()
-        sizes = own.sizes
-    else:
-        own = python_generator(problem, settings)
-        sizes = data_of(problem, first_instance(problem, own, 0))[0]
+    sizes = sizes_of_settings(problem, settings)
+    if problem.draw and generator is None:
+        return with_slots(dynamics, sizes), lambda layout: Generated()
     if generator is not None:
         if not callable(generator):
             raise SchedEnvError(
@@ -202,4 +207,5 @@ def choose(
     # Fewer machines can need more slots.
     counts = range(1, sizes["machines"] + 1)
     capacity = largest(with_slots(dynamics, sizes | {"machines": count}) for count in counts)
-    return capacity, lambda layout: Drawn(generator or own, dynamics.only_for)
+    draw = generator or python_generator(problem, settings)
+    return capacity, lambda layout: Drawn(draw, dynamics.only_for)

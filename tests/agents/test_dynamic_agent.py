@@ -6,13 +6,19 @@ import torch
 
 import baselines
 import sched_env
-from agents import decoding, queues
+from agents import queues
 from agents.checkpoint import SHIPPED, read_checkpoint
+from agents.decoding import play_greedily
 from agents.scoring import Layers, Scorer
 from agents.training.plan import Plan, hyperparameters
 from agents.training.ppo import Ppo
 from agents.training.trainer import Validation, train
+from baselines.dynamic_shop.rules import rule_policy
+from baselines.dynamic_shop.tuning import tuned_for
+from baselines.episodes import drawn
+from sched_env.core.registry import PROBLEMS
 from sched_env.engine.batch import Batch
+from sched_env.engine.playing import play
 
 
 def test_the_compiled_loop_plays_each_of_several_networks_as_single_steps_do():
@@ -24,21 +30,20 @@ def test_the_compiled_loop_plays_each_of_several_networks_as_single_steps_do():
     batch = Batch("DynamicShop-v0", 12, num_jobs=40, queue_size=6, eligibility=0.7, stop_kind=None)
     batch.seed(range(12))
     first, twin = batch.reset(), batch.take(np.arange(12))
-    decoding.play(batch, first, lambda seen: scorer.logits(seen).argmax(axis=1))
+    play(batch, lambda seen: scorer.logits(seen).argmax(axis=1), first)
     assert queues.can_play(twin)
-    queues.play_out(scorer, twin)
+    play(twin, queues.greedy_policy(scorer, twin))
     for name in ("objective", "placements"):
         np.testing.assert_equal(twin.episodes[name], batch.episodes[name])
 
 
-@pytest.mark.parametrize(("load", "most"), [(0.6, 0.95), (0.75, 0.85)])
-def test_it_costs_less_than_atcs(load, most):
-    scenarios = [sched_env.generate("dynamic_shop", seed, load=load) for seed in range(40)]
-    agent, rule = (
-        sum(baselines.solve(scenario, method).objective for scenario in scenarios)
-        for method in ("agent", baselines.tune("atcs", load=load))
-    )
-    assert agent < most * rule
+@pytest.mark.parametrize("load", [0.6, 0.75])
+def test_it_costs_two_per_cent_less_than_the_best_rule(load):
+    batch = drawn(PROBLEMS["dynamic_shop"], {"load": load}, range(1500))
+    twin = batch.take(np.arange(batch.size))
+    agent = play_greedily(Scorer(read_checkpoint(SHIPPED / "dynamic_shop.npz").arrays), batch)
+    play(twin, rule_policy("family-atc", twin, tuned_for("family-atc", {"load": load})))
+    assert agent.sum() < 0.98 * twin.episodes["objective"].sum()
 
 
 def test_a_result_does_not_depend_on_what_was_solved_before():

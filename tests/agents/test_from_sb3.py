@@ -63,6 +63,8 @@ def test_raw_columns_that_follow_the_instance_are_padded_to_the_generators(env_i
     instances = [generate_for(env_id, seed, num_jobs=9) for seed in range(6)]
     rows = baselines.evaluate(None, [agents.from_sb3(model, num_jobs=9)], instances=instances).rows
     assert [row["error"] or row["status"] for row in rows] == ["feasible"] * 6
+    same = baselines.evaluate(rows[0]["problem"], [agents.from_sb3(model)], num_jobs=9, instances=6)
+    assert [row["objective"] for row in same.rows] == [row["objective"] for row in rows]
 
 
 def test_a_stock_policy_plays_its_own_size_or_less_with_its_normaliser():
@@ -92,6 +94,7 @@ def test_a_model_saved_by_version_0_1_loads_and_acts_alike():
     model = MaskablePPO.load(STORED / "sb3-model.zip")
     env = make("Unavailability-v0", num_jobs=8)
     observation = env.reset(seed=0)[0]
+    assert len(stored["actions"]) >= 8
     for action, value in zip(stored["actions"], stored["values"], strict=True):
         assert model.predict(observation, deterministic=True)[0] == action
         found = model.policy.predict_values(model.policy.obs_to_tensor(observation)[0]).item()

@@ -1,7 +1,9 @@
 """A live shop against the environment, with the user's side of it written out here."""
 
 import math
+from datetime import UTC, datetime, timedelta
 
+import gymnasium as gym
 import numpy as np
 import pytest
 
@@ -131,11 +133,33 @@ def test_it_shows_exactly_the_observations_of_the_environment(settings, observat
     assert len(steps) > 30  # Some were waits.
 
 
-@pytest.mark.parametrize("settings", SETTINGS)
-def test_the_shipped_agent_decides_as_it_does_in_the_environment(settings):
-    scenario = sched_env.generate("dynamic_shop", 2, num_jobs=40, **settings)
-    operations = baselines.solve(scenario, "agent").schedule.operations
-    assert sorted(Workshop(scenario).starts) == sorted(operation[:3] for operation in operations)
+def last_legal(observations):
+    return observations["mask"].shape[1] - 1 - observations["mask"][:, ::-1].argmax(axis=1)
+
+
+def without_waiting(envs):
+    space = gym.spaces.Dict({"mask": gym.spaces.MultiBinary(32)})
+    return gym.wrappers.vector.TransformObservation(
+        envs, lambda seen: {"mask": seen["action_mask"][:, :-1]}, single_observation_space=space
+    )
+
+
+METHODS = {
+    "agent": "agent",
+    "family-atc": "family-atc",
+    "cr": "cr",
+    "tuned": baselines.tune("atcs", load=0.9),
+    "priority": baselines.from_priority(lambda j: j["weight"] / (j["time"] + j["setup"].mean())),
+    "wrapped": baselines.from_policy(last_legal, batched=True, wrappers=[without_waiting]),
+}
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_method_decides_as_it_does_in_the_environment(name):
+    for settings in SETTINGS:
+        scenario = sched_env.generate("dynamic_shop", 2, num_jobs=30, **settings)
+        expected = [each[:3] for each in baselines.solve(scenario, METHODS[name]).operations]
+        assert sorted(Workshop(scenario, policy=METHODS[name]).starts) == sorted(expected)
 
 
 SHOP = {"machines": 2, "objective": "tardiness", "setup_times": [[0, 5], [5, 0]]}
@@ -159,6 +183,64 @@ def test_a_job_is_named_by_its_place_in_the_queue_as_given():
     assert shop.decide(5, 0, [JOB | {"release_date": 3}, JOB], [{}, BUSY]).job == 1
 
 
+def test_jobs_may_have_ids_and_families_may_have_names():
+    shop = agents.LiveShop(**SHOP, family_names=["red", "blue"], policy="atcs")
+    queue = [JOB | {"id": "A-17", "family": "red"}, JOB | {"id": 0, "family": "blue"}]
+    decision = shop.decide(5, 0, queue, [{"family": "blue"}, BUSY | {"family": "red"}])
+    job, wait, machine = decision
+    assert (job, decision.id, wait, machine["family"]) == (1, 0, 0, "blue")
+    with pytest.raises(SchedEnvError, match="unknown family of job 0: 'rde'.*red"):
+        shop.decide(5, 0, [JOB | {"family": "rde"}], [{}, {}])
+
+
+BEGIN = datetime(2026, 12, 21)
+WEEKS = 170_000 * 10_080
+CLOCKS = {
+    "unix time": (lambda time: WEEKS + time + 0.0000004, {}),
+    "whole numbers past a float": (lambda time: WEEKS * 10**9 + time, {}),
+    "datetimes": (
+        lambda time: BEGIN + timedelta(weeks=520, minutes=time),
+        {"time_unit": "minutes", "begin": BEGIN},
+    ),
+}
+
+
+@pytest.mark.parametrize("observation", ["raw", "features"])
+@pytest.mark.parametrize("name", CLOCKS)
+def test_any_clock_shows_the_policy_the_same_shop(name, observation):
+    seen = []
+    for clock, facts in ((lambda time: time, {}), CLOCKS[name]):
+        shop = agents.LiveShop(
+            **SHOP | facts | {"cycle": 10_080, "stops": [[[30, 33]], [[4, 7]]]},
+            policy=lambda shown: seen.append(shown) or 32,
+            observation=observation,
+        )
+        job = JOB | {"release_date": clock(1), "due_date": clock(41)}
+        decision = shop.decide(clock(20), 0, [job], [{}, BUSY | {"busy_since": clock(2)}])
+        assert decision.wait == 9
+    for part, values in seen[0].items():
+        np.testing.assert_allclose(seen[1][part], values, rtol=1e-6)
+
+
+def test_a_wait_ends_on_the_users_clock():
+    shop = agents.LiveShop(**SHOP, time_unit="minutes", policy=lambda seen: 32)
+    now = datetime(2026, 12, 24, 9, 30, tzinfo=UTC)
+    job = JOB | {"release_date": now, "due_date": now}
+    waiting = shop.decide(now, 0, [job], [{}, {}]).machine
+    assert waiting["waits_until"] == now + timedelta(minutes=9)
+    assert shop.decide(waiting["waits_until"], 0, [job], [waiting, {}]).machine["waits"] == 2
+
+
+def test_a_rule_sees_a_queue_of_any_length_and_a_function_is_warned():
+    queue = [JOB] * 600 + [JOB | {"due_date": 1}]
+    assert (
+        agents.LiveShop(**SHOP, policy=baselines.rule("edd")).decide(5, 0, queue, [{}, BUSY]).job
+        == 600
+    )
+    with pytest.warns(UserWarning, match="first 32 waiting jobs.*queue_size"):
+        agents.LiveShop(**SHOP, policy=lambda seen: 0).decide(5, 0, queue, [{}, BUSY])
+
+
 def test_with_no_job_to_take_it_waits_for_an_event():
     shop = agents.LiveShop(**SHOP, policy=SHIPPED / "dynamic_shop.npz")
     for queue in ([], [JOB | {"processing_time": [None, 9]}]):
@@ -170,6 +252,13 @@ def test_with_no_job_to_take_it_waits_for_an_event():
     [
         ({"now": -1}, "now must not be negative"),
         ({"now": 55}, "machine 0 is in a planned stop until 60"),
+        ({"now": BEGIN}, "needs a time_unit"),
+        ({"queue": [JOB | {"due_date": BEGIN}]}, "must both be numbers, or both be datetimes"),
+        ({"queue": [JOB | {"id": 7}] * 2}, "jobs 0 and 1 both have the id 7"),
+        ({"queue": [JOB | {"family": "red"}]}, "needs family_names"),
+        ({"queue": [JOB | {"processing_time": [None, None]}]}, "no machine can take job 0"),
+        ({"queue": [JOB | {"weight": -1}]}, "weights of job 0 must not be negative"),
+        ({"queue": [JOB | {"release_date": math.nan}]}, "release_date of job 0 must be a finite"),
         ({"machine": 2}, "machine must be at most 1"),
         ({"machine": 1}, "machine 1 is not free"),
         ({"queue": JOB}, "queue must be a list with a dict for each job"),
@@ -202,6 +291,9 @@ def test_a_wrong_state_is_refused(change, cause):
         ({"policy": 3}, "policy must be"),
         ({"policy": SHIPPED / "flow_shop.npz"}, "not DynamicShop-v0"),
         ({"observation": "raw"}, "takes the observation 'features' alone"),
+        ({"policy": "atsc"}, "policy must be one of .*atcs"),
+        ({"policy": "search"}, "a live shop has only its present"),
+        ({"policy": "edd", "observation": "raw"}, "takes no observation"),
         ({"queue_size": 0}, "queue_size"),
         ({"policy": lambda seen: 1}, "action 1 is illegal"),
         ({"policy": lambda seen: None}, "must return a whole number"),

@@ -1,15 +1,20 @@
 """A Dask cluster that cannot do the runs gets one message, and the finished rows are kept."""
 
 import contextlib
+import importlib
 import json
 import os
 import subprocess
 import sys
 import time
 
+import numpy as np
 import pytest
 
 import baselines
+from baselines.evaluation.evaluating import choose_cases
+from baselines.evaluation.parcels import errands, run_errand
+from baselines.evaluation.study import Study, groups_of
 from sched_env import SchedEnvError
 
 STUDY = {"problem": "unavailability", "methods": ["spt"], "num_jobs": 5, "instances": 40}
@@ -123,6 +128,55 @@ def test_the_rows_outlive_the_scheduler(cluster, caplog):
     assert [record for record in caplog.records if record.exc_info] == []
     baselines.evaluate(**STUDY, output=cluster.folder / "results")
     assert cluster.rows() == 40
+
+
+OWN_MODULE = """
+import time
+import numpy as np
+
+inside = []
+
+def act(seen):
+    inside.append(1)
+    time.sleep(0.001)
+    is_alone = len(inside) == 1
+    inside.pop()
+    legal = np.flatnonzero(seen["action_mask"])
+    return (legal[{place}] if np.random.random() < 0.8 else legal[0]) if is_alone else -1
+"""
+
+
+def test_a_worker_runs_a_policy_on_one_thread_at_a_time_and_only_the_callers_code(
+    cluster, monkeypatch, caplog
+):
+    monkeypatch.syspath_prepend(cluster.folder)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def evaluate(place):
+        (cluster.folder / "own_rule.py").write_text(OWN_MODULE.format(place=place))
+        sys.modules.pop("own_rule", None)
+        importlib.invalidate_caches()
+        policy = importlib.import_module("own_rule").act
+        return baselines.evaluate("flow_shop", [policy], num_jobs=6, scheduler=cluster.address)
+
+    cluster.scheduler()
+    cluster.start("worker", "pass", "--no-nanny", "--nthreads", "2")
+    state = np.random.get_state()[1].copy()
+    assert evaluate(-1).summaries[0].failed == 0
+    assert (np.random.get_state()[1] == state).all() and "nothing shows" not in caplog.text
+    with pytest.raises(SchedEnvError, match=r"^act gives other results on a worker"):
+        evaluate("len(legal) // 2")
+
+
+def test_a_policy_that_does_not_repeat_itself_travels_with_a_warning(caplog):
+    def any_job(seen):
+        return np.random.default_rng().choice(np.flatnonzero(seen["action_mask"]))
+
+    (cases,), _ = choose_cases("flow_shop", 3, None, 0, {})
+    study = Study(groups_of([cases], [any_job], 1, None), range(1), None, None, 1.0)
+    rows = [run_errand(errand) for errand in errands(study, range(3))]
+    assert [row["status"] for row in rows] == ["feasible"] * 3
+    assert "nothing shows that the workers run the same code" in caplog.text
 
 
 @pytest.mark.parametrize("wait", ["soon", "0", "nan"])

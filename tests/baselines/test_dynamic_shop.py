@@ -13,7 +13,7 @@ from baselines.evaluation import cases, suites
 from sched_env import SchedEnvError
 from tests.support import ROOT, env_for, play
 
-RULES = ["fifo", "edd", "wspt", "covert", "atcs"]
+RULES = ["fifo", "edd", "wspt", "cr", "covert", "atcs", "family-atc"]
 ONLINE = ["random", *RULES, "search"]
 MIX = dict.fromkeys(["objective", "machine_kind", "eligibility", "stop_kind", "load", "noise"])
 
@@ -33,12 +33,63 @@ def total(scenarios, method):
 
 @pytest.mark.parametrize(
     ("rule", "order"),
-    [("fifo", [0, 1, 2, 3]), ("edd", [0, 3, 2, 1]), ("wspt", [0, 1, 3, 2]), ("atcs", [0, 3, 2, 1])],
+    [
+        ("fifo", [0, 1, 2, 3]),
+        ("edd", [0, 3, 2, 1]),
+        ("wspt", [0, 1, 3, 2]),
+        ("atcs", [0, 3, 2, 1]),
+        ("cr", [0, 3, 2, 1]),
+    ],
 )
 def test_a_rule_takes_the_jobs_in_its_order(rule, order):
     times = {"processing_times": [5, 2, 4, 6], "release_dates": [0, 1, 2, 3]}
     scenario = shop(**times, weights=[1, 9, 1, 3], due_dates=[5, 900, 8, 7])
     assert [op.job for op in baselines.solve(scenario, rule).operations] == order
+
+
+def test_the_critical_ratio_is_the_time_to_the_due_date_over_the_processing_time():
+    scenario = shop(processing_times=[2, 10, 5], due_dates=[8, 20, 30])
+    assert [op.job for op in baselines.solve(scenario, "cr").operations] == [1, 0, 2]
+
+
+def family_rule(look_ahead, setup_weight, held_factor):
+    """The rule as the manual states it, for a raw observation."""
+
+    def choose(seen, names):
+        count, asking = int(seen["action_mask"][:-1].sum()), int(seen["asking"])
+        jobs = dict(zip(names["jobs"], seen["jobs"][:count].T.astype(float), strict=True))
+        times, setups = jobs[f"time_on_{asking}"], jobs[f"setup_on_{asking}"]
+        slack = np.maximum(jobs["due_date"] - seen["now"] - setups - times, 0)
+        urgency = jobs["weight"] * np.exp(-slack / (look_ahead * times.mean()))
+        held = np.delete(seen["machines"][:, names["machines"].index("set_up_for")], asking)
+        values = {}
+        for family in set(jobs["family"]):
+            own = sorted(
+                np.flatnonzero(jobs["family"] == family), key=(-urgency / times).__getitem__
+            )
+            setup = setups[own[0]]
+            value = max(urgency[own].cumsum() / (setup_weight * setup + times[own].cumsum()))
+            values[own[0]] = value * (held_factor if setup and family in held else 1)
+        return values
+
+    return choose
+
+
+def test_the_family_rule_takes_the_first_job_of_the_best_family():
+    stored = tuning.tuned_for("family-atc", {})
+    values_of = family_rule(stored.look_ahead, stored.setup_weight, stored.held_factor)
+    env = env_for(generated(1, load=1.1, mttr=0)[0], observation="raw", queue_size=200)
+    observation, rule, compared = env.reset()[0], baselines.rule("family-atc"), 0
+    rule.reset(env)
+    names, random = env.unwrapped.feature_names, np.random.default_rng(0)
+    while (mask := observation["action_mask"]).any():
+        if observation["machines"][:, names["machines"].index("busy")].sum() == 2:
+            state = dict(zip(names["state"], observation["state"], strict=True))
+            values = values_of(observation | state, names)
+            assert values[rule(observation)] == pytest.approx(max(values.values()), rel=1e-4)
+            compared += 1
+        observation = env.step(random.choice(np.flatnonzero(mask[:-1])))[0]
+    assert compared > 150
 
 
 @pytest.mark.parametrize("method", [*RULES, "search"])
@@ -103,7 +154,7 @@ def test_an_overloaded_shop_with_a_full_queue_ends_with_every_job_done(queue_siz
 
 
 @pytest.mark.parametrize("method", ["atcs", "search"])
-def test_a_method_loses_no_job_beyond_its_longest_queue(method):
+def test_a_method_loses_no_job_of_a_long_queue(method):
     scenario = sched_env.generate("dynamic_shop", num_jobs=600, load=500, eligibility=0.5)
     assert len(baselines.solve(scenario, method, iterations=1).operations) == 600
 
@@ -112,15 +163,16 @@ def test_search_beats_the_tuned_rules_which_beat_the_plain_ones():
     scenarios = generated(10, num_jobs=120)
     cost = {method: total(scenarios, method) for method in [*RULES, "search"]}
     tuned, plain = [cost["atcs"], cost["covert"]], [cost["fifo"], cost["edd"], cost["wspt"]]
-    assert cost["search"] < 0.95 * min(tuned) and max(tuned) < 0.9 * min(plain)
+    assert cost["search"] < cost["family-atc"] < 0.95 * min(tuned)
+    assert max(tuned) < 0.9 * min(plain)
 
 
-def test_search_repeats_itself_and_out_of_time_is_atcs():
+def test_search_repeats_itself_and_out_of_time_is_the_family_rule():
     scenario = sched_env.generate("dynamic_shop", num_jobs=60)
     first, again, other = (baselines.solve(scenario, iterations=8, seed=s) for s in (0, 0, 1))
     assert first.schedule == again.schedule != other.schedule and first.stopped_by is None
     evaluation = baselines.evaluate(
-        methods=["atcs", "search"], instances=[scenario], time_limit=1e-9
+        methods=["family-atc", "search"], instances=[scenario], time_limit=1e-9
     )
     assert (evaluation.summaries[1].ties, evaluation.summaries[1].timed_out) == (1, 1)
     assert "left the remaining decisions to a rule" in str(evaluation)

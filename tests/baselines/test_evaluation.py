@@ -204,10 +204,9 @@ def test_a_suites_instances_are_those_its_references_were_found_for(suite):
     stored = {
         row["instance"]: row for row in csv.DictReader(suites.REFERENCES.read_text().splitlines())
     }
-    for place, (_, case) in enumerate(suites.members(suite)):
+    members = [case for _, case in suites.members(suite)]
+    for case in members:
         assert cases.digest([case.make()]) == stored[case.name]["digest"]
         assert stored[case.name]["kind"] in (cases.PROVED, cases.BEST_KNOWN, cases.BOUND)
-        if place == 0:
-            assert baselines.solve(case.make(), "oracle").objective == pytest.approx(
-                float(stored[case.name]["value"])
-            )
+    best = baselines.solve(members[0].make(), "oracle").objective
+    assert best == pytest.approx(float(stored[members[0].name]["value"]))

@@ -170,14 +170,16 @@ def test_rows_are_those_of_results_csv_with_numbers_as_numbers(tmp_path, monkeyp
     import pandas
 
     monkeypatch.setattr(plots, "write_plots", lambda *_: None)
-    methods = {"mine": from_policy(first_legal, batched=True), "bad": lambda _: 0, "lr": "lr"}
+    first = sched_env.generate("flow_shop", num_jobs=5)
+    fussy = from_heuristic(lambda shop: range(5) if shop == first else None)
+    methods = {"mine": from_policy(first_legal, batched=True), "bad": fussy, "lr": "lr"}
     rows = baselines.evaluate("flow_shop", methods, instances=3, num_jobs=5, output=tmp_path).rows
     stored = list(csv.DictReader((tmp_path / "results.csv").read_text().splitlines()))
     assert [list(row) for row in rows] == [list(row) for row in stored]
     frame, expected = pandas.DataFrame(rows), pandas.read_csv(tmp_path / "results.csv")
     for column in ("instance", "jobs", "method", "objective", "status", "seconds"):
         pandas.testing.assert_series_equal(frame[column], expected[column])
-    assert frame["status"].tolist() == ["feasible", "failed", "feasible"] * 3
+    assert frame["status"].tolist() == ["feasible"] * 3 + ["feasible", "failed", "feasible"] * 2
 
 
 def best_ending(batch):

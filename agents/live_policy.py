@@ -1,0 +1,118 @@
+"""Any policy that `evaluate` takes, set up to act in a live shop."""
+
+import operator
+import os
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from agents.methods import load
+from baselines.method import Method, Player
+from baselines.own_methods import env_arguments, on_the_cpu
+from baselines.policies import MethodPolicy
+from baselines.registry import METHODS
+from sched_env import SchedEnvError
+from sched_env.engine.batch import Batch, Observations
+from sched_env.engine.room import NO_ROOM
+from sched_env.envs.single import SchedulingEnv
+from sched_env.envs.vector import SchedulingVectorEnv
+from sched_env.problems.dynamic_shop.instance import DynamicShop
+
+_ENVIRONMENT = "DynamicShop-v0"
+LivePolicy = str | os.PathLike[str] | Method | Callable[[Observations], Any] | None
+
+
+def player_of(policy: LivePolicy, observation: str | None, queue_size: int | None) -> Player:
+    """Return the policy with its environment's options, which the arguments must agree with."""
+    policy = policy.method if isinstance(policy, MethodPolicy) else policy
+    player = Player(policy, {}) if callable(policy) else _player_of_method(_method_of(policy))
+    options = {key: value for key, value in player.options.items() if key != "reward"}
+    if observation is not None and isinstance(player.policy, _RuleOfState):
+        raise SchedEnvError("a rule reads the shop itself, so it takes no observation")
+    for key, value in (("observation", observation), ("queue_size", queue_size)):
+        if value is not None and options.setdefault(key, value) != value:
+            raise SchedEnvError(f"this policy takes the {key} {options[key]!r} alone")
+    return player._replace(options=options)
+
+
+def _method_of(policy: object) -> Method:
+    methods = METHODS[DynamicShop.problem]
+    if policy is None or isinstance(policy, Method):
+        return policy or methods["agent"]
+    if isinstance(policy, str) and policy in methods and not os.path.exists(policy):
+        return methods[policy]
+    if isinstance(policy, str | os.PathLike) and os.path.exists(policy):
+        return load(policy)
+    names = ", ".join(name for name, each in methods.items() if each.decide or each.player)
+    raise SchedEnvError(
+        f"policy must be one of {names}, a checkpoint's path, a method or a function, "
+        f"not {policy!r}"
+    )
+
+
+def _player_of_method(method: Method) -> Player:
+    if method.environment not in (None, _ENVIRONMENT):
+        raise SchedEnvError(
+            f"{method.name} was trained in {method.environment}, not {_ENVIRONMENT}"
+        )
+    if method.decide:
+        return Player(_RuleOfState(method.decide), {}, takes_any_queue=True)
+    if method.player:
+        return method.player()
+    raise SchedEnvError(
+        f"{method.name} needs a scenario's past or future, and a live shop has only its present: "
+        "use a rule, an agent or a policy"
+    )
+
+
+class _RuleOfState:
+    def __init__(self, decide: Callable[[Batch], int]) -> None:
+        self._decide = decide
+
+    def reset(self, env: SchedulingEnv) -> None:
+        self._batch = env.batch
+
+    def __call__(self, observation: Observations) -> int:
+        return self._decide(self._batch)
+
+
+class _Present(SchedulingEnv):
+    """Its reset shows the state that was written into its episode, through any wrappers."""
+
+    def reset(self, **_: object) -> tuple[Observations, dict[str, Any]]:
+        return {key: rows[0] for key, rows in self.batch.observe().items()}, {}
+
+
+class _PresentVector(SchedulingVectorEnv):
+    def reset(self, **_: object) -> tuple[Observations, dict[str, Any]]:
+        return self.batch.observe(), {}
+
+
+class Acting:
+    """A player in an environment of one episode, which is never stepped."""
+
+    def __init__(self, player: Player, shop: DynamicShop, queue_size: int | None) -> None:
+        options = {"queue_size": queue_size, **player.options}
+        arguments = env_arguments(shop, _ENVIRONMENT, options, NO_ROOM)
+        inner = (_PresentVector if player.batched else _Present)(**arguments)
+        self.batch: Batch = inner.batch
+        self.batch.reset(given=(np.zeros(1, int), self.batch.staged([shop])))
+        self._player, self._env = player, inner
+        for wrapper in player.wrappers:
+            self._env = wrapper(self._env)
+        if hasattr(player.policy, "reset"):
+            self._env.reset()
+            player.policy.reset(self._env)
+
+    def action(self) -> int:
+        """Return the policy's action in the episode as it stands."""
+        chosen = self._player.policy(self._env.reset()[0])
+        if self._player.batched:
+            return self.batch.checked(on_the_cpu(chosen)).item()
+        try:
+            action = operator.index(chosen)
+        except TypeError:
+            raise SchedEnvError(f"the policy must return a whole number, not {chosen!r}") from None
+        self.batch.check_action(0, action)
+        return action

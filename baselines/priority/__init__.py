@@ -1,0 +1,1 @@
+"""A user's dispatching rule, given as a priority function."""
