@@ -57,6 +57,11 @@ class DynamicShopGenerator(ShopGenerator):
             raise SchedEnvError(
                 "mtbf and mttr are so short that a scenario has too many breakdowns"
             )
+        # A scenario's own limit falls with its number of jobs. Any waits then fit in as well.
+        self._require_no_overflow("num_jobs / load", self._horizon())
+        count = self.sizes["breakdowns"]
+        last_repair = (count + 6 * math.sqrt(count)) * (self.mtbf + self.mttr)  # Six deviations.
+        self._require_no_overflow("mtbf + mttr", last_repair)
 
     def _horizon(self) -> float:
         """About twice as long as a run takes, with a setup before every job."""

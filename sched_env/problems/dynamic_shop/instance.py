@@ -8,11 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
+from sched_env.core.instance import Ints
+from sched_env.problems.dynamic_shop.transition import MOST_WAITS
 from sched_env.problems.parallel_shop import ticks
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop
 from sched_env.problems.parallel_shop.instance import ParallelShop, Shop, Windows
 from sched_env.problems.parallel_shop.reading import Times
+
+_LAST_EXACT_TICK = 2 * fields.MAX_TICKS
+"""Later times may change on their way through a float. Only waits lead beyond `MAX_TICKS`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,10 +35,26 @@ class DynamicShop(Shop):
         times = Times(self.time_unit)
         self._read("actual_times", times.job_times, self.machines, self.num_jobs)
         self._read("breakdowns", times.windows, self.machines)
-        self._require_a_schedule(ticks.times_on(self, self.processing_times))
+        estimates = actual = ticks.times_on(self, self.processing_times)
+        self._require_a_schedule(estimates)
         if self.actual_times is not None:
             self._require_the_shape_of_the_estimates()
-            self._require_a_schedule(ticks.times_on(self, self.actual_times), "actual_times")
+            actual = ticks.times_on(self, self.actual_times)
+            self._require_a_schedule(actual, "actual_times")
+        self._require_room_for_waits(estimates, actual)
+
+    def _require_room_for_waits(self, estimates: Ints, actual: Ints) -> None:
+        """A wait lasts for up to the longest estimate, and may end in a stop that repeats."""
+        stopped = [sum(end - start for start, end in each) for each in ticks.repeating_stops(self)]
+        longest = estimates.max(axis=0)
+        waiting = self.num_jobs * MOST_WAITS * int((longest + stopped)[longest > 0].max())
+        end = ticks.last_fixed_time(self) * self.scale + ticks.longest_spans(self, actual).sum()
+        if end + waiting > _LAST_EXACT_TICK:
+            raise SchedEnvError(
+                f"processing_times would overflow: with {MOST_WAITS} waits before each job, a "
+                f"schedule could run to {(end + waiting) / self.scale:.3g}, and the limit is "
+                f"{_LAST_EXACT_TICK / self.scale:.3g}; use a coarser unit of time"
+            )
 
     def _require_the_shape_of_the_estimates(self) -> None:
         given: Any = self.actual_times

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -38,6 +38,8 @@ class Shop(Instance):
     family_names: Sequence[str] | None = None
     begin: str | None = None
     time_unit: str | None = None
+
+    _stop_allowance: ClassVar[int] = 1
 
     def validate(self) -> None:
         self._read("begin", reading.moment)
@@ -93,8 +95,8 @@ class Shop(Instance):
         self._read("families", fields.each, family, self.num_jobs)
 
     def _validate_calendar(self, times: Times) -> None:
-        self._read("stops", times.windows, self.machines)
-        self._read("extra_stops", times.windows, self.machines)
+        self._read("stops", times.windows, self.machines, self._stop_allowance)
+        self._read("extra_stops", times.windows, self.machines, self._stop_allowance)
         self._read("cycle", times.duration)
         for machine, windows in enumerate(self.stops or ()):
             for start, end in windows:
@@ -137,6 +139,7 @@ class ParallelShop(Shop):
     """Everything is known in advance."""
 
     problem = "parallel_shop"
+    _stop_allowance = 2  # A revealed scenario has its stops and its breakdowns in one field.
 
     resumable: bool = False
 

@@ -79,20 +79,22 @@ class Times(NamedTuple):
 
         return fields.each(field, rows, row, item="family")
 
-    def windows(self, field: str, values: Any, machines: int) -> tuple[tuple[Window, ...], ...]:
-        """A list for each machine, which may be empty."""
+    def windows(
+        self, field: str, values: Any, machines: int, allowance: int = 1
+    ) -> tuple[tuple[Window, ...], ...]:
+        """A list for each machine, which may be empty. `allowance` multiplies the size limits."""
         window = _worded(self._window, " of window", ", window")
 
         def of_machine(name: str, listed: Any) -> tuple[Window, ...]:
             if _is_list(listed) and not len(listed):
                 return ()
-            return fields.each(name, listed, window, None, "window", MAX_WINDOWS)
+            return fields.each(name, listed, window, None, "window", allowance * MAX_WINDOWS)
 
         found = fields.each(field, values, of_machine, machines, "machine")
-        if machines * max(map(len, found)) > fields.MAX_OPERATIONS:
+        if machines * max(map(len, found)) > allowance * fields.MAX_OPERATIONS:
             raise SchedEnvError(
                 f"{field} is too long: machines × the most windows on one may be at most "
-                f"{fields.MAX_OPERATIONS:,}"
+                f"{allowance * fields.MAX_OPERATIONS:,}"
             )
         return found
 

@@ -61,12 +61,16 @@ class ShopGenerator(Generator):
         for name in ("setup_time", "downtime"):
             self._optional(name, fields.whole, 0, 10**6)
         self._optional("uptime", fields.real, 1, 1000)
+        self._require_no_overflow("max_time")
+
+    def _require_no_overflow(self, field: str, start: float = 0) -> None:
+        """Refuse the settings if the longest jobs, worked on from `start`, could end too late."""
         longest = self.max_time + 2 * (
             self.max_time if self.setup_time is None else self.setup_time
         )
         cycle = (self.uptime or 4) * longest + (self.downtime or self.max_time)
         span = longest if self.stop_kind in ("none", "once") else 3 * cycle
-        fields.require_no_overflow("max_time", [span] * self.num_jobs, 1000)
+        fields.require_no_overflow(field, [span] * self.num_jobs, 1000, start)
 
     def _optional(self, name: str, read: Any, *arguments: Any) -> None:
         if (value := getattr(self, name)) is not None:
