@@ -8,12 +8,12 @@ from typing import Any
 from _sched_env_scripts.options import (
     add_file_flags,
     add_generator_flags,
-    file_settings,
-    generator_settings,
+    instances_and_settings,
     names,
     progress_reports,
     solvers_silenced,
 )
+from _sched_env_scripts.parsing import AddUp
 
 
 def sizes(text: str) -> int | list[int]:
@@ -22,17 +22,25 @@ def sizes(text: str) -> int | list[int]:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--problem", metavar="P", help="default: all")
-    parser.add_argument("--methods", type=names, metavar="A,B", help="default: all that apply")
     parser.add_argument(
-        "--checkpoint", action="append", default=[], metavar="PATH", help="add your own agent"
+        "--methods", type=names, action=AddUp, metavar="A,B", help="default: all that apply"
     )
     parser.add_argument(
-        "--policy", action="append", default=[], metavar="MODULE:NAME", help="add your own policy"
+        "--checkpoint", action=AddUp, default=[], metavar="PATH", help="add your own agent"
+    )
+    parser.add_argument(
+        "--policy", action=AddUp, default=[], metavar="MODULE:NAME", help="add your own policy"
     )
     parser.add_argument("--instances", type=int, metavar="K", help="of each size; default 10")
     add_generator_flags(parser, sizes)
     parser.add_argument("--suite", metavar="NAME", help="a fixed suite, in place of generating")
-    parser.add_argument("--files", metavar="PATH", help="a file or folder, in place of generating")
+    parser.add_argument(
+        "--files",
+        action=AddUp,
+        nargs="+",
+        metavar="PATH",
+        help="files or folders, in place of generating",
+    )
     add_file_flags(parser)
     parser.add_argument("--seed", type=int, default=0, metavar="N")
     parser.add_argument("--repeats", type=int, default=1, metavar="R", help="seeds for each method")
@@ -49,19 +57,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     import baselines
     from sched_env import SchedEnvError
-    from sched_env.files.loading import load_all
+    from sched_env.core import fields
 
-    instances, settings = options.instances, generator_settings(options)
-    if options.files:
-        instances = load_all(options.files, options.problem, **file_settings(options))[
-            : options.instances
-        ]
-    elif set(file_settings(options)) == {"objective"}:
-        settings["objective"] = options.objective
-    elif file_settings(options):
-        raise SchedEnvError(
-            "shop flags describe --files; for generated instances use --num-machines and --set"
-        )
+    if options.scheduler and options.workers not in (None, 1):
+        raise SchedEnvError("give either --workers or --scheduler, not both")
+    count = None if options.instances is None else fields.whole("instances", options.instances, 1)
+    loaded, settings = instances_and_settings(options, options.problem)
+    instances = loaded[:count] if options.files else count
     passed_on = (
         "suite",
         "seed",

@@ -27,6 +27,8 @@ def run(options: argparse.Namespace) -> None:
     problem = options.named_problem or options.problem
     if problem is None:
         raise SchedEnvError(f"name a problem: {', '.join(PROBLEMS)}")
+    if options.problem not in (None, problem):
+        raise SchedEnvError(f"--problem names {options.problem} beside {problem}; give only one")
     several = options.instances is not None
     count = fields.whole("--instances", options.instances, 1) if several else 1
     for seed in range(options.seed, options.seed + count):

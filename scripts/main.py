@@ -10,6 +10,8 @@ import threading
 from collections.abc import Sequence
 from typing import Any
 
+from _sched_env_scripts.parsing import AddUp, Parser
+
 COMMANDS = ("solve", "check", "evaluate", "train", "reproduce", "generate", "list")
 
 
@@ -28,7 +30,7 @@ class _ShowVersion(argparse.Action):
 
 def build_parser() -> argparse.ArgumentParser:
     """Commands import the packages only when they run, so that `--help` answers at once."""
-    parser = argparse.ArgumentParser(prog="sched-env", description=__doc__)
+    parser = Parser(prog="sched-env", description=__doc__)
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name in COMMANDS:
@@ -38,7 +40,7 @@ def build_parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--import",
             dest="modules",
-            action="append",
+            action=AddUp,
             default=[],
             metavar="FILE",
             help="a Python file or module that registers a problem of your own",

@@ -6,7 +6,12 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from _sched_env_scripts.parsing import ByName
+
+if TYPE_CHECKING:
+    from sched_env import Instance
 
 
 def name_and_value(text: str) -> tuple[str, Any]:
@@ -26,20 +31,49 @@ def add_generator_flags(parser: argparse.ArgumentParser, jobs: Any = int) -> Non
     parser.add_argument(
         "--set",
         type=name_and_value,
-        action="append",
-        default=[],
+        action=ByName,
+        default={},
         metavar="NAME=VALUE",
         help="any other generator setting; `sched-env list` shows them",
     )
 
 
-def generator_settings(options: argparse.Namespace) -> dict[str, Any]:
-    if clash := {"problem", "seed"} & set(dict(options.set)):
-        from sched_env import SchedEnvError
+def generator_settings(options: argparse.Namespace, **flags: object) -> dict[str, Any]:
+    """Return the settings of `--set`, of the flags for sizes, and of any further `flags`."""
+    from sched_env import SchedEnvError
 
+    if clash := {"problem", "seed"} & set(options.set):
         raise SchedEnvError(f"use --{min(clash)}: it is not a generator setting")
-    sizes = {"num_jobs": options.num_jobs, "num_machines": options.num_machines}
-    return {name: size for name, size in sizes.items() if size is not None} | dict(options.set)
+    flags = {"num_jobs": options.num_jobs, "num_machines": options.num_machines} | flags
+    given = {name: value for name, value in flags.items() if value is not None}
+    for name, value in given.items():
+        if options.set.get(name, value) != value:
+            raise SchedEnvError(
+                f"--{name.replace('_', '-')} and --set {name} have different values; give only one"
+            )
+    return given | options.set
+
+
+def instances_and_settings(
+    options: argparse.Namespace, problem: str | None
+) -> tuple[list["Instance"], dict[str, Any]]:
+    """Return the instances in `--files`, if it is given, and the generator's settings."""
+    from sched_env import SchedEnvError
+    from sched_env.files.loading import load_all
+    from sched_env.files.source import shared_out
+
+    keywords = file_settings(options)
+    if not options.files:
+        if set(keywords) - {"objective"}:
+            raise SchedEnvError(
+                "shop flags describe --files; for generated instances use --num-machines and --set"
+            )
+        return [], generator_settings(options, **keywords)
+    instances = []
+    for path, own in zip(options.files, shared_out(keywords, options.files), strict=True):
+        # A folder shares the flags out among its own files.
+        instances += load_all(path, problem, **(keywords if os.path.isdir(path) else own))
+    return instances, generator_settings(options)
 
 
 @contextlib.contextmanager
@@ -108,7 +142,7 @@ _FILE_FLAGS: dict[str, dict[str, Any]] = {
     "machine_columns": {"type": names, "metavar": "A,B", "help": "of times, in order"},
     "column": {
         "type": column_and_header,
-        "action": "append",
+        "action": ByName,
         "metavar": "NAME=HEADER",
         "help": "such as due_date=Promised, or due_date=#3 for the third column",
     },
@@ -131,12 +165,8 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
 
 def file_settings(options: argparse.Namespace) -> dict[str, Any]:
     given = {name: value for name in _FILE_FLAGS if (value := getattr(options, name)) is not None}
-    if pairs := given.pop("column", None):
-        given["columns"] = dict(pairs)
-        if len(given["columns"]) < len(pairs):
-            from sched_env import SchedEnvError
-
-            raise SchedEnvError("--column gives one name twice")
+    if "column" in given:
+        given["columns"] = given.pop("column")
     return given
 
 

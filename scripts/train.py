@@ -9,11 +9,11 @@ from typing import Any
 from _sched_env_scripts.options import (
     add_file_flags,
     add_generator_flags,
-    file_settings,
-    generator_settings,
+    instances_and_settings,
     name_and_value,
     progress_reports,
 )
+from _sched_env_scripts.parsing import AddUp, ByName
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,14 +27,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--observation", choices=("features", "raw"), help="default: features")
     add_generator_flags(parser)
-    parser.add_argument("--files", metavar="PATH", help="train on a file or folder of instances")
+    parser.add_argument(
+        "--files",
+        action=AddUp,
+        nargs="+",
+        metavar="PATH",
+        help="train on files or folders of instances",
+    )
     add_file_flags(parser)
     parser.add_argument("--config", metavar="FILE", help="hyperparameters, as TOML")
     parser.add_argument(
         "--hyper",
         type=name_and_value,
-        action="append",
-        default=[],
+        action=ByName,
+        default={},
         metavar="NAME=VALUE",
         help="one hyperparameter",
     )
@@ -86,18 +92,13 @@ def _plan(options: argparse.Namespace) -> Any:
     from sched_env.core.errors import unknown
     from sched_env.core.registry import ENVIRONMENTS, problem_named
     from sched_env.engine.sources import environment_to_play
-    from sched_env.files.loading import load_all
 
     if options.env is None:
         environment = problem_named(options.problem).environments[0].name
     elif (environment := options.env.rpartition("/")[2]) not in ENVIRONMENTS:
         raise unknown("environment", environment, ENVIRONMENTS)
-    problem, settings = ENVIRONMENTS[environment][0].name, generator_settings(options)
-    if file_settings(options) and not options.files:
-        if set(file_settings(options)) != {"objective"}:
-            raise SchedEnvError("shop flags describe --files; for generated instances use --set")
-        settings["objective"] = options.objective
-    instances = load_all(options.files, problem, **file_settings(options)) if options.files else ()
+    problem = ENVIRONMENTS[environment][0].name
+    instances, settings = instances_and_settings(options, problem)
     dynamics = environment_to_play(environment, instances or None, settings)
     environment, agent = dynamics.name, agent_name(dynamics.name)
     settings = dict(item for item in settings.items() if item not in dynamics.only_for.items())
@@ -110,13 +111,15 @@ def _plan(options: argparse.Namespace) -> Any:
         )
     except (OSError, ValueError) as error:
         raise SchedEnvError(f"cannot read {options.config}: {error}") from None
+    if "mix" in options.hyper and (settings or instances):
+        raise SchedEnvError("--hyper mix cannot be combined with --files or generator settings")
     if settings:
         if options.files:
             raise SchedEnvError("give either --files or generator settings, not both")
         overrides["mix"] = [settings]
     algorithm = options.algorithm or usual_algorithm(agent)
     hyper = hyperparameters(
-        problem, algorithm, overrides | dict(options.hyper), observation == "raw", agent
+        problem, algorithm, overrides | options.hyper, observation == "raw", agent
     )
     return Plan(environment, algorithm, options.seed, hyper, tuple(instances), observation)
 

@@ -8,7 +8,8 @@ import sys
 
 import openpyxl
 import pytest
-from _sched_env_scripts.main import run_command
+from _sched_env_scripts import train
+from _sched_env_scripts.main import build_parser, run_command
 
 import sched_env
 from baselines.reproduction import PAPERS
@@ -50,7 +51,8 @@ def test_a_job_list_becomes_a_checked_schedule_and_a_chart(run, tmp_path):
     assert run(f"check {TABLE} plan.xlsx").out == f"feasible, objective {result['objective']:g}\n"
     assert "Gearbox" in (tmp_path / "plan.svg").read_text()
     assert "Gearbox" in run(f"solve {TABLE} --output plan.json").out
-    assert "runs into the maintenance" in run(f"check {TABLE} plan.json --uptime 7.5", 2).err
+    shorter = TABLE.replace("--uptime 8", "--uptime 7.5")
+    assert "runs into the maintenance" in run(f"check {shorter} plan.json", 2).err
 
 
 def test_solve_says_what_it_read_and_what_the_objective_leaves_out(run):
@@ -111,6 +113,24 @@ def test_generate_writes_what_the_library_generates(run, tmp_path):
     assert "3 instances" in run("evaluate --files shops --methods spt,oracle").out
 
 
+def test_several_files_and_methods_add_up(run, tmp_path):
+    run("generate parallel_tardiness --instances 2 --output shops")
+    run("generate parallel_tardiness --seed 5 --output shop.json")
+    line = "evaluate --problem parallel_tardiness --methods edd --methods mdd --files shops"
+    table = run(f"{line} --files shop.json jobs.csv --machines 2 --alpha 1").out
+    assert "4 instances" in table and "\nedd " in table and "\nmdd " in table
+    # A workbook or JSON has no use for the decimal mark, and must not refuse it.
+    line = line.replace("shops", "shop.json jobs.csv")
+    assert "2 instances" in run(f"{line} --machines 2 --alpha 1 --decimal .").out
+
+
+def test_train_reads_all_of_its_files():
+    pytest.importorskip("torch")
+    words = shlex.split("train --problem flow_shop --files ta001 ta002 --files ta003")
+    plan = train._plan(build_parser().parse_args(words))
+    assert [instance.name for instance in plan.instances] == ["ta001", "ta002", "ta003"]
+
+
 def test_a_trained_checkpoint_serves_solve_and_evaluate(run):
     run(
         "train --problem unavailability --num-jobs 8 --hyper imitation_steps=0 "
@@ -158,6 +178,15 @@ def test_each_paper_reproduces(run, tmp_path, paper):
         ("evaluate --policy nowhere:nothing", "cannot import"),
         ("generate flow_shop --set uptime=3", "unknown generator setting 'uptime'"),
         ("generate flow_shop --set seed=3", "seed"),
+        ("generate flow_shop --problem unavailability", "--problem names unavailability beside"),
+        ("generate flow_shop --num-jobs 3 --set num_jobs=4", "--num-jobs and --set num_jobs"),
+        ("evaluate --set num-machines=4 --num-machines 3", "--num-machines and --set num_machines"),
+        ("evaluate --objective flow --set objective=setup", "--objective and --set objective"),
+        ("evaluate --files ta001 --instances -1", "instances must be at least 1"),
+        ("evaluate --workers 2 --scheduler unused", "either --workers or --scheduler"),
+        ("train --problem parallel_shop --objective flow --set objective=setup", "--objective and"),
+        ("train --problem flow_shop --num-jobs 5 --hyper mix=[{}]", "--hyper mix cannot"),
+        ("train --problem flow_shop --files ta001 --hyper mix=[{}]", "--hyper mix cannot"),
         ("train --problem flow_shop --device abacus", "cannot use the device"),
         ("reproduce job_shop", "unknown paper"),
         ("list --problem x", "unknown problem"),
