@@ -8,15 +8,23 @@ from typing import Any
 import numpy as np
 
 from baselines.cp_sat import CpModel
+from baselines.run import Run
 from sched_env import SchedEnvError, Schedule
+from sched_env.problems.flow_shop.instance import FlowShop
 
 _MOST_PAIRS = 500_000
 
 
 class Model(CpModel):
-    def add_tasks(self, shop: Any, machines: Sequence[Any]) -> None:
+    def __init__(self, instance: FlowShop) -> None:
+        super().__init__(instance)
         if len(self.times) * self.times.size > _MOST_PAIRS:
             raise SchedEnvError(f"cp-sat takes flow shops up to jobs² × machines = {_MOST_PAIRS:,}")
+
+    def first_schedule(self, run: Run) -> Schedule:
+        return self.instance.schedule(np.arange(len(self.times)))
+
+    def add_tasks(self, shop: Any, machines: Sequence[Any]) -> None:
         horizon = self.horizon()
         for times in self.times.tolist():
             job = shop.add_job()

@@ -2,9 +2,11 @@
 
 PyJobShop's own setups lie between tasks, where they may come before a release date or within a
 stop. Here a task includes its setup: it has a mode for each machine and length of setup, and a
-circuit on each machine picks the mode. Times are divided by their greatest common divisor.
+circuit on each machine picks the mode. A pause over stops is a task's idle time, since PyJobShop is
+slow to state its own breaks. Times are divided by their greatest common divisor.
 """
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -13,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselines.cp_sat import CpModel
-from baselines.parallel_shop.cp_calendar import Calendar
-from baselines.run import Run, Solution
+from baselines.parallel_shop.cp_calendar import Calendar, Starts
+from baselines.run import Run
 from sched_env import SchedEnvError, Schedule
 from sched_env.core.instance import Ints
 from sched_env.problems.parallel_shop import ticks
@@ -60,6 +62,7 @@ class Model(CpModel):
 
         self._times, self._setups = times // step, setups // step
         self._releases = (releases // step).tolist()
+        self._due_dates = instance.ticks(instance.due_dates or [0] * jobs).tolist()
         self._calendars = []
         for machine, pair in enumerate(stops):
             repeating, single = ([(a // step, b // step) for a, b in listed] for listed in pair)
@@ -68,6 +71,7 @@ class Model(CpModel):
             self._calendars.append(
                 Calendar(cycle // step, repeating, single, pauses, released, lengths.tolist())
             )
+        self._may_pause = instance.resumable and any(each.stops for each in self._calendars)
         self._require_small()
         super().__init__(instance)
 
@@ -93,9 +97,6 @@ class Model(CpModel):
     def horizon(self) -> int:
         return max(calendar.horizon for calendar in self._calendars)
 
-    def breaks(self, machine: int) -> list[tuple[int, int]]:
-        return self._calendars[machine].stops if self.instance.resumable else []
-
     def add_tasks(self, shop: Any, machines: Sequence[Any]) -> None:
         self._mode_keys = []
         for job, release in enumerate(self._releases):
@@ -103,7 +104,7 @@ class Model(CpModel):
             task = shop.add_task(
                 shop.add_job(release_date=release),
                 latest_end=max(self._calendars[machine].horizon for machine in can_take),
-                allow_breaks=self.instance.resumable,
+                allow_idle=self._may_pause,
             )
             for machine in can_take:
                 for setup in np.unique(self._setups[:, job]).tolist():
@@ -114,15 +115,11 @@ class Model(CpModel):
         return self.variables.assign_vars[job, machine].present
 
     def constrain(self) -> None:
-        from ortools.sat.python.cp_model import Domain
-
         self._modes = dict(zip(self._mode_keys, self.variables.mode_vars, strict=True))
         for (job, machine, setup), mode in self._modes.items():
-            calendar, task = self._calendars[machine], self.variables.task_vars[job]
-            if calendar.stops and not self.instance.resumable:
-                starts = calendar.starts(int(self.times[job, machine]) + setup)
-                domain = Domain.from_intervals(starts)
-                self.model.add_linear_expression_in_domain(task.start, domain).only_enforce_if(mode)
+            if self._calendars[machine].stops or self._may_pause:
+                starts = self._calendars[machine].starts(int(self.times[job, machine]) + setup)
+                self._add_starts(self.variables.task_vars[job], mode, starts)
         self._used = [self.model.new_bool_var("") for _ in self._calendars]
         self._arcs: dict[tuple[int, int, int], Any] = {}
         for machine, used in enumerate(self._used):
@@ -130,6 +127,16 @@ class Model(CpModel):
             self.model.add_max_equality(used, [0, *(self.runs_on(job, machine) for job in jobs)])
             if jobs and self._setups.any():
                 self._add_circuit(machine, jobs)
+
+    def _add_starts(self, task: Any, mode: Any, starts: Starts) -> None:
+        from ortools.sat.python.cp_model import Domain
+
+        choices = [self.model.new_bool_var("") for _ in starts]
+        self.model.add(sum(choices) == mode)
+        for choice, (pause, ranges) in zip(choices, starts.items(), strict=True):
+            domain = Domain.from_intervals(ranges)
+            self.model.add_linear_expression_in_domain(task.start, domain).only_enforce_if(choice)
+            self.model.add(task.idle == pause).only_enforce_if(choice)
 
     def _add_circuit(self, machine: int, jobs: list[int]) -> None:
         model, tasks = self.model, self.variables.task_vars
@@ -155,20 +162,23 @@ class Model(CpModel):
         setups = sum(setup * mode for (_, _, setup), mode in self._modes.items())
         terms.append((cost["setup"] * step, setups))
         if cost["makespan"]:
-            terms.append((cost["makespan"] * step, self.variables.makespan_var))
+            terms.append((cost["makespan"] * step, self.bounded(self.variables.makespan_var)))
         for job, weight in enumerate(self.instance.weights or [1] * len(self.times)):
             terms += [(_decimal(weight) * c, term) for c, term in self._job_terms(job, cost, step)]
+            overdue = Fraction(max(-self._due_dates[job], 0), self.instance.scale)
+            self.fixed_cost += _decimal(weight) * cost["tardiness"] * overdue
         return terms
 
     def _job_terms(
         self, job: int, cost: dict[str, Fraction], step: Fraction
     ) -> Iterator[tuple[Fraction, Any]]:
         model, end = self.model, self.variables.task_vars[job].end
-        yield cost["completion"] * step, end
-        yield cost["flow"] * step, end - self._releases[job]
+        for term, origin in (("completion", 0), ("flow", self._releases[job])):
+            if cost[term]:
+                yield cost[term] * step, self.bounded(end - origin)
         if not (cost["tardiness"] or cost["late_jobs"]):
             return
-        due, rest = divmod(int(self.instance.ticks(self.instance.due_dates[job])), self._step)
+        due, rest = divmod(max(self._due_dates[job], 0), self._step)  # See `fixed_cost`.
         tardiness = model.new_int_var(0, max(self.horizon() - due, 0), "")
         model.add_max_equality(tardiness, [0, end - due])
         if not (rest or cost["late_jobs"]):
@@ -186,14 +196,16 @@ class Model(CpModel):
         """With many arcs, presolve and complete searches take the time and find nothing."""
         return _FOR_MANY_ARCS if len(self._arcs) > _MANY_ARCS else {}
 
+    def first_schedule(self, run: Run) -> Schedule:
+        self._first = self._greedy(run)
+        return self._schedule_of(self._first)
+
     def warm_start(self, run: Run) -> None:
-        """A greedy schedule, with the solver's own values for all other variables."""
+        """The first schedule, with the solver's own values for all other variables."""
         from ortools.sat.python import cp_model
 
-        placed, fixed = self._greedy(), self.model.clone()
-        run.fallback = Solution(self._schedule_of(placed), 0.0)
-        last = [_NO_JOB] * len(self._calendars)
-        for job, machine, setup, start, _ in placed:
+        fixed, last = self.model.clone(), [_NO_JOB] * len(self._calendars)
+        for job, machine, setup, start, _ in self._first:
             fixed.add(self.variables.task_vars[job].start == start)
             arc = self._arcs.get((machine, last[machine], job), True)
             fixed.add_bool_and([self._modes[job, machine, setup], arc])
@@ -205,11 +217,11 @@ class Model(CpModel):
             for index, value in enumerate(solver.response_proto.solution):
                 self.model.add_hint(self.model.get_int_var_from_proto_index(index), value)
 
-    def _greedy(self) -> list[_Placed]:
+    def _greedy(self, run: Run) -> list[_Placed]:
         """Each machine offers its best job, and the offer that ends first is taken."""
         last: dict[int, _Placed] = {}
         pending, placed = set(range(len(self.times))), []
-        options = {k: self._offer(k, pending, last) for k in range(len(self._calendars))}
+        options = {k: self._offer(k, pending, last, run) for k in range(len(self._calendars))}
         while pending:
             chosen = min(filter(None, options.values()), key=lambda each: each.end)
             placed.append(chosen)
@@ -217,15 +229,20 @@ class Model(CpModel):
             pending.remove(chosen.job)
             for machine, option in options.items():
                 if option and option.job == chosen.job:
-                    options[machine] = self._offer(machine, pending, last)
+                    options[machine] = self._offer(machine, pending, last, run)
         return placed
 
-    def _offer(self, machine: int, pending: set[int], last: dict[int, _Placed]) -> _Placed | None:
+    def _offer(
+        self, machine: int, pending: set[int], last: dict[int, _Placed], run: Run
+    ) -> _Placed | None:
         """The most weight for the time that the machine spends on the job, or waits for it."""
         free_at = last[machine].end if machine in last else 0
         weights = self.instance.weights or [1] * len(self.times)
         options = (self._next(job, machine, last) for job in pending if self.times[job, machine])
-        return max(options, key=lambda each: weights[each.job] / (each.end - free_at), default=None)
+        seen = itertools.islice(
+            options, 1 if run.expired else None
+        )  # Once time is up, any will do.
+        return max(seen, key=lambda each: weights[each.job] / (each.end - free_at), default=None)
 
     def _next(self, job: int, machine: int, last: dict[int, _Placed]) -> _Placed:
         before, free_at = (

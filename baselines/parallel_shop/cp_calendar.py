@@ -6,6 +6,8 @@ import math
 from sched_env import SchedEnvError
 
 Window = tuple[int, int]
+Starts = dict[int, list[list[int]]]
+"""For each length of pause, the closed ranges of starts that lead to it."""
 
 MOST_STOPS = 2_000
 
@@ -45,11 +47,13 @@ class Calendar:
                 start, end = self.stops[-1][0], max(end, self.stops.pop()[1])
             if start < end or not resumable:
                 self.stops.append((start, end))
+        self._ends = [end for _, end in self.stops]
+        self._starts_by_length: dict[int, Starts] = {}
 
     def run(self, ready: int, length: int) -> Window:
         """The earliest start and end."""
         start, end = ready, ready + length
-        for index in range(bisect.bisect(self.stops, ready, key=lambda s: s[1]), len(self.stops)):
+        for index in range(bisect.bisect(self._ends, ready), len(self.stops)):
             stop_from, stop_to = self.stops[index]
             if end <= stop_from:
                 break
@@ -59,10 +63,30 @@ class Calendar:
                 start, end = stop_to, stop_to + length
         return start, end
 
-    def starts(self, length: int) -> list[list[int]]:
-        """The closed ranges of starts from which `length` of work meets no stop."""
-        opens = [0, *(end for _, end in self.stops)]
+    def starts(self, length: int) -> Starts:
+        """Return all starts from which `length` of work ends by the horizon."""
+        if length not in self._starts_by_length:
+            find = self._starts_with_pauses if self._resumable else self._starts_within_gaps
+            self._starts_by_length[length] = find(length)
+        return self._starts_by_length[length]
+
+    def _starts_with_pauses(self, length: int) -> Starts:
+        found: Starts = {}
+        start, end = self.run(0, length)
+        while end <= self.horizon:
+            # The pause stays the same until the first or the last tick of work meets a stop.
+            slide = min(self._clear_until(start) - start - 1, self._clear_until(end - 1) - end)
+            found.setdefault(end - start - length, []).append([start, start + slide])
+            start, end = self.run(start + slide + 1, length)
+        return found
+
+    def _clear_until(self, time: int) -> int:
+        index = bisect.bisect(self._ends, time)
+        return min(self.stops[index][0], self.horizon) if index < len(self.stops) else self.horizon
+
+    def _starts_within_gaps(self, length: int) -> Starts:
+        opens = [0, *self._ends]
         closes = [*(start for start, _ in self.stops), math.inf]
         gaps = zip(opens, closes, strict=True)
         ranges = [[first, int(min(close, self.horizon)) - length] for first, close in gaps]
-        return [each for each in ranges if each[0] <= each[1]]
+        return {0: [each for each in ranges if each[0] <= each[1]]}
