@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+import openpyxl
 import pytest
 
 import sched_env
@@ -130,6 +131,19 @@ def test_a_spreadsheets_number_is_a_date_if_the_user_says_so(due):
 )
 def test_durations(reading, cell, hours):
     assert reading([cell, 1]).instance.processing_times == (hours,)
+
+
+@pytest.mark.parametrize("form", ["[h]:mm", "[h]:mm:ss"])
+def test_a_cell_that_is_formatted_as_elapsed_time_is_a_duration(tmp_path, form):
+    """Before version 3.1.3, openpyxl reads such a cell as a date."""
+    hours, book = (2.5, 26, 1500), openpyxl.Workbook()
+    book.active.append(["job", "time"])
+    for row, each in enumerate(hours, 2):
+        book.active.append([f"J{row}", each / 24])
+        book.active.cell(row, 2).number_format = form
+    book.save(path := tmp_path / "jobs.xlsx")
+    shop = sched_env.load(path, "parallel_shop", machines=1, objective="flow", time_unit="hours")
+    assert shop.processing_times == hours
 
 
 def test_a_duration_needs_a_unit_but_no_beginning(reading):
