@@ -113,14 +113,22 @@ def test_a_problems_page_names_its_environments_settings_and_methods(name):
     assert {word for word in names - everywhere if not re.search(f"`{word}[`=]", page)} == set()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
-        path = page.parent / target if target else page
+def test_links_lead_somewhere():
+    links = [
+        (page.parent / target if target else page, anchor)
+        for page in PAGES
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text())
+    ]
+    assert any(anchor for _, anchor in links)
+    for path, anchor in links:
         assert path.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
-            assert anchor in {heading.lower().replace(" ", "-") for heading in headings}
+            assert anchor in {heading.lower().replace(" ", "-") for heading in headings}, path
+
+
+def test_the_manual_has_snippets_in_each_language():
+    assert {snippet.values[0] for snippet in SNIPPETS} == {"json", "python", "sh"}
 
 
 LOWER_THAN_THE_SUITE = {"ta065": 239_983, "ta094": 1_019_192, "ta096": 994_642}

@@ -43,6 +43,7 @@ def assert_twins_agree(network, environment):
     batch = Batch(environment, 6, instance=mixed_sizes(environment), shuffle=True)
     batch.seed(range(6))
     observations, scorer = batch.reset(), Scorer(network.arrays())
+    assert batch.running.all()
     while batch.running.any():
         expected = network(*tensors(observations, (), "cpu")).detach().numpy()
         np.testing.assert_allclose(scorer.logits(observations), expected, rtol=1e-3, atol=1e-3)

@@ -34,6 +34,7 @@ HARD = ["periodic_maintenance", "unavailability", "flow_shop", "parallel_tardine
     "problem", ["periodic_maintenance", "unavailability", "parallel_tardiness"]
 )
 def test_the_oracle_proves_every_medium_case(problem):
+    assert cases("medium", problem)
     for instance, optimum in cases("medium", problem):
         result = baselines.solve(instance, "oracle")
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-12))
@@ -52,6 +53,7 @@ def poor_start(monkeypatch):
 @pytest.mark.parametrize("problem", HARD)
 def test_the_exact_steps_find_the_optimum_by_themselves(problem, poor_start, monkeypatch):
     monkeypatch.setattr(tardiness_oracle, "_QUICK_SUBSET_JOBS", 0)
+    assert cases("small", problem)
     for instance, optimum in cases("small", problem) + cases("medium", problem):
         result = baselines.solve(instance, "oracle")
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-12))
@@ -179,6 +181,7 @@ def test_regrets_match_exhaustion_in_every_state_of_an_episode(env_id):
             masks = batch.step(actions.copy())[0]["action_mask"]
         return batch.episodes["objective"].min()
 
+    assert mask.any()
     while mask.any():
         values = np.array(
             [best_after(env.unwrapped.batch, a) if mask[a] else math.inf for a in range(len(mask))]

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import baselines
@@ -30,7 +30,9 @@ NO_CLOCK = np.zeros(1)
 @functools.cache
 def shop_cases():
     rows = map(json.loads, (ROOT / "tests/cases/parallel_shop.jsonl").read_text().splitlines())
-    return [(sched_env.from_dict(row["instance"]), row["optimum"]) for row in rows]
+    pairs = [(sched_env.from_dict(row["instance"]), row["optimum"]) for row in rows]
+    assert len(pairs) > 50
+    return pairs
 
 
 def shop_of(**fields):
@@ -151,7 +153,9 @@ def test_trying_all_actions_reaches_the_optimum():
 
 @pytest.mark.parametrize("problem", PAPERS)
 def test_the_papers_cases_keep_their_optima(problem):
-    for instance, optimum in cases("small", problem) + cases("medium", problem):
+    pairs = cases("small", problem) + cases("medium", problem)
+    assert {instance.num_jobs <= 13 for instance, _ in pairs} == {False, True}
+    for instance, optimum in pairs:
         shop = sched_env.to_parallel_shop(instance)
         if instance.num_jobs <= 13:
             result = baselines.solve(shop, "oracle")
@@ -162,16 +166,23 @@ def test_the_papers_cases_keep_their_optima(problem):
             assert baselines.lower_bound(shop) <= optimum
 
 
-@settings(max_examples=120)
-@given(shops())
-def test_the_dynamic_program_finds_the_best_of_all_plans(instance):
-    shop = arrays_of(instance, ShopArrays)
-    optimum, step = least_cost_of_all_plans(shop), granularity.cost_step(shop)
-    assert least_cost(shop) == close(optimum)
-    plan = subsets.best_plan(shop, least_of(shop).cost, optimum * (1 + 1e-12) + 1e-9, NO_CLOCK)
-    assert cost_of(shop, plan) == close(optimum)
-    if step:
-        assert optimum / step == pytest.approx(round(optimum / step), rel=1e-14)
+def test_the_dynamic_program_finds_the_best_of_all_plans():
+    steps = []
+
+    @settings(max_examples=120)
+    @given(shops())
+    def compare(instance):
+        shop = arrays_of(instance, ShopArrays)
+        optimum, step = least_cost_of_all_plans(shop), granularity.cost_step(shop)
+        assert least_cost(shop) == close(optimum)
+        plan = subsets.best_plan(shop, least_of(shop).cost, optimum * (1 + 1e-12) + 1e-9, NO_CLOCK)
+        assert cost_of(shop, plan) == close(optimum)
+        if step:
+            assert optimum / step == pytest.approx(round(optimum / step), rel=1e-14)
+            steps.append(step)
+
+    compare()
+    assert len(steps) >= 30
 
 
 @settings(max_examples=150)
@@ -192,11 +203,10 @@ def test_no_bound_passes_the_optimum_on_any_grid_or_horizon(instance, coarseness
 @given(shops(max_jobs=8, units=(1, 0.125), plain=True))
 def test_the_rule_on_adjacent_jobs_keeps_an_optimum(instance):
     shop = arrays_of(instance, ShopArrays)
-    optimum = least_cost(shop)
-    if adjacent.arcs(shop) < 1e6:
-        ascent = lagrangian._Ascent(shop, least_of(shop), poor_plan(shop), Run(), 1)
-        ascent.ascend(adjacent.Relaxation(shop, NO_CLOCK), 100, 0.5)
-        assert ascent.best <= optimum * (1 + 1e-12)
+    assume(adjacent.arcs(shop) < 1e6)  # Hypothesis draws others, and fails if it finds none.
+    ascent = lagrangian._Ascent(shop, least_of(shop), poor_plan(shop), Run(), 1)
+    ascent.ascend(adjacent.Relaxation(shop, NO_CLOCK), 100, 0.5)
+    assert ascent.best <= least_cost(shop) * (1 + 1e-12)
 
 
 @settings(max_examples=25)

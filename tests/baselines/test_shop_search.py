@@ -76,12 +76,12 @@ def test_search_is_never_behind_a_rule_and_repeats(jobs):
 
 def test_annealing_alone_reaches_nearly_all_small_optima():
     rows = map(json.loads, (ROOT / "tests/cases/parallel_shop.jsonl").read_text().splitlines())
-    missed = 0
+    missed = []
     for row in rows:
         arrays = arrays_of(sched_env.from_dict(row["instance"]), ShopArrays)
         cost = cost_of(arrays, search(arrays, Run(iterations=2), 2)) / arrays.scale
-        missed += cost > row["optimum"] + 1e-9
-    assert missed <= 3
+        missed.append(cost > row["optimum"] + 1e-9)
+    assert len(missed) > 50 and sum(missed) <= 3
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -105,6 +105,7 @@ def test_a_moves_price_is_exact_and_its_bound_is_true(seed):
             rise += prefix.cost - state.costs[machine, state.lengths[machine]]
         return rise
 
+    made = 0
     for _ in range(40):
         state = sequences.sequences_of(arrays, plan)
         with np.errstate(over="ignore"):
@@ -118,6 +119,8 @@ def test_a_moves_price_is_exact_and_its_bound_is_true(seed):
             sequences.write_plan(state, plan)
             assert bound <= exact + 1e-6
             assert exact == pytest.approx(cost_of(arrays, plan) - before)
+            made += 1
+    assert made >= 5
 
 
 def test_search_starts_by_putting_off_jobs_that_are_late_anyway():

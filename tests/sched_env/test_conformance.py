@@ -165,6 +165,7 @@ def test_methods_replay_in_the_assign_environments(env_id):
         for name in baselines.methods(problem)
         if not name.startswith(("random", "agent", "cp"))
     ]
+    assert instances and names
     for instance in [*instances, sched_env.generate(problem, num_jobs=22, num_machines=3)]:
         for name in names:
             policy = baselines.policy(name, iterations=20)

@@ -14,6 +14,7 @@ OPTIONS = {"num_jobs": 40, "eligibility": 0.7, "stop_kind": "cycle", "setup_spre
 def observations(batch, may_wait=True):
     """Of one episode of seeded random play."""
     random, seen = np.random.default_rng(0), batch.reset()
+    assert batch.running[0]
     while batch.running[0]:
         yield seen
         mask = seen["action_mask"][0]

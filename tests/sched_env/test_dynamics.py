@@ -181,6 +181,7 @@ def test_observations_do_not_depend_on_the_unit_of_time(env_id):
     scaled = fields | {key: (np.array(fields[key]) / 8).tolist() for key in timed}
     envs = [make(env_id, instance=each) for each in (fields, scaled)]
     one, other = (env.reset()[0] for env in envs)
+    assert one["action_mask"].any()
     while one["action_mask"].any():
         for key in one:
             np.testing.assert_allclose(one[key], other[key], atol=1e-4)
@@ -195,6 +196,7 @@ def test_no_group_feature_orders_jobs_or_groups_as_the_optimal_index_does(object
         features = env.reset(seed=0)[0]["jobs"]
         best = baselines.solve(env.unwrapped.instance, "group-index").operations
         steps = np.diff(features[[operation.job for operation in best]], axis=0)
+        assert steps.any()
         for column in steps.T[steps.any(axis=0)]:
             assert column.min() < 0 < column.max()
 

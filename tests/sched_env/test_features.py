@@ -31,6 +31,7 @@ def random_states(env_id, **settings):
 @pytest.mark.parametrize("jobs", SIZES)
 def test_maintenance_fillers_and_overtaking(jobs):
     states = random_states("PeriodicMaintenance-v0", num_jobs=jobs, max_time=70)
+    checked = 0
     for instance, pending, episode, asking, features in states:
         p, w, room = instance.processing_times, instance.weights, episode.next_stop[asking]
         room, weight = room - episode.free_at[asking], sum(w[k] for k in pending)
@@ -49,6 +50,8 @@ def test_maintenance_fillers_and_overtaking(jobs):
             assert {name: features[name][job] for name in expected} == pytest.approx(
                 expected, abs=1e-4
             )
+            checked += 1
+    assert checked >= 3 * jobs  # Each job fits at least when it is taken.
 
 
 def list_cost(times, ready, window):
@@ -86,6 +89,7 @@ def test_unavailability_forecasts_differ_as_the_cost_of_finishing_by_spt(num_mac
 @pytest.mark.parametrize("jobs", SIZES[1:])
 def test_tardiness_forecasts_and_slacks(jobs):
     states = random_states("ParallelTardiness-v0", num_jobs=jobs, num_machines=3, max_slack=40)
+    checked = slacks = 0
     for instance, pending, episode, asking, features in states:
         p, due, ready = instance.processing_times, instance.due_dates, episode.free_at
         now, longest, order = (
@@ -113,6 +117,8 @@ def test_tardiness_forecasts_and_slacks(jobs):
         for job in pending:
             overtaking = squash(sum(max(p[job] - p[k], 0) for k in pending) / 3, longest / 2)
             assert features["overtaking"][job] == pytest.approx(overtaking, abs=1e-4)
+        checked, slacks = checked + len(pending), slacks + len(on_time)
+    assert checked > 50 and slacks > 50
 
 
 @pytest.mark.parametrize("problem", ["periodic_maintenance", "unavailability"])
@@ -149,6 +155,7 @@ def test_huge_and_tiny_numbers_together_keep_observations_in_bounds(env_id):
         }
         env = make(env_id, instance=fields, reward="shaped")
         observation = env.reset()[0]
+        assert observation["action_mask"].any()
         while (mask := observation["action_mask"]).any():
             assert observation in env.observation_space
             observation, reward, *_ = env.step(random.choice(np.flatnonzero(mask)))

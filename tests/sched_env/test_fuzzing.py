@@ -1,7 +1,7 @@
 """Whatever the readers are given, only our own error comes out."""
 
-import contextlib
 import json
+from collections import Counter
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -66,20 +66,40 @@ def edited(seed, edits):
     return seed
 
 
-@settings(max_examples=1500)
-@given(
-    seed=st.sampled_from(SEEDS),
-    edits=EDITS,
-    problem=st.sampled_from([None, *PROBLEMS]),
-    options=st.just({}) | st.sampled_from(OPTIONS),
-)
-def test_only_our_error_comes_out_of_the_readers(tmp_path, seed, edits, problem, options):
-    (path := tmp_path / "fuzzed").write_bytes(edited(seed, edits))
-    with contextlib.suppress(SchedEnvError):
-        instance = sched_env.load(path, problem, **SETTINGS.get(problem, {}), **options)
-        assert sched_env.from_dict(instance.to_dict()) == instance
-    with contextlib.suppress(SchedEnvError):
-        assert sched_env.check(EXPECTED, sched_env.load_schedule(EXPECTED, path)) > 0
+def unless_refused(function, *arguments, **keywords):
+    """The result, or None after our own error. Only this one call may raise it."""
+    try:
+        return function(*arguments, **keywords)
+    except SchedEnvError:
+        return None
+
+
+def objective_of(instance, path):
+    return sched_env.check(instance, sched_env.load_schedule(instance, path))
+
+
+def test_only_our_error_comes_out_of_the_readers(tmp_path):
+    accepted = Counter()
+
+    @settings(max_examples=1500)
+    @given(
+        seed=st.sampled_from(SEEDS),
+        edits=EDITS,
+        problem=st.sampled_from([None, *PROBLEMS]),
+        options=st.just({}) | st.sampled_from(OPTIONS),
+    )
+    def read(seed, edits, problem, options):
+        (path := tmp_path / "fuzzed").write_bytes(edited(seed, edits))
+        keywords = SETTINGS.get(problem, {}) | options
+        if instance := unless_refused(sched_env.load, path, problem, **keywords):
+            assert sched_env.from_dict(instance.to_dict()) == instance
+            accepted["instances"] += 1
+        if (objective := unless_refused(objective_of, EXPECTED, path)) is not None:
+            assert objective > 0
+            accepted["schedules"] += 1
+
+    read()
+    assert accepted["instances"] >= 10 and accepted["schedules"] >= 1
 
 
 SHOP_FILES = {
@@ -92,19 +112,27 @@ SHOP_FILES = {
 }
 
 
-@settings(max_examples=600)
-@given(victim=st.sampled_from(list(SHOP_FILES)), edits=EDITS)
-def test_only_our_error_comes_out_of_a_planners_files(tmp_path, victim, edits):
-    given = {}
-    for name, text in SHOP_FILES.items():
-        data = edited(text.encode(), edits * (name == victim))
-        (tmp_path / name).write_bytes(data)
-        given[name] = data.decode("latin-1") if name in ("shifts", "begin") else tmp_path / name
-    orders, plan = given.pop("orders"), given.pop("plan")
-    with contextlib.suppress(SchedEnvError):
-        shop = sched_env.load(orders, "parallel_shop", objective="flow", resumable=True, **given)
-        assert sched_env.from_dict(shop.to_dict()) == shop
-        assert sched_env.check(shop, sched_env.load_schedule(shop, plan)) >= 0
+def test_only_our_error_comes_out_of_a_planners_files(tmp_path):
+    accepted = Counter()
+
+    @settings(max_examples=600)
+    @given(victim=st.sampled_from(list(SHOP_FILES)), edits=EDITS)
+    def read(victim, edits):
+        files = {"objective": "flow", "resumable": True}
+        for name, text in SHOP_FILES.items():
+            data = edited(text.encode(), edits * (name == victim))
+            (tmp_path / name).write_bytes(data)
+            files[name] = data.decode("latin-1") if name in ("shifts", "begin") else tmp_path / name
+        orders, plan = files.pop("orders"), files.pop("plan")
+        if shop := unless_refused(sched_env.load, orders, "parallel_shop", **files):
+            assert sched_env.from_dict(shop.to_dict()) == shop
+            accepted["shops"] += 1
+            if (objective := unless_refused(objective_of, shop, plan)) is not None:
+                assert objective >= 0
+                accepted["plans"] += 1
+
+    read()
+    assert accepted["shops"] >= 30 and accepted["plans"] >= 5
 
 
 ANY_JSON = st.recursive(
@@ -114,10 +142,17 @@ ANY_JSON = st.recursive(
 )
 
 
-@settings(max_examples=500)
-@given(problem=st.sampled_from(list(PROBLEMS)), data=st.data())
-def test_only_our_error_comes_out_of_from_dict(problem, data):
-    fields = sched_env.generate(problem, num_jobs=2).to_dict()
-    fields[data.draw(st.sampled_from([*fields, "name", "job_names"]))] = data.draw(ANY_JSON)
-    with contextlib.suppress(SchedEnvError):
-        assert sched_env.from_dict(fields).num_jobs >= 1
+def test_only_our_error_comes_out_of_from_dict():
+    accepted = []
+
+    @settings(max_examples=500)
+    @given(problem=st.sampled_from(list(PROBLEMS)), data=st.data())
+    def read(problem, data):
+        fields = sched_env.generate(problem, num_jobs=2).to_dict()
+        fields[data.draw(st.sampled_from([*fields, "name", "job_names"]))] = data.draw(ANY_JSON)
+        if instance := unless_refused(sched_env.from_dict, fields):
+            assert sched_env.from_dict(instance.to_dict()) == instance
+            accepted.append(instance)
+
+    read()
+    assert len(accepted) >= 3

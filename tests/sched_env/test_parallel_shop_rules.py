@@ -128,14 +128,21 @@ SCALARS = st.sampled_from(
 KEYS = [*list(EXAMPLE)[1:], "extra_stops", "machine_names", "family_names", "begin", "time_unit"]
 
 
-@settings(max_examples=500)
-@given(st.sampled_from(KEYS), st.recursive(SCALARS, lambda inner: st.lists(inner, max_size=3)))
-def test_any_value_is_refused_or_survives_json(key, value):
-    try:
-        instance = example(**{key: value})
-    except SchedEnvError:
-        return
-    assert sched_env.from_dict(json.loads(json.dumps(instance.to_dict()))) == instance
+def test_any_value_is_refused_or_survives_json():
+    survivors = []
+
+    @settings(max_examples=500)
+    @given(st.sampled_from(KEYS), st.recursive(SCALARS, lambda inner: st.lists(inner, max_size=3)))
+    def read(key, value):
+        try:
+            instance = example(**{key: value})
+        except SchedEnvError:
+            return
+        assert sched_env.from_dict(json.loads(json.dumps(instance.to_dict()))) == instance
+        survivors.append(instance)
+
+    read()
+    assert len(survivors) >= 3
 
 
 def test_arrays_and_text_stand_for_lists_and_dicts():
@@ -238,15 +245,25 @@ def calendars(draw):
     }
 
 
-@settings(max_examples=200)
-@given(calendars())
-def test_the_environment_and_the_checker_agree_with_a_simulation(fields):
+def test_the_environment_and_the_checker_agree_with_a_simulation():
+    outcomes = []
+
+    @settings(max_examples=200)
+    @given(calendars())
+    def compare(fields):
+        outcomes.append(assert_as_simulated(fields))
+
+    compare()
+    assert outcomes.count("refused") >= 5 and outcomes.count("scheduled") >= 50
+
+
+def assert_as_simulated(fields):
     expected = list(simulated(fields))
     fields = {key: in_thousandths(value) for key, value in fields.items()}
     if None in expected:
         with pytest.raises(SchedEnvError, match=f"can take job {expected.index(None)}"):
             shop_of(**fields)
-        return
+        return "refused"
     instance = shop_of(**fields)
     operations = [(job, 0, a / 1000, b / 1000) for job, (a, b) in enumerate(expected)]
     assert list(in_turn(instance).operations) == operations
@@ -254,6 +271,7 @@ def test_the_environment_and_the_checker_agree_with_a_simulation(fields):
     for shift in (-1, 1):
         with pytest.raises(SchedEnvError, match=re.escape("job 3")):
             check(instance, [*operations[:3], (*operations[3][:3], (expected[3][1] + shift) / 1e3)])
+    return "scheduled"
 
 
 def test_a_long_job_passes_a_billion_cycles_at_once():

@@ -33,10 +33,12 @@ def named(env, observation, part):
 
 @pytest.mark.parametrize("env_id", STATIC_IDS)
 def test_columns_are_named_after_the_job_table_and_hold_its_numbers(env_id):
+    settings_seen = set()
     for seed in range(5):
         env = make(env_id, num_jobs=7, observation="raw")
         observation, fields = env.reset(seed=seed)[0], env.unwrapped.instance.to_dict()
         jobs, state = (named(env, observation, part) for part in ("jobs", "state"))
+        assert COLUMNS.keys() & fields.keys()
         for field in COLUMNS.keys() & fields.keys():
             values, name = np.array(fields[field], np.float32), COLUMNS[field]
             if values.ndim == 1:
@@ -47,6 +49,8 @@ def test_columns_are_named_after_the_job_table_and_hold_its_numbers(env_id):
                 assert [jobs[f"{name}_{k}"].tolist() for k in range(5)] == values.T.tolist()
         for field in fields.keys() & SETTINGS:
             assert state[field] == np.float32(fields[field])
+            settings_seen.add(field)
+    assert settings_seen or env_id.startswith(("FlowShop", "Unavailability"))  # They have none.
 
 
 def test_times_are_in_the_instances_units_and_follow_the_progress():
@@ -117,6 +121,7 @@ def test_all_packages_import_and_raw_mode_plays_alike_without_compilation():
     plain = json.loads(
         run_python(code, NUMBA_DISABLE_JIT="1", PYTHONWARNINGS="error::RuntimeWarning")
     )
+    assert list(plain) == IDS and all(plain.values())
     for env_id, numbers in raw_episodes().items():
         np.testing.assert_allclose(plain[env_id], numbers, rtol=1e-9, err_msg=env_id)
 

@@ -53,6 +53,11 @@ def across(header, labels=("M1", "M2", "M3"), comma=","):
     return "\n".join([header, *(comma.join(map(str, row)) for row in rows)]).lstrip("\n") + "\n"
 
 
+def test_the_files_with_checks_of_their_own_are_among_the_cases():
+    assert {*SETTLED_BY, "formulas_never_computed.xlsx"} <= {case["file"] for case in CASES}
+    assert any(case["job_names"] for case in CASES)
+
+
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_users_files_have_their_optimum_and_names(case):
     path, flags = USER_FILES / case["file"], case["flags"]

@@ -23,6 +23,7 @@ def observations(instance, env_id="ParallelShop-v0"):
     """Along one random episode, with the shaped rewards."""
     env, random = make(env_id, instance=instance, reward="shaped"), np.random.default_rng(0)
     observation, reward = env.reset()[0], 0.0
+    assert observation["action_mask"].any()
     while observation["action_mask"].any():
         yield observation | {"reward": reward}
         observation, reward, *_ = env.step(random.choice(observation["action_mask"].nonzero()[0]))
