@@ -3,6 +3,7 @@
 `python -m tests.test_contract` pins what is new, and leaves the rest as it is.
 """
 
+import ast
 import csv
 import dataclasses
 import importlib
@@ -22,12 +23,26 @@ from sched_env.core.registry import PROBLEMS
 from tests.support import ROOT, make, play
 
 STORED = ROOT / "tests" / "stored"
+PACKAGES = ("sched_env", "baselines", "agents")
+OPAQUE = "no signature"
 
 
 def signature(function):
-    parameters = inspect.signature(function).parameters.values()
-    bare = [each.replace(annotation=inspect.Parameter.empty) for each in parameters]
+    """Without annotations or `self`. A default that is no literal is shown as Ellipsis."""
+    bare = [
+        each.replace(annotation=each.empty, default=literal(each.default))
+        for each in inspect.signature(function).parameters.values()
+        if each.name != "self"
+    ]
     return str(inspect.Signature(bare))
+
+
+def literal(default):
+    try:
+        ast.literal_eval(repr(default))
+    except (SyntaxError, ValueError):
+        return default if default is inspect.Parameter.empty else ...
+    return default
 
 
 def public_names():
@@ -44,15 +59,36 @@ def public_names():
             yield f"{module.__name__}.{name}", getattr(module, name)
 
 
+def public_methods(kind):
+    """Those that we wrote, and not those that the class inherits from a library."""
+    for name in sorted(set(dir(kind)) - set(getattr(kind, "__dataclass_fields__", ()))):
+        method = getattr(kind, name)
+        is_ours = str(getattr(method, "__module__", "")).partition(".")[0] in PACKAGES
+        if is_ours and inspect.isroutine(method) and not name.startswith("_"):
+            yield name, method
+
+
+def signatures():
+    found = {}
+    for name, value in public_names():
+        has_signature = inspect.isfunction(value) or inspect.isclass(value)
+        found[name] = (
+            signature(value) if has_signature and value is not sched_env.SchedEnvError else OPAQUE
+        )
+        if inspect.isclass(value):
+            found |= {f"{name}.{own}": signature(each) for own, each in public_methods(value)}
+    return found
+
+
+def is_record(value):
+    return dataclasses.is_dataclass(value) or hasattr(value, "_fields")
+
+
 def contract():
-    names = {
-        name: signature(value) if inspect.isfunction(value) else "class"
-        for name, value in public_names()
-    }
     commands = build_parser()._subparsers._group_actions[0].choices
     envs = {name: gym.make(name).unwrapped for name in gym.registry if name.startswith("sched/")}
     return {
-        "names": names,
+        "names": signatures(),
         "fields": {
             kind.__name__: [f.name for f in dataclasses.fields(kind)]
             for kind in (baselines.Result, Summary, sched_env.Schedule)
@@ -81,10 +117,12 @@ def test_the_public_api_is_as_pinned():
         json.loads((STORED / "contract.json").read_text()),
         json.loads(json.dumps(contract())),
     )
+    assert all(pinned.values())
+    records = {name for name, value in public_names() if is_record(value)}
     for name, figures in pinned.pop("episodes").items():
         assert actual["episodes"][name] == pytest.approx(figures, rel=1e-4)
     for name, released in pinned["names"].items():
-        assert takes_every_call(actual["names"][name], released), name
+        assert takes_every_call(actual["names"][name], released, name in records), name
     for name, fields in pinned["fields"].items():
         assert actual["fields"][name][: len(fields)] == fields
     for kind in ("flags", "methods"):
@@ -105,17 +143,18 @@ def test_every_public_name_documents_its_arguments():
             assert {each for each in own if f"{each}:" not in described} == set(), name
 
 
-def takes_every_call(signature, released):
-    """Whether the one differs from the other by new keywords with defaults alone."""
-    if "class" in (signature, released):
-        return signature == released
+def takes_every_call(signature, released, is_record=False):
+    """Whether all that is new are keywords with defaults or, in a record, last fields with them."""
+    if OPAQUE in (signature, released):
+        return released == OPAQUE
     new, old = (inspect.signature(eval(f"lambda {s[1:-1]}: 0")) for s in (signature, released))
+    positional = sum(each.kind != each.KEYWORD_ONLY for each in old.parameters.values())
     kept = [
         each
-        for each in new.parameters.values()
+        for place, each in enumerate(new.parameters.values())
         if each.name in old.parameters
-        or each.kind != each.KEYWORD_ONLY
         or each.default is each.empty
+        or not (each.kind == each.KEYWORD_ONLY or (is_record and place >= positional))
     ]
     return kept == list(old.parameters.values())
 
@@ -131,6 +170,20 @@ def takes_every_call(signature, released):
 )
 def test_a_signature_may_only_gain_keywords(signature, allowed):
     assert takes_every_call(signature, "(a, *, b=1)") == allowed
+
+
+@pytest.mark.parametrize(
+    ("signature", "allowed"),
+    [
+        ("(a, b=1, c=2)", True),
+        ("(a, b=1, *, c=2)", True),
+        ("(a, c=2, b=1)", False),
+        ("(a, b=1, *, c)", False),
+        ("(a, *, b=1)", False),
+    ],
+)
+def test_a_record_may_also_gain_last_fields_with_defaults(signature, allowed):
+    assert takes_every_call(signature, "(a, b=1)", is_record=True) == allowed
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
