@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+from pathlib import Path
 from typing import Any
 
 from _sched_env_scripts.options import (
@@ -56,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     import baselines
+    from baselines.evaluation.evaluating import MethodFailed
     from sched_env import SchedEnvError
     from sched_env.core import fields
 
@@ -82,22 +84,26 @@ def run(options: argparse.Namespace) -> None:
         is_ours = not (options.policy or options.checkpoint or options.scheduler)
         options.workers = min(os.cpu_count() or 1, 2) if is_demo and is_ours else 1
     methods = _methods(options, instances, settings)
-    with progress_reports("evaluating") as report, solvers_silenced():
-        evaluation = baselines.evaluate(
-            options.problem,
-            methods,
-            instances=instances,
-            progress=report,
-            **{name: getattr(options, name) for name in passed_on},
-            **settings,
-        )
+    try:
+        with progress_reports("evaluating") as report, solvers_silenced():
+            evaluation = baselines.evaluate(
+                options.problem,
+                methods,
+                instances=instances,
+                progress=report,
+                **{name: getattr(options, name) for name in passed_on},
+                **settings,
+            )
+    except MethodFailed as error:
+        print(error.evaluation)  # The other methods' results are not lost.
+        raise
     print(evaluation)
 
 
 def _methods(options: argparse.Namespace, instances: Any, settings: dict[str, Any]) -> Any:
     import agents
     from baselines.evaluation.evaluating import choose_cases
-    from baselines.evaluation.study import default_methods
+    from baselines.evaluation.resuming import usual_methods
 
     chosen = options.methods
     if not options.checkpoint and not options.policy:
@@ -106,7 +112,8 @@ def _methods(options: argparse.Namespace, instances: Any, settings: dict[str, An
         all_cases, _ = choose_cases(
             options.problem, instances, options.suite, options.seed, settings
         )
-        chosen = [name for cases in all_cases for name in default_methods(cases)]
+        folder = Path(options.output) if options.output else None
+        chosen = [x for at, cases in enumerate(all_cases) for x in usual_methods(cases, at, folder)]
     decoders = [name for name in chosen if name.startswith("agent")] or ["agent"]
     own = [agents.load(path, decoder) for path in options.checkpoint for decoder in decoders]
     return (

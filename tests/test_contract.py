@@ -194,7 +194,7 @@ def test_stored_instances_and_results_open_whole(problem):
     assert sched_env.check(instance, sched_env.load_schedule(instance, result)) == pytest.approx(
         stored["objective"]
     )
-    assert baselines.solve(instance, "oracle").to_dict().keys() == stored.keys()
+    assert baselines.solve(instance, "oracle").to_dict().keys() - {"measures"} == stored.keys()
 
 
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])

@@ -7,10 +7,17 @@ from baselines.run import Run, Solution
 from sched_env import Schedule, check
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 
+_FEW_JOBS = 1_000
+"""Up to here, all the rules together take too little time to be left out for a time limit."""
+
 
 def oracle(scenario: DynamicShop, run: Run) -> Solution:
     """With all revealed. Where time is too short to do better, the best rule's schedule."""
-    ruled = [rule.solve(scenario, run) for rule in RULE_METHODS]
+    ruled: list[Solution] = []
+    for rule in reversed(RULE_METHODS):  # The strongest come first.
+        if ruled and run.expired and scenario.num_jobs > _FEW_JOBS:
+            break
+        ruled.append(rule.solve(scenario, run))
     best = max(ruled, key=lambda solution: solution.episode_return or 0.0).schedule
     found = revealed_oracle(scenario.revealed, run)
     schedule = Schedule(scenario, found.schedule.operations)

@@ -112,6 +112,7 @@ class Workshop:
         self.now += step
 
 
+@pytest.mark.filterwarnings("ignore:the policy sees only")
 @pytest.mark.parametrize("observation", ["features", "raw"])
 @pytest.mark.parametrize("settings", SETTINGS)
 def test_it_shows_exactly_the_observations_of_the_environment(settings, observation):
@@ -189,7 +190,7 @@ def test_jobs_may_have_ids_and_families_may_have_names():
     decision = shop.decide(5, 0, queue, [{"family": "blue"}, BUSY | {"family": "red"}])
     job, wait, machine = decision
     assert (job, decision.id, wait, machine["family"]) == (1, 0, 0, "blue")
-    with pytest.raises(SchedEnvError, match="unknown family of job 0: 'rde'.*red"):
+    with pytest.raises(SchedEnvError, match=r"unknown family of job 0: 'rde'.*red"):
         shop.decide(5, 0, [JOB | {"family": "rde"}], [{}, {}])
 
 

@@ -142,5 +142,5 @@ def test_a_live_shop_decides_for_the_other_machines_alone(calendar):
     # It was busy when its calendar changed.
     machines[calendar[0]] = {"busy_since": 0, "estimated_work": 2, "family": 0}
     assert live.decide(10**11, 1, queue, machines).job == 0
-    with pytest.raises(SchedEnvError, match="stop"):
+    with pytest.raises(SchedEnvError, match="never works"):
         live.decide(1, calendar[0], queue, [{}, {}, {}])

@@ -241,7 +241,7 @@ def test_each_measure_is_what_the_checker_gives_for_that_term(problem):
 def test_without_due_dates_nothing_is_late_and_other_problems_have_no_measures():
     fields = {"machines": 1, "objective": "flow", "processing_times": [2, 3]}
     shop = sched_env.from_dict({"problem": "dynamic_shop", **fields})
-    rows = baselines.evaluate(None, ["wspt", from_priority(wspt)], instances=[shop]).rows
+    rows = baselines.evaluate(None, ["edd", from_priority(wspt)], instances=[shop]).rows
     assert [(row["flow"], row["tardiness"], row["late_jobs"]) for row in rows] == [(7, 0, 0)] * 2
     result = baselines.solve(sched_env.load("ta001"), "neh")
     assert result.measures == {} and "measures" not in result.to_dict()

@@ -40,7 +40,6 @@ def _compiled(generate: Callable[..., Any], result: Any = LANES) -> Callable[[An
         context = inspect.Parameter("typing_context", inspect.Parameter.POSITIONAL_OR_KEYWORD)
         parameters = inspect.signature(function).parameters.values()
         vars(resolve)["__signature__"] = inspect.Signature([context, *parameters])
-        vars(resolve)["sources"] = {build.__file__}
         resolve.__name__ = function.__name__
         return function if DISABLED else intrinsic(resolve)
 
