@@ -7,9 +7,12 @@ import agents
 import baselines
 import sched_env
 from agents import checkpoint
+from agents.inputs import input_names
 from agents.training.plan import Plan, hyperparameters
 from agents.training.trainer import train
 from sched_env import SchedEnvError
+from sched_env.engine.batch import Batch
+from tests.support import IDS, problem_of
 
 SMALL = {"mix": [{"num_jobs": 15}], "validations": 4, "hidden": 16}
 
@@ -55,6 +58,31 @@ def test_a_short_run_learns(tmp_path, algorithm, environment, hyper):
     assert trained.mean_objective < 1.02 * ropt.mean_objective < 0.8 * random.mean_objective
     assert trained.mean_return == -trained.mean_objective
     assert list((tmp_path / "tensorboard").iterdir())
+
+
+@pytest.mark.parametrize("env_id", IDS)
+def test_raw_training_with_no_settings_has_the_columns_of_the_default_generator(env_id):
+    hyper = hyperparameters(
+        problem_of(env_id), "evolution", {}, True, checkpoint.agent_name(env_id)
+    )
+    plan = Plan(env_id, "evolution", 0, hyper, observation="raw")
+    assert input_names(plan.batches(1)[0]) == input_names(Batch(env_id, observation="raw"))
+
+
+@pytest.mark.parametrize("source", ["generator", "files", "version 0.2.0"])
+def test_a_raw_agent_plays_every_shop_of_the_settings_that_it_was_trained_on(tmp_path, source):
+    shops = [sched_env.generate("parallel_shop", seed, num_jobs=6) for seed in range(10)]
+    short = {"mix": [{"num_jobs": 6}], "imitation_steps": 2, "steps": 1, "population": 4}
+    short |= {"teacher_instances": 1, "teacher": "atcs", "validation_instances": 1}
+    hyper = hyperparameters("parallel_shop", "evolution", {}, is_raw=True) | short
+    files = tuple(shops) if source == "files" else ()
+    train(Plan("ParallelShop-v0", "evolution", 0, hyper, files, "raw"), tmp_path)
+    if source == "version 0.2.0":
+        trained = checkpoint.read_checkpoint(tmp_path)
+        del trained.record["room"]
+        checkpoint.write_checkpoint(trained, tmp_path / "agent")
+    table = baselines.evaluate(None, [agents.load(tmp_path)], instances=shops)
+    assert [row["status"] for row in table.rows] == ["feasible"] * 10
 
 
 class Killed(Exception):

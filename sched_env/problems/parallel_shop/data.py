@@ -53,7 +53,9 @@ def window_data(kind: str, windows: list[ticks.TickWindows], scale: int) -> dict
     counts = list(map(len, windows))
     edges = np.zeros((len(windows), max(counts), 2))
     for machine, listed in enumerate(windows):
-        edges[machine, : len(listed)] = np.reshape(listed, (-1, 2)) / scale
+        if listed:
+            edges[machine, : len(listed)] = listed
+    edges /= scale
     return {f"{kind}_count": counts, f"{kind}_from": edges[..., 0], f"{kind}_to": edges[..., 1]}
 
 

@@ -15,8 +15,8 @@ TickWindows = list[tuple[int, int]]
 
 def listed_times(shop: Shop, given: Any) -> Ints:
     """By job and machine, before speeds; 0 stands for null."""
-    times = shop.ticks(np.nan_to_num(np.array(given, float)))
-    return times if times.ndim == 2 else np.repeat(times[:, None], shop.machines, axis=1)
+    times = shop.ticks(np.fmax(np.array(given, float), 0))  # It turns null's NaN into 0.
+    return times if times.ndim == 2 else times[:, None].repeat(shop.machines, axis=1)
 
 
 def times_on(shop: Shop, given: Any) -> Ints:
@@ -65,7 +65,7 @@ def merged(shop: Shop, *given: Any) -> list[TickWindows]:
     found: list[TickWindows] = [[] for _ in range(shop.machines)]
     for machine, windows in enumerate(found):
         listed = [window for field in given if field for window in field[machine]]
-        for start, end in sorted(shop.ticks(listed).tolist()):
+        for start, end in sorted(shop.ticks(listed).tolist()) if listed else ():
             if windows and start <= windows[-1][1]:
                 start, end = windows[-1][0], max(end, windows.pop()[1])
             windows.append((start, end))
