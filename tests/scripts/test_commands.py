@@ -218,3 +218,11 @@ def test_generated_makespans_are_compared_with_neh(capsys):
         run_command(["evaluate", "--problem", "flow_shop", "--objective", "makespan", *sizes]) == 0
     )
     assert "against neh" in capsys.readouterr().out
+
+
+def test_a_policy_that_always_fails_gives_the_table_and_an_error(capsys):
+    flags = "evaluate --problem flow_shop --methods neh --num-jobs 4 --policy math:sqrt"
+    assert run_command(flags.split()) == 2
+    printed = capsys.readouterr()
+    assert "math:sqrt (10 failed)" in printed.out
+    assert "sched-env: math:sqrt failed in every one of its runs: TypeError" in printed.err
