@@ -13,7 +13,7 @@ from baselines.evaluation.performing import perform, perform_together
 from baselines.evaluation.repeating import Verdict, compare, outcomes, spread
 from baselines.evaluation.store import OUTCOME_COLUMNS, Rows, columns_for
 from baselines.evaluation.study import Entry, Group, Study, default_methods
-from baselines.registry import METHODS
+from baselines.registry import FAMILIES, METHODS
 from sched_env import SchedEnvError
 
 _CHECKED_RUNS = 6
@@ -79,7 +79,7 @@ def _sift(folder: Path, study: Study, stored: Manifest, manifest: Manifest, rows
         elif was.revision != now.revision:
             outdated += done
         elif group.runs_users_code(entry) or (stored.format == 1 and was.kind != now.kind):
-            _confirm(folder, study, entry, done, rows)
+            _confirm(folder, study, group, entry, done, rows)
         records.append(record)
     in_turn = iter(records)
     manifest.methods = [[next(in_turn) for _ in entries] for entries in manifest.methods]
@@ -90,7 +90,9 @@ def _sift(folder: Path, study: Study, stored: Manifest, manifest: Manifest, rows
     rows.write(folder / "results.csv")  # Before the manifest, which must never vouch for old rows.
 
 
-def _confirm(folder: Path, study: Study, entry: Entry, done: Sequence[int], rows: Rows) -> None:
+def _confirm(
+    folder: Path, study: Study, group: Group, entry: Entry, done: Sequence[int], rows: Rows
+) -> None:
     """Run a few of the entry's stored rows again, and compare."""
     tasks = list(study.tasks(spread(done, _CHECKED_RUNS)))
     columns = [column for column in OUTCOME_COLUMNS if column in rows.columns]
@@ -101,7 +103,10 @@ def _confirm(folder: Path, study: Study, entry: Entry, done: Sequence[int], rows
         lambda: outcomes(map(perform, tasks), columns),
     )
     if verdict is Verdict.CHANGED:
-        _refuse(folder, [f"{entry.label} has changed, and does not give its stored results"])
+        culprit = "" if group.cases.problem in FAMILIES else " or its problem"
+        _refuse(
+            folder, [f"{entry.label}{culprit} has changed, so its stored results do not repeat"]
+        )
     if verdict is Verdict.VARIES:
         _LOG.warning(
             f"{entry.label} does not repeat itself, so its {len(done):,} stored rows could only be "

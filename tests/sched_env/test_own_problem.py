@@ -255,3 +255,14 @@ def test_registering_again_replaces_the_problem_and_only_a_problem_is_taken():
     assert "sched/Single-v1" in gym.registry and "sched/Single-v0" not in gym.registry
     with pytest.raises(SchedEnvError, match="not a Dynamics"):
         sched_env.register(RULES)
+
+
+def test_a_result_folder_is_refused_once_the_problems_code_gives_other_results(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr("baselines.evaluation.plots.write_plots", lambda *_: None)
+    tables = [baselines.evaluate("single", ["random"], output=tmp_path) for _ in range(2)]
+    assert tables[0].rows == tables[1].rows
+    register_with(checker=lambda instance, operations: 1 + checker(instance, operations))
+    with pytest.raises(SchedEnvError, match="random or its problem has changed"):
+        baselines.evaluate("single", ["random"], output=tmp_path)
