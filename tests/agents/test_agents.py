@@ -86,7 +86,8 @@ def test_scores_do_not_depend_on_the_order_of_jobs():
 
 @pytest.mark.parametrize("env_id", [name for name in STATIC_IDS if name not in ASSIGN_IDS])
 def test_every_decoder_replays_and_none_is_worse_than_greedy(env_id):
-    known = [] if dynamics_of(env_id).only_for else cases("small", problem_of(env_id))[::4]
+    file, step = ("parallel_shop", 15) if env_id == "ParallelShop-v0" else ("small", 4)
+    known = [] if dynamics_of(env_id).only_for else cases(file, problem_of(env_id))[::step]
     for instance, optimum in [*known, (generate_for(env_id, num_jobs=25), 0)]:
         objectives = []
         for name in ("agent", "agent-sample", "agent-beam"):
