@@ -3,8 +3,6 @@
 import functools
 from collections.abc import Callable
 
-import numpy as np
-
 from baselines.arrays import arrays_of
 from baselines.cp_sat import cp_sat
 from baselines.method import Family, Method, search_and_oracle
@@ -25,9 +23,7 @@ def _rule(
 ) -> Method:
     def solve(instance: ParallelShop, run: Run) -> Solution:
         shop = arrays_of(instance, ShopArrays)
-        plan = rules.apply(rule, shop, np.zeros(1))
-        assert plan
-        return Solution(schedule_of(instance, shop, plan))
+        return Solution(schedule_of(instance, shop, rules.apply(rule, shop)))
 
     decide = functools.partial(deciding.decide, rule)
     return Method(name, solve, summary, max_jobs=max_jobs, applies=applies, decide=decide)
@@ -35,12 +31,7 @@ def _rule(
 
 def _wspt_bf(instance: ParallelShop, run: Run) -> Solution:
     shop = arrays_of(instance, ShopArrays)
-    plan = (
-        best_fit.best_fit(shop)
-        if best_fit.has_batches(shop)
-        else rules.apply(rules.wspt, shop, np.zeros(1))
-    )
-    assert plan
+    plan = best_fit.best_fit(shop) if best_fit.has_batches(shop) else rules.apply(rules.wspt, shop)
     return Solution(schedule_of(instance, shop, plan))
 
 
@@ -79,7 +70,7 @@ FAMILY = Family(
             applies=lambda instance: bool(instance.cycle) and not instance.resumable,
         ),
         cp_sat(cp.Model),
-        *search_and_oracle(oracle.anytime, oracle.oracle),
+        *search_and_oracle(oracle.anytime, oracle.oracle, revisions=(1, 1)),
     ),
     baseline="atcs",
     lower_bound=lower_bound,

@@ -43,6 +43,8 @@ _STRIDE = 128
 _MOVES_OF_A_KIND = 16
 _TIES_TAKEN = 0.25
 """Moves that change no cost cross plateaus, but making them all would take most of the time."""
+_LONG_SEQUENCE = 100
+"""A move takes longer to make on a longer sequence, so beyond this fewer ties are taken."""
 _QUENCH = 0.03
 """The last share of the moves, in which the temperature drops to almost nothing."""
 
@@ -61,6 +63,7 @@ class _Setting(NamedTuple):
     is_convex: bool
     """Whether a sequence's cost is convex in its start, so that its slope gives a lower bound."""
     mean_time: float
+    ties_taken: float
     enough: float
 
 
@@ -86,6 +89,7 @@ def anneal(
         targets_of(shop, used),
         not (has_stops or shop.late_jobs_cost),
         float(shortest_times(shop).mean()),
+        _TIES_TAKEN * min(_LONG_SEQUENCE * len(used) / shop.num_jobs, 1),
         float(bound - shop.machines_cost * shop.scale * len(used)),
     )
     new_jobs = np.empty((2, shop.num_jobs), np.uint32)
@@ -113,11 +117,11 @@ def _anneal(
         progress = max(stride * _STRIDE / cooling.moves, (now - begun) / (1 - begun))
         width, uphill = setting.mean_time * 0.5 * 0.1**progress, 0
         standing = _standing(shop, sequences, setting.used, width)
-        kind, tie = Kind(False, False, False, False, 1, 1), 0.0
+        kind, tie = Kind(False, False, False, False, False, 1, 1), 0.0
         for turn in range(_STRIDE):
             if turn % _MOVES_OF_A_KIND == 0:
                 kind = draw_kind(shop, len(setting.used), stream)
-                tie = 1e-3 * temperature if uniform(stream) > _TIES_TAKEN else -1.0
+                tie = 1e-3 * temperature if uniform(stream) > setting.ties_taken else -1.0
             move = propose(shop, sequences, setting.targets, kind, stream)
             if sides_of(move) == 1 and move[0].last > move[1].first:
                 continue

@@ -42,8 +42,8 @@ class _Machines(NamedTuple):
 
 def dispatch(
     shop: ShopArrays, index: Index, used: Ints, by_earliest_end: bool, clock: Floats
-) -> Plan | None:
-    """On the machines in `used`. None if time runs out.
+) -> Plan:
+    """Dispatch the jobs to the machines in `used`. If time runs out, the plan lacks some jobs.
 
     With `by_earliest_end`, the job that is picked goes where it ends first. Otherwise it goes to
     the asking machine, which picks only among those that it can do before its next stop.
@@ -55,10 +55,10 @@ def dispatch(
     machines = _Machines(asks_at.copy(), asks_at, np.full(shop.num_machines, NO_FAMILY))
     arrivals = np.lexsort((ranks, shop.release_date))
     plan, waiting = Plan(*np.empty((2, shop.num_jobs), np.int64)), np.empty_like(ranks)
-    done = _dispatch(
+    placed = _dispatch(
         shop, index, bounds, ranks, arrivals, by_earliest_end, machines, waiting, plan, clock
     )
-    return plan if done else None
+    return Plan(plan.jobs[:placed], plan.machines[:placed])
 
 
 @lean_kernel
@@ -73,14 +73,15 @@ def _dispatch(
     waiting: Ints,
     plan: Plan,
     clock: Floats,
-) -> bool:
-    """`waiting` holds the released jobs by rising rank, so that the likeliest come last."""
+) -> int:
+    """Return the number of jobs placed.
+
+    `waiting` holds the released jobs by rising rank, so that the likeliest come last.
+    """
     free_at, asks_at, set_up_for = machines
     placed = arrived = 0
     lookahead = int(0.5 / index.per_slack) if index.per_slack else 0
-    while placed < shop.num_jobs:
-        if expired(clock):
-            return False
+    while placed < shop.num_jobs and not expired(clock):
         asking = 0
         for machine in range(shop.num_machines):
             asking = machine if asks_at[machine] < asks_at[asking] else asking
@@ -117,7 +118,7 @@ def _dispatch(
         plan.jobs[placed], plan.machines[placed], placed = job, chosen, placed + 1
         for later in range(position, arrived - placed):
             waiting[later] = waiting[later + 1]
-    return True
+    return placed
 
 
 @inlined

@@ -5,14 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.parallel_shop.plans import ShopArrays
-from baselines.parallel_shop.sequences import Block, Sequences
+from baselines.parallel_shop.sequences import Block, Sequences, family_before
 from sched_env.core.instance import Ints
 from sched_env.engine.jit import inlined
+from sched_env.engine.parallel import NEVER
 from sched_env.engine.rng import below, uniform
 from sched_env.problems.parallel_shop.timing import setup_before
 
 _MOST_IN_A_BLOCK = 24
 _FARTHEST = 200
+_GUIDED_SHARE = 0.85
+"""Of the moves within a machine, where jobs have their own setups."""
+_CUTS_TRIED = 6
 
 Move = tuple[Block, Block]
 """On one machine, the earlier block is the first."""
@@ -34,6 +38,8 @@ class Kind(NamedTuple):
     to_any_machine: bool
     is_exchange: bool
     of_tails: bool
+    is_guided: bool
+    """If so, the blocks are neighbours on one machine, and are chosen for cheap setups."""
     size: int
     other_size: int
     """Of the blocks. 0 stands for a run of jobs with no setup or stop between them."""
@@ -47,10 +53,18 @@ def targets_of(shop: ShopArrays, used: Ints) -> Targets:
 
 
 @inlined
+def has_own_setups(shop: ShopArrays) -> bool:
+    """Whether there are so many families that few jobs can follow one of their own."""
+    return 2 * len(shop.setup_time) > shop.num_jobs
+
+
+@inlined
 def draw_kind(shop: ShopArrays, machines: int, stream: np.ndarray) -> Kind:
     is_across, draw = machines > 1 and uniform(stream) < 0.7, uniform(stream)
     size, other_size = _draw_size(shop, stream), _draw_size(shop, stream)
-    return Kind(is_across, uniform(stream) < 0.2, draw < 0.55, draw < 0.01, size, other_size)
+    to_any_machine = uniform(stream) < 0.2
+    is_guided = has_own_setups(shop) and not is_across and uniform(stream) < _GUIDED_SHARE
+    return Kind(is_across, to_any_machine, draw < 0.55, draw < 0.01, is_guided, size, other_size)
 
 
 @inlined
@@ -73,6 +87,8 @@ def propose(
         is_later = (machine == each) & (position >= passed + lengths[each])
         machine, passed = machine + is_later, passed + is_later * lengths[each]
     position -= passed
+    if kind.is_guided and position + 1 < lengths[machine]:
+        return _with_cheap_setups(shop, sequences, machine, position, stream)
     other, near, draw = machine, position, 2 * uniform(stream) - 1
     if kind.is_across:
         job = sequences.jobs[machine, position]
@@ -93,6 +109,42 @@ def propose(
     if kind.is_exchange and near < lengths[other]:
         two = _block(shop, sequences, other, near, kind.other_size)
     return (two, one) if other == machine and two.first <= one.first else (one, two)
+
+
+@inlined
+def _with_cheap_setups(
+    shop: ShopArrays, sequences: Sequences, machine: int, first: int, stream: np.ndarray
+) -> Move:
+    """Return two neighbouring blocks from `first` on. Each ends at the best of a few random cuts.
+
+    Their exchange changes three setups. With random cuts, one of them is nearly always too long.
+    """
+    length = sequences.lengths[machine]
+    middle, least = first + 1, NEVER
+    reach = 1 + below(stream, min(length - first - 1, _FARTHEST))
+    for _ in range(min(_CUTS_TRIED, reach)):
+        cut = first + 1 + below(stream, reach)
+        added = _added_setup(shop, sequences, machine, cut, first)
+        middle, least = cut if added < least else middle, min(added, least)
+    last, least = middle + 1, NEVER
+    reach = 1 + below(stream, min(length - middle, _FARTHEST))
+    for _ in range(min(_CUTS_TRIED, reach)):
+        cut = middle + 1 + below(stream, reach)
+        added = _added_setup(shop, sequences, machine, first, cut)
+        added += _added_setup(shop, sequences, machine, cut, middle) if cut < length else 0
+        last, least = cut if added < least else last, min(added, least)
+    return Block(machine, first, middle), Block(machine, middle, last)
+
+
+@inlined
+def _added_setup(
+    shop: ShopArrays, sequences: Sequences, machine: int, position: int, new_position: int
+) -> int:
+    """Return how much the setup of the job at `position` grows if it follows the job that is now
+    before `new_position`."""
+    job = sequences.jobs[np.uint64(machine), np.uint64(position)]
+    old = setup_before(shop, job, family_before(shop, sequences, machine, position))
+    return setup_before(shop, job, family_before(shop, sequences, machine, new_position)) - old
 
 
 @inlined

@@ -72,14 +72,6 @@ def on_time_first(shop: ShopArrays) -> list[Index]:
     return [index._replace(per_slack=index.per_slack * share) for share in (1, 0.2, 0.04)]
 
 
-def thrifty(shop: ShopArrays) -> list[Index]:
-    """As `atcs`, but in a long list all jobs pay for time lost to a setup or a slow machine."""
-    index, shortest = atcs(shop)[0], shortest_times(shop)
-    lost = np.maximum(shop.time_on - shortest[:, None], 0).T
-    prices = np.array([3, 10]) / shortest.mean()
-    return [index._replace(keys=index.keys - p * lost, per_setup=float(p)) for p in prices]
-
-
 def least_loss(shop: ShopArrays) -> list[Index]:
     """For the makespan: the least time lost to a setup and a slow machine, then the longest job."""
     shortest = shortest_times(shop)
@@ -91,9 +83,7 @@ def in_order(shop: ShopArrays, plan: Plan, used: Ints) -> Plan:
     """The plan's jobs in the order of their starts, each where in `used` it ends first."""
     turns = np.empty(shop.num_jobs)
     turns[plan.jobs] = starts_of(shop, plan)
-    found = dispatch(shop, Index(_on_all_machines(shop, -turns)), used, True, np.zeros(1))
-    assert found
-    return found
+    return dispatch(shop, Index(_on_all_machines(shop, -turns)), used, True, np.zeros(1))
 
 
 def shortest_times(shop: ShopArrays) -> Ints:
@@ -108,25 +98,30 @@ def _on_all_machines(shop: ShopArrays, values: np.ndarray) -> Floats:
     return np.tile(values.astype(float), (shop.num_machines, 1))
 
 
-def apply(rule: Rule, shop: ShopArrays, clock: Floats) -> Plan | None:
-    """None if time runs out before a first plan. If machines cost, fewer are tried as well."""
-    indices, best, best_cost = rule(shop), None, math.inf
+def apply(rule: Rule, shop: ShopArrays) -> Plan:
+    """Return the best plan of the rule's passes."""
+    return min(passes(rule, shop, np.zeros(1)), key=lambda plan: cost_of(shop, plan))
+
+
+def passes(rule: Rule, shop: ShopArrays, clock: Floats) -> Iterator[Plan]:
+    """Yield the plan of each pass until time runs out. If machines cost, fewer are tried too."""
+    indices, best_cost = rule(shop), math.inf
     is_plain = not (shop.setup_time.any() or shop.repeating_count.any() or shop.single_count.any())
     is_plain &= bool((shop.time_on == shop.time_on[:, :1]).all())
-    for used in _machine_sets(shop):
-        improved = False
+    for used in machine_sets(shop):
+        cost_before = best_cost
         for index in indices:
             for by_earliest_end in (False,) if is_plain else (True, False):
-                if (plan := dispatch(shop, index, used, by_earliest_end, clock)) is None:
-                    return best
-                if (cost := cost_of(shop, plan)) < best_cost:
-                    best, best_cost, improved = plan, cost, True
-        if not improved and shop.num_jobs > _MOST_JOBS_FOR_ALL:
-            break
-    return best
+                plan = dispatch(shop, index, used, by_earliest_end, clock)
+                if len(plan.jobs) < shop.num_jobs:
+                    return
+                best_cost = min(best_cost, cost_of(shop, plan))
+                yield plan
+        if best_cost == cost_before and shop.num_jobs > _MOST_JOBS_FOR_ALL:
+            return
 
 
-def _machine_sets(shop: ShopArrays) -> Iterator[Ints]:
+def machine_sets(shop: ShopArrays) -> Iterator[Ints]:
     """All machines, and then ever fewer, without the slowest that can be spared."""
     used = np.ones(shop.num_machines, bool)
     yield np.flatnonzero(used)

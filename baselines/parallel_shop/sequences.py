@@ -64,9 +64,16 @@ def sequences_of(shop: ShopArrays, plan: Plan) -> Sequences:
 
 
 @inlined
+def family_before(shop: ShopArrays, sequences: Sequences, machine: int, position: int) -> int:
+    if position == 0:
+        return NO_FAMILY
+    return shop.family[sequences.jobs[np.uint64(machine), np.uint64(position - 1)]]
+
+
+@inlined
 def prefix_at(shop: ShopArrays, sequences: Sequences, machine: int, position: int) -> Prefix:
     at = np.uint64(machine), np.uint64(position)
-    family = shop.family[sequences.jobs[at[0], np.uint64(position - 1)]] if position else NO_FAMILY
+    family = family_before(shop, sequences, machine, position)
     return Prefix(sequences.free_at[at], sequences.clear_until[at], family, sequences.costs[at])
 
 
