@@ -17,6 +17,7 @@ from benchmarks.shop_sets import PAPERS
 from sched_env import Instance
 
 _FIRST_SEED = 7_000_000
+_SEEDS = range(7)
 
 
 def _shop(**fields: object) -> Instance:
@@ -66,6 +67,17 @@ def unrelated(seed: int, jobs: int, machines: int) -> Instance:
     )
 
 
+def unrelated_makespan(seed: int, jobs: int, machines: int) -> Instance:
+    """Fanjul-Peyro and Ruiz's seven kinds of times in turn. Two are correlated."""
+    random, shape = np.random.default_rng(_FIRST_SEED + seed), (jobs, machines)
+    by_job, by_machine = random.integers(1, 101, (jobs, 1)), random.integers(1, 101, machines)
+    kinds: list[tuple[np.ndarray | int, int, int]] = [(by_job, 1, 20), (by_machine, 1, 20)]
+    kinds += [(0, *ends) for ends in ((1, 100), (10, 100), (100, 200), (100, 120), (1000, 1100))]
+    base, low, high = kinds[seed % len(kinds)]
+    times = base + random.integers(low, high + 1, shape)
+    return _shop(machines=machines, objective="makespan", processing_times=times)
+
+
 def paper(seed: int, problem: str) -> Instance:
     """Of the problem itself, at a setting of its suite with up to 100 jobs."""
     settings = [each for each in GENERATED[f"{problem}-v1"] if each["num_jobs"] <= 100]
@@ -77,6 +89,7 @@ RECIPES: dict[str, Callable[[int], Instance]] = {
     "several": lambda seed: weighted_tardiness(10 + seed, 100, 2 + 2 * (seed % 2)),
     "setups": setups,
     "unrelated": lambda seed: unrelated(seed, 200, 16),
+    "unrelated makespan": lambda seed: unrelated_makespan(seed, 500, 30),
     **{problem: functools.partial(paper, problem=problem) for problem in PAPERS},
 }
 
@@ -91,8 +104,8 @@ def main() -> None:
             f"{solve(sched_env.to_parallel_shop(instance), iterations=iterations).objective:,.10g}"
         )
 
-    rows = ([name, *(objective(make(seed)) for seed in range(6))] for name, make in RECIPES.items())
-    print_table("The objective of search, by seed", ["recipe", *map(str, range(6))], rows)
+    rows = ([name, *(objective(make(seed)) for seed in _SEEDS)] for name, make in RECIPES.items())
+    print_table("The objective of search, by seed", ["recipe", *map(str, _SEEDS)], rows)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,15 @@
 """The parallel shop's `search`, on one core: public sets, `cp-sat`, and 10,000 jobs.
 
 Usage: python -m benchmarks.shop_search FOLDER [--parts wt40,cp-sat,…] [--every K]
-FOLDER holds the public files. `search` was tuned on `shop_recipes` alone. All takes half an hour.
+FOLDER holds the public files. `search` was tuned on generated shops alone, such as those of
+`shop_recipes`. All parts together take half an hour.
 """
 
 import argparse
 from collections.abc import Iterator
 from pathlib import Path
+
+import numpy as np
 
 import sched_env
 from baselines import solve
@@ -15,7 +18,14 @@ from benchmarks.report import print_table
 from benchmarks.shop_sets import PAPERS, SETS
 from sched_env import Instance
 
-SECONDS = {"wt40": 0.8, "wt100": 2, "wt-parallel": 2, "setups": 5, "unrelated": 2}
+SECONDS = {
+    "wt40": 0.8,
+    "wt100": 2,
+    "wt-parallel": 2,
+    "setups": 5,
+    "unrelated": 2,
+    "unrelated-makespan": 2,
+}
 ALL_OPTIONS = {
     "objective": {"tardiness": 1, "setup": 0.5, "makespan": 1},
     **{"max_weight": 10, "machine_kind": "speeds", "eligibility": 0.8, "release_range": 0.5},
@@ -32,7 +42,10 @@ def best_rule(instance: Instance) -> float:
 
 
 def on_a_set(name: str, folder: Path, every: int) -> list[object]:
-    """A paper's suite is measured against the paper's own `search`, in the same time."""
+    """A paper's suite is measured against the paper's own `search`, in the same time.
+
+    The mean and worst gap leave out the instances whose best known value is 0.
+    """
     members, seconds = list(SETS[name](folder))[::every], SECONDS.get(name, 1)
     found = [solve(member.instance, time_limit=seconds).objective for member in members]
     known = [
@@ -42,7 +55,9 @@ def on_a_set(name: str, folder: Path, every: int) -> list[object]:
     rules = sum(best_rule(member.instance) for member in members)
     reached = sum(ours <= theirs + 1e-6 for ours, theirs in zip(found, known, strict=True))
     gaps = f"{rules / sum(known) - 1:.2%}", f"{sum(found) / sum(known) - 1:.4%}"
-    return [name, len(members), seconds, *gaps, reached]
+    each = [ours / theirs - 1 for ours, theirs in zip(found, known, strict=True) if theirs]
+    spread = f"{np.mean(each):.2%}, {max(each):.2%}" if each else ""
+    return [name, len(members), seconds, *gaps, spread, reached]
 
 
 def against_cp_sat(count: int) -> Iterator[list[object]]:
@@ -76,7 +91,8 @@ def main() -> None:
         parser.error(f"unknown part {unknown.pop()}")
     solve(sched_env.generate("parallel_shop"), iterations=1)
     if names := [name for name in parts if name in SETS]:
-        header = ["set", "instances", "seconds", "best rule", "search", "at the best known"]
+        header = ["set", "instances", "seconds", "best rule", "search"]
+        header += ["its mean and worst gap", "at the best known"]
         rows = (on_a_set(name, options.folder, options.every) for name in names)
         print_table("Summed objective over summed best known", header, rows)
     if "cp-sat" in parts:

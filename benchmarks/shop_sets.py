@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import sched_env
 from baselines import solve
 from baselines.evaluation.cases import BOUND
@@ -55,6 +57,17 @@ def _files(name: str, key: str, suffix: str, folder: Path) -> Iterator[Member]:
             yield Member(sched_env.load(path), float(row["optimum"]))
 
 
+def _unrelated_makespan(folder: Path) -> Iterator[Member]:
+    """These files look like flow shops, so `sched_env.load` would take them for such."""
+    for row in _rows(folder / "unrelated_makespan" / "values.csv"):
+        text = (folder / "unrelated_makespan" / row["file"]).read_text()
+        jobs, machines, *times = map(int, text.split())
+        shop = {"problem": "parallel_shop", "machines": machines, "objective": "makespan"}
+        rows = np.reshape(times, (jobs, machines))
+        instance = sched_env.from_dict(shop | {"processing_times": rows})
+        yield Member(instance, float(row["best_known"]))
+
+
 def _converted(problem: str, folder: Path) -> Iterator[Member]:
     suite = suite_named(f"{problem}-v1")
     for case in map(suite.case, range(suite.size)):
@@ -72,6 +85,7 @@ SETS: dict[str, Callable[[Path], Iterator[Member]]] = {
     "wt-parallel": _several_machines,
     "setups": functools.partial(_files, "setups", "file", ""),
     "unrelated": functools.partial(_files, "unrelated", "name", ".txt"),
+    "unrelated-makespan": _unrelated_makespan,
     **{problem: functools.partial(_converted, problem) for problem in PAPERS},
 }
 """Each takes the folder of the public files. For a suite's bound, its `search` stands in."""
