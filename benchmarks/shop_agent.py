@@ -16,7 +16,7 @@ from benchmarks.shop_sets import SETS
 from sched_env import Instance
 from sched_env.problems.flow_shop.taillard import TAILLARD, taillard
 
-RULES = ("wspt", "spt", "lpt", "edd", "mdd", "atcs", "wspt-bf")
+RULES = ("wspt", "spt", "lpt", "edd", "fifo", "cr", "mdd", "atcs", "wspt-bf")
 PLAIN: dict[str, Any] = {
     "machine_kind": "identical",
     "eligibility": 1,

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from baselines.arrays import arrays_of
-from baselines.parallel_shop.dispatching import Index, _pick
+from baselines.parallel_shop.dispatching import Index, pick
 from baselines.parallel_shop.plans import ShopArrays
 from baselines.parallel_shop.rules import Rule
 from baselines.priority.waiting import Turns
@@ -24,7 +24,7 @@ def decide(rule: Rule, batch: Batch) -> int:
     bounds = index.keys.max(axis=0)
     ranked = legal[np.lexsort((-legal, bounds[legal]))]
     machine, now = episode.asking, waiting.now[0]
-    position, _ = _pick(
+    position, _ = pick(
         shop, index, bounds, ranked, machine, now, episode.set_up_for[machine], NEVER
     )
     return int(ranked[position])

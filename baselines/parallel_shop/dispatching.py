@@ -94,7 +94,7 @@ def _dispatch(
         if not by_earliest_end:
             stop_from, resumes_at = next_stop(shop, asking, now)
             room = NEVER if shop.resumable and stop_from > now else max(stop_from - now, 0)
-        position, too_long = _pick(
+        position, too_long = pick(
             shop, index, bounds, waiting[: arrived - placed], asking, now, set_up_for[asking], room
         )
         if position < 0:
@@ -122,7 +122,7 @@ def _dispatch(
 
 
 @inlined
-def _pick(
+def pick(
     shop: ShopArrays,
     index: Index,
     bounds: Floats,
