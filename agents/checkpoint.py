@@ -15,8 +15,8 @@ from agents.scoring import Arrays, array_shapes
 from sched_env import SchedEnvError
 from sched_env.core.registry import ENVIRONMENTS
 from sched_env.engine.batch import Batch
-from sched_env.engine.room import NO_ROOM, Room, room_of_settings
 from sched_env.engine.simd.lanes import WIDTH
+from sched_env.engine.supply.room import NO_ROOM, Room, room_of_settings
 from sched_env.files.atomic import replacing, write_text
 
 FORMAT = 1

@@ -4,7 +4,7 @@ import numpy as np
 
 from agents import queues
 from agents.scoring import MASKED, Scorer, log_probabilities
-from baselines.run import Run
+from baselines.running.run import Run
 from sched_env.core.instance import Floats
 from sched_env.engine.batch import Batch, Observations
 from sched_env.engine.playing import play

@@ -12,7 +12,7 @@ from sched_env.core import fields
 from sched_env.problems.dynamic_shop.live import reading
 from sched_env.problems.dynamic_shop.live.clock import LiveClock, Reading
 from sched_env.problems.dynamic_shop.live.state import LiveState
-from sched_env.problems.parallel_shop.instance import Windows
+from sched_env.shops.model.shop import Windows
 
 _FIRST_QUEUE_SIZE = 64
 _DECIDING = threading.RLock()

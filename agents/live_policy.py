@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from agents.methods import load
-from baselines.method import Method, Player
-from baselines.own_methods import env_arguments, on_the_cpu
-from baselines.policies import MethodPolicy
-from baselines.registry import METHODS
+from baselines.running.method import Method, Player
+from baselines.running.own.methods import env_arguments, on_the_cpu
+from baselines.running.policies import MethodPolicy
+from baselines.running.registry import METHODS
 from sched_env import SchedEnvError
 from sched_env.engine.batch import Batch, Observations
-from sched_env.engine.room import NO_ROOM
+from sched_env.engine.supply.room import NO_ROOM
 from sched_env.envs.single import SchedulingEnv
 from sched_env.envs.vector import SchedulingVectorEnv
 from sched_env.problems.dynamic_shop.instance import DynamicShop

@@ -12,10 +12,10 @@ from agents import decoding
 from agents.checkpoint import SHIPPED, Checkpoint, agent_name, read_checkpoint, require_same_inputs
 from agents.inputs import context_of
 from agents.scoring import Scorer
-from baselines.episodes import MAX_ROLLOUT_JOBS, started
-from baselines.method import Method, Player
-from baselines.registry import AGENT_REVISIONS, METHODS
-from baselines.run import Run, Solution
+from baselines.running.episodes import MAX_ROLLOUT_JOBS, started
+from baselines.running.method import Method, Player
+from baselines.running.registry import AGENT_REVISIONS, METHODS
+from baselines.running.run import Run, Solution
 from sched_env import Instance, SchedEnvError
 from sched_env.core import fields
 from sched_env.core.errors import unknown

@@ -10,14 +10,14 @@ import numpy as np
 from agents.inputs import row_part
 from agents.sb3 import SchedulingPolicy
 from agents.scoring import Arrays, Scorer, array_shapes
-from baselines.method import Method, Player
-from baselines.own_methods import env_arguments, from_policy
-from baselines.run import Run, Solution
+from baselines.running.method import Method, Player
+from baselines.running.own.methods import env_arguments, from_policy
+from baselines.running.run import Run, Solution
 from sched_env import Instance, SchedEnvError
 from sched_env.core.registry import problem_of
 from sched_env.engine.batch import Observations
-from sched_env.engine.room import Room
 from sched_env.engine.simd.lanes import padded
+from sched_env.engine.supply.room import Room
 from sched_env.envs.single import SchedulingEnv
 
 

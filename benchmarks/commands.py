@@ -11,7 +11,7 @@ import numpy as np
 
 import sched_env
 from baselines import solve
-from baselines.registry import FAMILIES
+from baselines.running.registry import FAMILIES
 from benchmarks.report import print_table, use_cores
 
 LONG_RUN = (

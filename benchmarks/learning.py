@@ -20,9 +20,9 @@ import sched_env
 from agents import checkpoint
 from agents.training.plan import ALGORITHMS
 from baselines import from_policy, solve
-from baselines.evaluation import plots
-from baselines.method import Method
-from baselines.registry import FAMILIES
+from baselines.evaluation.reports import plots
+from baselines.running.method import Method
+from baselines.running.registry import FAMILIES
 from benchmarks.quality import generated, public
 from benchmarks.report import print_table
 from sched_env import Instance

@@ -10,7 +10,7 @@ from typing import Any
 import agents
 import sched_env
 from baselines import solve
-from baselines.method import Method
+from baselines.running.method import Method
 from benchmarks.report import print_table, use_cores
 from benchmarks.shop_sets import SETS
 from sched_env import Instance

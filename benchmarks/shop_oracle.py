@@ -16,7 +16,7 @@ import sched_env
 from baselines import Result, lower_bound, solve
 from benchmarks.report import print_table, use_cores
 from sched_env import Instance
-from sched_env.problems.parallel_shop.objective import TERMS
+from sched_env.shops.model.objective import TERMS
 
 Rows = Iterator[list[Any]]
 EVERY_TERM = dict.fromkeys(TERMS, 1) | {"makespan": 20}

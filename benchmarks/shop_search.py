@@ -13,7 +13,7 @@ import numpy as np
 
 import sched_env
 from baselines import solve
-from baselines.registry import METHODS
+from baselines.running.registry import METHODS
 from benchmarks.report import print_table
 from benchmarks.shop_sets import PAPERS, SETS
 from sched_env import Instance

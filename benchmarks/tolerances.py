@@ -16,11 +16,12 @@ from unittest import mock
 import numpy as np
 
 import sched_env
-from baselines import cp_sat, solve
-from baselines.arrays import arrays_of
-from baselines.parallel_tardiness import flow, rules, subsets
-from baselines.parallel_tardiness.plans import TardinessData, tardiness_of, whole_costs
-from baselines.run import Run, TooLarge
+from baselines import solve
+from baselines.problems.parallel_tardiness import flow, rules, subsets
+from baselines.problems.parallel_tardiness.plans import TardinessData, tardiness_of, whole_costs
+from baselines.problems.shared import cp_sat
+from baselines.problems.shared.arrays import arrays_of
+from baselines.running.run import Run, TooLarge
 from benchmarks.near_ties import brute_force, exact_cost, near_tie
 from benchmarks.report import print_table, use_cores
 from sched_env import SchedEnvError
@@ -107,7 +108,9 @@ def main() -> None:
     with (
         mock.patch.object(flow, "TRUSTED_TARDINESS", np.inf),
         mock.patch.object(
-            sys.modules["baselines.parallel_tardiness.position_mip"], "TRUSTED_SIZE", np.inf
+            sys.modules["baselines.problems.parallel_tardiness.position_mip"],
+            "TRUSTED_SIZE",
+            np.inf,
         ),
         mock.patch.object(cp_sat, "TRUSTED_COST", np.inf),
     ):

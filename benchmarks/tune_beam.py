@@ -5,10 +5,10 @@ import argparse
 import numpy as np
 
 import sched_env
-from baselines.arrays import arrays_of
-from baselines.flow_shop.beam import Guide, beam_search
-from baselines.flow_shop.orders import FlowShopData, cost_of
-from baselines.run import Run
+from baselines.problems.flow_shop.beam import Guide, beam_search
+from baselines.problems.flow_shop.orders import FlowShopData, cost_of
+from baselines.problems.shared.arrays import arrays_of
+from baselines.running.run import Run
 
 SIZES = [(50, 20), (100, 5), (100, 10), (100, 20), (200, 10), (200, 20)]
 STEPS = np.array([0.12, 0.3, 0.3, 0.3, 0.5, 0.08, 0.1, 0.2, 0.12])

@@ -5,8 +5,8 @@ If the values for the reference shop change, raise the rules' revisions.
 
 import json
 
-from baselines.dynamic_shop.tuning import STORED, TUNED_RULES, own_values, tuned_anew
 from baselines.evaluation.suites import ONLINE
+from baselines.problems.dynamic_shop.tuning import STORED, TUNED_RULES, own_values, tuned_anew
 from benchmarks.dynamic import SETTINGS
 from sched_env.problems.dynamic_shop.generator import DynamicShopGenerator
 

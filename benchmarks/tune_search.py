@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from baselines.dynamic_shop.rollout import Weights
-from baselines.dynamic_shop.search import search
-from baselines.run import Run
+from baselines.problems.dynamic_shop.rollout import Weights
+from baselines.problems.dynamic_shop.search import search
+from baselines.running.run import Run
 from benchmarks.dynamic import difference
 from benchmarks.report import print_table
 from sched_env import generate

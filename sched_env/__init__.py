@@ -5,10 +5,10 @@ from sched_env.core.instance import Instance
 from sched_env.core.problem import Problem
 from sched_env.core.registry import check, from_dict
 from sched_env.core.schedule import Operation, Schedule
-from sched_env.engine.generating import generate
+from sched_env.engine.supply.generating import generate
 from sched_env.envs.registration import register
 from sched_env.files.loading import load
-from sched_env.files.schedules import load_schedule, save_schedule
+from sched_env.files.schedules.saving import load_schedule, save_schedule
 from sched_env.problems import BUILT_IN as _BUILT_IN
 from sched_env.problems.dynamic_shop.conversion import to_dynamic_shop
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop

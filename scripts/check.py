@@ -6,8 +6,6 @@ from typing import Any
 from _sched_env_scripts import plans
 from _sched_env_scripts.options import add_instance_arguments, file_settings, solvers_silenced
 
-_WRONG_END = ("must last", "ends while")
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_instance_arguments(parser, "INSTANCE")
@@ -43,9 +41,8 @@ def run(options: argparse.Namespace) -> None:
     try:
         objective = sched_env.check(instance, schedule)
     except sched_env.SchedEnvError as error:
-        has_wrong_end = is_shop and any(words in str(error) for words in _WRONG_END)
-        fault = f"{error}; --starts-only works the ends out" if has_wrong_end else error
-        raise sched_env.SchedEnvError(f"{options.schedule} is not feasible: {fault}") from None
+        remedy = "--starts-only works the ends out" if is_shop and error.field == "end" else None
+        raise error.within(f"{options.schedule} is not feasible", remedy=remedy) from None
     lines = [f"feasible, objective {objective:.15g}"]
     if is_shop:
         lines.append(plans.in_total(schedule))
@@ -56,7 +53,7 @@ def run(options: argparse.Namespace) -> None:
 
 def _comparison(instance: Any, objective: float, time_limit: float | None) -> list[str]:
     import baselines
-    from baselines.simple_rules import best_rule
+    from baselines.running.simple_rules import best_rule
 
     with solvers_silenced():
         ours, rule = baselines.solve(instance, time_limit=time_limit), best_rule(instance)

@@ -103,7 +103,7 @@ def run(options: argparse.Namespace) -> None:
 def _methods(options: argparse.Namespace, instances: Any, settings: dict[str, Any]) -> Any:
     import agents
     from baselines.evaluation.evaluating import choose_cases
-    from baselines.evaluation.resuming import usual_methods
+    from baselines.evaluation.folders.resuming import usual_methods
 
     chosen = options.methods
     if not options.checkpoint and not options.policy:

@@ -10,7 +10,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     import agents  # noqa: F401  (It adds its methods.)
     from baselines.evaluation.suites import SUITES
-    from baselines.registry import METHODS
+    from baselines.running.registry import METHODS
     from sched_env.core.registry import PROBLEMS, problem_named
 
     for problem in [problem_named(options.problem)] if options.problem else PROBLEMS.values():

@@ -29,7 +29,7 @@ def shown(value: Any) -> str:
 
 def in_total(schedule: Any) -> str:
     from sched_env.core.clock import Clock
-    from sched_env.files.schedule_tables import columns_of, totals
+    from sched_env.files.schedules.tables import columns_of, totals
 
     figures, unit = totals(schedule, columns_of(schedule)), Clock.of(schedule.instance).unit
     line = ", ".join(f"{name} {shown(value)}" for name, value in figures.items())

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     import agents  # noqa: F401  (It adds its methods.)
-    from baselines.reproduction import reproduce
+    from baselines.evaluation.reproduction import reproduce
 
     folder = Path(options.output or f"runs/reproduce-{options.paper}")
     with progress_reports("reproducing") as report, solvers_silenced():

@@ -29,13 +29,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     import agents
     import baselines
-    from baselines.simple_rules import best_rule
+    from baselines.running.simple_rules import best_rule
     from sched_env import save_schedule
     from sched_env.core.registry import problem_of
     from sched_env.files.atomic import replacing, write_text
     from sched_env.files.loading import read
-    from sched_env.files.schedule_tables import write_workbook
-    from sched_env.files.schedules import CHARTS, TABLES
+    from sched_env.files.schedules.saving import CHARTS, TABLES
+    from sched_env.files.schedules.tables import write_workbook
     from sched_env.pictures.text import printable
 
     for path, kinds in ((options.output, TABLES), (options.gantt, CHARTS)):
@@ -90,7 +90,7 @@ def _remarks(result: Any, rule: Any) -> list[tuple[str, Any]]:
 def _require_writable(path: str, suffixes: list[str], inputs: list[str]) -> None:
     """Before the solver's time is spent."""
     from sched_env import SchedEnvError
-    from sched_env.files.schedules import suffix_among
+    from sched_env.files.schedules.saving import suffix_among
 
     suffix_among(path, suffixes)
     if os.path.realpath(path) in map(os.path.realpath, inputs):
@@ -102,8 +102,8 @@ def _require_writable(path: str, suffixes: list[str], inputs: list[str]) -> None
 
 
 def _describe(result: Any, remarks: list[str], is_shop: bool) -> str:
-    from baselines.evaluation.table import Table
-    from sched_env.files.schedule_tables import columns_of
+    from baselines.evaluation.reports.table import Table
+    from sched_env.files.schedules.tables import columns_of
     from sched_env.pictures.text import printable, text_chart
 
     instance, operations = result.schedule.instance, result.operations

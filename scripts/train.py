@@ -91,7 +91,7 @@ def _plan(options: argparse.Namespace) -> Any:
     from sched_env import SchedEnvError
     from sched_env.core.errors import unknown
     from sched_env.core.registry import ENVIRONMENTS, problem_named
-    from sched_env.engine.sources import environment_to_play
+    from sched_env.engine.supply.sources import environment_to_play
 
     if options.env is None:
         environment = problem_named(options.problem).environments[0].name

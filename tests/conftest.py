@@ -1,7 +1,6 @@
 import importlib.util
 import os
 import re
-import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -36,10 +35,7 @@ def skipped_if_it_wanted_torch(report):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report():
-    report = skipped_if_it_wanted_torch((yield))
-    if report.skipped:  # Or a file that imports from this one would find half a module.
-        sys.modules.pop(report.nodeid.removesuffix(".py").replace("/", "."), None)
-    return report
+    return skipped_if_it_wanted_torch((yield))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -9,11 +9,13 @@ import sys
 from pathlib import Path
 
 import gymnasium as gym
+import numpy as np
 from hypothesis import strategies as st
 
 import sched_env
-from baselines.registry import METHODS
+from baselines.running.registry import METHODS
 from sched_env.core.registry import ENVIRONMENTS, PROBLEMS
+from sched_env.engine.batch import Batch
 
 ROOT = Path(__file__).parent.parent
 IDS = list(ENVIRONMENTS)
@@ -69,6 +71,19 @@ def registry_restored():
         for name in set(PROBLEMS) - problems:
             del PROBLEMS[name]
             METHODS.pop(name, None)
+
+
+def all_endings(env_id, instance, **options):
+    """The objective and the return of every sequence of legal actions."""
+    batch = Batch(env_id, instance=instance, **options)
+    masks, returns, endings = batch.reset()["action_mask"], np.zeros(1), []
+    while masks.any():
+        rows, actions = np.nonzero(masks)
+        batch = batch.take(rows)
+        observations, outcome = batch.step(actions.copy())
+        masks, returns = observations["action_mask"], returns[rows] + outcome.rewards
+        endings += zip(outcome.objectives[outcome.ended], returns[outcome.ended], strict=True)
+    return np.array(endings).T
 
 
 def run_python(code, folder=ROOT, **environment):

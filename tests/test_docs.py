@@ -24,7 +24,7 @@ import baselines
 import sched_env
 from sched_env.core.registry import PROBLEMS
 from sched_env.problems.flow_shop.taillard import TAILLARD
-from sched_env.problems.parallel_shop.settings import ShopGenerator
+from sched_env.shops.generating.settings import ShopGenerator
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -11,8 +11,8 @@ from agents.inputs import input_names
 from agents.training.improvement import Evolution, Forks
 from agents.training.learner import Learner, new_network, tensors
 from agents.training.plan import Plan
-from baselines.replay import Replay
-from baselines.solving import solve_in_passing
+from baselines.running.replay import Replay
+from baselines.running.solving import solve_in_passing
 from sched_env import Instance
 
 _MOST_NUMBERS = 100_000_000

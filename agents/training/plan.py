@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from agents.inputs import Context, context_of, input_names
-from baselines.registry import family_of, method_named
+from baselines.running.registry import family_of, method_named
 from sched_env import Instance, SchedEnvError, generate
 from sched_env.core import fields
 from sched_env.core.errors import unknown
 from sched_env.core.registry import ENVIRONMENTS
 from sched_env.engine.batch import Batch
-from sched_env.engine.room import NO_ROOM, Room, room_of_instances, room_of_settings
 from sched_env.engine.simd.lanes import WIDTH
+from sched_env.engine.supply.room import NO_ROOM, Room, room_of_instances, room_of_settings
 
 ALGORITHMS = ("evolution", "forks", "ppo")
 _VALIDATION_SEEDS, _TEACHER_SEEDS = 900_000_000, 1_000_000_000

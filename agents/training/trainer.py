@@ -18,7 +18,7 @@ from agents.training.imitation import ImitateThenImprove
 from agents.training.learner import Learner
 from agents.training.plan import Plan
 from agents.training.ppo import Ppo
-from baselines.solving import solve_in_passing
+from baselines.running.solving import solve_in_passing
 from sched_env import SchedEnvError
 from sched_env.files.atomic import make_folder
 

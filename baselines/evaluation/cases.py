@@ -6,14 +6,14 @@ import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from baselines.registry import FAMILIES
+from baselines.running.registry import FAMILIES
 from sched_env import Instance, SchedEnvError, generate
 from sched_env.core import fields
 from sched_env.core.registry import PROBLEMS, problem_named, problem_of
 from sched_env.engine.layout import Sizes
-from sched_env.engine.room import NO_ROOM, Room, room_of_instances, room_of_settings
-from sched_env.engine.sources import sizes_of_settings
-from sched_env.problems.parallel_shop.instance import Shop
+from sched_env.engine.supply.room import NO_ROOM, Room, room_of_instances, room_of_settings
+from sched_env.engine.supply.sources import sizes_of_settings
+from sched_env.shops.model.shop import Shop
 
 PROVED, BEST_KNOWN, BOUND, BEST_FOUND = "proved", "best known", "bound", "best found"
 BASELINE = "baseline"

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from baselines.evaluation import cases, suites
-from baselines.evaluation.loading import supply_terms
-from baselines.evaluation.manifest import FORMAT, Manifest, MethodRecord, TableRecord
-from baselines.evaluation.parcels import errands
+from baselines.evaluation.folders.loading import supply_terms
+from baselines.evaluation.folders.manifest import FORMAT, Manifest, MethodRecord, TableRecord
+from baselines.evaluation.folders.resuming import resume, usual_methods
+from baselines.evaluation.folders.store import Rows, columns_for, locked
 from baselines.evaluation.performing import Row, is_batched, perform, perform_together
-from baselines.evaluation.report import Evaluation, write_tables
-from baselines.evaluation.resuming import resume, usual_methods
+from baselines.evaluation.reports.report import Evaluation, write_tables
 from baselines.evaluation.scores import scores_of
-from baselines.evaluation.store import Rows, columns_for, locked
 from baselines.evaluation.study import Study, groups_of
-from baselines.evaluation.workers import rows_of
+from baselines.evaluation.workers.parcels import errands
+from baselines.evaluation.workers.pools import rows_of
 from sched_env import Instance, SchedEnvError
 from sched_env.core import fields
 from sched_env.core.errors import unknown
@@ -146,7 +146,7 @@ def _finish(study: Study, manifest: Manifest, rows: Rows, folder: Path | None) -
             supply_terms(scores, group.cases)
     evaluation = Evaluation(all_scores, rows.compressed())
     if folder:
-        from baselines.evaluation.plots import write_plots  # matplotlib is slow to import.
+        from baselines.evaluation.reports.plots import write_plots  # matplotlib is slow to import.
 
         rows.write(folder / "results.csv")
         write_tables(evaluation, folder)

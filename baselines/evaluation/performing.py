@@ -6,23 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.episodes import MAX_ROLLOUT_JOBS, drawn, started
 from baselines.evaluation.cases import Case, is_online
-from baselines.method import Method
-from baselines.registry import METHODS
-from baselines.replay import Replay
-from baselines.result import Result
-from baselines.run import Run, working_time
-from baselines.solving import solve_in_passing, solve_many
+from baselines.running.episodes import MAX_ROLLOUT_JOBS, drawn, started
+from baselines.running.method import Method
+from baselines.running.registry import METHODS
+from baselines.running.replay import Replay
+from baselines.running.result import Result
+from baselines.running.run import Run, working_time
+from baselines.running.solving import solve_in_passing, solve_many
 from sched_env import Instance, SchedEnvError, check
 from sched_env.core.problem import Episode
 from sched_env.core.registry import problem_named, problem_of
 from sched_env.engine.batch import Batch
 from sched_env.engine.layout import data_of
-from sched_env.engine.room import Room
-from sched_env.problems.parallel_shop.instance import Shop
-from sched_env.problems.parallel_shop.measures import measures_of_episode
-from sched_env.problems.parallel_shop.objective import TERMS
+from sched_env.engine.supply.room import Room
+from sched_env.shops.model.measures import measures_of_episode
+from sched_env.shops.model.objective import TERMS
+from sched_env.shops.model.shop import Shop
 
 _POLICY_RUNS, _POLICY_OPERATIONS = 64, 200_000
 """With more runs in a batch, a small network's layers no longer fit the processor's cache."""

@@ -3,7 +3,7 @@
 import hashlib
 import importlib.metadata
 
-from baselines.registry import FAMILIES
+from baselines.running.registry import FAMILIES
 
 
 def release() -> str:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from baselines.evaluation.cases import BASELINE, BEST_FOUND, PROVED
-from baselines.evaluation.manifest import Manifest, MethodRecord, TableRecord
+from baselines.evaluation.folders.manifest import Manifest, MethodRecord, TableRecord
+from baselines.evaluation.folders.store import Rows
 from baselines.evaluation.statistics import (
     bootstrap_interval,
     gaps_to,
@@ -17,9 +18,8 @@ from baselines.evaluation.statistics import (
     seed_margin,
     signed_rank_test,
 )
-from baselines.evaluation.store import Rows
 from sched_env.core.instance import Floats
-from sched_env.problems.parallel_shop.objective import NEED_DUE_DATES
+from sched_env.shops.model.objective import NEED_DUE_DATES
 
 _TIE = 1e-9
 _NUMBERS = ("objective", "return", "seconds", "timed_out", "lower_bound", "full_queue")

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from baselines.evaluation.cases import Cases, is_shop
 from baselines.evaluation.performing import Limits, Task
-from baselines.method import Method
-from baselines.own_methods import from_policy, name_of
-from baselines.registry import FAMILIES, METHODS, unknown_method
-from baselines.tunable import Tunable
+from baselines.running.method import Method
+from baselines.running.own.methods import from_policy, name_of
+from baselines.running.registry import FAMILIES, METHODS, unknown_method
+from baselines.running.tunable import Tunable
 from sched_env import SchedEnvError
 from sched_env.core import fields
 from sched_env.core.registry import problem_named
-from sched_env.engine.room import NO_ROOM
+from sched_env.engine.supply.room import NO_ROOM
 
 
 class Entry(NamedTuple):

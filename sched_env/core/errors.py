@@ -6,7 +6,44 @@ from collections.abc import Iterable
 
 
 class SchedEnvError(ValueError):
-    """Bad input: an instance, a file, a schedule, an action or a setting."""
+    """Bad input: an instance, a file, a schedule, an action or a setting.
+
+    Its text is for people, and may be reworded. A program reads these attributes instead.
+
+    Args:
+        *args: The sentence that says what is wrong.
+        job: The number of the job at fault, if there is one.
+        field: The field at fault, such as `"due_dates"`, or `"end"` for an operation's end.
+        cell: The place in a file, such as `"line 4, column 'due'"`.
+        remedy: What to do about it. The error's text ends with this.
+    """
+
+    def __init__(
+        self,
+        *args: object,
+        job: int | None = None,
+        field: str | None = None,
+        cell: str | None = None,
+        remedy: str | None = None,
+    ) -> None:
+        super().__init__(*args)
+        self.job, self.field, self.cell, self.remedy = job, field, cell, remedy
+
+    @property
+    def fault(self) -> str:
+        """What is wrong, without the remedy."""
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return f"{self.fault}; {self.remedy}" if self.remedy else self.fault
+
+    def within(
+        self, place: str, cell: str | None = None, remedy: str | None = None
+    ) -> "SchedEnvError":
+        """Return this error with `place` before its text. It keeps the data that it has."""
+        cell, remedy = self.cell or cell, self.remedy or remedy
+        text = f"{place}: {self.fault}"
+        return SchedEnvError(text, job=self.job, field=self.field, cell=cell, remedy=remedy)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> SchedEnvError:

@@ -144,11 +144,15 @@ def each(
     if isinstance(values, np.ndarray) and values.ndim > 0:
         values = values.tolist() if values.dtype != np.float32 else list(values)
     if not isinstance(values, (list, tuple, range)):
-        raise SchedEnvError(f"{field} must be a list with a value a {item}, not {_brief(values)}")
+        raise SchedEnvError(
+            f"{field} must be a list with one value per {item}, not {_brief(values)}", field=field
+        )
     if count is not None and len(values) != count:
         first = min(len(values), count)
         fault = f"{item} {first} has none" if len(values) < count else f"there is no {item} {first}"
-        raise SchedEnvError(f"{field} has {len(values)} values for {count} {item}s: {fault}")
+        raise SchedEnvError(
+            f"{field} has {len(values)} values for {count} {item}s: {fault}", field=field
+        )
     if not values:
         raise SchedEnvError(f"{field} is empty: at least one {item} is needed")
     if len(values) > limit:
@@ -157,7 +161,17 @@ def each(
         return tuple(map(read, itertools.repeat(field), values))
     except SchedEnvError:
         pass
-    return tuple(read(f"{field} of {item} {index}", value) for index, value in enumerate(values))
+    return tuple(_read_named(field, item, at, value, read) for at, value in enumerate(values))
+
+
+def _read_named(
+    field: str, item: str, index: int, value: object, read: Callable[[str, object], Item]
+) -> Item:
+    try:
+        return read(f"{field} of {item} {index}", value)
+    except SchedEnvError as error:
+        error.field, error.job = field, index if item == "job" else error.job
+        raise
 
 
 def weights(values: Any, count: int) -> tuple[float, ...]:
@@ -175,7 +189,11 @@ def require_no_overflow(field: str, spans: Any, scale: int, start: float = 0) ->
     limit = min(MAX_TICKS, MAX_TICK_SUM // len(spans)) / scale
     ends = start + np.cumsum(np.asarray(spans, dtype=float))
     if ends[-1] > limit:
+        job = int(np.argmax(ends > limit))
         raise SchedEnvError(
-            f"{field} would overflow at job {np.argmax(ends > limit)}: a schedule could run to "
-            f"{ends[-1]:.3g}, and the limit here is {limit:.3g}; use a coarser unit of time"
+            f"{field} would overflow at job {job}: a schedule could run to {ends[-1]:.3g}, and "
+            f"the limit here is {limit:.3g}",
+            job=job,
+            field=field,
+            remedy="use a coarser unit of time",
         )

@@ -46,7 +46,9 @@ class Instance:
             for job, name in enumerate(names):
                 if first_use.setdefault(name, job) != job:
                     raise SchedEnvError(
-                        f"job_names of job {job} repeats {name!r} of job {first_use[name]}"
+                        f"job_names of job {job} repeats {name!r} of job {first_use[name]}",
+                        job=job,
+                        field="job_names",
                     )
             self._set(job_names=names)
 

@@ -10,12 +10,16 @@ from sched_env.core.instance import Instance
 from sched_env.core.schedule import Operation
 
 
-def broken(instance: Instance, operation: Operation, rule: str) -> SchedEnvError:
-    """The error for an operation that breaks `rule`."""
-    job, machine, start, end = operation
+def broken(
+    instance: Instance, operation: Operation, rule: str, field: str | None = None
+) -> SchedEnvError:
+    """Return the error for an operation that breaks `rule`. `field` is its part that is wrong."""
+    job, machine, start, end = operation.job, operation.machine, operation.start, operation.end
     return SchedEnvError(
         f"job {instance.job_name(job)} on machine {instance.machine_name(machine)} "
-        f"({shown(instance, start)} to {shown(instance, end)}) {rule}"
+        f"({shown(instance, start)} to {shown(instance, end)}) {rule}",
+        job=job,
+        field=field,
     )
 
 
@@ -40,17 +44,17 @@ def require_each_job_once(instance: Instance, operations: Sequence[Operation]) -
         seen.add(operation.job)
     if len(seen) < instance.num_jobs:
         missing = min(set(range(instance.num_jobs)) - seen)
-        raise SchedEnvError(f"job {instance.job_name(missing)} is not scheduled")
+        raise SchedEnvError(f"job {instance.job_name(missing)} is not scheduled", job=missing)
 
 
 def require_length(instance: Instance, operation: Operation, length: float) -> None:
-    _, _, start, end = operation
+    start, end = operation.start, operation.end
     if type(start) is type(end) is int and end - start == length:
         return
     if not all(math.isclose(time, round(time, 3), rel_tol=1e-14) for time in (start, end)):
         raise broken(instance, operation, "has a time with more than three decimals")
     if exact(end) - exact(start) != exact(length):
-        raise broken(instance, operation, f"must last its processing time, {length}")
+        raise broken(instance, operation, f"must last its processing time, {length}", "end")
 
 
 def require_in_turn(instance: Instance, operations: Iterable[Operation]) -> None:

@@ -15,15 +15,16 @@ from sched_env.core.instance import Instance
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.core.registry import environment_named
 from sched_env.core.schedule import Schedule
-from sched_env.engine import raw, sources, stepping
+from sched_env.engine import raw, stepping
 from sched_env.engine.episodes import Episodes
-from sched_env.engine.generating import drawn_instance
 from sched_env.engine.jit import DISABLED
 from sched_env.engine.layout import Layout, Sizes, declared_fields, largest
 from sched_env.engine.observing import Observation
 from sched_env.engine.rng import stream_of_seed
-from sched_env.engine.room import NO_ROOM, Room
 from sched_env.engine.stepping import OBSERVE, SKIP, Outcome
+from sched_env.engine.supply import sources
+from sched_env.engine.supply.generating import drawn_instance
+from sched_env.engine.supply.room import NO_ROOM, Room
 from sched_env.engine.threads import RowPool
 
 Observations = dict[str, np.ndarray]

@@ -15,8 +15,8 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from sched_env.core.schedule import collector_paused
-from sched_env.engine.imports import digest_of, files_behind
-from sched_env.engine.linking import PartCompiler
+from sched_env.engine.compiling.imports import digest_of, files_behind
+from sched_env.engine.compiling.linking import PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -11,7 +11,7 @@ from sched_env.core.declarations import Field, parse
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.problem import Dynamics, Problem
-from sched_env.engine import record
+from sched_env.engine.compiling import record
 from sched_env.engine.simd.lanes import padded
 
 Sizes = dict[str, int]

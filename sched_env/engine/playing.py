@@ -9,9 +9,9 @@ import numpy as np
 from sched_env.core.instance import Ints
 from sched_env.core.problem import Dynamics
 from sched_env.engine.batch import Batch, Observations
+from sched_env.engine.compiling.record import describe, episode_at
 from sched_env.engine.jit import kernel_of_parts
 from sched_env.engine.placing import PASS
-from sched_env.engine.record import describe, episode_at
 
 Arguments = TypeVar("Arguments")
 

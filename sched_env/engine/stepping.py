@@ -9,11 +9,11 @@ import numpy as np
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.problem import Dynamics, Episode, Problem
+from sched_env.engine.compiling.record import episode_at, prefetch
 from sched_env.engine.jit import inlined, inlined_with_nan, kernel_of_parts
 from sched_env.engine.layout import HEADER_BYTES
 from sched_env.engine.observing import Observation, clear
 from sched_env.engine.placing import PASS
-from sched_env.engine.record import episode_at, prefetch
 
 DRAW, START, OBSERVE, SKIP = -1, -2, -3, -4
 """Commands that may stand in place of an action. START is for an instance that is in place."""

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from sched_env.core.errors import SchedEnvError
-from sched_env.files.grids import Grid
-from sched_env.files.lines import Line, lines_of
+from sched_env.files.cells.lines import Line, lines_of
+from sched_env.files.columns.grids import Grid
+from sched_env.files.columns.table import Table
 from sched_env.files.options import JOB_ROWS, Doubt, Options
 from sched_env.files.source import Source, opened, usable_options
-from sched_env.files.table import Table
 
 
 def is_path(value: Any) -> bool:

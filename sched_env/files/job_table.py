@@ -1,15 +1,14 @@
 """An instance from a job table, with an account of how the table was read."""
 
-import re
 from typing import Any
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.problem import Problem
-from sched_env.files import headers
-from sched_env.files.job_names import job_names
+from sched_env.files.columns import headers
+from sched_env.files.columns.job_names import job_names
+from sched_env.files.columns.table import Table
 from sched_env.files.options import Options
 from sched_env.files.reading import Reading, require_settings_apply, with_settings
-from sched_env.files.table import Table
 
 _TITLES_SHOWN = 12
 
@@ -26,12 +25,10 @@ def read_job_table(
     try:
         instance, caveats = with_settings(problem, values, settings, options)
     except SchedEnvError as error:
-        job = re.search(r"\bjob (\d+)", str(error))
-        if job is None or int(job[1]) >= len(table.lines):
+        if error.job is None or error.job >= len(table.lines):
             raise
-        number = table.lines[int(job[1])].number
-        remedy = "; --resumable lets work pause over a stop" * ("no two stops" in str(error))
-        raise SchedEnvError(f"{table.line_noun} {number}: {error}{remedy}") from None
+        line = f"{table.line_noun} {table.lines[error.job].number}"
+        raise error.within(line, cell=line) from None
     caveats = (*_caveats(table, problem.name), *table.caveats, *caveats)
     return Reading(instance, _form(table), table.left_out(), caveats)
 

@@ -14,8 +14,8 @@ from sched_env.core.instance import Instance
 from sched_env.core.problem import Problem
 from sched_env.core.registry import PROBLEMS, from_dict, problem_named
 from sched_env.files.beside import is_path
-from sched_env.files.decoding import notes
-from sched_env.files.grids import NoHeader
+from sched_env.files.cells.decoding import notes
+from sched_env.files.columns.grids import NoHeader
 from sched_env.files.job_table import read_job_table
 from sched_env.files.options import OPTION_NAMES, SHOP_SETTINGS, TABLES_BESIDE, Options
 from sched_env.files.published import WHAT_FITS, is_published, read_published

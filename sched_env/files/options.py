@@ -7,8 +7,8 @@ from typing import Any
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError, unknown
-from sched_env.files import headers
-from sched_env.files.dates import ORDERS
+from sched_env.files.columns import headers
+from sched_env.files.values.dates import ORDERS
 
 JOB_ROWS, JOB_COLUMNS = "job-rows", "job-columns"
 SERIAL, PLAIN = "serial", "plain"

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from sched_env.core.errors import SchedEnvError
-from sched_env.files import headers
-from sched_env.files.decoding import decode, has_mark, read_bytes
-from sched_env.files.delimited import delimited_lines, delimiter_of
-from sched_env.files.grids import grid_of
-from sched_env.files.lines import Line
+from sched_env.files.cells.decoding import decode, has_mark, read_bytes
+from sched_env.files.cells.delimited import delimited_lines, delimiter_of
+from sched_env.files.cells.lines import Line
+from sched_env.files.cells.workbook import is_workbook, workbook_lines
+from sched_env.files.columns import headers
+from sched_env.files.columns.grids import grid_of
+from sched_env.files.columns.table import Table
 from sched_env.files.options import OPTION_NAMES, Options
-from sched_env.files.table import Table
-from sched_env.files.workbook import is_workbook, workbook_lines
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _OPTIONS_OF = {

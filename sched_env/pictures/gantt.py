@@ -17,7 +17,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from sched_env.core.schedule import Schedule
-from sched_env.files.decoding import notes
+from sched_env.files.cells.decoding import notes
 from sched_env.pictures import bars
 from sched_env.pictures.calendar_axis import draw_calendar
 from sched_env.pictures.chart import Chart

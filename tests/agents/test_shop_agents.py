@@ -11,7 +11,7 @@ import sched_env
 from agents import checkpoint, methods
 from agents.training.improvement import _tempered
 from baselines import solve
-from baselines.registry import method_named
+from baselines.running.registry import method_named
 from sched_env import SchedEnvError
 
 PLAIN = {"machine_kind": "identical", "eligibility": 1, "release_range": 0, "stop_kind": "none"}

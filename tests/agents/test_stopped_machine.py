@@ -12,7 +12,7 @@ import baselines
 import sched_env
 from sched_env import SchedEnvError
 from sched_env.engine.parallel import NEVER
-from sched_env.problems.parallel_shop.timing import earliest_run, first_fit, work
+from sched_env.shops.kernels.timing import earliest_run, first_fit, work
 from tests.support import env_for, play
 
 WHOLE, IN_PIECES = [[0, 10]], [[6, 10], [0, 3], [3, 7]]

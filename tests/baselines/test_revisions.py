@@ -11,7 +11,7 @@ import pytest
 import agents  # noqa: F401  (It adds its methods.)
 import baselines
 import sched_env
-from baselines.registry import FAMILIES, METHODS
+from baselines.running.registry import FAMILIES, METHODS
 from tests.support import ROOT
 
 PINS = ROOT / "tests" / "stored" / "revisions.json"

@@ -12,11 +12,10 @@ from _sched_env_scripts import train
 from _sched_env_scripts.main import build_parser, run_command
 
 import sched_env
-from baselines.reproduction import PAPERS
+from baselines.evaluation.reproduction import PAPERS
 from sched_env.core.registry import PROBLEMS
 from tests.file_samples import BEGIN, ORDERS, PLAN
-from tests.sched_env.test_conformance import run_python
-from tests.support import ROOT
+from tests.support import ROOT, run_python
 
 TABLE = "jobs.csv --problem periodic_maintenance --machines 2 --uptime 8 --downtime 1"
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sched_env.core.errors import SchedEnvError
-from sched_env.files import patterns
+from sched_env.files.columns import patterns
 from sched_env.files.options import JOB_COLUMNS, JOB_ROWS
 from sched_env.files.published.text import (
     Format,

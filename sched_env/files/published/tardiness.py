@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from sched_env.files import patterns
+from sched_env.files.columns import patterns
 from sched_env.files.published.text import (
     Evidence,
     Format,

@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 from sched_env.core.errors import SchedEnvError
-from sched_env.files import numerals
+from sched_env.files.values import numerals
 
 
 class Line(NamedTuple):

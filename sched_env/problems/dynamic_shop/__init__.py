@@ -12,7 +12,7 @@ from sched_env.problems.dynamic_shop import (
     transition,
 )
 from sched_env.problems.dynamic_shop.instance import DynamicShop
-from sched_env.problems.parallel_shop.checker import score
+from sched_env.shops.checking.checker import score
 
 PROBLEM = Problem(
     instance=DynamicShop,

@@ -10,10 +10,10 @@ from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.problems.dynamic_shop.instance import DynamicShop
-from sched_env.problems.parallel_shop import ticks
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop
-from sched_env.problems.parallel_shop.instance import Shop
-from sched_env.problems.parallel_shop.reading import MAX_WINDOWS
+from sched_env.shops.model import ticks
+from sched_env.shops.model.shop import Shop
+from sched_env.shops.model.values import MAX_WINDOWS
 
 
 def to_dynamic_shop(

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from sched_env.problems.dynamic_shop.instance import DynamicShop
-from sched_env.problems.parallel_shop import ticks
 from sched_env.problems.parallel_shop.data import (
     SHOP_DATA,
     listed_times,
@@ -14,6 +13,7 @@ from sched_env.problems.parallel_shop.data import (
     window_data,
     windows_of,
 )
+from sched_env.shops.model import ticks
 
 DATA = SHOP_DATA | {
     "arrival_order": "int[jobs]",

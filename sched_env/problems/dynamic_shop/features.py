@@ -19,7 +19,7 @@ from sched_env.problems.dynamic_shop.forecast import (
     time_to_free,
     with_stops,
 )
-from sched_env.problems.parallel_shop.timing import NO_FAMILY
+from sched_env.shops.kernels.timing import NO_FAMILY
 
 _FAR = 20.0
 """In units: the time of what does not come, such as another machine where there is none."""

@@ -5,7 +5,7 @@ from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
 from sched_env.problems.dynamic_shop.events import running_job
-from sched_env.problems.parallel_shop.timing import has_stops, job_cost, work
+from sched_env.shops.kernels.timing import has_stops, job_cost, work
 
 
 @inlined

@@ -11,9 +11,9 @@ from sched_env.core.errors import SchedEnvError
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.rng import uniform
-from sched_env.problems.parallel_shop.drawing import UNIT, at_speed, capacity, draw_shop, setting
-from sched_env.problems.parallel_shop.reading import MAX_WINDOWS
-from sched_env.problems.parallel_shop.settings import ShopGenerator
+from sched_env.shops.generating.drawing import UNIT, at_speed, capacity, draw_shop, setting
+from sched_env.shops.generating.settings import ShopGenerator
+from sched_env.shops.model.values import MAX_WINDOWS
 
 _MIXED_LOADS, _MIXED_NOISE = (0.5, 0.9), (0.0, 0.6)
 

@@ -12,10 +12,11 @@ from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Ints
 from sched_env.problems.dynamic_shop.transition import MOST_WAITS
-from sched_env.problems.parallel_shop import ticks
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop
-from sched_env.problems.parallel_shop.instance import ParallelShop, Shop, Windows
-from sched_env.problems.parallel_shop.reading import Times
+from sched_env.problems.parallel_shop.instance import ParallelShop
+from sched_env.shops.model import ticks
+from sched_env.shops.model.shop import Shop, Windows
+from sched_env.shops.model.values import Times
 
 _LAST_EXACT_TICK = 2 * fields.MAX_TICKS
 """Later times may change on their way through a float. Only waits lead beyond `MAX_TICKS`."""
@@ -66,7 +67,9 @@ class DynamicShop(Shop):
         for job, machine in np.argwhere(actual != estimates):
             raise SchedEnvError(
                 f"actual_times of job {job} of machine {machine} must be null exactly where "
-                "processing_times is"
+                "processing_times is",
+                job=int(job),
+                field="actual_times",
             )
 
     @functools.cached_property

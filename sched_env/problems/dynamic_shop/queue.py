@@ -5,7 +5,7 @@ Jobs beyond its size wait outside, and come in by that order as places fall free
 
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
-from sched_env.problems.parallel_shop.timing import setup_before
+from sched_env.shops.kernels.timing import setup_before
 
 
 @inlined

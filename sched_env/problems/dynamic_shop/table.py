@@ -3,14 +3,13 @@
 from typing import Any
 
 from sched_env.core.errors import SchedEnvError
+from sched_env.files.columns.table import Table
 from sched_env.files.options import Options
-from sched_env.files.table import Table
-from sched_env.problems.parallel_shop import file_settings
-from sched_env.problems.parallel_shop import table as shop_table
+from sched_env.shops.tables import file_settings, orders
 
 
 def read(table: Table, settings: dict[str, Any]) -> dict[str, Any]:
-    return shop_table.read(table, settings, with_actual_times=True)
+    return orders.read(table, settings, with_actual_times=True)
 
 
 def apply_settings(

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from sched_env.core.schedule import Operation, Stop
 from sched_env.core.timeline import Timing
 from sched_env.problems.dynamic_shop.instance import DynamicShop
-from sched_env.problems.parallel_shop import ticks
-from sched_env.problems.parallel_shop.timeline import ShopTimeline
+from sched_env.shops.checking.timeline import ShopTimeline
+from sched_env.shops.model import ticks
 
 
 class ScenarioTimeline(ShopTimeline):

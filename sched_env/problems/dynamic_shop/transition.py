@@ -8,7 +8,7 @@ from sched_env.engine.jit import inlined
 from sched_env.engine.placing import PASS, add_cost, place
 from sched_env.problems.dynamic_shop.events import run_to_next_decision, running_job
 from sched_env.problems.dynamic_shop.queue import mean_estimate, remove
-from sched_env.problems.parallel_shop.timing import NO_FAMILY, job_cost
+from sched_env.shops.kernels.timing import NO_FAMILY, job_cost
 
 WAIT = PASS
 MOST_WAITS = 10

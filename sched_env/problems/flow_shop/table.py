@@ -4,8 +4,8 @@ from typing import Any
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
-from sched_env.files.machines import machine_places
-from sched_env.files.table import Table
+from sched_env.files.columns.machines import machine_places
+from sched_env.files.columns.table import Table
 from sched_env.problems.flow_shop.instance import require_few_operations
 
 

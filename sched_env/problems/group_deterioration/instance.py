@@ -79,7 +79,10 @@ def require_finite(
         raise SchedEnvError(f"start_time {start_time} to the exponent {exponent} would overflow")
     logs = power * (max(math.log(start_time), 0) + np.cumsum(growth)) + math.log1p(weight)
     if logs[-1] > MAX_LOG:
+        job = int(np.argmax(logs > MAX_LOG))
         raise SchedEnvError(
-            f"{field} would overflow at job {np.argmax(logs > MAX_LOG)}: times or the objective "
-            f"reach about 1e{logs[-1] / math.log(10):.0f}, and the limit is 1e290"
+            f"{field} would overflow at job {job}: times or the objective "
+            f"reach about 1e{logs[-1] / math.log(10):.0f}, and the limit is 1e290",
+            job=job,
+            field=field,
         )

@@ -2,18 +2,16 @@
 
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.problems.parallel_shop import (
-    checker,
     data,
     dominance,
     features,
-    file_settings,
     generator,
     priority_list,
-    table,
-    timeline,
     transition,
 )
 from sched_env.problems.parallel_shop.instance import ParallelShop
+from sched_env.shops.checking import checker, timeline
+from sched_env.shops.tables import file_settings, orders
 
 PROBLEM = Problem(
     instance=ParallelShop,
@@ -23,7 +21,7 @@ PROBLEM = Problem(
     data=data.DATA,
     to_data=data.to_data,
     from_data=data.from_data,
-    read_table=table.read,
+    read_table=orders.read,
     read_settings=file_settings.apply,
     timeline=timeline.ShopTimeline,
     environments=[

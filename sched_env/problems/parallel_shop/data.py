@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from sched_env.problems.parallel_shop import ticks
-from sched_env.problems.parallel_shop.instance import ParallelShop, Shop
-from sched_env.problems.parallel_shop.objective import TERMS
+from sched_env.problems.parallel_shop.instance import ParallelShop
+from sched_env.shops.model import ticks
+from sched_env.shops.model.objective import TERMS
+from sched_env.shops.model.shop import Shop
 
 SHOP_DATA = {
     "processing_time": "time[jobs]",  # As listed; of a row, the shortest.

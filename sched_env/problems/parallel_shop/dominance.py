@@ -6,7 +6,7 @@ from sched_env.core.problem import Episode
 from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
-from sched_env.problems.parallel_shop.timing import next_stop
+from sched_env.shops.kernels.timing import next_stop
 
 
 @inlined

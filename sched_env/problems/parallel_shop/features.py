@@ -33,7 +33,7 @@ from sched_env.problems.parallel_shop.priority_list import (
     update_list,
     urgency,
 )
-from sched_env.problems.parallel_shop.timing import NO_FAMILY, next_stop, setup_before
+from sched_env.shops.kernels.timing import NO_FAMILY, next_stop, setup_before
 
 
 class Stops(NamedTuple):

@@ -8,8 +8,8 @@ from sched_env.core.errors import SchedEnvError
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.rng import between
-from sched_env.problems.parallel_shop.drawing import UNIT, capacity, draw_shop, option, setting
-from sched_env.problems.parallel_shop.settings import ShopGenerator
+from sched_env.shops.generating.drawing import UNIT, capacity, draw_shop, option, setting
+from sched_env.shops.generating.settings import ShopGenerator
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,7 @@ from sched_env.core.problem import Episode
 from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.placing import PASS
-from sched_env.problems.parallel_shop.timing import NO_FAMILY
+from sched_env.shops.kernels.timing import NO_FAMILY
 
 _SETUP_SHARE = 0.35
 """A good schedule spends about this share of the mean setup on a job."""

@@ -7,7 +7,7 @@ from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import PARALLEL_PROGRESS, first_free, retire, start_machines
 from sched_env.engine.placing import PASS, add_cost, place
-from sched_env.problems.parallel_shop.timing import NO_FAMILY, earliest_run, job_cost, setup_before
+from sched_env.shops.kernels.timing import NO_FAMILY, earliest_run, job_cost, setup_before
 
 PROGRESS = PARALLEL_PROGRESS | {
     "set_up_for": "int[machines]",

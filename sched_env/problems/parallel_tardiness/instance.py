@@ -31,7 +31,10 @@ class ParallelTardiness(Instance):
         )
         fields.require_no_overflow("processing_times", times, self.scale)
         if max(due_dates) * self.scale > fields.MAX_TICKS:
+            job = due_dates.index(max(due_dates))
             raise SchedEnvError(
-                f"due_dates of job {due_dates.index(max(due_dates))} would overflow: beside times "
-                f"with decimals, the limit is {fields.MAX_TICKS / self.scale:.0e}"
+                f"due_dates of job {job} would overflow: beside times with decimals, the limit is "
+                f"{fields.MAX_TICKS / self.scale:.0e}",
+                job=job,
+                field="due_dates",
             )

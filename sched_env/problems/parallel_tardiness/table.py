@@ -3,7 +3,7 @@
 from typing import Any
 
 from sched_env.core import fields
-from sched_env.files.table import Table
+from sched_env.files.columns.table import Table
 
 
 def read(table: Table, settings: dict[str, Any]) -> dict[str, Any]:

@@ -32,7 +32,9 @@ class PeriodicMaintenance(Instance):
         for job, time in enumerate(times):
             if time > self.uptime:
                 raise SchedEnvError(
-                    f"processing_times of job {job} is {time}, longer than the uptime {self.uptime}"
+                    f"processing_times of job {job} is {time}, over the uptime {self.uptime}",
+                    job=job,
+                    field="processing_times",
                 )
         self._set(scale=fields.tick_scale((self.uptime, self.downtime, *times)))
         periods = [self.uptime + self.downtime] * len(times)

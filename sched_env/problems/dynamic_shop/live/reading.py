@@ -10,8 +10,9 @@ from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.core.instance import Ints
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 from sched_env.problems.dynamic_shop.live.clock import LiveClock, are_plain_numbers
-from sched_env.problems.parallel_shop import reading, ticks
-from sched_env.problems.parallel_shop.objective import NEED_DUE_DATES
+from sched_env.shops.model import ticks
+from sched_env.shops.model.objective import NEED_DUE_DATES
+from sched_env.shops.model.values import Times, job_weight
 
 Record = Mapping[str, Any]
 
@@ -58,7 +59,7 @@ def read_queue(shop: DynamicShop, queue: object, clock: LiveClock) -> Queue | No
         )
     weights = _or_else(columns["weight"], 1)
     if not are_plain_numbers(weights, fields.MIN_WEIGHT, fields.MAX_WEIGHT):
-        weights = fields.each("weights", weights, reading.weight)
+        weights = fields.each("weights", weights, job_weight)
     return Queue(
         *_read_times(shop, columns["processing_time"]),
         release_dates,
@@ -94,7 +95,7 @@ def _read_times(shop: DynamicShop, estimates: Sequence[Any]) -> tuple[Ints, Ints
     return ticks.listed_times(shop, estimates), times_on
 
 
-class _Rounding(reading.Times):
+class _Rounding(Times):
     """An estimate may have any number of decimals here."""
 
     def duration(self, field: str, value: Any) -> float:

@@ -13,8 +13,8 @@ from sched_env.problems.dynamic_shop.instance import DynamicShop
 from sched_env.problems.dynamic_shop.live.clock import LiveClock
 from sched_env.problems.dynamic_shop.live.reading import LENGTHS, MOMENTS, PAST, Queue
 from sched_env.problems.dynamic_shop.progress import PROGRESS
-from sched_env.problems.parallel_shop.checker import uptime_of
-from sched_env.problems.parallel_shop.timing import NO_FAMILY
+from sched_env.shops.checking.checker import uptime_of
+from sched_env.shops.kernels.timing import NO_FAMILY
 
 Machines = Sequence[Mapping[str, int]]
 

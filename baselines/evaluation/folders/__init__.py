@@ -1,0 +1,1 @@
+"""Result folders: what they store, and when an evaluation may continue one."""

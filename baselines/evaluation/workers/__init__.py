@@ -1,0 +1,1 @@
+"""Doing the runs of an evaluation in other processes."""

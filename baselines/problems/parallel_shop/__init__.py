@@ -1,0 +1,87 @@
+"""Methods for the parallel shop."""
+
+import functools
+from collections.abc import Callable
+
+from baselines.problems.parallel_shop import oracle
+from baselines.problems.parallel_shop.exact import cp
+from baselines.problems.parallel_shop.exact.bound import lower_bound
+from baselines.problems.parallel_shop.plans import ShopArrays, schedule_of
+from baselines.problems.parallel_shop.rules import best_fit, deciding, variants
+from baselines.problems.shared.arrays import arrays_of
+from baselines.problems.shared.cp_sat import cp_sat
+from baselines.running.method import Family, Method, search_and_oracle
+from baselines.running.run import Run, Solution
+from sched_env.core import fields
+from sched_env.problems.parallel_shop.instance import ParallelShop
+
+
+def _rule(
+    name: str,
+    rule: variants.Rule,
+    summary: str,
+    max_jobs: int = fields.MAX_JOBS,
+    applies: Callable[[ParallelShop], bool] = lambda instance: True,
+) -> Method:
+    def solve(instance: ParallelShop, run: Run) -> Solution:
+        shop = arrays_of(instance, ShopArrays)
+        return Solution(schedule_of(instance, shop, variants.apply(rule, shop)))
+
+    decide = functools.partial(deciding.decide, rule)
+    return Method(name, solve, summary, max_jobs=max_jobs, applies=applies, decide=decide)
+
+
+def _wspt_bf(instance: ParallelShop, run: Run) -> Solution:
+    shop = arrays_of(instance, ShopArrays)
+    plan = (
+        best_fit.best_fit(shop)
+        if best_fit.has_batches(shop)
+        else variants.apply(variants.wspt, shop)
+    )
+    return Solution(schedule_of(instance, shop, plan))
+
+
+def _has_due_dates(instance: ParallelShop) -> bool:
+    return instance.due_dates is not None
+
+
+FAMILY = Family(
+    problem=ParallelShop.problem,
+    methods=(
+        _rule("wspt", variants.wspt, "highest weight over time first"),
+        _rule("spt", variants.spt, "shortest job first"),
+        _rule("lpt", variants.lpt, "longest job first"),
+        _rule("edd", variants.edd, "earliest due date first", applies=_has_due_dates),
+        _rule("fifo", variants.fifo, "earliest release date first"),
+        _rule(
+            "cr",
+            variants.cr,
+            "least critical ratio first: time to the due date over processing time",
+            variants.MAX_INDEXED_JOBS,
+            _has_due_dates,
+        ),
+        _rule(
+            "mdd",
+            variants.mdd,
+            "least weighted modified due date first",
+            variants.MAX_INDEXED_JOBS,
+            _has_due_dates,
+        ),
+        _rule(
+            "atcs", variants.atcs, "apparent tardiness cost, with setups", variants.MAX_INDEXED_JOBS
+        ),
+        Method(
+            "wspt-bf",
+            _wspt_bf,
+            "best-fit between stops that repeat; with none, as wspt",
+            max_jobs=best_fit.MAX_JOBS,
+            applies=lambda instance: bool(instance.cycle) and not instance.resumable,
+        ),
+        cp_sat(cp.Model),
+        *search_and_oracle(oracle.anytime, oracle.oracle, revisions=(1, 1)),
+    ),
+    baseline="atcs",
+    lower_bound=lower_bound,
+    seconds_per_operation=12e-6,
+    starts_at_once=False,
+)

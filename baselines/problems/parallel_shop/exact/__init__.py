@@ -1,0 +1,1 @@
+"""The parallel shop's lower bounds and exact methods."""

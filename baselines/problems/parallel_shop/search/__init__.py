@@ -1,0 +1,1 @@
+"""The parallel shop's local search, and the schedules that it starts from."""

@@ -1,0 +1,69 @@
+"""The jobs that wait to be dispatched, in trees that find the most urgent one in a few steps.
+
+Each family has a binary tree whose leaves are its jobs in order of due date. A node holds the
+highest priority below it, so a search can skip every branch that cannot win. Priorities have one
+*column* per machine, or a single one if all machines rank the jobs alike.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from baselines.problems.parallel_shop.plans import ShopArrays
+from sched_env.core.instance import Floats, Ints
+from sched_env.engine.jit import inlined
+
+ROOT = 1
+"""Node k has the children 2k and 2k + 1."""
+ABSENT = -1e300
+"""The priority of a job that is not waiting, or that the machine cannot take."""
+
+
+class Backlog(NamedTuple):
+    offset: Ints
+    """By family. The row of a node is this plus its number."""
+    first_leaf: Ints
+    """By family."""
+    leaf_of: Ints
+    """By job."""
+    job_at: Ints
+    """By row."""
+    when_due: Floats
+    """By row and column: the highest priority that a job below has once it has no slack."""
+    at_start: Floats
+    """The same at time 0, when each job's slack still lowers its priority."""
+
+
+def empty_backlog(shop: ShopArrays, columns: int) -> Backlog:
+    """A family of k jobs has 2k rows, and its leaves are the nodes from k on."""
+    sizes = np.bincount(shop.family, minlength=len(shop.setup_time)).clip(1)
+    offset = 2 * (sizes.cumsum() - sizes)
+    order = np.lexsort((shop.due_date, shop.family))
+    families = shop.family[order]
+    leaf_of, job_at = np.empty_like(order), np.zeros(2 * sizes.sum(), np.int64)
+    leaf_of[order] = sizes[families] + np.arange(len(order)) - np.searchsorted(families, families)
+    job_at[offset[shop.family] + leaf_of] = np.arange(shop.num_jobs)
+    when_due, at_start = np.full((2, len(job_at), columns), ABSENT)
+    return Backlog(offset, sizes, leaf_of, job_at, when_due, at_start)
+
+
+@inlined
+def set_priorities(
+    backlog: Backlog, job: int, family: int, priorities: Floats, shift: float, for_slack: float
+) -> None:
+    """Give the job its `priorities` plus `shift`. A shift of ABSENT takes the job out."""
+    offset, node = backlog.offset[family], backlog.leaf_of[job]
+    when_due, at_start = backlog.when_due, backlog.at_start
+    for column in range(len(priorities)):
+        when_due[offset + node, column] = priorities[column] + shift
+        at_start[offset + node, column] = priorities[column] + shift - for_slack
+    has_changed = True
+    while node > ROOT and has_changed:
+        node, has_changed = node // 2, False
+        row, left = np.uint64(offset + node), np.uint64(offset + 2 * node)
+        right = np.uint64(offset + 2 * node + 1)
+        for column in range(len(priorities)):
+            due = max(when_due[left, column], when_due[right, column])
+            start = max(at_start[left, column], at_start[right, column])
+            has_changed |= (due != when_due[row, column]) | (start != at_start[row, column])
+            when_due[row, column], at_start[row, column] = due, start

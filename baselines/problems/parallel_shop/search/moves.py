@@ -1,0 +1,222 @@
+"""The one kind of move: two blocks of jobs change places. One may be empty."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from baselines.problems.parallel_shop.plans import ShopArrays
+from baselines.problems.parallel_shop.search.sequences import Block, Sequences, family_before
+from sched_env.core.instance import Ints
+from sched_env.engine.jit import inlined
+from sched_env.engine.parallel import NEVER
+from sched_env.engine.rng import below, uniform
+from sched_env.shops.kernels.timing import setup_before
+
+_MOST_IN_A_BLOCK = 24
+_FARTHEST = 200
+_GUIDED_SHARE = 0.85
+"""Of the moves within a machine, where jobs have their own setups."""
+_CUTS_TRIED = 6
+
+Move = tuple[Block, Block]
+"""On one machine, the earlier block is the first."""
+
+
+class Targets(NamedTuple):
+    """By job, the machines that it may move to."""
+
+    machines: Ints
+    """The quickest first."""
+    num_able: Ints
+    num_quick: Ints
+
+
+class Kind(NamedTuple):
+    """What several moves in a row share, so that the processor can foresee their branches."""
+
+    is_across: bool
+    to_any_machine: bool
+    is_exchange: bool
+    of_tails: bool
+    is_guided: bool
+    """If so, the blocks are neighbours on one machine, and are chosen for cheap setups."""
+    size: int
+    other_size: int
+    """Of the blocks. 0 stands for a run of jobs with no setup or stop between them."""
+
+
+def targets_of(shop: ShopArrays, used: Ints) -> Targets:
+    times = np.where(shop.time_on[:, used] > 0, shop.time_on[:, used], np.inf)
+    shortest, able = times.min(axis=1, keepdims=True), np.isfinite(times).sum(axis=1)
+    quick = (times <= 1.5 * shortest + shortest.mean()).sum(axis=1)
+    return Targets(used[times.argsort(axis=1)], able, np.minimum(np.maximum(quick, 2), able))
+
+
+@inlined
+def has_own_setups(shop: ShopArrays) -> bool:
+    """Whether there are so many families that few jobs can follow one of their own."""
+    return 2 * len(shop.setup_time) > shop.num_jobs
+
+
+@inlined
+def draw_kind(shop: ShopArrays, machines: int, stream: np.ndarray) -> Kind:
+    is_across, draw = machines > 1 and uniform(stream) < 0.7, uniform(stream)
+    size, other_size = _draw_size(shop, stream), _draw_size(shop, stream)
+    to_any_machine = uniform(stream) < 0.2
+    is_guided = has_own_setups(shop) and not is_across and uniform(stream) < _GUIDED_SHARE
+    return Kind(is_across, to_any_machine, draw < 0.55, draw < 0.01, is_guided, size, other_size)
+
+
+@inlined
+def _draw_size(shop: ShopArrays, stream: np.ndarray) -> int:
+    """Mostly one job. Longer blocks keep cheap setups, or the jobs between two stops, together."""
+    draw, has_setups = uniform(stream), len(shop.setup_time) > 1
+    if draw > 0.92 and (has_setups or shop.cycle):
+        return 0
+    share, longest = (0.5, _MOST_IN_A_BLOCK) if has_setups else (0.2, 3)
+    return 2 + int((draw / share) ** 3 * (longest - 1)) if draw < share else 1
+
+
+@inlined
+def propose(
+    shop: ShopArrays, sequences: Sequences, targets: Targets, kind: Kind, stream: np.ndarray
+) -> Move:
+    """A block, and another near it in time. On one machine they may overlap, which is no move."""
+    lengths, position, machine, passed = sequences.lengths, below(stream, shop.num_jobs), 0, 0
+    for each in range(len(lengths) - 1):
+        is_later = (machine == each) & (position >= passed + lengths[each])
+        machine, passed = machine + is_later, passed + is_later * lengths[each]
+    position -= passed
+    if kind.is_guided and position + 1 < lengths[machine]:
+        return _with_cheap_setups(shop, sequences, machine, position, stream)
+    other, near, draw = machine, position, 2 * uniform(stream) - 1
+    if kind.is_across:
+        job = sequences.jobs[machine, position]
+        count = targets.num_able[job] if kind.to_any_machine else targets.num_quick[job]
+        other = targets.machines[job, below(stream, max(count - 1, 1))]
+        other = targets.machines[job, count - 1] if other == machine else other
+        near = _position_at(sequences, other, sequences.free_at[machine, position])
+        if kind.of_tails and other != machine:
+            return Block(machine, position, lengths[machine]), Block(other, near, lengths[other])
+
+    reach = (2 + min(lengths[other], _FARTHEST)) * draw * draw  # Most moves are short.
+    distance = int(reach * abs(draw) + 0.5 if kind.is_across else reach + 1)
+    near = min(max(near + (distance if draw > 0 else -distance), 0), lengths[other])
+    one, two = _block(shop, sequences, machine, position, kind.size), Block(other, near, near)
+    if other == machine and near > position:
+        near = min(near + one.last - one.first - 1, lengths[other])
+        two = Block(other, near, near)
+    if kind.is_exchange and near < lengths[other]:
+        two = _block(shop, sequences, other, near, kind.other_size)
+    return (two, one) if other == machine and two.first <= one.first else (one, two)
+
+
+@inlined
+def _with_cheap_setups(
+    shop: ShopArrays, sequences: Sequences, machine: int, first: int, stream: np.ndarray
+) -> Move:
+    """Return two neighbouring blocks from `first` on. Each ends at the best of a few random cuts.
+
+    Their exchange changes three setups. With random cuts, one of them is nearly always too long.
+    """
+    length = sequences.lengths[machine]
+    middle, least = first + 1, NEVER
+    reach = 1 + below(stream, min(length - first - 1, _FARTHEST))
+    for _ in range(min(_CUTS_TRIED, reach)):
+        cut = first + 1 + below(stream, reach)
+        added = _added_setup(shop, sequences, machine, cut, first)
+        middle, least = cut if added < least else middle, min(added, least)
+    last, least = middle + 1, NEVER
+    reach = 1 + below(stream, min(length - middle, _FARTHEST))
+    for _ in range(min(_CUTS_TRIED, reach)):
+        cut = middle + 1 + below(stream, reach)
+        added = _added_setup(shop, sequences, machine, first, cut)
+        added += _added_setup(shop, sequences, machine, cut, middle) if cut < length else 0
+        last, least = cut if added < least else last, min(added, least)
+    return Block(machine, first, middle), Block(machine, middle, last)
+
+
+@inlined
+def _added_setup(
+    shop: ShopArrays, sequences: Sequences, machine: int, position: int, new_position: int
+) -> int:
+    """Return how much the setup of the job at `position` grows if it follows the job that is now
+    before `new_position`."""
+    job = sequences.jobs[np.uint64(machine), np.uint64(position)]
+    old = setup_before(shop, job, family_before(shop, sequences, machine, position))
+    return setup_before(shop, job, family_before(shop, sequences, machine, new_position)) - old
+
+
+@inlined
+def _position_at(sequences: Sequences, machine: int, time: int) -> int:
+    position, span = 0, sequences.lengths[machine] + 1
+    while span > 1:
+        position += span // 2 * (sequences.free_at[machine, position + span // 2] <= time)
+        span -= span // 2
+    return position
+
+
+@inlined
+def _block(shop: ShopArrays, sequences: Sequences, machine: int, first: int, size: int) -> Block:
+    length = sequences.lengths[machine]
+    if size:
+        return Block(machine, first, min(first + size, length))
+    last = first + 1
+    while 0 < first > last - _MOST_IN_A_BLOCK and _follows_on(shop, sequences, machine, first):
+        first -= 1
+    while last < min(length, first + _MOST_IN_A_BLOCK) and _follows_on(
+        shop, sequences, machine, last
+    ):
+        last += 1
+    return Block(machine, first, last)
+
+
+@inlined
+def _follows_on(shop: ShopArrays, sequences: Sequences, machine: int, position: int) -> bool:
+    """Whether the job follows the one before it with no setup and no stop."""
+    job, earlier = sequences.jobs[machine, position], sequences.jobs[machine, position - 1]
+    is_clear = sequences.free_at[machine, position + 1] <= sequences.clear_until[machine, position]
+    return is_clear and setup_before(shop, job, shop.family[earlier]) == 0
+
+
+@inlined
+def sides_of(move: Move) -> int:
+    """How many machines it changes."""
+    return 1 + (move[0].machine != move[1].machine)
+
+
+@inlined
+def new_block(sequences: Sequences, move: Move, side: int, turn: int) -> Block:
+    """Of the four blocks, some empty, that a side's machine has from its first change on."""
+    own, other = move if side == 0 else (move[1], move[0])
+    is_within = own.machine == other.machine
+    if turn == 0:
+        return other
+    if turn == 3:
+        rest = other.last if is_within else own.last
+        return Block(own.machine, rest, sequences.lengths[own.machine])
+    if not is_within:
+        return Block(own.machine, 0, 0)
+    return Block(own.machine, own.last, other.first) if turn == 1 else own
+
+
+@inlined
+def make(sequences: Sequences, move: Move, new_jobs: np.ndarray) -> None:
+    """`new_jobs` has room for two sequences. The figures are left to `retime`."""
+    size = other_size = 0
+    for side in range(sides_of(move) - 1, -1, -1):
+        other_size, size = size, 0
+        for turn in range(4):
+            machine, first, last = new_block(sequences, move, side, turn)
+            _copy(new_jobs[side, size:], sequences.jobs[machine, first:], last - first)
+            size += last - first
+    for side in range(sides_of(move)):
+        machine, first, _ = move[side]
+        _copy(sequences.jobs[machine, first:], new_jobs[side], other_size if side else size)
+        sequences.lengths[machine] = first + (other_size if side else size)
+
+
+@inlined
+def _copy(target: np.ndarray, source: np.ndarray, count: int) -> None:
+    for index in range(count):
+        target[index] = source[index]

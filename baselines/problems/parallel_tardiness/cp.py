@@ -1,0 +1,25 @@
+"""Parallel tardiness for `cp-sat`."""
+
+import itertools
+from fractions import Fraction
+from typing import Any
+
+from baselines.problems.shared.cp_sat import CpModel
+
+
+class Model(CpModel):
+    def constrain(self) -> None:
+        self._used = [self.model.new_bool_var("") for _ in range(self.instance.machines)]
+        for earlier, later in itertools.pairwise(self._used):
+            self.model.add_implication(later, earlier)
+        self._tardiness, horizon = [], self.horizon()
+        for job, due in enumerate(self.instance.ticks(self.instance.due_dates).tolist()):
+            self._tardiness.append(self.model.new_int_var(0, horizon, ""))
+            self.model.add(self._tardiness[job] >= self.variables.task_vars[job].end - due)
+            for machine, used in enumerate(self._used):
+                self.model.add_implication(self.runs_on(job, machine), used)
+
+    def objective(self) -> list[tuple[Fraction, Any]]:
+        alpha = Fraction(str(self.instance.alpha))
+        lateness = [(alpha / self.instance.scale, tardiness) for tardiness in self._tardiness]
+        return lateness + [(1 - alpha, used) for used in self._used]

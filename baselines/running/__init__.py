@@ -1,0 +1,1 @@
+"""What a method is, and how it is run, timed, checked and played as a policy."""

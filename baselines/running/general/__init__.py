@@ -1,0 +1,1 @@
+"""The methods that work on any problem, because they use only its environment."""

@@ -1,0 +1,60 @@
+"""The exact best way on from any state of a small episode."""
+
+import gymnasium
+import numpy as np
+
+from baselines.running.general.exhaustion import MOST_JOBS, Finish, best_finish
+from baselines.running.policies import batch_of_env
+from baselines.running.registry import family_of
+from baselines.running.run import TooLarge
+from sched_env import SchedEnvError
+from sched_env.core.instance import Floats
+from sched_env.engine.batch import Batch
+
+
+def finish(env: gymnasium.Env) -> Finish:
+    """An optimal way to end the current episode: its `objective`, `actions` and `schedule`.
+
+    Args:
+        env: A single environment in mid-episode. It does not move. The actions may be ones that
+            its `prune_dominated` hides.
+    """
+    return _finish(_unpruned(env))
+
+
+def regrets(env: gymnasium.Env) -> Floats:
+    """For each action, how much it raises the best objective within reach; inf if it is masked.
+
+    Args:
+        env: A single environment in mid-episode, with about ten pending jobs at most.
+    """
+    start, mask = _unpruned(env), batch_of_env(env).episodes["mask"][0]
+    values = np.full(start.num_actions, np.inf)
+    for action in np.flatnonzero(mask):
+        child = start.take(np.array([0]))
+        child.step(np.array([action]))
+        values[action] = _finish(child).objective
+    return values - min(_finish(start).objective, values.min())
+
+
+def _unpruned(env: gymnasium.Env) -> Batch:
+    batch = batch_of_env(env)
+    if batch.dynamics.queue_size:
+        raise SchedEnvError(
+            f"finishing exactly would see the future, which {batch.environment} hides; for the "
+            "best schedule in hindsight, solve the instance with oracle"
+        )
+    if not batch.running[0]:
+        raise SchedEnvError("no episode is running: call reset() first")
+    if (left := batch.episodes["num_pending"][0]) > MOST_JOBS:
+        raise SchedEnvError(f"finishing exactly takes up to {MOST_JOBS} pending jobs, not {left}")
+    return batch.unpruned()
+
+
+def _finish(start: Batch) -> Finish:
+    try:
+        return best_finish(start, family_of(start.problem.name).cost_to_come)
+    except TooLarge:
+        raise SchedEnvError(
+            "too many states to finish this episode exactly; place more jobs first"
+        ) from None

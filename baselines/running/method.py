@@ -1,0 +1,99 @@
+"""The descriptions of a method, and of all that the baselines know about one problem."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from baselines.running.run import Run, Solution
+from sched_env.core import fields
+from sched_env.engine.batch import Batch
+from sched_env.engine.episodes import Episodes
+
+SEARCH_SECONDS, EXACT_SECONDS = 2.0, 60.0
+"""The default time limits."""
+
+
+class Player(NamedTuple):
+    """A policy and the environment that it needs, as `from_policy` describes them."""
+
+    policy: Callable[[Any], Any]
+    options: Mapping[str, Any]
+    batched: bool = False
+    wrappers: Sequence[Callable[[Any], Any]] = ()
+    takes_any_queue: bool = False
+    """Whether the policy plays a queue of any size, so that it can be shown every job."""
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    solve: Callable[[Any, Run], Solution]
+    summary: str
+    time_limit: float = math.inf
+    """The default."""
+    max_jobs: int = fields.MAX_JOBS
+    applies: Callable[[Any], bool] = lambda instance: True
+    """Whether tables include it by default. If not, `solve` may refuse the instance."""
+    problem: str | None = None
+    """The only problem that it is for, as with a checkpoint."""
+    fingerprint: str | Callable[[], str] | None = None
+    """Its weights, parameters or options, which tell it from another method of the same name."""
+    is_users_code: bool = False
+    """If so, it runs on the caller's thread, and only running it shows whether it has changed."""
+    environment: str | None = None
+    """Where its schedules replay, if not in the problem's job-choice environment."""
+    prepare: Callable[[], object] = lambda: None
+    """Slow imports and the check for an extra, done before the clock starts."""
+    solve_many: Callable[[Sequence[Any], Run], list[Solution]] | None = None
+    """If it is quicker on many instances of one size at once."""
+    play_batch: Callable[[Batch, Run], None] | None = None
+    """Plays a shop's started episodes to their end, for a method that needs no instance."""
+    decide: Callable[[Batch], int] | None = None
+    """For a rule: its action in a single episode as that stands, whatever was played before."""
+    player: Callable[[], Player] | None = None
+    """For a method that decides from each observation: its policy."""
+    revision: int = 0
+    """Raise it whenever the method's results change, so that no result folder mixes the two."""
+
+    @property
+    def kind(self) -> str:
+        """The name without a checkpoint's path."""
+        return self.name.partition(":")[0]
+
+    def current_fingerprint(self) -> str | None:
+        return self.fingerprint() if callable(self.fingerprint) else self.fingerprint
+
+    @property
+    def is_time_limited(self) -> bool:
+        """Whether it stops by the clock unless told otherwise, so that its results may vary."""
+        return self.time_limit < math.inf
+
+
+@dataclass(frozen=True)
+class Family:
+    problem: str
+    methods: tuple[Method, ...]
+    baseline: str
+    """The method that others are compared with by default."""
+    lower_bound: Callable[[Any], float]
+    cost_to_come: Callable[[Any, Episodes], Any] = lambda instance, episodes: 0.0
+    """A bound on each episode's cost to come, which lets `finish` reach larger instances."""
+    seconds_per_operation: float = 4e-6
+    """Building and checking the schedule count against a time limit, at about this rate."""
+    starts_at_once: bool = True
+    """Whether a job that a machine is given always starts at its `free_at`."""
+
+
+def search_and_oracle(
+    search: Callable[[Any, Run], Solution],
+    oracle: Callable[[Any, Run], Solution],
+    revisions: tuple[int, int] = (0, 0),
+) -> tuple[Method, Method]:
+    exact = "exact: our best; out of time, a proved bound"
+    return (
+        Method(
+            "search", search, "our best anytime heuristic", SEARCH_SECONDS, revision=revisions[0]
+        ),
+        Method("oracle", oracle, exact, EXACT_SECONDS, revision=revisions[1]),
+    )

@@ -1,0 +1,1 @@
+"""A user's policy, heuristic or priority function as a method."""

@@ -1,0 +1,105 @@
+"""The jobs that wait for the asking machine, in all the episodes of a batch at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sched_env.core.instance import Floats, Ints
+from sched_env.core.problem import Episode
+from sched_env.engine.batch import Batch
+from sched_env.engine.jit import inlined, lean_kernel
+from sched_env.engine.parallel import NEVER
+from sched_env.engine.playing import PAUSE, Compiled, play
+from sched_env.shops.kernels.timing import first_fit, setup_before
+
+
+class Waiting(NamedTuple):
+    """An entry per waiting job that the asking machine can take, by episode. Times are ticks."""
+
+    episode: Ints
+    action: Ints
+    time: Ints
+    setup: Ints
+    now: Ints
+
+
+class _Turn(NamedTuple):
+    actions: Ints
+    """What each episode does before its jobs are listed, or PAUSE for nothing."""
+    waiting: Waiting
+    filled: Ints
+    """Its one number says how many entries of `waiting` are filled."""
+
+
+class Turns:
+    """Plays a batch one decision at a time, for a caller that chooses among the waiting jobs."""
+
+    def __init__(self, batch: Batch) -> None:
+        entries = np.empty((len(Waiting._fields), batch.size * batch.num_actions), np.int64)
+        self._turn = _Turn(np.full(batch.size, PAUSE), Waiting(*entries), np.zeros(1, np.int64))
+        self._batch, self._policy = batch, Compiled(SHOPS[batch.problem.name], self._turn)
+
+    def advance(self) -> Waiting:
+        """Take the actions that were chosen, and return the jobs that wait afterwards."""
+        self._turn.filled[0] = 0
+        play(self._batch, self._policy)
+        return Waiting(*(column[: self._turn.filled[0]] for column in self._turn.waiting))
+
+    def choose(self, waiting: Waiting, priorities: Floats) -> Ints:
+        """Choose and return each episode's action. Of equal priorities, the first job's wins."""
+        _choose_highest(waiting.episode, waiting.action, priorities, self._turn.actions)
+        return self._turn.actions
+
+
+@lean_kernel
+def _choose_highest(episodes: Ints, actions: Ints, priorities: Floats, chosen: Ints) -> None:
+    best = 0
+    for entry in range(len(episodes)):
+        if episodes[entry] != episodes[best] or priorities[entry] > priorities[best]:
+            best = entry
+        chosen[episodes[entry]] = actions[best]
+
+
+@inlined
+def _in_dynamic_shop(episode: Episode, row: int, turn: _Turn) -> int:
+    if turn.actions[row] == PAUSE:
+        for place in range(episode.queue_length):
+            time = episode.queue_time_on[place, episode.asking]
+            if time > 0:
+                setup = episode.queue_setup_on[place, episode.asking]
+                _add(turn, row, place, time, setup, episode.now)
+    return _take_action(turn, row)
+
+
+@inlined
+def _in_parallel_shop(episode: Episode, row: int, turn: _Turn) -> int:
+    """The clock stands where the asking machine is free and up, and one of its jobs is released."""
+    if turn.actions[row] == PAUSE:
+        machine, first_release = episode.asking, NEVER
+        for job in range(episode.num_jobs):
+            if episode.pending[job] and episode.time_on[job, machine] > 0:
+                first_release = min(first_release, episode.release_date[job])
+        now = first_fit(episode, machine, max(episode.free_at[machine], first_release), 1)
+        for job in range(episode.num_jobs):
+            time = episode.time_on[job, machine]
+            if episode.pending[job] and time > 0 and episode.release_date[job] <= now:
+                setup = setup_before(episode, job, episode.set_up_for[machine])
+                _add(turn, row, job, time, setup, now)
+    return _take_action(turn, row)
+
+
+@inlined
+def _add(turn: _Turn, row: int, action: int, time: int, setup: int, now: int) -> None:
+    waiting, entry = turn.waiting, turn.filled[0]
+    waiting.episode[entry], waiting.action[entry], waiting.now[entry] = row, action, now
+    waiting.time[entry], waiting.setup[entry] = time, setup
+    turn.filled[0] += 1
+
+
+@inlined
+def _take_action(turn: _Turn, row: int) -> int:
+    action, turn.actions[row] = turn.actions[row], PAUSE
+    return action
+
+
+SHOPS = {"parallel_shop": _in_parallel_shop, "dynamic_shop": _in_dynamic_shop}

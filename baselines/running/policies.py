@@ -1,0 +1,143 @@
+"""Methods as policies: `policy` replays a method's plan, and `rule` decides anew at each step."""
+
+import warnings
+from abc import ABC, abstractmethod
+from typing import Any
+
+import gymnasium
+
+from baselines.running.method import Method
+from baselines.running.registry import METHODS, method_named, unknown_method
+from baselines.running.replay import Replay
+from baselines.running.result import Result
+from baselines.running.solving import solve_in_passing
+from sched_env import SchedEnvError
+from sched_env.core.errors import unknown
+from sched_env.core.registry import PROBLEMS
+from sched_env.engine.batch import Batch, Observations
+from sched_env.envs.single import SchedulingEnv
+
+
+def batch_of_env(env: gymnasium.Env) -> Batch:
+    inner = getattr(env, "unwrapped", None)
+    if not isinstance(inner, SchedulingEnv):
+        raise SchedEnvError("this needs a single sched-env environment, from gym.make")
+    return inner.batch
+
+
+class MethodPolicy(ABC):
+    """Call `reset(env)` after `env.reset()`, then `policy(observation)` for each action."""
+
+    def __init__(self, method: str | Method) -> None:
+        self.method = method
+        self._batch: Batch | None = None
+        self._has_warned = False
+
+    def reset(self, env: gymnasium.Env) -> None:
+        self._batch = None
+        self._prepare(env)
+        self._batch, self._has_warned = batch_of_env(env), False
+
+    def __call__(self, observation: Observations) -> int:
+        if (batch := self._batch) is None:
+            raise SchedEnvError("call policy.reset(env) after env.reset() and before acting")
+        if not self._has_warned and batch.has_jobs_outside[0]:
+            self._has_warned = True
+            warnings.warn(
+                f"this environment shows only the first {batch.capacity['queue']:,} waiting jobs, "
+                "and more wait outside its queue, so the method may do worse than in `solve`. "
+                "Give gym.make a larger queue_size.",
+                stacklevel=2,
+            )
+        return self._action(batch)
+
+    @abstractmethod
+    def _prepare(self, env: gymnasium.Env) -> None: ...
+
+    @abstractmethod
+    def _action(self, batch: Batch) -> int: ...
+
+
+class Policy(MethodPolicy):
+    def __init__(self, method: str | Method, options: dict[str, Any]) -> None:
+        super().__init__(method)
+        self._options = options
+        self.result: Result | None = None
+        """The method's result on the current episode's instance."""
+
+    def _prepare(self, env: gymnasium.Env) -> None:
+        batch, instance = batch_of_env(env), env.get_wrapper_attr("instance")
+        # A plan that takes jobs from outside the environment's queue could not be followed.
+        queue_size = batch.capacity.get("queue")
+        self.result = solve_in_passing(
+            instance, self.method, queue_size=queue_size, **self._options
+        )
+        self._replay = Replay(batch, self.result.schedule)
+
+    def _action(self, batch: Batch) -> int:
+        return self._replay.action()
+
+
+class Rule(MethodPolicy):
+    @property
+    def name(self) -> str:
+        return self.method if isinstance(self.method, str) else self.method.name
+
+    def _prepare(self, env: gymnasium.Env) -> None:
+        problem = batch_of_env(env).problem.name
+        method = method_named(problem, self.method)
+        if method.decide is None or method.problem not in (None, problem):
+            rules = ", ".join(_rules_of(problem)) or "none; use baselines.policy"
+            raise SchedEnvError(
+                f"{self.name} is no rule that decides from the state of a {problem}. "
+                f"Its rules are {rules}"
+            )
+        self._decide = method.decide
+
+    def _action(self, batch: Batch) -> int:
+        if not batch.running[0]:
+            raise SchedEnvError("no episode is running: call env.reset() first")
+        return self._decide(batch)
+
+
+def _rules_of(problem: str) -> list[str]:
+    return [name for name, method in METHODS[problem].items() if method.decide]
+
+
+def rule(method: str | Method) -> Rule:
+    """Return a shop's rule as a policy that decides from the present state, whatever came before.
+
+    Call its `reset(env)` after `env.reset()`, as with `policy`. It suits labels for imitation, and
+    policies that choose among rules.
+
+    Args:
+        method: A rule's name, such as `"edd"`, or what `tune` or `from_priority` returns.
+    """
+    known = list(dict.fromkeys(name for problem in PROBLEMS for name in _rules_of(problem)))
+    if not (method.decide if isinstance(method, Method) else method in known):
+        raise unknown("rule", getattr(method, "name", method), known)
+    return Rule(method)
+
+
+def policy(
+    method: str | Method,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    iterations: int | None = None,
+) -> Policy:
+    """A method as a policy, which solves each episode's instance at `reset` and replays that plan.
+
+    It does not plan again if you leave the plan, so its actions are then no longer the method's
+    best. For labels in states off the plan, as in DAgger, use `rule` or `regrets`.
+
+    Args:
+        method: As for `solve`.
+        time_limit: For each episode, as for `solve`.
+        seed: As for `solve`.
+        iterations: As for `solve`.
+    """
+    known = dict.fromkeys(name for problem in PROBLEMS for name in METHODS[problem])
+    if not isinstance(method, Method) and method not in known:
+        raise unknown_method(method, known)
+    return Policy(method, {"time_limit": time_limit, "seed": seed, "iterations": iterations})

@@ -1,0 +1,62 @@
+"""The methods of each problem, by name."""
+
+from collections.abc import Collection
+
+from baselines.running.general.random_play import RANDOM
+from baselines.running.general.search import family_for
+from baselines.running.method import Family, Method
+from sched_env.core.errors import SchedEnvError, unknown
+from sched_env.core.registry import problem_named
+
+FAMILIES: dict[str, Family] = {}
+"""The methods of the built-in problems. Importing `baselines.problems` fills it."""
+AGENTS = ("agent", "agent-sample", "agent-beam")
+AGENT_REVISIONS = {"dynamic_shop": 1}
+"""Raise a problem's from 0 when a decoder or the shipped weights give other results. They are
+here so that a stored table can name an outdated agent even if `agents` was not imported."""
+
+
+def family_of(problem: str) -> Family:
+    """Ours or, for a user's problem, the methods that need only its environment."""
+    return FAMILIES.get(problem) or family_for(problem)
+
+
+class _Methods(dict[str, dict[str, Method]]):
+    def __missing__(self, problem: str) -> dict[str, Method]:
+        listed = (RANDOM, *family_of(problem_named(problem).name).methods)
+        return self.setdefault(problem, {method.name: method for method in listed})
+
+
+METHODS = _Methods()
+"""By problem and name."""
+
+
+def methods(problem: str) -> list[str]:
+    """The names of a problem's methods. Importing `agents` adds the learned ones.
+
+    Args:
+        problem: Its name.
+    """
+    return list(METHODS[problem_named(problem).name])
+
+
+def unknown_method(name: object, known: Collection[str], kind: str = "method") -> SchedEnvError:
+    if str(name).startswith("agent") and "agent" not in known:
+        return SchedEnvError(f"the method {name!r} exists only after `import agents`")
+    return unknown(kind, name, known)
+
+
+def method_named(problem: str, name: str | Method) -> Method:
+    if isinstance(name, Method):
+        return name
+    if not isinstance(name, str) or name not in METHODS[problem]:
+        raise unknown_method(name, METHODS[problem], f"{problem} method")
+    return METHODS[problem][name]
+
+
+def present_revision(problem: str, name: str) -> int | None:
+    """Return the revision of our method of this name, or None if there is no such method."""
+    if name in AGENTS:
+        return AGENT_REVISIONS.get(problem, 0)
+    method = METHODS[problem].get(name) if problem in FAMILIES else None
+    return method.revision if method else None

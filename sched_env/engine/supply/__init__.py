@@ -1,0 +1,1 @@
+"""Where the instances that a batch plays come from, and how much room they need."""

@@ -1,0 +1,100 @@
+"""Finding a table's header by its shape: a row of words, or two, above rows with numbers."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from sched_env.files.cells.lines import TOP, Line
+from sched_env.files.columns import headers, patterns
+from sched_env.files.values import dates, numerals
+
+
+def find_header(lines: Sequence[Line], named: Collection[str]) -> int | None:
+    """The header's place among `lines`. `named` holds the headers that the user has named."""
+    top = lines[:TOP]
+    known = [
+        sum(headers.is_known(cell) or headers.normal(cell) in named for cell in line.filled[:TOP])
+        for line in top
+    ]
+
+    def rank(at: int) -> tuple[int, bool, int, int]:
+        below = next((line for line in top[at + 1 :] if not _may_be_header(line)), top[at])
+        covers = len(top[at].cells) >= len(below.cells)
+        return known[at] * (known[at] > 1), covers, len(top[at].filled), known[at]
+
+    candidates = [at for at, line in enumerate(top) if _may_be_header(line, known[at])]
+    ranks = {at: rank(at) for at in candidates if known[at] or _has_amounts(lines[at + 1 :])}
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def _has_amounts(lines: Sequence[Line]) -> bool:
+    return any(numerals.is_amount(cell) for line in lines[:TOP] for cell in line.cells)
+
+
+def _has_dates(line: Line) -> bool:
+    return any(map(dates.is_date, line.cells[:TOP]))
+
+
+def _may_be_header(line: Line, known: int = 0) -> bool:
+    amounts = [cell for cell in line.cells if numerals.is_amount(cell)]
+    if not amounts or known > max(len(amounts), 2):
+        return True
+    # Machines or jobs may go by number, after a corner that is blank or says which they are.
+    corner = line.cells[line.cells.index(amounts[0]) - 1] if line.cells[0] != amounts[0] else 0
+    says_which = corner is None or (len(str(corner)) > 1 and headers.column_named(corner))
+    return len(amounts) > 1 and patterns.counts(amounts) and bool(says_which)
+
+
+def data_above(lines: Sequence[Line], at: int) -> Line | None:
+    """A line above the header that has its numbers where the table does."""
+
+    def shape(line: Line) -> list[bool]:
+        return [numerals.is_amount(cell) for cell in line.cells]
+
+    header = lines[at].filled
+    if len(header) <= 2 and all(map(headers.is_known, header)):
+        return None  # So narrow a table has the shape of a note such as "Machines, 2".
+    shapes = [shape(line) for line in lines[at + 1 : at + 4]]
+    return next((line for line in lines[:at] if any(shape(line)) and shape(line) in shapes), None)
+
+
+def whole_header(lines: Sequence[Line], at: int, is_last: bool) -> tuple[list[Any], int, int]:
+    """The header's cells, its first place and the place after it: it may take two lines."""
+    line = lines[at]
+    if not is_last and at + 2 < len(lines) and _continues(line, lines[at + 1]):
+        return _joined(line, lines[at + 1], prefer_lower=False), at, at + 2
+    above = lines[at - 1]
+    if above.number == line.number - 1 and len(above.cells) > 1 and _may_be_header(above):
+        cells = _joined(above, line, prefer_lower=True)
+        if cells != line.cells:
+            return cells, at - 1, at + 1
+    return list(line.cells), at, at + 1
+
+
+def _continues(upper: Line, lower: Line) -> bool:
+    if not _may_be_header(lower) or _has_dates(lower):
+        return False
+    fills_a_gap = any(c is not None and upper.at(p) is None for p, c in enumerate(lower.cells))
+    if any(map(numerals.is_amount, lower.cells)):
+        return fills_a_gap
+    has_no_label = lower.at(upper.cells.index(upper.filled[0])) is None
+    return fills_a_gap or has_no_label or sum(map(headers.is_known, lower.cells)) > 1
+
+
+def _joined(upper: Line, lower: Line, prefer_lower: bool) -> list[Any]:
+    cells, span = [], None
+    for place in range(max(len(upper.cells), len(lower.cells))):
+        over, under = upper.at(place), lower.at(place)
+        span = over or span
+        spans = upper.cells.count(over) > 1 or (
+            upper.at(place + 1) is None and lower.at(place + 1) is not None
+        )
+        if under is None:
+            cells.append(over)
+        elif span and headers.is_known(both := f"{span} {under}") and not headers.is_known(under):
+            cells.append(both)
+        elif over is None or spans or prefer_lower:
+            cells.append(under)
+        else:
+            is_better = len(str(under)) > 1 and headers.is_known(under)
+            cells.append(under if is_better and not headers.is_known(over) else over)
+    return cells

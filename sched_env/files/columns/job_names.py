@@ -1,0 +1,50 @@
+"""The names or numbers by which a table knows its jobs."""
+
+from sched_env.files.cells.formulas import Uncomputed
+from sched_env.files.columns import headers, patterns
+from sched_env.files.columns.table import Table
+from sched_env.files.values import numerals
+
+
+def job_names(table: Table) -> list[str] | None:
+    """Call it last: a first column that nothing else has read may hold them."""
+    places = [place for place in table.places("job") if table.roles.get(place, "job") == "job"]
+    if "job" in table.given or (places and not table.is_loose(places[0])):
+        place = table.place("job", required=False)
+    else:
+        candidates = [*places, *_unheaded_labels(table)]
+        place = next((place for place in candidates if _tells_jobs_apart(table, place)), None)
+    if place is None:
+        return None
+    table.roles[place] = "job"
+    names, firsts = table.labels_at(place), dict[str, int]()
+    for line, name in zip(table.lines, names, strict=True):
+        if firsts.setdefault(name, line.number) != line.number:
+            raise table.error(
+                line,
+                place,
+                f"the job name {name[:60]!r} is repeated from {table.line_noun} {firsts[name]}",
+                "give --column job=HEADER for other names, or --column job= for none",
+            )
+    return names
+
+
+def _unheaded_labels(table: Table) -> list[int]:
+    """The first column, if it holds text, or whole numbers that rise or that have no header."""
+    first = min({*table.roles, *table.unread()}, default=0)
+    header, cells = table.header[first], table.cells(first)
+    if first in table.roles or headers.column_named(header) not in (None, "machine"):
+        return []
+    values = [value for value in map(numerals.value_of, cells) if value is not None]
+    if len(values) < len(cells):
+        return [first] * any(isinstance(cell, str) for cell in cells)
+    is_ordered = min(patterns.steps(values), default=0) > 0
+    is_shuffled = len(values) > 2 and patterns.counts(sorted(values))
+    is_id = header is None or is_ordered or is_shuffled
+    return [first] * (is_id and patterns.are_distinct_wholes(values))
+
+
+def _tells_jobs_apart(table: Table, place: int) -> bool:
+    cells = table.cells(place)
+    is_whole = not any(cell is None or isinstance(cell, Uncomputed) for cell in cells)
+    return is_whole and len(set(map(str, cells))) == len(cells)

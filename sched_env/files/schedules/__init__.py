@@ -1,0 +1,1 @@
+"""Writing schedules to files, and reading them back."""

@@ -1,0 +1,1 @@
+"""The third stage of reading: from cells to numbers, durations, dates and shifts."""

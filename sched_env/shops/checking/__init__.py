@@ -1,0 +1,1 @@
+"""The rules of a shop's schedule in plain Python. Nothing here imports a kernel."""

@@ -1,0 +1,158 @@
+"""The rules of a parallel shop's schedule."""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from sched_env.core import rules
+from sched_env.core.schedule import Operation
+from sched_env.shops.checking.uptime import Uptime
+from sched_env.shops.model.shop import Shop
+
+
+class Run(NamedTuple):
+    """An operation in ticks, with the setup that its place gives it."""
+
+    operation: Operation
+    start: int
+    end: int
+    setup: int
+
+
+def score(instance: Shop, operations: Sequence[Operation]) -> float:
+    rules.require_each_job_once(instance, operations)
+    runs, machines = list(runs_of(instance, operations)), dict[int, _Machine]()
+    for run in runs:
+        number = run.operation.machine
+        if number not in machines:
+            machines[number] = _Machine(instance, number)
+        machines[number].require_feasible(run)
+
+    cost, scale = instance.coefficients, instance.scale
+    parts = [_job_cost(instance, cost, run) for run in runs]
+    parts += [cost["setup"] * run.setup for run in runs]
+    parts += [cost["machines"] * scale] * len(machines)
+    return math.fsum(parts) / scale + cost["makespan"] * (max(run.end for run in runs) / scale)
+
+
+def runs_of(instance: Any, operations: Sequence[Operation]) -> Iterator[Run]:
+    """By machine, and then by start. The schedule may be partial."""
+    families, last = instance.families or range(instance.num_jobs), None
+    for operation in sorted(operations, key=lambda each: (each.machine, each.start)):
+        family = families[operation.job]
+        if last and last.machine == operation.machine:
+            setup = instance.setup_times and instance.setup_times[families[last.job]][family]
+        else:
+            setup = instance.first_setup_times and instance.first_setup_times[family]
+        start, end = _ticks(instance, operation.start), _ticks(instance, operation.end)
+        yield Run(operation, start, end, _ticks(instance, setup or 0))
+        last = operation
+
+
+def uptime_of(instance: Shop, machine: int) -> Uptime:
+    def windows(field: Any) -> list[tuple[int, int]]:
+        listed = field[machine] if field else ()
+        return [(_ticks(instance, start), _ticks(instance, end)) for start, end in listed]
+
+    stops, extra = windows(instance.stops), windows(instance.extra_stops)
+    if instance.cycle:
+        return Uptime(_ticks(instance, instance.cycle), stops, extra)
+    return Uptime(0, [], stops + extra)
+
+
+def _ticks(instance: Any, time: float) -> int:
+    return round(time * instance.scale) if time < 1e200 else int(time) * instance.scale
+
+
+def _job_cost(instance: Shop, cost: dict[str, float], run: Run) -> float:
+    job, end = run.operation.job, run.end
+    release = _ticks(instance, instance.release_dates[job]) if instance.release_dates else 0
+    tardiness = max(end - _ticks(instance, instance.due_dates[job]), 0) if instance.due_dates else 0
+    of_time = cost["completion"] * end + cost["flow"] * (end - release)
+    of_due = cost["tardiness"] * tardiness + cost["late_jobs"] * instance.scale * (tardiness > 0)
+    return (instance.weights[job] if instance.weights else 1) * (of_time + of_due)
+
+
+class _Machine:
+    """Is shown its runs in the order of their starts."""
+
+    def __init__(self, instance: Shop, number: int) -> None:
+        self._instance, self._number = instance, number
+        self._uptime = uptime_of(instance, number)
+        self._stretch = self._uptime.longest_stretch()
+        speed = Fraction(str(instance.speeds[number] if instance.speeds else 1))
+        self._speed = speed.as_integer_ratio()
+        self._last: Run | None = None
+        self._longest_setups: dict[int, int] = {}
+
+    def require_feasible(self, run: Run) -> None:
+        if fault := self._fault_of_order(run) or self._fault_of_place(run):
+            raise rules.broken(self._instance, run.operation, fault)
+        if fault := self._fault_of_end(run):
+            raise rules.broken(self._instance, run.operation, fault, "end")
+        self._last = run
+
+    def _fault_of_order(self, run: Run) -> str | None:
+        instance, (job, _, start, end) = self._instance, run.operation
+        if run.end > 2**62:
+            return "ends later than any time that a schedule can hold"
+        for time, ticks in ((start, run.start), (end, run.end)):
+            if not instance.time_unit and not math.isclose(time, ticks / 1000, rel_tol=1e-14):
+                return "has a time with more than three decimals"
+        if instance.release_dates and run.start < _ticks(instance, instance.release_dates[job]):
+            release = rules.shown(instance, instance.release_dates[job])
+            return f"starts before its release date, {release}"
+        if self._last and run.start < self._last.end:
+            other, _, _, end = self._last.operation
+            ends_at = rules.shown(instance, end)
+            return f"starts before job {instance.job_name(other)} ends there at {ends_at}"
+        return None
+
+    def _fault_of_place(self, run: Run) -> str | None:
+        instance, uptime, job = self._instance, self._uptime, run.operation.job
+        if (time := self._processing_time(job)) is None:
+            return "is on a machine that cannot take it"
+        if not uptime.has_stops:
+            return None
+        if instance.pauses:
+            return "starts while its machine is stopped" if uptime.is_stopped(run.start) else None
+        if stop := uptime.stop_met(run.start, run.end):
+            start, end = (rules.shown(instance, edge / instance.scale) for edge in stop)
+            return f"runs into the stop from {start} to {end}"
+        if instance.cycle and time + self._longest_setup(job) > self._stretch:
+            return "is on a machine where it fits between no two stops with its longest setup"
+        return None
+
+    def _fault_of_end(self, run: Run) -> str | None:
+        instance, uptime, scale = self._instance, self._uptime, self._instance.scale
+        time, worked = self._processing_time(run.operation.job) or 0, run.end - run.start
+        if uptime.has_stops and instance.pauses:
+            if worked and uptime.is_stopped(run.end - 1):
+                return "ends while its machine is stopped"
+            worked = uptime.between(run.start, run.end)
+        if worked != run.setup + time:
+            setup = f" and its setup, {run.setup / scale:.15g}" * (run.setup > 0)
+            return (
+                f"must last its processing time, {time / scale:.15g}{setup}, "
+                f"but is worked on for {worked / scale:.15g} {instance.time_unit or ''}".rstrip()
+            )
+        return None
+
+    def _processing_time(self, job: int) -> int | None:
+        listed = self._instance.processing_times[job]
+        listed = listed[self._number] if isinstance(listed, tuple) else listed
+        if listed is None or self._speed == (1, 1):
+            return listed and _ticks(self._instance, listed)
+        step = 1000 if self._instance.time_unit else 1  # A second, or a thousandth.
+        over = _ticks(self._instance, listed) * self._speed[1]
+        return -(-over // (self._speed[0] * step)) * step
+
+    def _longest_setup(self, job: int) -> int:
+        instance = self._instance
+        family = instance.families[job] if instance.families else job
+        if family not in self._longest_setups:
+            rows = [*(instance.setup_times or ()), *filter(None, [instance.first_setup_times])]
+            longest = max((row[family] for row in rows), default=0)
+            self._longest_setups[family] = _ticks(instance, longest)
+        return self._longest_setups[family]

@@ -1,0 +1,94 @@
+"""A shop's time for tables and charts: its setups, its stops, and when a piece of work ends."""
+
+import bisect
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.schedule import Operation, Stop
+from sched_env.core.timeline import Timing
+from sched_env.shops.checking.checker import runs_of, uptime_of
+from sched_env.shops.model import ticks
+from sched_env.shops.model.shop import Shop
+
+_LATEST = 2**62
+
+
+class ShopTimeline:
+    """Inside, times are ticks."""
+
+    def __init__(self, shop: Shop) -> None:
+        self.shop, self.scale = shop, shop.scale
+        self.uptime = functools.cache(functools.partial(uptime_of, shop))
+        self._repeating, self._single = ticks.repeating_stops(shop), ticks.single_stops(shop)
+
+    @functools.cached_property
+    def times_on(self) -> Any:
+        return ticks.times_on(self.shop, self.shop.processing_times)
+
+    def timings(self, operations: Sequence[Operation]) -> list[Timing]:
+        found = {}
+        for operation, start, end, setup in runs_of(self.shop, operations):
+            setup_end = min(self.end_of_work(operation.machine, start, setup), end)
+            found[operation] = Timing(operation, self._time(setup), self._time(setup_end))
+        return [found[operation] for operation in operations]
+
+    def stops(self, machine: int, start: float, end: float, most: int) -> list[Stop]:
+        first, last = round(start * self.scale), round(end * self.scale)
+        found = self.cut("stop", machine, self._single[machine], start, end)
+        if not (windows := self._repeating[machine]):
+            return found
+        cycle = round((self.shop.cycle or 0) * self.scale)
+        if (last - first) // cycle * len(windows) > most:
+            return [Stop("frequent stops", machine, start, end), *found]
+        repeated: ticks.TickWindows = []
+        for offset in range(first - first % cycle, last + 1, cycle):
+            for begins, ends in windows:
+                joins = repeated and repeated[-1][1] == offset + begins
+                repeated.append((repeated.pop()[0] if joins else offset + begins, offset + ends))
+        kind = "off shift" if self.shop.begin else "maintenance"
+        return self.cut(kind, machine, repeated, start, end) + found
+
+    def cut(
+        self, kind: str, machine: int, windows: ticks.TickWindows, start: float, end: float
+    ) -> list[Stop]:
+        spans = ((max(a / self.scale, start), min(b / self.scale, end)) for a, b in windows)
+        return [Stop(kind, machine, a, b) for a, b in spans if a < b]
+
+    def operations(self, plan: Sequence[tuple[int, int, float | None]]) -> list[Operation]:
+        shop, found, free_at = self.shop, {}, dict[int, int]()
+        listed = [
+            Operation(job, machine, row if start is None else start, row)
+            for row, (job, machine, start) in enumerate(plan)
+        ]
+        for (job, machine, _, row), start, _, setup in runs_of(shop, listed):
+            if not (time := int(self.times_on[job, machine])):
+                raise SchedEnvError(
+                    f"machine {shop.machine_name(machine)} cannot take job {shop.job_name(job)}"
+                )
+            if plan[int(row)][2] is None:
+                release = round(shop.release_dates[job] * self.scale) if shop.release_dates else 0
+                ready = max(release, free_at.get(machine, 0))
+                start = self._first_fit(machine, ready, 1 if shop.pauses else setup + time)
+            free_at[machine] = end = self.end_of_work(machine, start, setup + time)
+            found[row] = Operation(job, machine, self._time(start), self._time(end))
+        return [found[row] for row in range(len(plan))]
+
+    def end_of_work(self, machine: int, start: int, length: int) -> int:
+        uptime = self.uptime(machine)
+        if not self.shop.pauses or uptime.between(start, start + length) == length:
+            return start + length
+        reach = length
+        while reach < _LATEST and uptime.between(start, start + reach) < length:
+            reach *= 4
+        ends = range(start, start + min(reach, _LATEST))
+        return start + bisect.bisect_left(ends, length, key=lambda t: uptime.between(start, t))
+
+    def _first_fit(self, machine: int, time: int, length: int) -> int:
+        while stop := self.uptime(machine).stop_met(time, time + length):
+            time = stop[1]
+        return time
+
+    def _time(self, count: int) -> float:
+        return count / self.scale if count % self.scale else count // self.scale

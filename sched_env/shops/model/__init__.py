@@ -1,0 +1,1 @@
+"""A shop's fields, their validation, and their values in ticks."""

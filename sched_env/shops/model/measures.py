@@ -1,0 +1,79 @@
+"""What a shop's schedule achieves on every term, whether or not its objective has that term."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sched_env.core.instance import Floats, Ints
+from sched_env.core.problem import Episode
+from sched_env.core.schedule import Schedule
+from sched_env.shops.model import ticks
+from sched_env.shops.model.objective import TERMS
+from sched_env.shops.model.shop import Shop
+
+MEASURES = (*TERMS, "max_flow", "max_tardiness")
+
+
+class _Jobs(NamedTuple):
+    """The fields of an episode that the measures need. Times are ticks."""
+
+    scale: float
+    weight: Floats
+    release_date: Ints
+    due_date: Ints
+    family: Ints
+    first_setup_time: Ints
+    setup_time: Ints
+
+
+def measures_of_schedule(schedule: Schedule) -> dict[str, float]:
+    """Return the measures of a complete schedule. A problem that is no shop has none."""
+    shop = schedule.instance
+    if not isinstance(shop, Shop):
+        return {}
+    zeros = np.zeros(shop.num_jobs, np.int64)
+    jobs = _Jobs(
+        shop.scale,
+        np.array(shop.weights or zeros + 1, float),
+        shop.ticks(shop.release_dates or zeros),
+        shop.ticks(shop.due_dates or zeros),
+        ticks.family_of_jobs(shop) if shop.setup_times else zeros,
+        ticks.first_setups(shop),
+        shop.ticks(shop.setup_times or [[0]]),
+    )
+    numbers, machines, _, ends = map(np.array, zip(*schedule.operations, strict=True))
+    return _measures(jobs, numbers, machines, shop.ticks(ends), shop.due_dates is not None)
+
+
+def measures_of_episode(episode: Episode, has_due_dates: bool) -> dict[str, float]:
+    """Return the measures of an episode that has ended."""
+    placed = episode["placements"][: episode["num_jobs"]]
+    jobs = _Jobs(*(episode[name] for name in _Jobs._fields))
+    return _measures(jobs, placed["job"], placed["machine"], placed["end"], has_due_dates)
+
+
+def _measures(
+    jobs: _Jobs, numbers: Ints, machines: Ints, ends: Ints, has_due_dates: bool
+) -> dict[str, float]:
+    order = np.lexsort((ends, machines))
+    numbers, machines, ends = numbers[order], machines[order], ends[order]
+    is_first = np.append(True, machines[1:] != machines[:-1])
+    families = jobs.family[numbers]
+    changes = jobs.setup_time[np.append(0, families[:-1]), families]
+    setups = np.where(is_first, jobs.first_setup_time[numbers], changes)
+
+    weights, scale = jobs.weight[numbers], float(jobs.scale)
+    flow = ends - jobs.release_date[numbers]
+    tardiness = np.maximum(ends - jobs.due_date[numbers], 0) * has_due_dates
+    return {
+        "completion": math.fsum((weights * ends).tolist()) / scale,
+        "flow": math.fsum((weights * flow).tolist()) / scale,
+        "tardiness": math.fsum((weights * tardiness).tolist()) / scale,
+        "late_jobs": math.fsum(weights[tardiness > 0].tolist()),
+        "makespan": int(ends.max()) / scale,
+        "setup": int(setups.sum()) / scale,
+        "machines": float(np.count_nonzero(is_first)),
+        "max_flow": int(flow.max()) / scale,
+        "max_tardiness": int(tardiness.max()) / scale,
+    }

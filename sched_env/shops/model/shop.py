@@ -1,0 +1,141 @@
+"""The fields that the shops share: machines, jobs, setups, calendars and the objective."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from sched_env.core import fields
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.instance import Instance, Ints
+from sched_env.shops.model import objective, ticks, values
+from sched_env.shops.model.values import MAX_FAMILIES, MILLISECONDS, Times
+
+Windows = Sequence[Sequence[Sequence[float]]]
+"""For each machine, pairs of from and to."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shop(Instance):
+    """What the parallel and the dynamic shop share. The manual describes the fields."""
+
+    machines: int
+    objective: str | Mapping[str, float]
+    processing_times: Sequence[Any]
+    speeds: Sequence[float] | None = None
+    weights: Sequence[float] | None = None
+    release_dates: Sequence[float] | None = None
+    due_dates: Sequence[float] | None = None
+    families: Sequence[int] | None = None
+    setup_times: Sequence[Sequence[float]] | None = None
+    first_setup_times: Sequence[float] | None = None
+    stops: Windows | None = None
+    cycle: float | None = None
+    extra_stops: Windows | None = None
+    machine_names: Sequence[str] | None = None
+    family_names: Sequence[str] | None = None
+    begin: str | None = None
+    time_unit: str | None = None
+
+    _stop_allowance: ClassVar[int] = 1
+
+    def validate(self) -> None:
+        self._read("begin", values.moment)
+        if self.begin and self.time_unit is None:
+            self._set(time_unit="hours")
+        self._read("time_unit", fields.choice, list(MILLISECONDS))
+        times = Times(self.time_unit)
+        machines = fields.whole("machines", self.machines, 1, fields.MAX_MACHINES)
+        self._set(
+            machines=machines, scale=times.scale, objective=objective.validated(self.objective)
+        )
+        self._read("machine_names", values.distinct_names, machines, "machine")
+        self._read("speeds", fields.each, values.speed, machines, "machine")
+        self._validate_jobs(times)
+        self._validate_setups(times)
+        self._validate_calendar(times)
+
+    def _read(self, field: str, read: Any, *arguments: Any) -> None:
+        if (value := getattr(self, field)) is not None:
+            self._set(**{field: read(field, value, *arguments)})
+
+    def _validate_jobs(self, times: Times) -> None:
+        given = times.job_times("processing_times", self.processing_times, self.machines)
+        self._set(processing_times=given)
+        if (jobs := len(given)) * self.machines > fields.MAX_OPERATIONS:
+            raise SchedEnvError(
+                f"processing_times has {jobs:,} jobs for {self.machines:,} machines; their product "
+                f"may be at most {fields.MAX_OPERATIONS:,}"
+            )
+        self._read("weights", fields.each, values.job_weight, jobs)
+        self._read("release_dates", fields.each, times.time, jobs)
+        self._read("due_dates", fields.each, times.signed, jobs)
+        for term in objective.NEED_DUE_DATES:
+            if self.coefficients[term] and self.due_dates is None:
+                raise SchedEnvError(f"the objective {term} needs due_dates")
+
+    def _validate_setups(self, times: Times) -> None:
+        self._read("setup_times", times.matrix)
+        count = len(self.setup_times) if self.setup_times else None
+        if self.families is None and count not in (None, self.num_jobs):
+            raise SchedEnvError(
+                f"setup_times has {count} rows for {self.num_jobs} jobs: without families, each "
+                f"job is its own (for up to {MAX_FAMILIES:,} jobs)"
+            )
+        count = self.num_jobs if self.families is None else count
+        self._read("first_setup_times", fields.each, times.time, count, "family")
+        count = count or len(self.first_setup_times or ()) or None
+        self._read("family_names", values.distinct_names, count, "family")
+        lists = ("setup_times", "first_setup_times", "family_names")
+        counted_by = next((field for field in lists if getattr(self, field)), "")
+        count = len(getattr(self, counted_by)) if counted_by else None
+        family = functools.partial(values.family, count=count, counted_by=counted_by)
+        self._read("families", fields.each, family, self.num_jobs)
+
+    def _validate_calendar(self, times: Times) -> None:
+        self._read("stops", times.windows, self.machines, self._stop_allowance)
+        self._read("extra_stops", times.windows, self.machines, self._stop_allowance)
+        self._read("cycle", times.duration)
+        for machine, windows in enumerate(self.stops or ()):
+            for start, end in windows:
+                if self.cycle and end > self.cycle:
+                    raise SchedEnvError(
+                        f"stops of machine {machine} has the window [{start}, {end}), which does "
+                        f"not lie within the cycle of {self.cycle}"
+                    )
+
+    def _require_a_schedule(self, times_on: Ints, field: str = "processing_times") -> None:
+        """Each job needs a machine, and no schedule may run past the times that kernels hold."""
+        for job in np.flatnonzero(~times_on.any(axis=1))[:1].tolist():
+            remedy = None
+            if not ticks.listed_times(self, self.processing_times)[job].any():
+                cause = "is null for every machine"
+            elif self.pauses:
+                cause = "leaves it only machines whose stops fill their whole cycle"
+            else:
+                cause = "fits between no two stops of any machine, with its longest setup"
+                remedy = "resumable (--resumable) lets work pause over a stop"
+            raise SchedEnvError(
+                f"no machine can take job {job}: its {field} {cause}",
+                job=job,
+                field=field,
+                remedy=remedy,
+            )
+        fields.require_no_overflow(
+            field,
+            ticks.longest_spans(self, times_on) / self.scale,
+            self.scale,
+            ticks.last_fixed_time(self),
+        )
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        """Of each of the objective's terms."""
+        return objective.coefficients(self.objective)
+
+    @property
+    def pauses(self) -> bool:
+        """Whether work pauses over a stop."""
+        return vars(self).get("resumable", True)

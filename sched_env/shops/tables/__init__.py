@@ -1,0 +1,1 @@
+"""Reading a shop's orders, setups and stops from tables."""
