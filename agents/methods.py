@@ -33,7 +33,7 @@ _ADDED_WEIGHTS = {"FlowShopMakespan-v0": "88d4bb33afc70ca0"}
 
 
 def _decoders_of(environment: str) -> list[str]:
-    return ["agent"] if environment_named(environment)[1].queue_size else list(DECODERS)
+    return ["agent"] if environment_named(environment)[1].hides_future else list(DECODERS)
 
 
 def _method(decoder: str, name: str, environment: str, **details: Any) -> Method:
@@ -43,7 +43,9 @@ def _method(decoder: str, name: str, environment: str, **details: Any) -> Method
     return Method(
         name,
         summary=summary,
-        max_jobs=fields.MAX_JOBS if environment_named(environment)[1].queue_size else max_jobs,
+        max_jobs=fields.MAX_JOBS
+        if environment_named(environment)[1].actions.queue_size
+        else max_jobs,
         applies=lambda instance: decoder == "agent",
         problem=environment_named(environment)[0].name,
         environment=environment,

@@ -174,7 +174,7 @@ def runs_of(runs: Path | None, problem: str) -> dict[str, list[Path]]:
             ALGORITHMS if runs and owner.name == problem and not dynamics.only_for else ()
         ):
             if runs and (seeds := sorted(runs.glob(f"{environment}-{algorithm}-[0-9]*"))):
-                found[algorithm + ", Assign" * bool(dynamics.slots)] = seeds
+                found[algorithm + ", Assign" * (dynamics.actions.axis == "slots")] = seeds
     return found
 
 

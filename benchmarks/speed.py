@@ -112,11 +112,11 @@ def best_rates(runs: dict[Any, Round], rounds: int = ROUNDS) -> dict[Any, float]
 def step_rows(names: Sequence[str]) -> Rows:
     runs: dict[Any, Round] = {"CartPole": single("CartPole-v1")}
     for name in names:
-        jobs = 200 if ENVIRONMENTS[name][1].queue_size else 50  # The reference shop has 200.
+        jobs = 200 if ENVIRONMENTS[name][1].hides_future else 50  # The reference shop has 200.
         runs[name, "single"] = single(f"sched/{name}", num_jobs=jobs)
         runs[name, "batch"] = batched(f"sched/{name}", jobs)
         runs[name, "raw"] = batched(f"sched/{name}", jobs, observation="raw")
-        if ENVIRONMENTS[name][1].queue_size:
+        if ENVIRONMENTS[name][1].hides_future:
             runs[name, "short"] = batched(f"sched/{name}", jobs, choose=least_setup)
     rates = best_rates(runs)
     cartpole = rates["CartPole"]
@@ -150,7 +150,7 @@ def scaling_rows(names: Sequence[str]) -> Rows:
 
 
 def episode_length_rows(names: Sequence[str]) -> Rows:
-    for name in (name for name in names if ENVIRONMENTS[name][1].queue_size):
+    for name in (name for name in names if ENVIRONMENTS[name][1].hides_future):
         for choose in (least_setup, at_random):
             env_id, ratios = f"sched/{name}", []
             for runs in (

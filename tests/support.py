@@ -19,9 +19,9 @@ from sched_env.engine.batch import Batch
 
 ROOT = Path(__file__).parent.parent
 IDS = list(ENVIRONMENTS)
-JOB_CHOICE_IDS = [name for name in IDS if not ENVIRONMENTS[name][1].slots]
-ASSIGN_IDS = [name for name in IDS if ENVIRONMENTS[name][1].slots]
-QUEUE_IDS = [name for name in IDS if ENVIRONMENTS[name][1].queue_size]
+JOB_CHOICE_IDS = [name for name in IDS if ENVIRONMENTS[name][1].actions.axis != "slots"]
+ASSIGN_IDS = [name for name in IDS if name not in JOB_CHOICE_IDS]
+QUEUE_IDS = [name for name in IDS if ENVIRONMENTS[name][1].actions.queue_size]
 STATIC_IDS = [name for name in IDS if name not in QUEUE_IDS]
 PAPER_PROBLEMS = [name for name in PROBLEMS if name not in ("parallel_shop", "dynamic_shop")]
 PAPER_IDS = [

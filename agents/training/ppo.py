@@ -59,7 +59,7 @@ class Ppo(Learner):
         if "queue_size" in hyper:
             options["queue_size"] = hyper["queue_size"]
         envs: Any = SchedulingVecEnv(plan.environment, hyper["num_envs"], **options, **sources[0])
-        if dynamics.queue_size and dynamics.can_pass:
+        if dynamics.actions.queue_size and dynamics.can_pass:
             envs = CentredPerJob(envs)
         if not is_shaped:  # Dense rewards are in the problem's own units, of any size.
             envs = VecNormalize(envs, norm_obs=False, gamma=hyper["gamma"])

@@ -78,7 +78,7 @@ class Cases(NamedTuple):
 
 def is_online(problem: str) -> bool:
     """Whether jobs arrive unannounced, so that `oracle` is hindsight and no fair reference."""
-    return problem_named(problem).environments[0].queue_size is not None
+    return problem_named(problem).environments[0].hides_future
 
 
 def is_shop(problem: str) -> bool:

@@ -99,12 +99,13 @@ def _priority_batch(task: Task) -> tuple[Hashable, int]:
     if (origin := task.case.origin) is None:
         shop = task.case.make()
         assert isinstance(shop, Shop)
-        jobs, machines, families = shop.num_jobs, shop.machines, len(shop.setup_times or ())
-        likeness: Hashable = (jobs.bit_length(), machines, families.bit_length())
+        jobs, machines, tables = shop.num_jobs, shop.machines, shop.num_setup_tables
+        setups = tables * (shop.num_families or 0) ** 2 if shop.setup_times else 0
+        likeness: Hashable = (jobs.bit_length(), machines, setups.bit_length() // 2)
     else:
         jobs, machines, families = (origin.sizes[axis] for axis in ("jobs", "machines", "families"))
-        likeness = repr(origin.settings)
-    return likeness, min(_PRIORITY_RUNS, _PRIORITY_NUMBERS // (jobs * machines + families**2))
+        likeness, setups = repr(origin.settings), families**2
+    return likeness, min(_PRIORITY_RUNS, _PRIORITY_NUMBERS // (jobs * machines + setups))
 
 
 def _perform_batch(tasks: list[Task]) -> list[Row]:

@@ -32,7 +32,7 @@ def started(
     """
     environment = environment or problem_of(instances[0]).environments[0].name
     queue_size = None
-    if environment_named(environment)[1].queue_size:
+    if environment_named(environment)[1].actions.queue_size:
         queue_size = (run and run.queue_size) or max(each.num_jobs for each in instances)
     batch = Batch(
         environment,
@@ -52,7 +52,8 @@ def drawn(problem: Problem, settings: Mapping[str, Any], seeds: Sequence[int]) -
     """Return `started` episodes of the instances with these seeds, without making instances."""
     dynamics = problem.environments[0]
     jobs = (problem.default_settings() | dict(settings))["num_jobs"]
-    batch = Batch(dynamics.name, len(seeds), queue_size=dynamics.queue_size and jobs, **settings)
+    queue_size = dynamics.actions.queue_size and jobs
+    batch = Batch(dynamics.name, len(seeds), queue_size=queue_size, **settings)
     batch.seed(seeds)
     batch.reset()
     return batch

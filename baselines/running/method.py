@@ -81,8 +81,6 @@ class Family:
     """A bound on each episode's cost to come, which lets `finish` reach larger instances."""
     seconds_per_operation: float = 4e-6
     """Building and checking the schedule count against a time limit, at about this rate."""
-    starts_at_once: bool = True
-    """Whether a job that a machine is given always starts at its `free_at`."""
 
 
 def search_and_oracle(

@@ -68,7 +68,7 @@ class Policy(MethodPolicy):
     def _prepare(self, env: gymnasium.Env) -> None:
         batch, instance = batch_of_env(env), env.get_wrapper_attr("instance")
         # A plan that takes jobs from outside the environment's queue could not be followed.
-        queue_size = batch.capacity.get("queue")
+        queue_size = batch.queue_size
         self.result = solve_in_passing(
             instance, self.method, queue_size=queue_size, **self._options
         )

@@ -2,65 +2,47 @@
 
 import numpy as np
 
-from baselines.running.registry import FAMILIES
 from sched_env import Schedule
+from sched_env.core.actions import Plan
+from sched_env.core.instance import Flags, Ints
 from sched_env.engine.batch import Batch
+from sched_env.engine.placing import NUM_PLACED
 
 
 class Replay:
     """Chooses the actions that build `schedule` in the first row of a batch.
 
-    Where the mask forbids the schedule's next move (after the caller left the plan, or under
-    `prune_dominated`), it takes the legal job that the schedule starts first, or the lowest slot.
+    The mask may forbid the schedule's next move, after the caller has left the plan or under
+    `prune_dominated`. It then takes the lowest action for the job that the schedule starts first.
     """
 
     def __init__(self, batch: Batch, schedule: Schedule) -> None:
         self._batch = batch
-        self._operations = {op.job: op for op in reversed(schedule.operations)}
-        jobs = list(dict.fromkeys(op.job for op in schedule.operations))
-        self._instance = schedule.instance
-        self._jobs = np.array(jobs)
-        self._turns = self._jobs.argsort()
-        self._machines = np.array([self._operations[job].machine for job in jobs])
-        starts = [self._operations[job].start for job in jobs]
-        self._starts = np.rint(np.array(starts, float) * batch.episodes["scale"][0])
+        first = {operation.job: operation for operation in reversed(schedule.operations)}
+        self._turns = np.argsort(list(dict.fromkeys(each.job for each in schedule.operations)))
+        machines, starts = np.array([(first[j].machine, first[j].start) for j in sorted(first)]).T
+        ticks = np.rint(starts * batch.episodes["scale"][0]).astype(np.int64)
+        self._plan = Plan(schedule.instance, first, machines.astype(np.int64), ticks)
 
     def action(self) -> int:
         dynamics, episode = self._batch.dynamics, self._batch.episodes[0]
         mask = episode["mask"]
-        if dynamics.slot_of:
-            slot = dynamics.slot_of(self._instance, self._operations[int(episode["next_job"])])
-            return slot if slot < len(mask) and mask[slot] else int(mask.argmax())
-        if dynamics.queue_size:
-            return self._place_in_queue()
-        legal = mask[self._jobs] != 0
-        if dynamics.can_pass:
-            if (due := self._due_now(legal)).any():
-                legal = due
-            elif mask[-1]:
-                return len(mask) - 1
-        return int(self._jobs[legal.argmax()])
+        legal = np.flatnonzero(mask[: len(mask) - dynamics.can_pass])
+        planned = dynamics.actions.are_planned(episode, legal, self._plan)
+        if planned is None:  # Without a way to pass, the order of the jobs says it all.
+            planned = self._try(legal) if dynamics.can_pass else legal >= 0
+        if planned.any():
+            legal = legal[planned]
+        elif dynamics.can_pass and mask[-1]:
+            return len(mask) - 1
+        return int(legal[self._turns[dynamics.actions.jobs_of(episode, legal)].argmin()])
 
-    def _place_in_queue(self) -> int:
-        """The asking machine's next job if that is due, or else wait as long as is legal."""
-        episode = self._batch.episodes[0]
-        mask = episode["mask"]
-        places = np.flatnonzero(mask[:-1])
-        turns = self._turns[episode["queue_job"][places]]
-        due = (self._machines[turns] == episode["asking"]) & (self._starts[turns] <= episode["now"])
-        if due.any():
-            return int(places[due][turns[due].argmin()])
-        return len(mask) - 1 if mask[-1] else int(places[turns.argmin()])
-
-    def _due_now(self, legal: np.ndarray) -> np.ndarray:
-        """Of the legal jobs, those that would run where and when the schedule has them."""
-        episode = self._batch.episodes[0]
-        if family := FAMILIES.get(self._instance.problem):
-            machines, starts = episode["asking"], episode["free_at"][episode["asking"]]
-            starts = starts if family.starts_at_once else self._starts
-        else:  # Of a user's problem we know only what trying tells.
-            trials = self._batch.take(np.zeros(len(legal), int))
-            trials.step(self._jobs.copy())
-            placed = trials.episodes["placements"][:, episode["num_jobs"] - episode["num_pending"]]
-            machines, starts = placed["machine"], placed["start"]
-        return legal & (self._machines == machines) & (self._starts == starts)
+    def _try(self, actions: Ints) -> Flags:
+        """Say which actions place their job where and when the schedule has it."""
+        if not len(actions):
+            return actions >= 0
+        trials = self._batch.take(np.zeros(len(actions), int))
+        trials.step(actions.copy())
+        placed = trials.episodes["placements"][:, self._batch.episodes[NUM_PLACED][0]]
+        machines, starts = self._plan.machines[placed["job"]], self._plan.starts[placed["job"]]
+        return (placed["machine"] == machines) & (placed["start"] == starts)

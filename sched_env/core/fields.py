@@ -130,6 +130,11 @@ def weight(field: str, value: Any) -> float:
     return real(field, positive(field, value), MIN_WEIGHT, MAX_WEIGHT)
 
 
+def as_given(field: str, value: Item) -> Item:
+    """A reader for `each` that accepts any value."""
+    return value
+
+
 def each(
     field: str,
     values: Any,
@@ -170,7 +175,7 @@ def _read_named(
     try:
         return read(f"{field} of {item} {index}", value)
     except SchedEnvError as error:
-        error.field, error.job = field, index if item == "job" else error.job
+        error.field, error.job = field.split()[0], index if item == "job" else error.job
         raise
 
 

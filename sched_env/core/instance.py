@@ -13,6 +13,7 @@ from sched_env.core.errors import SchedEnvError, unknown
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, kw_only=True)

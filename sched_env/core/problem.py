@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sched_env.core import declarations
+from sched_env.core.actions import Actions, QueuePlaces, Slots
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.schedule import Operation, Schedule, Stop
@@ -79,6 +80,9 @@ class Dynamics:
             axis `queue` are then named `queue_…`, and observed as the part `jobs`.
         only_for: Values of an instance's fields, such as its objective. The problem's first
             environment hands such instances over to this one.
+        actions: The description of what an action names. It follows from `slots` or `queue_size`.
+        hides_future: Whether a policy must not learn of jobs and events to come. It is true with
+            a `queue_size`.
     """
 
     name: str
@@ -96,8 +100,15 @@ class Dynamics:
     hidden: Collection[str] = ()
     queue_size: int | None = None
     only_for: Mapping[str, Any] = field(default_factory=dict)
+    actions: Actions = field(default_factory=Actions)
+    hides_future: bool = False
 
     def __post_init__(self) -> None:
+        if self.slots is not None:
+            object.__setattr__(self, "actions", Slots(self.slots, self.slot_of))
+        elif self.queue_size is not None:
+            object.__setattr__(self, "actions", QueuePlaces(self.queue_size))
+            object.__setattr__(self, "hides_future", True)
         if not re.fullmatch(r"\w+-v\d+", str(self.name)):
             raise SchedEnvError(f"an environment's name is like 'Mine-v0', not {self.name!r}")
         _require_functions(self, legal_actions=2, transition=2, reset=1, prune=2, potential=1)

@@ -60,7 +60,8 @@ def check(instance: Instance, schedule: Schedule | Sequence[Mapping[str, Any]]) 
         schedule if isinstance(schedule, Schedule) else Schedule.from_dicts(instance, schedule)
     ).operations
     num_jobs, num_machines = instance.num_jobs, instance.num_machines
-    for job, machine, start, end in operations:
+    for operation in operations:
+        job, machine, start, end = operation[:4]  # A job shop's operations have a step as well.
         if not 0 <= job < num_jobs:
             raise SchedEnvError(f"there is no job {job}: jobs run from 0 to {num_jobs - 1}")
         if not 0 <= machine < num_machines:

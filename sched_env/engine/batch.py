@@ -20,6 +20,8 @@ from sched_env.engine.episodes import Episodes
 from sched_env.engine.jit import DISABLED
 from sched_env.engine.layout import Layout, Sizes, declared_fields, largest
 from sched_env.engine.observing import Observation
+from sched_env.engine.placing import num_placed
+from sched_env.engine.rewards import REWARDS
 from sched_env.engine.rng import stream_of_seed
 from sched_env.engine.stepping import OBSERVE, SKIP, Outcome
 from sched_env.engine.supply import sources
@@ -59,12 +61,12 @@ class Batch:
         if instance is None:
             settings = _with_own_values(dynamics, settings)
         self.observation = _observation_kind(dynamics, observation)
-        if fields.choice("reward", reward, stepping.REWARDS) == "shaped" and not dynamics.potential:
+        if fields.choice("reward", reward, REWARDS) == "shaped" and not dynamics.potential:
             raise SchedEnvError(f"{environment} has no potential, which reward='shaped' needs")
         if fields.flag("prune_dominated", prune_dominated) and not dynamics.prune:
             raise SchedEnvError(f"{environment} has no prune, which prune_dominated needs")
         is_raw = self.observation == "raw"
-        self._options = (stepping.REWARDS.index(reward), int(prune_dominated), int(not is_raw))
+        self._options = (REWARDS.index(reward), int(prune_dominated), int(not is_raw))
         self._with_features = bool(dynamics.features) and (not is_raw or reward == "shaped")
         self._raise_on_illegal = (
             fields.choice("on_illegal", on_illegal, ("replace", "raise")) == "raise"
@@ -90,8 +92,8 @@ class Batch:
     def _lay_out(self, capacity: Sizes) -> None:
         dynamics, features = self.dynamics, self.dynamics.features
         is_raw = self.observation == "raw"
-        rows = capacity | {"jobs": capacity.get("queue", capacity["jobs"])}
-        self.num_actions = rows.get("slots") or rows["jobs"] + dynamics.can_pass
+        rows = capacity | {dynamics.actions.part: capacity[dynamics.actions.axis]}
+        self.num_actions = dynamics.actions.count(capacity, dynamics.can_pass)
         if is_raw or features is None:
             columns = raw.raw_columns(self.problem, dynamics, capacity)
             names = {part: tuple(c.name for c in each) for part, each in columns.items()}
@@ -112,6 +114,7 @@ class Batch:
             sum(map(math.prod, self.shapes.values())) * is_raw,
             features.memory if features and not self._with_features else (),
         )
+        self._likely_reads = self._layout.likely_reads(dynamics.actions.axis)
         self._raw = raw.RawObserver(columns, self._layout) if is_raw else None
 
     def _make_room(self, needed: Sizes) -> None:
@@ -121,7 +124,7 @@ class Batch:
                 wider = copy.copy(self)
                 wider._lay_out(self._layout.capacity | {axis: length})
                 if (wider.shapes, wider.num_actions) == (self.shapes, self.num_actions):
-                    self._layout, self._raw = wider._layout, wider._raw
+                    vars(self).update(vars(wider))
         self.episodes = self.episodes.widened(self._layout.dtype)
         self._blank = self._blank.widened(self._layout.dtype)
 
@@ -140,6 +143,12 @@ class Batch:
     @property
     def capacity(self) -> Sizes:
         return self._layout.capacity
+
+    @property
+    def queue_size(self) -> int | None:
+        """How many waiting jobs a policy sees, or None if jobs do not queue."""
+        actions = self.dynamics.actions
+        return actions.queue_size and self.capacity[actions.axis]
 
     @property
     def running(self) -> np.ndarray:
@@ -239,14 +248,9 @@ class Batch:
             *environment_named(self.environment), layout.description, self._with_features
         )
         self._pool.run(
-            *(
-                step,
-                len(commands),
-                self.episodes.memory,
-                layout.table,
-                layout.likely_reads,
-                commands,
-            ),
+            step,
+            len(commands),
+            *(self.episodes.memory, layout.table, self._likely_reads, commands),
             *(self._blank.memory[0], self._settings, self._options),
             *(observations["action_mask"], parts, outcome),
         )
@@ -303,7 +307,7 @@ class Batch:
     def schedule(self, index: int) -> Schedule:
         """The jobs that a row has placed so far."""
         instance, episode = self.instance(index), self.episodes[index]
-        placed = episode["placements"][: episode["num_jobs"] - episode["num_pending"]]
+        placed = episode["placements"][: num_placed(episode)]
         if self.dynamics.schedule:
             return self.dynamics.schedule(instance, placed["job"].copy())
         placed = placed[np.lexsort((placed["machine"], placed["start"]))]
@@ -340,10 +344,12 @@ def _with_own_values(dynamics: Dynamics, settings: dict[str, Any]) -> dict[str, 
 
 
 def _queue_room(dynamics: Dynamics, given: int | None) -> Sizes:
-    if dynamics.queue_size is None and given is not None:
+    if dynamics.actions.queue_size is None and given is not None:
         raise SchedEnvError(f"{dynamics.name} has no queue, so it takes no queue_size")
-    size = dynamics.queue_size if given is None else given
-    return {} if size is None else {"queue": fields.whole("queue_size", size, 1, fields.MAX_JOBS)}
+    size = dynamics.actions.queue_size if given is None else given
+    if size is None:
+        return {}
+    return {dynamics.actions.axis: fields.whole("queue_size", size, 1, fields.MAX_JOBS)}
 
 
 def _settings_record(problem: Problem, settings: dict[str, Any]) -> np.ndarray:

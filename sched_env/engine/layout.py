@@ -7,17 +7,19 @@ from typing import Any, cast
 import numpy as np
 
 from sched_env.core import errors, fields
-from sched_env.core.declarations import Field, parse
+from sched_env.core.declarations import MACHINES_OR_ONE, Field, parse
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.engine.compiling import record
+from sched_env.engine.placing import NUM_PLACED
 from sched_env.engine.simd.lanes import padded
 
 Sizes = dict[str, int]
 """The length of each axis, such as `jobs` and `machines`."""
 
 CACHE_LINE = 64
+_LINES_OF_SCALARS = 5
 HEADER_BYTES = 16
 """The part of a row that outlasts its episodes."""
 
@@ -28,6 +30,7 @@ _SCALARS = {
     "cursor": "i8",  # How many episodes of a list of instances have begun.
     "scale": "f8",  # Ticks in one unit of time.
     "num_pending": "i8",
+    NUM_PLACED: "i8",
     "objective": "f8",  # Of the jobs placed so far.
     "cost": "f8",  # With `cost_error`, the objective in ticks: see `add_cost`.
     "cost_error": "f8",
@@ -39,8 +42,7 @@ _ARRAYS = ("stream", "mask", "pending", "placements", "raw")
 
 def axes_of(problem: Problem, dynamics: Dynamics) -> list[str]:
     of_data = [axis for field in parse(problem.data).values() for axis in field.axes]
-    of_actions = ["slots"] * bool(dynamics.slots) + ["queue"] * bool(dynamics.queue_size)
-    return list(dict.fromkeys(["jobs", "machines", *of_actions, *of_data]))
+    return list(dict.fromkeys(["jobs", "machines", dynamics.actions.axis, *of_data]))
 
 
 @functools.cache
@@ -111,10 +113,9 @@ def _parsed_data(problem: Problem) -> dict[str, Field]:
     return parse(problem.data)
 
 
-def with_slots(dynamics: Dynamics, sizes: Sizes) -> Sizes:
-    if dynamics.slots is None:
-        return sizes
-    return sizes | {"slots": dynamics.slots(sizes["jobs"], sizes["machines"])}
+def with_actions(dynamics: Dynamics, sizes: Sizes) -> Sizes:
+    """Return an instance's sizes together with those that the environment's actions add."""
+    return sizes | dynamics.actions.sizes(sizes)
 
 
 def largest(all_sizes: Iterable[Sizes]) -> Sizes:
@@ -133,7 +134,7 @@ class Layout:
         raw_numbers: int = 0,
         unused: Iterable[str] = (),
     ) -> None:
-        self.capacity, self.num_actions = capacity, num_actions
+        self.capacity, self.num_actions, self._declared = capacity, num_actions, declared
         scalars = _SCALARS | {f"num_{axis}": "i8" for axis in sorted(capacity)}
         members: dict[str, Any] = {name: (kind, ()) for name, kind in scalars.items()}
         members |= {"mask": ("i1", (num_actions,)), "pending": ("?", (capacity["jobs"],))}
@@ -142,28 +143,31 @@ class Layout:
             if kind == "lanes" and shape and name not in unused:
                 shape[-1] = padded(shape[-1] + 1)  # A zero always follows the last number.
             members[name] = (_DTYPES[kind], tuple(shape))
-        members["placements"] = (_PLACEMENT, (capacity["jobs"],))
+        members["placements"] = (
+            _PLACEMENT,
+            (max(capacity["jobs"], capacity.get("operations", 0)),),
+        )
         members["raw"] = ("f4", (raw_numbers,))
         self.dtype = _packed(members)
         self.description, self.table = record.describe(self.dtype)
-        self.likely_reads = self._likely_reads(declared)
 
-    def _likely_reads(self, declared: Mapping[str, Field]) -> np.ndarray:
-        """What a step reads first, and the processor cannot guess: offsets, and bytes an action."""
-        reads = [(offset, 0) for offset in range(0, 5 * CACHE_LINE, CACHE_LINE)]
-        for name, (kind, axes) in declared.items() if "queue" not in self.capacity else ():
-            if axes[:1] == ("jobs",) and kind != "lanes" and self.dtype[name].itemsize:
-                step = self.dtype[name].itemsize // self.capacity["jobs"]
-                ends = {0, min(step, CACHE_LINE) - self.dtype[name].base.itemsize}
-                reads += [(self.offset(name) + end, step) for end in ends]
-        if "queue" in self.capacity:  # The head of each array of the queue and the machines.
-            lines: set[int] = set()
-            for name, (_, axes) in declared.items():
-                if axes[:1] in (("queue",), ("machines",), ("families",)):
-                    first, size = self.offset(name), min(self.dtype[name].itemsize, CACHE_LINE)
-                    lines |= {first // CACHE_LINE, (first + size - 1) // CACHE_LINE}
-            reads += [(line * CACHE_LINE, 0) for line in sorted(lines)]
-        return np.array(reads)
+    def likely_reads(self, action_axis: str) -> np.ndarray:
+        """Return what a step reads first, as pairs of an offset and the bytes to add per action."""
+        reads = {(line * CACHE_LINE, 0) for line in range(_LINES_OF_SCALARS)}
+        for name, field in self._declared.items():
+            first, member = self.offset(name), self.dtype[name]
+            if field.kind == "lanes" or not member.itemsize:
+                continue
+            if field.row_axis == action_axis == "jobs":  # The row of the job that is named.
+                step = member.itemsize // self.capacity["jobs"]
+                reads |= {
+                    (first, step),
+                    (first + min(step, CACHE_LINE) - member.base.itemsize, step),
+                }
+            elif action_axis == "queue" and field.row_axis in ("queue", "machines", "families"):
+                last = first + min(member.itemsize, CACHE_LINE) - 1
+                reads |= {(edge - edge % CACHE_LINE, 0) for edge in (first, last)}
+        return np.array(sorted(reads))
 
     def offset(self, name: str) -> int:
         return cast(Any, self.dtype.fields)[name][1]
@@ -171,6 +175,12 @@ class Layout:
     def write(self, episode: Any, sizes: Sizes, data: Mapping[str, np.ndarray]) -> None:
         """Put an instance into a zeroed episode."""
         for axis, length in sizes.items():
+            if length > self.capacity[axis] and axis == MACHINES_OR_ONE:
+                raise SchedEnvError(
+                    "the instance has setups by machine, which this environment's raw observations "
+                    "have no columns for",
+                    remedy="make the environment with this instance, or observe features",
+                )
             if length > self.capacity[axis]:
                 raise SchedEnvError(
                     f"the instance has {length:,} {axis}, and this environment has room for "
@@ -179,7 +189,10 @@ class Layout:
             episode[f"num_{axis}"] = length
         for name, array in data.items():
             if array.ndim:
-                episode[name][tuple(map(slice, array.shape))] = array
+                axes = self._declared[name].axes  # What all machines share is shown for each.
+                lengths = list(array.shape)
+                lengths[0] = sizes["machines"] if axes[0] == MACHINES_OR_ONE else lengths[0]
+                episode[name][tuple(map(slice, lengths))] = array
             else:
                 episode[name] = array
 

@@ -8,9 +8,15 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from sched_env.core.errors import SchedEnvError
+from sched_env.core.problem import Episode
 from sched_env.engine.jit import DISABLED, inlined
 
 MISMATCH = "the features that are written are not those that this part's columns declare"
+
+HALVES, THIRDS, QUARTERS, EIGHTHS = 2, 3, 4, 8
+"""A feature that is usually small is counted in these, so that squashing keeps its changes."""
+PAIRS, FOURS, EIGHTS = 1 / 2, 1 / 4, 1 / 8
+"""A feature that is usually large is counted in these."""
 
 
 class Observation(NamedTuple):
@@ -80,3 +86,20 @@ def clear(array: np.ndarray) -> None:
     cells = array.flat
     for cell in range(array.size):
         cells[cell] = 0
+
+
+@inlined
+def clear_observation(observation: Observation) -> None:
+    clear(observation.jobs)
+    clear(observation.state)
+    clear(observation.machines)
+    clear(observation.slots)
+    clear(observation.groups)
+    clear(observation.times)
+
+
+@inlined
+def is_full(episode: Episode, observation: Observation) -> bool:
+    """Say whether the episode has as many jobs and machines as the observation has rows."""
+    jobs, machines = len(observation.jobs), len(observation.machines)
+    return episode.num_jobs == jobs and episode.num_machines == machines

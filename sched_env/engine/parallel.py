@@ -4,7 +4,7 @@ import numpy as np
 
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
-from sched_env.engine.placing import place
+from sched_env.engine.placing import num_placed, place
 
 NEVER = 2**62
 
@@ -81,7 +81,7 @@ def allow_fitting(episode: Episode, mask: np.ndarray, room: int) -> None:
 @inlined
 def last_placement_on(episode: Episode, machine: int) -> int:
     """The index of the machine's latest placement, or -1."""
-    index = episode.num_jobs - episode.num_pending - 1
+    index = num_placed(episode) - 1
     while index >= 0 and episode.placements[index].machine != machine:
         index -= 1
     return index

@@ -7,6 +7,8 @@ from sched_env.engine.jit import inlined, inlined_with_nan
 
 PASS = -1
 """The last action, where a problem has one beside its jobs."""
+NUM_PLACED = "_num_placed"
+"""The episode's count of its placements. The underscore keeps it apart from a user's fields."""
 
 
 @inlined
@@ -20,10 +22,23 @@ def place(episode: Episode, job: int, machine: int, start: int, end: int) -> Non
         start: In ticks.
         end: In ticks.
     """
-    placement = episode.placements[episode.num_jobs - episode.num_pending]
-    placement.job, placement.machine, placement.start, placement.end = job, machine, start, end
+    place_operation(episode, job, machine, start, end)
     episode.pending[job] = False
     episode.num_pending -= 1
+
+
+@inlined
+def place_operation(episode: Episode, job: int, machine: int, start: int, end: int) -> None:
+    """Record one operation of a job, which stays pending."""
+    placement = episode.placements[episode._num_placed]
+    placement.job, placement.machine, placement.start, placement.end = job, machine, start, end
+    episode._num_placed += 1
+
+
+@inlined
+def num_placed(episode: Episode) -> int:
+    """Return how many of the episode's `placements` are filled."""
+    return episode._num_placed
 
 
 @inlined_with_nan

@@ -1,14 +1,17 @@
 """Raw observations: a problem's declared data and progress as they are, in the instance's units.
 
-A field goes to the part named after its first axis, or to `state` if it has none. A second axis
-becomes numbered columns. Where there is a queue, it takes the place of the jobs.
+A field goes to the part named after its row axis, or to `state` if it has none. Its other axes
+become numbered columns. The axis of the actions goes to the part that they name.
 """
 
+import itertools
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from sched_env.core.declarations import Field, parse
+from sched_env.core.declarations import MACHINES_OR_ONE, Field, parse
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.engine.episodes import Episodes
 from sched_env.engine.jit import inlined, lean_kernel
@@ -27,28 +30,40 @@ class Column(NamedTuple):
     kind: str
     rows: int
     position: int
-    width: int
-    """The length of the field's second axis, on which it has this position."""
+    stride: int
+    """Its entries lie in the flat field at `position`, and then at steps of `stride`."""
     changes: bool
 
 
 def raw_columns(problem: Problem, dynamics: Dynamics, capacity: Sizes) -> dict[str, list[Column]]:
     progress = {"pending": Field("bool", ("jobs",)), "num_pending": Field("int", ())}
-    sizes = {f"num_{axis}": Field("int", ()) for axis in axes_of(problem, dynamics)}
+    counted = (axis for axis in axes_of(problem, dynamics) if axis != MACHINES_OR_ONE)
+    sizes = {f"num_{axis}": Field("int", ()) for axis in counted}
     shown = progress | sizes | parse(problem.data) | parse(dynamics.progress)
     parts: dict[str, list[Column]] = {"jobs": [], "state": []}
-    for field, (kind, axes) in shown.items():
-        if field in dynamics.hidden:
-            continue
-        part, rows = (axes[0], capacity[axes[0]]) if axes else ("state", 1)
-        part, stem = ("jobs", field.removeprefix("queue_")) if part == "queue" else (part, field)
-        width = capacity[axes[1]] if axes[1:] else 1
-        changes = field in progress or field in dynamics.progress
-        for position in range(width if rows else 0):
-            name = f"{stem}_{position}" if axes[1:] else stem
-            column = Column(name, field, kind, rows, position, width, changes)
-            parts.setdefault(part, []).append(column)
+    for name, field in shown.items():
+        part, stem = field.row_axis or "state", name
+        if part == dynamics.actions.axis != dynamics.actions.part:
+            part, stem = dynamics.actions.part, name.removeprefix(f"{part}_")
+        rows = capacity[field.row_axis] if field.row_axis else 1
+        changes = name in progress or name in dynamics.progress
+        if rows and name not in dynamics.hidden:
+            for suffix, position, stride in _positions(field, capacity):
+                column = Column(stem + suffix, name, field.kind, rows, position, stride, changes)
+                parts.setdefault(part, []).append(column)
     return parts
+
+
+def _positions(field: Field, capacity: Sizes) -> Iterator[tuple[str, int, int]]:
+    """Yield the suffix, the position and the stride of each of the field's columns."""
+    lengths = [capacity[axis] for axis in field.axes]
+    strides = [math.prod(lengths[at + 1 :]) for at in range(len(lengths))]
+    row = field.axes.index(field.row_axis) if field.row_axis else None
+    is_shared = field.axes[:1] == (MACHINES_OR_ONE,) and lengths[0] == 1
+    numbered = [at for at in range(is_shared, len(lengths)) if at != row]
+    for numbers in itertools.product(*(range(lengths[at]) for at in numbered)):
+        position = sum(number * strides[at] for number, at in zip(numbers, numbered, strict=True))
+        yield "".join(f"_{n}" for n in numbers), position, 1 if row is None else strides[row]
 
 
 class RawObserver:
@@ -59,9 +74,9 @@ class RawObserver:
         entries, self._starts = [], np.zeros(len(parts), np.int64)
         for number, columns in enumerate(parts.values()):
             self._starts[number] = first
-            for place, (_, field, kind, rows, position, width, changes) in enumerate(columns):
+            for place, (_, field, kind, rows, position, stride, changes) in enumerate(columns):
                 source = layout.offset(field) // (1 if kind == "bool" else 8) + position
-                entry = _KINDS.index(kind), rows, source, width, first + place, len(columns)
+                entry = _KINDS.index(kind), rows, source, stride, first + place, len(columns)
                 entries.append((not changes, entry))
             first += columns[0].rows * len(columns)
         self._columns = np.array([entry for _, entry in sorted(entries)])

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +12,15 @@ from sched_env.core.problem import Dynamics, Episode, Problem
 from sched_env.engine.compiling.record import episode_at, prefetch
 from sched_env.engine.jit import inlined, inlined_with_nan, kernel_of_parts
 from sched_env.engine.layout import HEADER_BYTES
-from sched_env.engine.observing import Observation, clear
+from sched_env.engine.observing import Observation, clear, clear_observation, is_full
 from sched_env.engine.placing import PASS
+from sched_env.engine.rewards import SHAPED, open_account, pay
 
 DRAW, START, OBSERVE, SKIP = -1, -2, -3, -4
 """Commands that may stand in place of an action. START is for an instance that is in place."""
-REWARDS = ("dense", "sparse", "shaped")
-DENSE, SPARSE, SHAPED = range(3)
 NO_ACTION = "legal_actions allows no action, though jobs are pending"
+_ROWS_AHEAD = 2
+"""While one row steps, the row so many further on is fetched into the processor's cache."""
 
 
 class Outcome(NamedTuple):
@@ -34,66 +35,63 @@ class Outcome(NamedTuple):
 def step_kernel(
     problem: Problem, dynamics: Dynamics, description: str, with_features: bool
 ) -> Callable[..., None]:
-    """The step of one environment. Without features, it does not keep up their memory either."""
+    """Return the step of one environment. Without features, it does not keep up their memory.
+
+    The problem's functions are called from `step` itself, because numba can cache only that.
+    """
     features = dynamics.features if with_features else None
     has_potential = with_features or dynamics.features is None
+    parts = _or_nothing(
+        *(problem.draw, dynamics.reset, dynamics.transition, dynamics.legal_actions),
+        *(dynamics.prune, dynamics.potential if has_potential else None),
+        *((features.reset, features.update, features.observe) if features else [None] * 3),
+    )
+    draw, reset, transition, legal_actions, prune, potential = parts[:6]
+    reset_features, update_features, observe = parts[6:]
+    can_pass, hides_future = dynamics.can_pass, dynamics.hides_future
     fills_all = bool(features and features.fills_all)
     is_users = not hasattr(dynamics.transition, "sources")  # Ours are held to their tests.
-    can_pass, has_queue = dynamics.can_pass, dynamics.queue_size is not None
-    names_jobs = dynamics.slots is None and not has_queue
-    draw: Any = problem.draw or _nothing
-    reset: Any = dynamics.reset or _nothing
-    legal_actions, transition = dynamics.legal_actions, dynamics.transition
-    prune: Any = dynamics.prune or _nothing
-    potential: Any = (has_potential and dynamics.potential) or _nothing
-    reset_features: Any = (features and features.reset) or _nothing
-    update_features: Any = (features and features.update) or _nothing
-    observe: Any = features.observe if features else _nothing
+    must_place = is_users and dynamics.actions.axis == "jobs"
 
     def step(  # type: ignore[no-untyped-def]
-        first, last, memory, table, reads, commands, blank, settings, options, masks, parts, outcome
+        first, last, memory, table, reads, commands, blank, settings, options, masks, shown, outcome
     ):
         reward_kind, prunes, observes = options
-        rewards, objectives, ended, illegal = outcome
-        jobs, state, machines, slots, groups, times = parts
-        for index in range(first, last):
-            action = commands[index]
-            if action == SKIP:
+        jobs, state, machines, slots, groups, times = shown
+        for row in range(first, last):
+            command = commands[row]
+            if command == SKIP:
                 continue
-            for read in range(len(reads) if index + 2 < last else 0):
-                prefetch(memory, index + 2, reads[read, 0] + reads[read, 1] * commands[index + 2])
-            episode = episode_at(memory, index, table, description)
-            mask, reward, is_illegal = episode.mask, 0.0, False
-            acts = action >= 0 and episode.num_pending > 0
+            if row + _ROWS_AHEAD < last:
+                _prefetch_row(memory, row + _ROWS_AHEAD, reads, commands[row + _ROWS_AHEAD])
+            episode = episode_at(memory, row, table, description)
+            mask = episode.mask
+            acts, starts = command >= 0 and episode.num_pending > 0, command in (DRAW, START)
+            is_illegal = acts and mask[command] == 0
 
             if acts:
-                is_illegal = mask[action] == 0
-                action = _lowest_legal(mask) if is_illegal else action
+                action = _lowest_legal(mask) if is_illegal else command
                 action = PASS if can_pass and action == len(mask) - 1 else action
                 transition(episode, action)
-                if is_users and names_jobs and action != PASS and episode.pending[action]:
+                if must_place and action != PASS and episode.pending[action]:
                     raise SchedEnvError("transition must call place for the job that it is given")
                 update_features(episode, action)
-            elif action in (DRAW, START):
-                if action == DRAW:
-                    _copy(memory[index, HEADER_BYTES:], blank[HEADER_BYTES:])
+            elif starts:
+                if command == DRAW:
+                    _copy(memory[row, HEADER_BYTES:], blank[HEADER_BYTES:])
                     draw(episode, settings[0])
-                _start(episode)
+                _make_all_pending(episode)
                 reset(episode)
                 reset_features(episode)
 
             running = episode.num_pending > 0
             to_come = float(potential(episode)) if running and reward_kind == SHAPED else 0.0
-            if acts:
-                reward = _reward(episode, reward_kind, to_come, has_queue)
-            elif action in (DRAW, START):
-                episode.paid = to_come
-                episode.reward_unit = episode.reward_unit or to_come / episode.num_jobs or 1.0
+            if starts:
+                open_account(episode, to_come)
+            reward = pay(episode, reward_kind, to_come, hides_future) if acts else 0.0
             if not math.isfinite(reward + to_come):
                 raise SchedEnvError("a cost or the potential is not a finite number")
-            rewards[index], illegal[index] = reward, is_illegal
-            ended[index] = acts and not running
-            objectives[index] = episode.objective if ended[index] else 0.0
+            _report(outcome, row, episode, reward, acts and not running, is_illegal)
 
             clear(mask)
             if running:
@@ -102,34 +100,38 @@ def step_kernel(
                     prune(episode, mask)
             if is_users and running and not mask.any():
                 raise SchedEnvError(NO_ACTION)
+
             if with_features and observes:
                 # Not by a lean part, whose views a user's step would release without owning them.
                 observation = Observation(
-                    jobs[index],
-                    state[index],
-                    machines[index],
-                    slots[index],
-                    groups[index],
-                    times[index],
+                    jobs[row], state[row], machines[row], slots[row], groups[row], times[row]
                 )
-                if not (running and fills_all and _is_full(episode, observation)):
-                    _blank(observation)
+                if not (running and fills_all and is_full(episode, observation)):
+                    clear_observation(observation)
                 if running:
                     observe(episode, observation)
-            _copy(masks[index], mask)  # Last, since reading it straight after writing is slow.
+            _copy(masks[row], mask)  # Last, since reading it straight after writing is slow.
 
-    used = [draw, reset, legal_actions, transition, prune, potential]
-    used += [reset_features, update_features, observe]
-    return kernel_of_parts(step, used, f"{dynamics.name} {with_features} {description}")
+    return kernel_of_parts(step, parts, f"{dynamics.name} {with_features} {description}")
+
+
+def _or_nothing(*parts: Callable[..., object] | None) -> list[Callable[..., object]]:
+    return [part or _nothing for part in parts]
 
 
 @inlined
-def _nothing(episode: Episode, argument: Any = None) -> float:
+def _nothing(episode: Episode, argument: object = None) -> float:
     return 0.0
 
 
 @inlined
-def _start(episode: Episode) -> None:
+def _prefetch_row(memory: np.ndarray, row: int, reads: np.ndarray, action: int) -> None:
+    for read in range(len(reads)):
+        prefetch(memory, row, reads[read, 0] + reads[read, 1] * action)
+
+
+@inlined
+def _make_all_pending(episode: Episode) -> None:
     episode.num_pending = episode.num_jobs
     for job in range(episode.num_jobs):
         episode.pending[job] = True
@@ -144,35 +146,12 @@ def _lowest_legal(mask: np.ndarray) -> int:
 
 
 @inlined_with_nan
-def _reward(episode: Episode, kind: int, to_come: float, has_queue: bool) -> float:
-    if kind == SPARSE and episode.num_pending > 0:
-        return 0.0
-    total = episode.objective + to_come
-    if kind == DENSE and (episode.num_pending > 0 if has_queue else episode.num_pending == 1):
-        # Less its last 13 bits, so that the final reward closes a float sum exactly. Where jobs
-        # arrive unannounced that is done at every step, or the bits would tell which is the last.
-        fraction, exponent = math.frexp(total)
-        total = math.ldexp(np.floor(fraction * 2.0**40), exponent - 40)
-    # `paid` is summed as a caller sums rewards, so rounding errors do not build up.
-    reward = episode.paid - total
-    episode.paid -= reward
-    return reward / episode.reward_unit if kind == SHAPED else reward
-
-
-@inlined
-def _is_full(episode: Episode, observation: Observation) -> bool:
-    jobs, machines = len(observation.jobs), len(observation.machines)
-    return episode.num_jobs == jobs and episode.num_machines == machines
-
-
-@inlined
-def _blank(observation: Observation) -> None:
-    clear(observation.jobs)
-    clear(observation.state)
-    clear(observation.machines)
-    clear(observation.slots)
-    clear(observation.groups)
-    clear(observation.times)
+def _report(
+    outcome: Outcome, row: int, episode: Episode, reward: float, has_ended: bool, is_illegal: bool
+) -> None:
+    rewards, objectives, ended, illegal = outcome
+    rewards[row], ended[row], illegal[row] = reward, has_ended, is_illegal
+    objectives[row] = episode.objective if has_ended else 0.0
 
 
 @inlined

@@ -12,6 +12,7 @@ import numpy as np
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
+from sched_env.engine.placing import num_placed
 from sched_env.engine.rng import below, uniform
 from sched_env.problems.dynamic_shop.events import running_job
 from sched_env.shops.kernels.timing import has_stops, work
@@ -119,7 +120,7 @@ def sample_jobs(
 @inlined
 def _sample_factor(episode: Episode, stream: np.ndarray) -> float:
     """The actual time over the estimate of a job that has ended; 1 if the draw is still running."""
-    started = episode.num_jobs - episode.num_pending
+    started = num_placed(episode)
     if started == 0:
         return 1.0
     index = started - 1 - below(stream, min(started, _MEMORY))

@@ -12,7 +12,8 @@ from baselines.running.run import Run, Solution
 from sched_env import SchedEnvError, Schedule, check
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop
-from sched_env.shops.kernels.timing import NO_FAMILY, earliest_run, setup_before
+from sched_env.shops.kernels.placing import NO_FAMILY, setup_before
+from sched_env.shops.kernels.timing import earliest_run
 
 
 def from_plan(schedule: Schedule) -> Method:

@@ -9,7 +9,7 @@ from baselines.problems.dynamic_shop.futures import FAR, History, end_of
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.problems.dynamic_shop.transition import WAIT
-from sched_env.shops.kernels.timing import NO_FAMILY
+from sched_env.shops.kernels.placing import NO_FAMILY
 
 NEVER = 1e300
 

@@ -83,5 +83,4 @@ FAMILY = Family(
     baseline="atcs",
     lower_bound=lower_bound,
     seconds_per_operation=12e-6,
-    starts_at_once=False,
 )

@@ -8,7 +8,9 @@ from sched_env.core.instance import Floats, Ints
 from sched_env.core.schedule import Schedule
 from sched_env.engine.jit import inlined, kernel
 from sched_env.problems.parallel_shop.instance import ParallelShop
-from sched_env.shops.kernels.timing import NO_FAMILY, earliest_run, job_cost, setup_before
+from sched_env.shops.kernels.costs import job_cost
+from sched_env.shops.kernels.placing import NO_FAMILY, setup_before
+from sched_env.shops.kernels.timing import earliest_run
 
 
 class ShopArrays(NamedTuple):

@@ -39,7 +39,7 @@ def regrets(env: gymnasium.Env) -> Floats:
 
 def _unpruned(env: gymnasium.Env) -> Batch:
     batch = batch_of_env(env)
-    if batch.dynamics.queue_size:
+    if batch.dynamics.hides_future:
         raise SchedEnvError(
             f"finishing exactly would see the future, which {batch.environment} hides; for the "
             "best schedule in hindsight, solve the instance with oracle"

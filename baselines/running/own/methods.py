@@ -79,7 +79,7 @@ def _play_alone(player: Player, environment: str | None, instance: Instance, run
     inner = SchedulingEnv(**env_arguments(instance, environment, player.options, run.room))
     env, observation = _start(player, inner, instance, run)
     batch, was_full = inner.batch, False
-    has_queue = "queue" in batch.capacity
+    has_queue = batch.queue_size is not None
     while batch.running[0]:
         require_time(run)
         was_full = was_full or (has_queue and batch.has_jobs_outside[0])
@@ -133,7 +133,7 @@ def _start(player: Player, env: Any, given: Instance | list[Instance], run: Run)
 
 
 def _solution(batch: Batch, row: int, was_full: bool) -> Solution:
-    full_queue = batch.capacity["queue"] if was_full else None
+    full_queue = batch.queue_size if was_full else None
     return Solution.of_episode(batch, row)._replace(full_queue=full_queue)
 
 
@@ -200,11 +200,11 @@ def _dispatch(instance: Instance, jobs: Any, run: Run) -> Solution:
             f"{instance.num_jobs - 1} once; it returned {str(jobs)[:60]}"
         )
     batch, turns = started([instance], run, observation="raw"), order.argsort()
-    has_queue, can_pass = "queue" in batch.capacity, batch.dynamics.can_pass
+    actions, can_pass = batch.dynamics.actions, batch.dynamics.can_pass
 
     def first_in_order(observations: Observations) -> np.ndarray:
         legal = np.flatnonzero(observations["action_mask"][0, : batch.num_actions - can_pass])
-        jobs = batch.episodes["queue_job"][0, legal] if has_queue else legal
+        jobs = actions.jobs_of(batch.episodes[0], legal)
         return np.array([legal[turns[jobs].argmin()] if len(legal) else batch.num_actions - 1])
 
     play(batch, first_in_order)

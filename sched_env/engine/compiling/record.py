@@ -19,7 +19,7 @@ from numba.extending import intrinsic, models, register_model
 
 from sched_env.engine.jit import DISABLED
 
-_TABLE_WIDTH = 3  # An array's offset, and up to two lengths.
+_TABLE_WIDTH = 4  # An array's offset, and up to three lengths.
 
 
 @functools.lru_cache(maxsize=64)
@@ -30,7 +30,7 @@ def describe(dtype: np.dtype) -> tuple[str, Any]:
         element = member.base.descr if member.base.names else member.base.str
         members.append((name, element, member.ndim, len(table) if member.ndim else offset))
         if member.ndim:
-            table.append((offset, *member.shape, 0)[:_TABLE_WIDTH])
+            table.append((offset, *member.shape, 0, 0)[:_TABLE_WIDTH])
     return repr(members), dtype if DISABLED else np.array(table, np.int64)
 
 
@@ -79,12 +79,15 @@ def _get(context: Any, builder: Any, kind: _EpisodeType, episode: Any, name: str
         entries[-1].set_metadata("invariant.load", builder.module.add_metadata([]))
     offset, *shape = entries
     size = cgutils.intp_t(context.get_abi_sizeof(context.get_data_type(member.dtype)))
+    strides = [size]
+    for length in reversed(shape[1:]):
+        strides.insert(0, builder.mul(length, strides[0]))
     array = context.make_array(member)(context, builder)
     context.populate_array(
         array,
         data=_address(context, builder, episode, offset, member.dtype),
         shape=shape,
-        strides=[builder.mul(length, size) for length in shape[1:]] + [size],
+        strides=strides,
         itemsize=size,
         meminfo=None,
     )

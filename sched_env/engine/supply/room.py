@@ -30,7 +30,7 @@ def room_of_settings(problem: Problem, settings: Mapping[str, object]) -> Room:
     lengths = _further(sizes_of_settings(problem, settings))
     if problem.draw is None:  # A generator in Python makes instances, which state their own sizes.
         return Room(lengths, {})
-    of_rows = {field.axes[0] for field in parse(problem.data).values() if field.axes}
+    of_rows = {field.row_axis for field in parse(problem.data).values()}
     return Room(lengths, {axis: lengths[axis] for axis in lengths.keys() - of_rows})
 
 

@@ -13,7 +13,7 @@ from sched_env.core.problem import Dynamics, Problem
 from sched_env.core.registry import environment_named, from_dict, problem_of
 from sched_env.engine.episodes import Episodes
 from sched_env.engine.jit import lean_kernel
-from sched_env.engine.layout import HEADER_BYTES, Layout, Sizes, data_of, largest, with_slots
+from sched_env.engine.layout import HEADER_BYTES, Layout, Sizes, data_of, largest, with_actions
 from sched_env.engine.rng import below, stream_of_seed
 from sched_env.engine.stepping import DRAW, START
 
@@ -53,7 +53,7 @@ def measured(dynamics: Dynamics, instances: Sequence[Instance], stated: Sizes) -
             )
     pairs = (data_of(problem_of(instance), instance) for instance in instances)
     return [
-        (instance, with_slots(dynamics, largest([sizes, sizes | stated])), data)
+        (instance, with_actions(dynamics, largest([sizes, sizes | stated])), data)
         for instance, (sizes, data) in zip(instances, pairs, strict=True)
     ]
 
@@ -192,7 +192,7 @@ def choose(
         return capacity, lambda layout: Listed(prepared(layout, each), shuffle)
     sizes = sizes_of_settings(problem, settings)
     if problem.draw and generator is None:
-        return with_slots(dynamics, sizes), lambda layout: Generated()
+        return with_actions(dynamics, sizes), lambda layout: Generated()
     if generator is not None:
         if not callable(generator):
             raise SchedEnvError(
@@ -206,6 +206,6 @@ def choose(
             )
     # Fewer machines can need more slots.
     counts = range(1, sizes["machines"] + 1)
-    capacity = largest(with_slots(dynamics, sizes | {"machines": count}) for count in counts)
+    capacity = largest(with_actions(dynamics, sizes | {"machines": count}) for count in counts)
     draw = generator or python_generator(problem, settings)
     return capacity, lambda layout: Drawn(draw, dynamics.only_for)

@@ -1,5 +1,6 @@
 """The parallel shop with its future hidden: arrivals, actual times and breakdowns."""
 
+from sched_env.core.actions import QueuePlaces
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.problems.dynamic_shop import (
     data,
@@ -30,7 +31,8 @@ PROBLEM = Problem(
             name="DynamicShop-v0",
             progress=progress.PROGRESS,
             hidden=progress.HIDDEN,
-            queue_size=progress.QUEUE_SIZE,
+            actions=QueuePlaces(progress.QUEUE_SIZE),
+            hides_future=True,
             reset=transition.reset,
             legal_actions=transition.legal_actions,
             transition=transition.transition,

@@ -78,7 +78,7 @@ def _actual_times(shop: Shop, noise: float, random: np.random.Generator) -> list
 def _breakdown_count(scenario: DynamicShop, mtbf: float, mttr: float) -> int:
     """Enough for twice the time in which one machine would do all the jobs."""
     times = ticks.times_on(scenario, scenario.actual_times or scenario.processing_times)
-    work = ticks.longest_spans(scenario, times).sum() / scenario.scale
+    work = ticks.longest_spans(scenario, times, times > 0).sum() / scenario.scale
     count = math.ceil(2 * (ticks.last_fixed_time(scenario) / (mtbf + mttr) + work / mtbf)) + 8
     if count > min(MAX_WINDOWS, fields.MAX_OPERATIONS / scenario.machines):
         raise SchedEnvError("mtbf is so short that the scenario has too many breakdowns")

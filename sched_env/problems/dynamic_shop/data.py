@@ -1,8 +1,7 @@
 """A scenario's way into and out of an episode."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 from sched_env.problems.parallel_shop.data import (
@@ -10,9 +9,9 @@ from sched_env.problems.parallel_shop.data import (
     listed_times,
     shop_data,
     shop_fields,
-    window_data,
-    windows_of,
+    shortest_times,
 )
+from sched_env.shops.kernels.data import window_data, windows_of
 from sched_env.shops.model import ticks
 
 DATA = SHOP_DATA | {
@@ -25,30 +24,30 @@ DATA = SHOP_DATA | {
 }
 
 
-def to_data(scenario: DynamicShop) -> dict[str, Any]:
+def to_data(scenario: DynamicShop) -> dict[str, np.ndarray]:
     data, actual = shop_data(scenario), scenario.actual_times or scenario.processing_times
     order = np.argsort(data["release_date"], kind="stable")
     if scenario.families is None and scenario.setup_times:
         # A job's place in the list could tell of jobs to come, so its family is its turn to arrive.
         data["family"] = order.argsort()
-        data["setup_time"] = np.array(scenario.setup_times)[np.ix_(order, order)]
+        data["setup_time"] = data["setup_time"][:, order[:, None], order]
     breakdowns = [
         [w for w in each if w[0] < w[1]] for each in ticks.merged(scenario, scenario.breakdowns)
     ]
-    listed = ticks.listed_times(scenario, actual)
     return data | {
         "arrival_order": order,
-        "actual_time": np.where(listed > 0, listed, np.inf).min(axis=1) / scenario.scale,
+        "actual_time": shortest_times(scenario, actual),
         "actual_time_on": ticks.times_on(scenario, actual) / scenario.scale,
         **window_data("breakdown", breakdowns, scenario.scale),
     }
 
 
-def from_data(**data: Any) -> DynamicShop:
-    values = shop_fields(data)
-    actual = listed_times(data["actual_time"], data["actual_time_on"], data)
-    if actual != values["processing_times"]:
-        values["actual_times"] = actual
-    if any(data["breakdown_count"]):
-        values["breakdowns"] = windows_of("breakdown", data)
-    return DynamicShop(**values)
+def from_data(**values: ArrayLike) -> DynamicShop:
+    data = {name: np.asarray(value) for name, value in values.items()}
+    found = shop_fields(data)
+    actual = listed_times(data["actual_time"], data["actual_time_on"], data["speed"])
+    if actual != found["processing_times"]:
+        found["actual_times"] = actual
+    if data["breakdown_count"].any():
+        found["breakdowns"] = windows_of("breakdown", data)
+    return DynamicShop.from_fields(found)

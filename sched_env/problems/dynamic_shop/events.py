@@ -6,7 +6,8 @@ from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
 from sched_env.engine.placing import add_cost
 from sched_env.problems.dynamic_shop.queue import admit, has_job_for
-from sched_env.shops.kernels.timing import first_fit, job_cost, work
+from sched_env.shops.kernels.costs import job_cost
+from sched_env.shops.kernels.timing import first_fit, work
 
 
 @inlined

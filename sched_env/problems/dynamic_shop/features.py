@@ -12,17 +12,22 @@ import numpy as np
 from sched_env.core.problem import Episode, Features
 from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
-from sched_env.engine.observing import Observation, squash_all, write
+from sched_env.engine.observing import FOURS, HALVES, PAIRS, THIRDS, Observation, squash_all, write
 from sched_env.problems.dynamic_shop.forecast import (
     mean_length,
     time_here,
     time_to_free,
     with_stops,
 )
-from sched_env.shops.kernels.timing import NO_FAMILY
+from sched_env.shops.kernels.placing import NO_FAMILY
 
 _FAR = 20.0
 """In units: the time of what does not come, such as another machine where there is none."""
+_EXTRA_SETUPS = 3
+"""`setup_index` counts the setup so many more times."""
+_REWARD_JOBS = 4
+"""A shaped reward of -1 is the cost of delaying so many jobs by one unit."""
+_FEW_MACHINES = 3
 
 
 class Job(NamedTuple):
@@ -112,7 +117,7 @@ MEMORY = {  # Only room to work in: each observation fills it anew.
 def reset(episode: Episode) -> None:
     """Weights are left out of the reward's unit: the first job's says little of the others'."""
     unit = mean_length(episode)
-    episode.reward_unit = 4 * _cost_of_a_tick(episode, 1.0, unit) * unit / episode.scale
+    episode.reward_unit = _REWARD_JOBS * _cost_of_a_tick(episode, 1.0, unit) * unit / episode.scale
 
 
 @inlined
@@ -191,7 +196,7 @@ def _sum_up_queue(episode: Episode, units: _Units) -> _Totals:
             episode.family_work[family] += time
             episode.family_delay_cost[family] += cost
             best = max(best, cost / ends_in)
-            best_with_setup = max(best_with_setup, cost / (ends_in + 3 * setup))
+            best_with_setup = max(best_with_setup, cost / (ends_in + _EXTRA_SETUPS * setup))
     return _Totals(work, wait, setups, costs, best, best_with_setup)
 
 
@@ -212,24 +217,26 @@ def _job(episode: Episode, place: int, units: _Units, totals: _Totals) -> Job:
     return Job(
         can_take=can_take,
         time=time * per_time,
-        setup=3 * setup * per_time,
+        setup=THIRDS * setup * per_time,
         pause=(ends_in - setup - time) * per_time,
         weight=weight,
         slack=slack * per_time,
         slack_over_time=slack / time,
         slack_over_backlog=slack / (totals.work / episode.num_machines + units.time),
-        delay_cost=2 * cost,
-        index=3 * cost / (ends_in * totals.best_index),
-        setup_index=3 * cost / ((ends_in + 3 * setup) * totals.best_setup_index),
-        family_index=3 * family_cost / (max(setup + family_work, ends_in) * totals.best_index),
-        family_weight=(episode.family_weight[family] - weight * can_take) / 2,
+        delay_cost=HALVES * cost,
+        index=THIRDS * cost / (ends_in * totals.best_index),
+        setup_index=THIRDS * cost / ((ends_in + _EXTRA_SETUPS * setup) * totals.best_setup_index),
+        family_index=THIRDS * family_cost / (max(setup + family_work, ends_in) * totals.best_index),
+        family_weight=(episode.family_weight[family] - weight * can_take) * PAIRS,
         family_delay_cost=family_cost - cost * can_take,
-        family_work=(family_work - time * can_take) * per_time / 2,
+        family_work=(family_work - time * can_take) * per_time * PAIRS,
         family_machines=family_machines,
-        family_free_in=2 * family_free_in,
-        later_elsewhere=2 * later,
-        longer_elsewhere=3 * (length_elsewhere - setup - time) * per_time,
-        cost_elsewhere=3 * later * _delay_cost(episode, place, max(end_elsewhere, ends_in), units),
+        family_free_in=HALVES * family_free_in,
+        later_elsewhere=HALVES * later,
+        longer_elsewhere=THIRDS * (length_elsewhere - setup - time) * per_time,
+        cost_elsewhere=THIRDS
+        * later
+        * _delay_cost(episode, place, max(end_elsewhere, ends_in), units),
     )
 
 
@@ -264,7 +271,7 @@ def _machine(episode: Episode, machine: int) -> Machine:
         broken=episode.broken[machine],
         waiting=episode.waits_until[machine] > episode.now,
         free_in=episode.free_in[machine],
-        family_weight=_weight_set_up_for(episode, machine) / 2,
+        family_weight=_weight_set_up_for(episode, machine) * PAIRS,
     )
 
 
@@ -285,20 +292,20 @@ def _state(episode: Episode, units: _Units, totals: _Totals) -> State:
             total_free_in += episode.free_in[machine]
     per_job, per_unit = units.per_time / length, episode.scale * units.per_time
     return State(
-        queue_length=(length - 1) / 4,
+        queue_length=(length - 1) * FOURS,
         queue_per_machine=(length + episode.num_beyond) / machines,
-        other_machines=(machines - 1) / 3,
+        other_machines=(machines - 1) / _FEW_MACHINES,
         idle_machines=idle,
         waiting_machines=waiting,
-        broken_share=3 * broken / machines,
-        next_free_in=2 * next_free_in,
-        mean_free_in=2 * total_free_in / max(machines - 1, 1),
+        broken_share=THIRDS * broken / machines,
+        next_free_in=HALVES * next_free_in,
+        mean_free_in=HALVES * total_free_in / max(machines - 1, 1),
         mean_wait=totals.wait * per_job,
-        mean_delay_cost=2 * totals.delay_cost / length,
-        mean_setup=3 * totals.setup * per_job,
-        waits=episode.waits[asking] / 4,
+        mean_delay_cost=HALVES * totals.delay_cost / length,
+        mean_setup=THIRDS * totals.setup * per_job,
+        waits=episode.waits[asking] * FOURS,
         unused=family == NO_FAMILY,
-        own_family_weight=_weight_set_up_for(episode, asking) / 2,
+        own_family_weight=_weight_set_up_for(episode, asking) * PAIRS,
         own_family_machines=alike,
         relative_speed=episode.speed[asking] * machines / speed - 1,
         flow_cost=(episode.completion_cost + episode.flow_cost) * per_cost / units.per_weight,

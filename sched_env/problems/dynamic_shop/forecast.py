@@ -5,7 +5,8 @@ from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
 from sched_env.problems.dynamic_shop.events import running_job
-from sched_env.shops.kernels.timing import has_stops, job_cost, work
+from sched_env.shops.kernels.costs import job_cost
+from sched_env.shops.kernels.timing import has_stops, work
 
 
 @inlined

@@ -2,9 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -15,8 +13,8 @@ from sched_env.problems.dynamic_shop.transition import MOST_WAITS
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop
 from sched_env.problems.parallel_shop.instance import ParallelShop
 from sched_env.shops.model import ticks
-from sched_env.shops.model.shop import Shop, Windows
-from sched_env.shops.model.values import Times
+from sched_env.shops.model.shop import Shop
+from sched_env.shops.model.values import JobTimes, Times, Windows
 
 _LAST_EXACT_TICK = 2 * fields.MAX_TICKS
 """Later times may change on their way through a float. Only waits lead beyond `MAX_TICKS`."""
@@ -28,7 +26,7 @@ class DynamicShop(Shop):
 
     problem = "dynamic_shop"
 
-    actual_times: Sequence[Any] | None = None
+    actual_times: JobTimes | None = None
     breakdowns: Windows | None = None
 
     def validate(self) -> None:
@@ -37,11 +35,11 @@ class DynamicShop(Shop):
         self._read("actual_times", times.job_times, self.machines, self.num_jobs)
         self._read("breakdowns", times.windows, self.machines)
         estimates = actual = ticks.times_on(self, self.processing_times)
-        self._require_a_schedule(estimates)
+        self._require_a_schedule(estimates, estimates > 0)
         if self.actual_times is not None:
-            self._require_the_shape_of_the_estimates()
+            self._require_the_shape_of_the_estimates(self.actual_times)
             actual = ticks.times_on(self, self.actual_times)
-            self._require_a_schedule(actual, "actual_times")
+            self._require_a_schedule(actual, actual > 0, "actual_times")
         self._require_room_for_waits(estimates, actual)
 
     def _require_room_for_waits(self, estimates: Ints, actual: Ints) -> None:
@@ -49,7 +47,8 @@ class DynamicShop(Shop):
         stopped = [sum(end - start for start, end in each) for each in ticks.repeating_stops(self)]
         longest = estimates.max(axis=0)
         waiting = self.num_jobs * MOST_WAITS * int((longest + stopped)[longest > 0].max())
-        end = ticks.last_fixed_time(self) * self.scale + ticks.longest_spans(self, actual).sum()
+        spans = ticks.longest_spans(self, actual, actual > 0)
+        end = ticks.last_fixed_time(self) * self.scale + spans.sum()
         if end + waiting > _LAST_EXACT_TICK:
             raise SchedEnvError(
                 f"processing_times would overflow: with {MOST_WAITS} waits before each job, a "
@@ -57,13 +56,10 @@ class DynamicShop(Shop):
                 f"{_LAST_EXACT_TICK / self.scale:.3g}; use a coarser unit of time"
             )
 
-    def _require_the_shape_of_the_estimates(self) -> None:
-        given: Any = self.actual_times
+    def _require_the_shape_of_the_estimates(self, given: JobTimes) -> None:
         if isinstance(given[0], tuple) != isinstance(self.processing_times[0], tuple):
             raise SchedEnvError("actual_times must be shaped as processing_times are")
-        actual, estimates = (
-            ticks.listed_times(self, t) > 0 for t in (given, self.processing_times)
-        )
+        actual, estimates = (ticks.is_listed(self, t) for t in (given, self.processing_times))
         for job, machine in np.argwhere(actual != estimates):
             raise SchedEnvError(
                 f"actual_times of job {job} of machine {machine} must be null exactly where "

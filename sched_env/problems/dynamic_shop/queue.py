@@ -5,7 +5,7 @@ Jobs beyond its size wait outside, and come in by that order as places fall free
 
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
-from sched_env.shops.kernels.timing import setup_before
+from sched_env.shops.kernels.placing import setup_before, setup_table
 
 
 @inlined
@@ -23,9 +23,10 @@ def remove(episode: Episode, place: int) -> None:
     last = episode.queue_length = episode.queue_length - 1
     for each in range(place, last):
         _move_up(episode, each + 1)
-    setups = episode.setup_time[episode.set_up_for[episode.asking]]
+    asking = episode.asking
+    setups = episode.setup_time[setup_table(episode, asking), episode.set_up_for[asking]]
     for each in range(last):
-        episode.queue_setup_on[each, episode.asking] = setups[episode.queue_family[each]]
+        episode.queue_setup_on[each, asking] = setups[episode.queue_family[each]]
     episode.queue_processing_time[last] = episode.queue_weight[last] = 0
     episode.queue_release_date[last] = episode.queue_due_date[last] = 0
     episode.queue_family[last] = episode.queue_job[last] = 0
@@ -57,7 +58,7 @@ def _show(episode: Episode, place: int, job: int) -> None:
     for machine in range(episode.num_machines):
         episode.queue_time_on[place, machine] = episode.time_on[job, machine]
         episode.queue_setup_on[place, machine] = setup_before(
-            episode, job, episode.set_up_for[machine]
+            episode, job, machine, episode.set_up_for[machine]
         )
 
 

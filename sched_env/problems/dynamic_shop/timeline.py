@@ -24,9 +24,8 @@ class ScenarioTimeline(ShopTimeline):
         for timing in super().timings(operations):
             job, machine, *span = timing.operation
             start, end, setup = (round(time * self.scale) for time in (*span, timing.setup))
-            is_running = (
-                self.uptime(machine).between(start, end) < setup + self.times_on[job, machine]
-            )
+            length = setup + (self.time_of(job, machine) or 0)
+            is_running = self.uptime(machine).between(start, end) < length
             promised = self.end_of_work(machine, start, setup + int(estimates[job, machine]))
             has_come = promised / self.scale <= present and (is_running or promised != end)
             estimated_end = promised / self.scale if has_come else None

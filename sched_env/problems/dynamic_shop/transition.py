@@ -5,10 +5,11 @@ import numpy as np
 from sched_env.core.problem import Episode
 from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
-from sched_env.engine.placing import PASS, add_cost, place
+from sched_env.engine.placing import PASS, add_cost, num_placed, place
 from sched_env.problems.dynamic_shop.events import run_to_next_decision, running_job
 from sched_env.problems.dynamic_shop.queue import mean_estimate, remove
-from sched_env.shops.kernels.timing import NO_FAMILY, job_cost
+from sched_env.shops.kernels.costs import job_cost, opening_cost
+from sched_env.shops.kernels.placing import NO_FAMILY
 
 WAIT = PASS
 MOST_WAITS = 10
@@ -45,10 +46,9 @@ def transition(episode: Episode, action: int) -> None:
 @inlined
 def _start(episode: Episode, position: int, machine: int) -> None:
     job, setup = episode.queue_job[position], episode.queue_setup_on[position, machine]
-    if episode.set_up_for[machine] == NO_FAMILY:
-        add_cost(episode, episode.machines_cost * episode.scale)
+    add_cost(episode, opening_cost(episode, episode.set_up_for[machine]))
     add_cost(episode, episode.setup_cost * setup)
-    episode.placement[machine] = episode.num_jobs - episode.num_pending
+    episode.placement[machine] = num_placed(episode)
     place(episode, job, machine, episode.now, episode.now)  # Its end moves on with the clock.
 
     episode.busy[machine], episode.busy_since[machine] = True, episode.now

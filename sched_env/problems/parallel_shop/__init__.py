@@ -1,14 +1,15 @@
 """Parallel machines as shops have them: release dates, weights, setups, speeds and calendars."""
 
+from sched_env.core.actions import JobsForAskingMachine
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.problems.parallel_shop import (
     data,
     dominance,
     features,
     generator,
-    priority_list,
     transition,
 )
+from sched_env.problems.parallel_shop.features import priority_list
 from sched_env.problems.parallel_shop.instance import ParallelShop
 from sched_env.shops.checking import checker, timeline
 from sched_env.shops.tables import file_settings, orders
@@ -31,6 +32,7 @@ PROBLEM = Problem(
             reset=transition.reset,
             legal_actions=transition.legal_actions,
             transition=transition.transition,
+            actions=JobsForAskingMachine(starts_at_once=False),
             can_pass=True,
             prune=dominance.prune,
             features=features.FEATURES,

@@ -14,13 +14,11 @@ def prune(episode: Episode, mask: np.ndarray) -> None:
     """Clear the jobs that would start only after another could have ended, here and no later than
     anywhere else. Moving that one into the gap delays nothing, as long as there are no setups."""
     keep_compact()
-    if episode.num_families > 1 or episode.setup_time[0, 0] > 0:
+    if _has_setups(episode):
         return
     machine, soonest = episode.asking, NEVER
     stop_from = next_stop(episode, machine, episode.free_at[machine])[0]
     for job in range(episode.num_jobs):
-        if episode.first_setup_time[job] > 0:
-            return
         end = _end_without_stops(episode, job, machine)
         fills = mask[job] != 0 and end <= stop_from
         for other in range(episode.num_machines if fills else 0):
@@ -31,6 +29,16 @@ def prune(episode: Episode, mask: np.ndarray) -> None:
         waits = not episode.resumable and _end_without_stops(episode, job, machine) > stop_from
         if waits or episode.release_date[job] >= soonest:
             mask[job] = 0
+
+
+@inlined
+def _has_setups(episode: Episode) -> bool:
+    found = episode.num_families > 1
+    for table in range(0 if found else episode.num_machines_or_one):
+        found |= episode.setup_time[table, 0, 0] > 0
+        for job in range(episode.num_jobs):
+            found |= episode.first_setup_time[table, job] > 0
+    return found
 
 
 @inlined

@@ -49,7 +49,7 @@ def draw(episode: Episode, settings: Any) -> None:
     stream, work = episode.stream, 0.0
     episode.resumable = setting(stream, settings.resumable, 0.0, 2.0) >= 1
     for job in range(episode.num_jobs):
-        work += episode.processing_time[job] + episode.first_setup_time[job] / 2
+        work += episode.processing_time[job] + episode.first_setup_time[0, job] / 2
     horizon = work / capacity(episode) / UNIT
     last_release = horizon * option(stream, settings.release_range, 0.0, 0.2, 1.0)
     if settings.due_date_machines > 0:

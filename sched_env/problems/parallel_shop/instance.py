@@ -19,4 +19,4 @@ class ParallelShop(Shop):
     def validate(self) -> None:
         self._set(resumable=fields.flag("resumable", self.resumable))
         super().validate()
-        self._require_a_schedule(ticks.times_on(self, self.processing_times))
+        self._require_a_schedule(*ticks.times_and_eligibility(self, self.processing_times))

@@ -7,7 +7,8 @@ from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import PARALLEL_PROGRESS, first_free, retire, start_machines
 from sched_env.engine.placing import PASS, add_cost, place
-from sched_env.shops.kernels.timing import NO_FAMILY, earliest_run, job_cost, setup_before
+from sched_env.shops.kernels.costs import job_cost, opening_cost
+from sched_env.shops.kernels.placing import NO_FAMILY, job_after
 
 PROGRESS = PARALLEL_PROGRESS | {
     "set_up_for": "int[machines]",
@@ -51,13 +52,11 @@ def transition(episode: Episode, action: int) -> None:
 
 @inlined
 def _run(episode: Episode, job: int, machine: int) -> None:
-    setup = setup_before(episode, job, episode.set_up_for[machine])
-    ready = max(episode.free_at[machine], episode.release_date[job])
-    start, end = earliest_run(episode, machine, ready, setup + episode.time_on[job, machine])
+    set_up_for = episode.set_up_for[machine]
+    start, end, setup = job_after(episode, job, machine, set_up_for, episode.free_at[machine])
     place(episode, job, machine, start, end)
 
-    if episode.set_up_for[machine] == NO_FAMILY:
-        add_cost(episode, episode.machines_cost * episode.scale)
+    add_cost(episode, opening_cost(episode, set_up_for))
     add_cost(episode, episode.setup_cost * setup)
     add_cost(episode, job_cost(episode, job, end))
     episode.makespan = max(episode.makespan, end)

@@ -1,5 +1,6 @@
 """Parallel machines, where tardiness is traded against the number of machines used."""
 
+from sched_env.core.actions import JobsForAskingMachine
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.problems.parallel_tardiness import (
     checker,
@@ -27,6 +28,7 @@ PROBLEM = Problem(
             reset=transition.reset,
             legal_actions=transition.legal_actions,
             transition=transition.transition,
+            actions=JobsForAskingMachine(),
             can_pass=True,
             prune=dominance.prune,
             features=features.FEATURES,

@@ -8,7 +8,7 @@ from sched_env.core.problem import Episode, Features
 from sched_env.engine.jit import inlined
 from sched_env.engine.observing import Observation, squash, write
 from sched_env.engine.parallel import NEVER, mean_free_at
-from sched_env.engine.placing import PASS
+from sched_env.engine.placing import PASS, num_placed
 from sched_env.engine.simd.forecasts import FORECAST_MEMORY, INFINITE
 from sched_env.engine.simd.lanes import (
     WIDTH,
@@ -166,7 +166,7 @@ def update(episode: Episode, job: int) -> None:
         columns = episode.queue, episode.times, episode.dues, episode.shorter_work
         dequeue(episode, job, (*columns, episode.overtaking))
         _count_shorter(episode, np.float32(episode.processing_time[job]), -1)
-        free_at = np.float32(episode.placements[episode.num_jobs - episode.num_pending - 1].end)
+        free_at = np.float32(episode.placements[num_placed(episode) - 1].end)
     for index in range(1, episode.num_machines):  # The machine that asked was the first.
         rising[index - 1], free_at = min(free_at, rising[index]), max(free_at, rising[index])
     rising[episode.num_machines - 1] = free_at

@@ -1,5 +1,6 @@
 """Parallel machines that stop for maintenance at fixed intervals."""
 
+from sched_env.core.actions import JobsForAskingMachine, Slots
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.problems.periodic_maintenance import (
     assign_features,
@@ -30,6 +31,7 @@ PROBLEM = Problem(
             reset=transition.reset,
             legal_actions=transition.legal_actions,
             transition=transition.transition,
+            actions=JobsForAskingMachine(),
             can_pass=True,
             prune=dominance.prune,
             features=features.FEATURES,
@@ -41,8 +43,7 @@ PROBLEM = Problem(
             reset=assign_transition.reset,
             legal_actions=assign_transition.legal_actions,
             transition=assign_transition.transition,
-            slots=assign_transition.count_slots,
-            slot_of=assign_transition.slot_of,
+            actions=Slots(assign_transition.count_slots, assign_transition.slot_of),
             prune=dominance.prune_slots,
             features=assign_features.FEATURES,
             potential=assign_features.potential,

@@ -6,6 +6,7 @@ from sched_env.core.problem import Episode, Features
 from sched_env.engine.jit import inlined
 from sched_env.engine.observing import Observation, squash, write
 from sched_env.engine.parallel import NEVER
+from sched_env.engine.placing import num_placed
 from sched_env.problems.periodic_maintenance.assign_transition import first_by_wspt
 
 
@@ -67,14 +68,14 @@ def reset(episode: Episode) -> None:
 
 @inlined
 def update(episode: Episode, slot: int) -> None:
-    job = episode.sequence[episode.num_jobs - episode.num_pending - 1]
+    job = episode.sequence[num_placed(episode) - 1]
     episode.slot_weight[slot] += episode.weight[job]
 
 
 @inlined
 def potential(episode: Episode) -> float:
     total = 0.0
-    for rank in range(episode.num_jobs - episode.num_pending, episode.num_jobs):
+    for rank in range(num_placed(episode), episode.num_jobs):
         total += episode.expected_cost[episode.sequence[rank]]
     return total / episode.scale
 
@@ -83,7 +84,7 @@ def potential(episode: Episode) -> float:
 def observe(episode: Episode, observation: Observation) -> None:
     uptime, next_job = episode.uptime, episode.next_job
     time, per_uptime, total_time = episode.processing_time[next_job], 1 / uptime, 0
-    for rank in range(episode.num_jobs - episode.num_pending, episode.num_jobs):
+    for rank in range(num_placed(episode), episode.num_jobs):
         job = episode.sequence[rank]
         total_time += episode.processing_time[job]
         share = episode.processing_time[job] * per_uptime

@@ -32,7 +32,8 @@ class PeriodicMaintenance(Instance):
         for job, time in enumerate(times):
             if time > self.uptime:
                 raise SchedEnvError(
-                    f"processing_times of job {job} is {time}, over the uptime {self.uptime}",
+                    f"processing_times of job {job} is {time}, "
+                    f"longer than the uptime {self.uptime}",
                     job=job,
                     field="processing_times",
                 )

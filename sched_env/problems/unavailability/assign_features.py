@@ -5,6 +5,7 @@ from typing import NamedTuple
 from sched_env.core.problem import Episode, Features
 from sched_env.engine.jit import inlined
 from sched_env.engine.observing import Observation, squash, write
+from sched_env.engine.placing import num_placed
 from sched_env.engine.simd.queue import QUEUE_MEMORY, queued, sort_queue
 from sched_env.problems.unavailability.assign_transition import first_free_slot
 
@@ -48,7 +49,7 @@ def potential(episode: Episode) -> float:
     work = float(episode.free_at[0] + episode.free_at[machines] - episode.window_end)
     for slot in range(1, machines):
         work += episode.free_at[slot]
-    for place in range(episode.num_jobs - episode.num_pending, episode.num_jobs):
+    for place in range(num_placed(episode), episode.num_jobs):
         time = episode.processing_time[queued(episode, place)]
         total += work / machines + time
         work += time
@@ -59,7 +60,7 @@ def potential(episode: Episode) -> float:
 def observe(episode: Episode, observation: Observation) -> None:
     next_job, longest, total_time = episode.next_job, episode.longest, 0
     time, per_longest = episode.processing_time[next_job], 1 / longest
-    for place in range(episode.num_jobs - episode.num_pending, episode.num_jobs):
+    for place in range(num_placed(episode), episode.num_jobs):
         job = queued(episode, place)
         total_time += episode.processing_time[job]
         share = episode.processing_time[job] * per_longest

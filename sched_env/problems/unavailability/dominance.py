@@ -5,7 +5,7 @@ import numpy as np
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
-from sched_env.engine.placing import PASS
+from sched_env.engine.placing import PASS, num_placed
 from sched_env.problems.unavailability.assign_transition import first_free_slot, shortest_job
 from sched_env.problems.unavailability.transition import asks_before_window
 
@@ -14,7 +14,7 @@ from sched_env.problems.unavailability.transition import asks_before_window
 def prune(episode: Episode, mask: np.ndarray) -> None:
     """Some optimum never passes, and is in SPT order both before the window and elsewhere."""
     times, least, found = episode.processing_time, 0, False
-    for index in range(episode.num_jobs - episode.num_pending):
+    for index in range(num_placed(episode)):
         placed = episode.placements[index]
         is_before = placed.machine == 0 and placed.end <= episode.window_start
         least = times[placed.job] if is_before == asks_before_window(episode) else least

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 from sched_env.core import rules
 from sched_env.core.schedule import Operation
 from sched_env.shops.checking.uptime import Uptime
+from sched_env.shops.model.setups import Matrix, Row
 from sched_env.shops.model.shop import Shop
+from sched_env.shops.model.values import Windows
 
 
 class Run(NamedTuple):
@@ -36,22 +38,34 @@ def score(instance: Shop, operations: Sequence[Operation]) -> float:
     return math.fsum(parts) / scale + cost["makespan"] * (max(run.end for run in runs) / scale)
 
 
-def runs_of(instance: Any, operations: Sequence[Operation]) -> Iterator[Run]:
+def runs_of(instance: Shop, operations: Sequence[Operation]) -> Iterator[Run]:
     """By machine, and then by start. The schedule may be partial."""
     families, last = instance.families or range(instance.num_jobs), None
+    changes: Matrix = ()
     for operation in sorted(operations, key=lambda each: (each.machine, each.start)):
         family = families[operation.job]
         if last and last.machine == operation.machine:
-            setup = instance.setup_times and instance.setup_times[families[last.job]][family]
+            setup = changes[families[last.job]][family] if changes else 0
         else:
-            setup = instance.first_setup_times and instance.first_setup_times[family]
+            changes, first = _setups_on(instance, operation.machine)
+            setup = first[family] if first else 0
         start, end = _ticks(instance, operation.start), _ticks(instance, operation.end)
-        yield Run(operation, start, end, _ticks(instance, setup or 0))
+        yield Run(operation, start, end, _ticks(instance, setup))
         last = operation
 
 
+def _setups_on(instance: Shop, machine: int) -> tuple[Matrix, Row]:
+    """Return the machine's setups between families and before its first job. Each may be empty."""
+    changes: Any = instance.setup_times or ()
+    first: Any = instance.first_setup_times or ()
+    return (
+        changes[machine] if changes and isinstance(changes[0][0], tuple) else changes,
+        first[machine] if first and isinstance(first[0], tuple) else first,
+    )
+
+
 def uptime_of(instance: Shop, machine: int) -> Uptime:
-    def windows(field: Any) -> list[tuple[int, int]]:
+    def windows(field: Windows | None) -> list[tuple[int, int]]:
         listed = field[machine] if field else ()
         return [(_ticks(instance, start), _ticks(instance, end)) for start, end in listed]
 
@@ -61,14 +75,15 @@ def uptime_of(instance: Shop, machine: int) -> Uptime:
     return Uptime(0, [], stops + extra)
 
 
-def _ticks(instance: Any, time: float) -> int:
+def _ticks(instance: Shop, time: float) -> int:
     return round(time * instance.scale) if time < 1e200 else int(time) * instance.scale
 
 
 def _job_cost(instance: Shop, cost: dict[str, float], run: Run) -> float:
     job, end = run.operation.job, run.end
     release = _ticks(instance, instance.release_dates[job]) if instance.release_dates else 0
-    tardiness = max(end - _ticks(instance, instance.due_dates[job]), 0) if instance.due_dates else 0
+    due = instance.due_dates[job] if instance.due_dates else None
+    tardiness = 0 if due is None else max(end - _ticks(instance, due), 0)
     of_time = cost["completion"] * end + cost["flow"] * (end - release)
     of_due = cost["tardiness"] * tardiness + cost["late_jobs"] * instance.scale * (tardiness > 0)
     return (instance.weights[job] if instance.weights else 1) * (of_time + of_due)
@@ -94,7 +109,7 @@ class _Machine:
         self._last = run
 
     def _fault_of_order(self, run: Run) -> str | None:
-        instance, (job, _, start, end) = self._instance, run.operation
+        instance, (job, _, start, end) = self._instance, run.operation[:4]
         if run.end > 2**62:
             return "ends later than any time that a schedule can hold"
         for time, ticks in ((start, run.start), (end, run.end)):
@@ -104,8 +119,10 @@ class _Machine:
             release = rules.shown(instance, instance.release_dates[job])
             return f"starts before its release date, {release}"
         if self._last and run.start < self._last.end:
-            other, _, _, end = self._last.operation
-            ends_at = rules.shown(instance, end)
+            other, ends_at = (
+                self._last.operation.job,
+                rules.shown(instance, self._last.operation.end),
+            )
             return f"starts before job {instance.job_name(other)} ends there at {ends_at}"
         return None
 
@@ -140,10 +157,10 @@ class _Machine:
         return None
 
     def _processing_time(self, job: int) -> int | None:
-        listed = self._instance.processing_times[job]
-        listed = listed[self._number] if isinstance(listed, tuple) else listed
+        given = self._instance.processing_times[job]
+        listed = given if isinstance(given, (int, float)) else given[self._number]
         if listed is None or self._speed == (1, 1):
-            return listed and _ticks(self._instance, listed)
+            return None if listed is None else _ticks(self._instance, listed)
         step = 1000 if self._instance.time_unit else 1  # A second, or a thousandth.
         over = _ticks(self._instance, listed) * self._speed[1]
         return -(-over // (self._speed[0] * step)) * step
@@ -152,7 +169,7 @@ class _Machine:
         instance = self._instance
         family = instance.families[job] if instance.families else job
         if family not in self._longest_setups:
-            rows = [*(instance.setup_times or ()), *filter(None, [instance.first_setup_times])]
-            longest = max((row[family] for row in rows), default=0)
+            changes, first = _setups_on(instance, self._number)
+            longest = max((row[family] for row in (*changes, first) if row), default=0)
             self._longest_setups[family] = _ticks(instance, longest)
         return self._longest_setups[family]

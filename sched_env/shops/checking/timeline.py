@@ -3,9 +3,9 @@
 import bisect
 import functools
 from collections.abc import Sequence
-from typing import Any
 
 from sched_env.core.errors import SchedEnvError
+from sched_env.core.instance import Flags, Ints
 from sched_env.core.schedule import Operation, Stop
 from sched_env.core.timeline import Timing
 from sched_env.shops.checking.checker import runs_of, uptime_of
@@ -24,8 +24,13 @@ class ShopTimeline:
         self._repeating, self._single = ticks.repeating_stops(shop), ticks.single_stops(shop)
 
     @functools.cached_property
-    def times_on(self) -> Any:
-        return ticks.times_on(self.shop, self.shop.processing_times)
+    def _times_and_eligibility(self) -> tuple[Ints, Flags]:
+        return ticks.times_and_eligibility(self.shop, self.shop.processing_times)
+
+    def time_of(self, job: int, machine: int) -> int | None:
+        """Return the job's time on the machine, or None if the machine cannot take it."""
+        times, can_take = self._times_and_eligibility
+        return int(times[job, machine]) if can_take[job, machine] else None
 
     def timings(self, operations: Sequence[Operation]) -> list[Timing]:
         found = {}
@@ -39,7 +44,7 @@ class ShopTimeline:
         found = self.cut("stop", machine, self._single[machine], start, end)
         if not (windows := self._repeating[machine]):
             return found
-        cycle = round((self.shop.cycle or 0) * self.scale)
+        cycle = ticks.cycle(self.shop)
         if (last - first) // cycle * len(windows) > most:
             return [Stop("frequent stops", machine, start, end), *found]
         repeated: ticks.TickWindows = []
@@ -63,7 +68,7 @@ class ShopTimeline:
             for row, (job, machine, start) in enumerate(plan)
         ]
         for (job, machine, _, row), start, _, setup in runs_of(shop, listed):
-            if not (time := int(self.times_on[job, machine])):
+            if (time := self.time_of(job, machine)) is None:
                 raise SchedEnvError(
                     f"machine {shop.machine_name(machine)} cannot take job {shop.job_name(job)}"
                 )

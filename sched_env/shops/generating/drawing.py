@@ -95,10 +95,10 @@ def _draw_setups(episode: Episode, settings: Any) -> int:
         first = between(stream, mean - reach, mean + reach) * UNIT
         for job in range(episode.num_jobs):
             if episode.family[job] == family:
-                episode.first_setup_time[job] = first
+                episode.first_setup_time[0, job] = first
         for other in range(families):
             time = between(stream, mean - reach, mean + reach) * UNIT
-            episode.setup_time[family, other] = 0 if other == family else time
+            episode.setup_time[0, family, other] = 0 if other == family else time
     return mean + reach
 
 

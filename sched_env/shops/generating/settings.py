@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sched_env.core import fields
+from sched_env.core.declarations import MACHINES_OR_ONE
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.generator import Generator
 from sched_env.shops.model import objective
@@ -79,6 +80,7 @@ class ShopGenerator(Generator):
     @property
     def sizes(self) -> dict[str, int]:
         return super().sizes | {
+            MACHINES_OR_ONE: 1,
             "families": 1 if self.setup_time == 0 else self.num_families,
             "repeating_stops": 2 * (self.stop_kind in (None, "cycle")),
             "single_stops": int(self.stop_kind in (None, "once")),

@@ -1,7 +1,6 @@
-"""The shop's rules of time, for both shops and their solvers. All times are ticks.
+"""The rules of a machine's calendar, for the shops and their solvers. All times are ticks.
 
-`shop` is an episode, or anything else with the fields of `data.SHOP_DATA`. Work that the
-machine's stops leave no room for starts and ends at NEVER or later.
+Work that the machine's stops leave no room for starts and ends at NEVER or later.
 """
 
 from typing import Any
@@ -11,34 +10,17 @@ import numpy as np
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
 
-NO_FAMILY = -1
-"""What a machine is set up for before its first job."""
+ShopData = Any
+"""An episode, or anything else with the fields of `data.MACHINE_DATA`. Only numba can type it."""
 
 
 @inlined
-def setup_before(shop: Any, job: int, family: int) -> int:
-    """On a machine that is set up for `family`."""
-    if family == NO_FAMILY:
-        return shop.first_setup_time[job]
-    return shop.setup_time[family, shop.family[job]]
-
-
-@inlined
-def job_cost(shop: Any, job: int, end: int) -> float:
-    """The terms of the objective that follow from when the job ends, in the unit of `add_cost`."""
-    tardiness = max(end - shop.due_date[job], 0)
-    cost = shop.completion_cost * end + shop.flow_cost * (end - shop.release_date[job])
-    cost += shop.tardiness_cost * tardiness + shop.late_jobs_cost * shop.scale * (tardiness > 0)
-    return shop.weight[job] * cost
-
-
-@inlined
-def has_stops(shop: Any, machine: int) -> bool:
+def has_stops(shop: ShopData, machine: int) -> bool:
     return shop.repeating_count[machine] + shop.single_count[machine] > 0
 
 
 @inlined
-def earliest_run(shop: Any, machine: int, ready: int, length: int) -> tuple[int, int]:
+def earliest_run(shop: ShopData, machine: int, ready: int, length: int) -> tuple[int, int]:
     """The start and the end of `length` of work that starts as early as it can from `ready`."""
     if not has_stops(shop, machine):
         return ready, ready + length
@@ -47,7 +29,7 @@ def earliest_run(shop: Any, machine: int, ready: int, length: int) -> tuple[int,
 
 
 @inlined
-def first_fit(shop: Any, machine: int, time: int, length: int) -> int:
+def first_fit(shop: ShopData, machine: int, time: int, length: int) -> int:
     """The first time from `time` at which the machine can work for `length` with no stop."""
     passed = 0
     while time < NEVER:
@@ -62,7 +44,7 @@ def first_fit(shop: Any, machine: int, time: int, length: int) -> int:
 
 
 @inlined
-def work(shop: Any, machine: int, time: int, length: int, until: int) -> tuple[int, int]:
+def work(shop: ShopData, machine: int, time: int, length: int, until: int) -> tuple[int, int]:
     """Work from `time`, pausing over stops, until `length` is done or the clock shows `until`.
 
     Returns the time then, and the work that is left.
@@ -86,7 +68,7 @@ def work(shop: Any, machine: int, time: int, length: int, until: int) -> tuple[i
 
 
 @inlined
-def next_stop(shop: Any, machine: int, time: int) -> tuple[int, int]:
+def next_stop(shop: ShopData, machine: int, time: int) -> tuple[int, int]:
     """Of the machine's stops that end after `time`, the one that starts first."""
     single = _next_single_stop(shop, machine, time)
     count = shop.repeating_count[machine]
@@ -101,7 +83,7 @@ def next_stop(shop: Any, machine: int, time: int) -> tuple[int, int]:
 
 
 @inlined
-def _next_single_stop(shop: Any, machine: int, time: int) -> tuple[int, int]:
+def _next_single_stop(shop: ShopData, machine: int, time: int) -> tuple[int, int]:
     stop = _first_above(shop.single_to[machine], shop.single_count[machine], time)
     if stop == shop.single_count[machine]:
         return NEVER, NEVER
@@ -109,7 +91,7 @@ def _next_single_stop(shop: Any, machine: int, time: int) -> tuple[int, int]:
 
 
 @inlined
-def _uptime_of_a_cycle(shop: Any, machine: int) -> int:
+def _uptime_of_a_cycle(shop: ShopData, machine: int) -> int:
     uptime = shop.cycle
     for stop in range(shop.repeating_count[machine]):
         uptime -= shop.repeating_to[machine, stop] - shop.repeating_from[machine, stop]
@@ -117,7 +99,7 @@ def _uptime_of_a_cycle(shop: Any, machine: int) -> int:
 
 
 @inlined
-def _fits_no_gap(shop: Any, machine: int, length: int) -> bool:
+def _fits_no_gap(shop: ShopData, machine: int, length: int) -> bool:
     """Whether the work is longer than every gap between the stops that repeat."""
     count = shop.repeating_count[machine]
     for stop in range(count):

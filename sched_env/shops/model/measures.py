@@ -25,6 +25,7 @@ class _Jobs(NamedTuple):
     family: Ints
     first_setup_time: Ints
     setup_time: Ints
+    num_machines_or_one: int
 
 
 def measures_of_schedule(schedule: Schedule) -> dict[str, float]:
@@ -37,12 +38,13 @@ def measures_of_schedule(schedule: Schedule) -> dict[str, float]:
         shop.scale,
         np.array(shop.weights or zeros + 1, float),
         shop.ticks(shop.release_dates or zeros),
-        shop.ticks(shop.due_dates or zeros),
+        ticks.due_dates(shop),
         ticks.family_of_jobs(shop) if shop.setup_times else zeros,
         ticks.first_setups(shop),
-        shop.ticks(shop.setup_times or [[0]]),
+        ticks.setups(shop),
+        shop.num_setup_tables,
     )
-    numbers, machines, _, ends = map(np.array, zip(*schedule.operations, strict=True))
+    numbers, machines, _, ends, *_ = map(np.array, zip(*schedule.operations, strict=True))
     return _measures(jobs, numbers, machines, shop.ticks(ends), shop.due_dates is not None)
 
 
@@ -60,8 +62,9 @@ def _measures(
     numbers, machines, ends = numbers[order], machines[order], ends[order]
     is_first = np.append(True, machines[1:] != machines[:-1])
     families = jobs.family[numbers]
-    changes = jobs.setup_time[np.append(0, families[:-1]), families]
-    setups = np.where(is_first, jobs.first_setup_time[numbers], changes)
+    tables = np.minimum(machines, jobs.num_machines_or_one - 1)
+    changes = jobs.setup_time[tables, np.append(0, families[:-1]), families]
+    setups = np.where(is_first, jobs.first_setup_time[tables, numbers], changes)
 
     weights, scale = jobs.weight[numbers], float(jobs.scale)
     flow = ends - jobs.release_date[numbers]

@@ -9,12 +9,9 @@ import numpy as np
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
-from sched_env.core.instance import Instance, Ints
-from sched_env.shops.model import objective, ticks, values
-from sched_env.shops.model.values import MAX_FAMILIES, MILLISECONDS, Times
-
-Windows = Sequence[Sequence[Sequence[float]]]
-"""For each machine, pairs of from and to."""
+from sched_env.core.instance import Flags, Instance, Ints
+from sched_env.shops.model import objective, setups, ticks, values
+from sched_env.shops.model.values import MAX_FAMILIES, MILLISECONDS, JobTimes, Times, Windows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,14 +20,14 @@ class Shop(Instance):
 
     machines: int
     objective: str | Mapping[str, float]
-    processing_times: Sequence[Any]
+    processing_times: JobTimes
     speeds: Sequence[float] | None = None
     weights: Sequence[float] | None = None
     release_dates: Sequence[float] | None = None
-    due_dates: Sequence[float] | None = None
+    due_dates: Sequence[float | None] | None = None
     families: Sequence[int] | None = None
-    setup_times: Sequence[Sequence[float]] | None = None
-    first_setup_times: Sequence[float] | None = None
+    setup_times: setups.Matrix | Sequence[setups.Matrix] | None = None
+    first_setup_times: setups.Row | Sequence[setups.Row] | None = None
     stops: Windows | None = None
     cycle: float | None = None
     extra_stops: Windows | None = None
@@ -71,26 +68,27 @@ class Shop(Instance):
             )
         self._read("weights", fields.each, values.job_weight, jobs)
         self._read("release_dates", fields.each, times.time, jobs)
-        self._read("due_dates", fields.each, times.signed, jobs)
+        self._read("due_dates", fields.each, times.due_date, jobs)
         for term in objective.NEED_DUE_DATES:
             if self.coefficients[term] and self.due_dates is None:
                 raise SchedEnvError(f"the objective {term} needs due_dates")
 
     def _validate_setups(self, times: Times) -> None:
-        self._read("setup_times", times.matrix)
-        count = len(self.setup_times) if self.setup_times else None
+        self._read("setup_times", setups.read_setups, times, self.machines)
+        count = self.num_families if self.setup_times else None
         if self.families is None and count not in (None, self.num_jobs):
             raise SchedEnvError(
                 f"setup_times has {count} rows for {self.num_jobs} jobs: without families, each "
                 f"job is its own (for up to {MAX_FAMILIES:,} jobs)"
             )
         count = self.num_jobs if self.families is None else count
-        self._read("first_setup_times", fields.each, times.time, count, "family")
-        count = count or len(self.first_setup_times or ()) or None
-        self._read("family_names", values.distinct_names, count, "family")
+        self._read("first_setup_times", setups.read_first_setups, times, self.machines, count)
+        if self.setup_times and count:
+            setups.require_few_enough("first_setup_times", self.num_setup_tables, count)
+        self._read("family_names", values.distinct_names, count or self.num_families, "family")
         lists = ("setup_times", "first_setup_times", "family_names")
         counted_by = next((field for field in lists if getattr(self, field)), "")
-        count = len(getattr(self, counted_by)) if counted_by else None
+        count = self.num_families or len(self.family_names or ())
         family = functools.partial(values.family, count=count, counted_by=counted_by)
         self._read("families", fields.each, family, self.num_jobs)
 
@@ -106,11 +104,13 @@ class Shop(Instance):
                         f"not lie within the cycle of {self.cycle}"
                     )
 
-    def _require_a_schedule(self, times_on: Ints, field: str = "processing_times") -> None:
+    def _require_a_schedule(
+        self, times: Ints, can_take: Flags, field: str = "processing_times"
+    ) -> None:
         """Each job needs a machine, and no schedule may run past the times that kernels hold."""
-        for job in np.flatnonzero(~times_on.any(axis=1))[:1].tolist():
+        for job in np.flatnonzero(~can_take.any(axis=1))[:1].tolist():
             remedy = None
-            if not ticks.listed_times(self, self.processing_times)[job].any():
+            if not ticks.is_listed(self, self.processing_times)[job].any():
                 cause = "is null for every machine"
             elif self.pauses:
                 cause = "leaves it only machines whose stops fill their whole cycle"
@@ -125,7 +125,7 @@ class Shop(Instance):
             )
         fields.require_no_overflow(
             field,
-            ticks.longest_spans(self, times_on) / self.scale,
+            ticks.longest_spans(self, times, can_take) / self.scale,
             self.scale,
             ticks.last_fixed_time(self),
         )
@@ -134,6 +134,20 @@ class Shop(Instance):
     def coefficients(self) -> dict[str, float]:
         """Of each of the objective's terms."""
         return objective.coefficients(self.objective)
+
+    @property
+    def num_families(self) -> int | None:
+        """How many families the setups are for, or None if there are no setups."""
+        innermost = self.setup_times or self.first_setup_times
+        while innermost and isinstance(innermost[0], Sequence):
+            innermost = innermost[0]
+        return len(innermost) if innermost else None
+
+    @property
+    def num_setup_tables(self) -> int:
+        """The number of machines if any setups are given by machine, and otherwise 1."""
+        by_machine = setups.depth(self.setup_times) > 2 or setups.depth(self.first_setup_times) > 1
+        return self.machines if by_machine else 1
 
     @property
     def pauses(self) -> bool:

@@ -1,67 +1,106 @@
 """A shop's fields in whole ticks, with defaults filled in and speeds and eligibility worked out."""
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sched_env.core import fields
-from sched_env.core.instance import Floats, Ints
+from sched_env.core.instance import Flags, Floats, Ints
+from sched_env.shops.model.values import JobTimes, Windows
 
-Shop = Any
+if TYPE_CHECKING:
+    from sched_env.shops.model.shop import Shop
+
 TickWindows = list[tuple[int, int]]
 
+NO_DUE_DATE = 8_640_000_000_000_000
+"""The due date of a job that is never late. It lies beyond every time that a schedule can hold,
+is exact as a float, and is whole in every unit of time."""
 
-def listed_times(shop: Shop, given: Any) -> Ints:
-    """By job and machine, before speeds; 0 stands for null."""
-    times = shop.ticks(np.fmax(np.array(given, float), 0))  # It turns null's NaN into 0.
+
+def listed_times(shop: Shop, given: JobTimes) -> Ints:
+    """Return the times by job and machine, before speeds. A null becomes 0."""
+    return shop.ticks(np.fmax(_by_machine(shop, given), 0))
+
+
+def is_listed(shop: Shop, given: JobTimes) -> Flags:
+    """Say by job and machine whether there is a time, and not a null."""
+    return ~np.isnan(_by_machine(shop, given))
+
+
+def _by_machine(shop: Shop, given: JobTimes) -> Floats:
+    times = np.array(given, float)  # A null becomes NaN.
     return times if times.ndim == 2 else times[:, None].repeat(shop.machines, axis=1)
 
 
-def times_on(shop: Shop, given: Any) -> Ints:
-    """What each job takes on each machine, or 0 where the machine cannot take it."""
-    times = listed_times(shop, given)
+def times_and_eligibility(shop: Shop, given: JobTimes) -> tuple[Ints, Flags]:
+    """Return what each job takes on each machine, and whether the machine can take it."""
+    listed = _by_machine(shop, given)
+    times, can_take = shop.ticks(np.fmax(listed, 0)), ~np.isnan(listed)
     for machine, speed in enumerate(shop.speeds or ()):
         if speed != 1:
             times[:, machine] = _over_speed(times[:, machine], speed, 1000 if shop.time_unit else 1)
     if shop.cycle and shop.stops:
-        longest = times + longest_setups(shop)[:, None]
+        longest = times + longest_setups(shop)
         for machine, windows in enumerate(repeating_stops(shop)):
             gap = max(_gaps(shop, windows))
             if windows and (gap == 0 or not shop.pauses):
-                times[longest[:, machine] > gap, machine] = 0
-    return times
+                can_take[:, machine] &= (longest[:, machine] <= gap) & (gap > 0)
+    return times, can_take
+
+
+def times_on(shop: Shop, given: JobTimes) -> Ints:
+    """Return the times with 0 where a machine cannot take a job, for shops with no zero times."""
+    return np.multiply(*times_and_eligibility(shop, given))
 
 
 def _over_speed(times: Ints, speed: float, step: int) -> Ints:
-    """Rounded up to `step` ticks: a thousandth or, on the clock, a second."""
+    """Round up to `step` ticks, which is a thousandth or, on the clock, a second."""
     divisor = Fraction(str(speed)) * step
     steps = -(-times.astype(object) * divisor.denominator // divisor.numerator)
     return np.minimum(steps * step, 2 * fields.MAX_TICKS).astype(np.int64)
+
+
+def due_dates(shop: Shop) -> Ints:
+    """Return the due dates, with `NO_DUE_DATE` for a null. A shop with none at all gets zeros."""
+    given = np.array(shop.due_dates or [0] * shop.num_jobs, float)
+    return np.where(np.isnan(given), NO_DUE_DATE, shop.ticks(np.nan_to_num(given)))
 
 
 def family_of_jobs(shop: Shop) -> Ints:
     return np.array(range(shop.num_jobs) if shop.families is None else shop.families, np.int64)
 
 
+def setups(shop: Shop) -> Ints:
+    """Return the setups by table, family and next family.
+
+    There is one table per machine, or a single one if the machines all have the same setups.
+    """
+    matrices = shop.ticks(shop.setup_times or [[0]])
+    return np.broadcast_to(matrices, (shop.num_setup_tables, *matrices.shape[-2:])).copy()
+
+
 def first_setups(shop: Shop) -> Ints:
-    """By job."""
-    if shop.first_setup_times is None:
-        return np.zeros(shop.num_jobs, np.int64)
-    return shop.ticks(shop.first_setup_times)[family_of_jobs(shop)]
+    """Return the setups before a machine's first job, by table and job."""
+    by_job = np.zeros((shop.num_setup_tables, shop.num_jobs), np.int64)
+    if shop.first_setup_times is not None:
+        by_job[:] = shop.ticks(shop.first_setup_times)[..., family_of_jobs(shop)]
+    return by_job
 
 
 def longest_setups(shop: Shop) -> Ints:
-    """By job."""
+    """Return the longest setup that may come before a job, by job and table."""
     if shop.setup_times is None:
-        return first_setups(shop)
-    longest = shop.ticks(shop.setup_times).max(axis=0)
-    return np.maximum(first_setups(shop), longest[family_of_jobs(shop)])
+        return first_setups(shop).T
+    return np.maximum(first_setups(shop), setups(shop).max(axis=1)[:, family_of_jobs(shop)]).T
 
 
-def merged(shop: Shop, *given: Any) -> list[TickWindows]:
-    """For each machine, the windows of these fields in order, with those that touch made one."""
+def merged(shop: Shop, *given: Windows | None) -> list[TickWindows]:
+    """Return each machine's windows of these fields in order, with those that touch made one."""
     found: list[TickWindows] = [[] for _ in range(shop.machines)]
     for machine, windows in enumerate(found):
         listed = [window for field in given if field for window in field[machine]]
@@ -73,34 +112,38 @@ def merged(shop: Shop, *given: Any) -> list[TickWindows]:
 
 
 def repeating_stops(shop: Shop) -> list[TickWindows]:
-    return merged(shop, shop.cycle and shop.stops)
+    return merged(shop, shop.stops if shop.cycle else None)
 
 
 def single_stops(shop: Shop) -> list[TickWindows]:
     return merged(shop, None if shop.cycle else shop.stops, shop.extra_stops)
 
 
+def cycle(shop: Shop) -> int:
+    """Return the length of the cycle, or 0 if no stop repeats."""
+    return round((shop.cycle or 0) * shop.scale)
+
+
 def _gaps(shop: Shop, windows: TickWindows) -> list[int]:
-    """The stretches of work in one cycle. The last reaches into the next."""
-    cycle = round(shop.cycle * shop.scale)
+    """Return the stretches of work in one cycle. The last reaches into the next cycle."""
     if not windows:
-        return [cycle]
-    starts = [start for start, _ in windows[1:]] + [windows[0][0] + cycle]
+        return [cycle(shop)]
+    starts = [start for start, _ in windows[1:]] + [windows[0][0] + cycle(shop)]
     return [start - end for start, (_, end) in zip(starts, windows, strict=True)]
 
 
-def longest_spans(shop: Shop, times: Ints) -> Floats:
-    """By job, the most that it can add to a schedule, stops that repeat included."""
-    lengths = np.where(times > 0, times + longest_setups(shop)[:, None], 0).astype(float)
+def longest_spans(shop: Shop, times: Ints, can_take: Flags) -> Floats:
+    """Return the most that each job can add to a schedule, with the stops that repeat."""
+    lengths = np.where(can_take, times + longest_setups(shop), 0).astype(float)
     for machine, windows in enumerate(repeating_stops(shop)):
         if windows:
             work = sum(_gaps(shop, windows)) or math.inf
-            lengths[:, machine] = (lengths[:, machine] // work + 2) * shop.cycle * shop.scale
+            lengths[:, machine] = (lengths[:, machine] // work + 2) * cycle(shop)
     return lengths.max(axis=1)
 
 
 def last_fixed_time(shop: Shop) -> float:
-    """The last release, or end of a window that does not repeat."""
+    """Return the last release, or the last end of a window that does not repeat."""
     windows = (shop.stops, shop.extra_stops, vars(shop).get("breakdowns"))
     ends = [end for field in windows for listed in field or () for _, end in listed]
     return max([0, *ends, *(shop.release_dates or ())])

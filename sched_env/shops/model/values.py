@@ -3,8 +3,8 @@
 import datetime
 import math
 import numbers
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -17,6 +17,10 @@ MAX_FAMILIES = 2_000
 MAX_WINDOWS = 100_000
 
 Window = tuple[float, float]
+Windows = Sequence[Sequence[Sequence[float]]]
+"""For each machine, pairs of from and to."""
+JobTimes = Sequence[float] | Sequence[Sequence[float | None]]
+"""One time per job, or one row per job with None where a machine cannot take it."""
 
 
 class Times(NamedTuple):
@@ -33,6 +37,13 @@ class Times(NamedTuple):
 
     def signed(self, field: str, value: Any) -> float:
         return self._exact(field, fields.real(field, value, -1e300))
+
+    def due_date(self, field: str, value: object) -> float | None:
+        if isinstance(value, numbers.Real) and value != value:
+            raise SchedEnvError(
+                f"{field} must be a number, or null (None) if there is none, not nan"
+            )
+        return None if value is None else self.signed(field, value)
 
     def duration(self, field: str, value: Any) -> float:
         if number := self._exact(field, fields.positive(field, value)):
@@ -59,34 +70,25 @@ class Times(NamedTuple):
 
     def job_times(self, field: str, values: Any, machines: int, jobs: int | None = None) -> Any:
         """A number a job; or a row a job, with None where a machine cannot take it."""
-        given = fields.each(field, values, lambda _, value: value, jobs)
-        if not _is_list(given[0]):
+        given = fields.each(field, values, fields.as_given, jobs)
+        if not is_list(given[0]):
             return fields.each(field, given, self.duration)
 
-        time = _worded(self._time_on, " of machine", " on machine")
+        time = worded(self._time_on, " of machine", " on machine")
 
         def row(name: str, times: Any) -> tuple[float | None, ...]:
             return fields.each(name, times, time, machines, "machine")
 
         return fields.each(field, given, row)
 
-    def matrix(self, field: str, values: Any) -> tuple[tuple[float, ...], ...]:
-        rows = fields.each(field, values, lambda _, row: row, None, "family", MAX_FAMILIES)
-        time = _worded(self.time, " of next family", " before family")
-
-        def row(name: str, times: Any) -> tuple[float, ...]:
-            return fields.each(name, times, time, len(rows), "next family")
-
-        return fields.each(field, rows, row, item="family")
-
     def windows(
         self, field: str, values: Any, machines: int, allowance: int = 1
     ) -> tuple[tuple[Window, ...], ...]:
         """A list for each machine, which may be empty. `allowance` multiplies the size limits."""
-        window = _worded(self._window, " of window", ", window")
+        window = worded(self._window, " of window", ", window")
 
         def of_machine(name: str, listed: Any) -> tuple[Window, ...]:
-            if _is_list(listed) and not len(listed):
+            if is_list(listed) and not len(listed):
                 return ()
             return fields.each(name, listed, window, None, "window", allowance * MAX_WINDOWS)
 
@@ -99,7 +101,7 @@ class Times(NamedTuple):
         return found
 
     def _window(self, field: str, pair: Any) -> Window:
-        if not _is_list(pair) or len(pair) != 2:
+        if not is_list(pair) or len(pair) != 2:
             raise SchedEnvError(f"{field} must be a pair of times: from and to")
         start, end = (self.time(field, time) for time in pair)
         if end < start:
@@ -107,11 +109,11 @@ class Times(NamedTuple):
         return start, end
 
 
-def _is_list(value: Any) -> bool:
+def is_list(value: object) -> TypeGuard[Sequence[object]]:
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
-def _worded(read: Callable[[str, Any], Any], usual: str, own: str) -> Callable[[str, Any], Any]:
+def worded(read: Callable[[str, Any], Any], usual: str, own: str) -> Callable[[str, Any], Any]:
     """For an inner list, which `fields.each` would name as in "of job 2 of machine 1"."""
     return lambda field, value: read(field.replace(usual, own), value)
 

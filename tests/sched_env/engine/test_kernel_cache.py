@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from sched_env.engine.compiling.imports import files_behind
-from sched_env.problems.parallel_shop import columns, features
+from sched_env.problems.parallel_shop import features
+from sched_env.problems.parallel_shop.features import columns
 from tests.support import ROOT, run_python
 
 PACKAGE = {

@@ -15,7 +15,7 @@ from baselines.running.clock import expired
 from baselines.running.run import TooLarge
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, kernel
-from sched_env.shops.kernels.timing import NO_FAMILY
+from sched_env.shops.kernels.placing import NO_FAMILY
 
 MOST_JOBS = 24
 _MOST_LABELS = 12_000_000

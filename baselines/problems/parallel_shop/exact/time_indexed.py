@@ -20,7 +20,8 @@ from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, kernel
 from sched_env.engine.parallel import NEVER
-from sched_env.shops.kernels.timing import job_cost, work
+from sched_env.shops.kernels.costs import job_cost
+from sched_env.shops.kernels.timing import work
 
 MOST_FAMILIES = 100
 """With more, each job just takes its least setup."""

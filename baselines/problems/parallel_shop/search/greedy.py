@@ -22,7 +22,8 @@ from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.parallel import NEVER
-from sched_env.shops.kernels.timing import NO_FAMILY, earliest_run, next_stop, setup_before
+from sched_env.shops.kernels.placing import NO_FAMILY, setup_before
+from sched_env.shops.kernels.timing import earliest_run, next_stop
 
 _MOST_TRIED = 48
 """A machine compares at most so many jobs, and then one more per family."""

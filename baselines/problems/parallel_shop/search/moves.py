@@ -10,7 +10,7 @@ from sched_env.core.instance import Ints
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
 from sched_env.engine.rng import below, uniform
-from sched_env.shops.kernels.timing import setup_before
+from sched_env.shops.kernels.placing import setup_before
 
 _MOST_IN_A_BLOCK = 24
 _FARTHEST = 200

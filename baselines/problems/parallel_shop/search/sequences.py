@@ -7,13 +7,9 @@ import numpy as np
 from baselines.problems.parallel_shop.plans import Plan, ShopArrays
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
-from sched_env.shops.kernels.timing import (
-    NO_FAMILY,
-    earliest_run,
-    job_cost,
-    next_stop,
-    setup_before,
-)
+from sched_env.shops.kernels.costs import job_cost
+from sched_env.shops.kernels.placing import NO_FAMILY, setup_before
+from sched_env.shops.kernels.timing import earliest_run, next_stop
 
 INFEASIBLE = 1e300
 

@@ -10,7 +10,8 @@ from sched_env.engine.batch import Batch
 from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.parallel import NEVER
 from sched_env.engine.playing import PAUSE, Compiled, play
-from sched_env.shops.kernels.timing import first_fit, setup_before
+from sched_env.shops.kernels.placing import setup_before
+from sched_env.shops.kernels.timing import first_fit
 
 
 class Waiting(NamedTuple):
@@ -83,7 +84,7 @@ def _in_parallel_shop(episode: Episode, row: int, turn: _Turn) -> int:
         for job in range(episode.num_jobs):
             time = episode.time_on[job, machine]
             if episode.pending[job] and time > 0 and episode.release_date[job] <= now:
-                setup = setup_before(episode, job, episode.set_up_for[machine])
+                setup = setup_before(episode, job, machine, episode.set_up_for[machine])
                 _add(turn, row, job, time, setup, now)
     return _take_action(turn, row)
 

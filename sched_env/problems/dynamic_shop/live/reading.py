@@ -28,7 +28,7 @@ class Queue(NamedTuple):
     listed_times: Ints
     times_on: Ints
     release_dates: Sequence[int]
-    due_dates: Sequence[int]
+    due_dates: Sequence[int | None]
     weights: Sequence[float]
     families: Sequence[int]
 
@@ -43,7 +43,6 @@ def read_queue(shop: DynamicShop, queue: object, clock: LiveClock) -> Queue | No
     if not (jobs := _records("queue", "job", queue, _JOB_KEYS)):
         return None
     needed = ["processing_time", "release_date"] + ["family"] * _has_setups(shop)
-    needed += ["due_date"] * any(shop.coefficients[term] for term in NEED_DUE_DATES)
     columns = {key: [job.get(key) for job in jobs] for key in _JOB_KEYS}
     for key in needed:
         for number in (number for number, value in enumerate(columns[key]) if value is None):
@@ -63,10 +62,27 @@ def read_queue(shop: DynamicShop, queue: object, clock: LiveClock) -> Queue | No
     return Queue(
         *_read_times(shop, columns["processing_time"]),
         release_dates,
-        clock.moments("due_date", _or_else(columns["due_date"], clock.shown(0))),
+        _read_due_dates(shop, jobs, clock),
         weights,
         _read_families(shop, columns["family"]),
     )
+
+
+def _read_due_dates(
+    shop: DynamicShop, jobs: Sequence[Record], clock: LiveClock
+) -> Sequence[int | None]:
+    """A due date of None is never reached. The key may be left out only if no term needs it."""
+    given = [job.get("due_date") for job in jobs]
+    moments = clock.moments("due_date", _or_else(given, clock.shown(0)))
+    if None not in given:
+        return moments
+    if any(shop.coefficients[term] for term in NEED_DUE_DATES):
+        for number in (number for number, job in enumerate(jobs) if "due_date" not in job):
+            raise SchedEnvError(
+                f"job {number} of the queue needs 'due_date'", remedy="give None if it has none"
+            )
+    pairs = zip(jobs, moments, strict=True)
+    return [None if job.get("due_date", 0) is None else moment for job, moment in pairs]
 
 
 def _or_else(values: Sequence[Any], default: object) -> Sequence[Any]:
@@ -123,7 +139,7 @@ def _family(shop: DynamicShop, field: str, given: object) -> int:
         return shop.family_names.index(name)
     if isinstance(given, str):
         raise SchedEnvError(f"{field} is {given!r}, so the shop needs family_names")
-    return fields.whole(field, given, 0, len(shop.setup_times or shop.first_setup_times or ()) - 1)
+    return fields.whole(field, given, 0, (shop.num_families or 0) - 1)
 
 
 def read_machines(
@@ -166,7 +182,7 @@ def _read_machine(shop: DynamicShop, name: str, entry: Record, clock: LiveClock)
 
 
 def _has_setups(shop: DynamicShop) -> bool:
-    return bool(shop.setup_times or shop.first_setup_times)
+    return shop.num_families is not None
 
 
 def _records(field: str, item: str, given: object, keys: tuple[str, ...]) -> Sequence[Record]:

@@ -14,7 +14,8 @@ from sched_env.problems.dynamic_shop.live.clock import LiveClock
 from sched_env.problems.dynamic_shop.live.reading import LENGTHS, MOMENTS, PAST, Queue
 from sched_env.problems.dynamic_shop.progress import PROGRESS
 from sched_env.shops.checking.checker import uptime_of
-from sched_env.shops.kernels.timing import NO_FAMILY
+from sched_env.shops.kernels.placing import NO_FAMILY
+from sched_env.shops.model import ticks
 
 Machines = Sequence[Mapping[str, int]]
 
@@ -29,10 +30,11 @@ class LiveState:
         self._shop, self._batch = shop, batch
         self._blank = batch.staged([shop])
         self._single_stops = {x: self._blank[x].copy() for x in ("single_from", "single_to")}
-        families = len(shop.setup_times or shop.first_setup_times or [0])
-        changes = shop.ticks(shop.setup_times or np.zeros((families, families)))
-        self._setups = np.vstack([changes, shop.ticks(shop.first_setup_times or [0] * families)])
-        """By the family that a machine is set up for, NO_FAMILY last, and the job's."""
+        families = shop.num_families or 1
+        self._setups = np.zeros((shop.num_setup_tables, families + 1, families), np.int64)
+        """By table, the family that a machine is set up for (NO_FAMILY last), and the job's."""
+        self._setups[:, :-1] = ticks.setups(shop)
+        self._setups[:, -1] = shop.ticks(shop.first_setup_times or 0)
         self._uptimes = [uptime_of(shop.revealed, machine) for machine in range(shop.machines)]
 
     def require_up(self, machine: int, clock: LiveClock) -> None:
@@ -70,7 +72,7 @@ class LiveState:
             raise SchedEnvError(
                 "a job or a machine has waited so long that the times would overflow"
             )
-        return earliest - earliest % (round((self._shop.cycle or 0) * self._shop.scale) or 1)
+        return earliest - earliest % (ticks.cycle(self._shop) or 1)
 
     def _write_machine(
         self, episode: Episode, number: int, machine: Mapping[str, int], now: int, zero: int
@@ -90,16 +92,10 @@ class LiveState:
     def _write_queue(
         self, episode: Episode, queue: Queue, set_up_for: Sequence[int], zero: int
     ) -> Ints:
-        release_dates, due_dates = (
-            np.clip(
-                np.array([time - zero for time in times], float),
-                -fields.MAX_TICKS,
-                fields.MAX_TICKS,
-            )
-            for times in (queue.release_dates, queue.due_dates)
-        )
-        jobs = np.argsort(release_dates, kind="stable")[: self._batch.capacity["queue"]]
+        release_dates, due_dates = _from(zero, queue.release_dates), _from(zero, queue.due_dates)
+        jobs = np.argsort(release_dates, kind="stable")[: self._batch.queue_size]
         listed, families = queue.listed_times[jobs], np.array(queue.families)[jobs]
+        tables = np.minimum(range(len(set_up_for)), len(self._setups) - 1)
         columns = {
             "processing_time": np.where(listed > 0, listed, listed.max()).min(axis=1),
             "weight": np.array(queue.weights)[jobs],
@@ -107,9 +103,15 @@ class LiveState:
             "due_date": due_dates[jobs],
             "family": families * bool(self._shop.setup_times),
             "time_on": queue.times_on[jobs],
-            "setup_on": self._setups[set_up_for][:, families].T,
+            "setup_on": self._setups[tables, set_up_for][:, families].T,
         }
         for name, values in columns.items():
             episode[f"queue_{name}"][tuple(map(slice, values.shape))] = values
         episode["queue_length"], episode["num_beyond"] = len(jobs), len(release_dates) - len(jobs)
         return jobs
+
+
+def _from(zero: int, moments: Sequence[int | None]) -> np.ndarray:
+    """Return the moments as ticks after `zero`. None stands for a due date that never comes."""
+    times = np.array([None if moment is None else moment - zero for moment in moments], float)
+    return np.nan_to_num(times.clip(-fields.MAX_TICKS, fields.MAX_TICKS), nan=ticks.NO_DUE_DATE)

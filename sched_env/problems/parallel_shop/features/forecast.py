@@ -6,9 +6,25 @@ from sched_env.core.problem import Episode
 from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.placing import PASS
-from sched_env.problems.parallel_shop.priority_list import Pool, apparent_rate, cost_at, job_at
+from sched_env.problems.parallel_shop.features.priority_list import (
+    Pool,
+    apparent_rate,
+    cost_at,
+    job_at,
+)
+from sched_env.shops.kernels.placing import setup_table
+from sched_env.shops.kernels.timing import next_stop
 
 _FOLLOWERS = 12
+"""So many jobs at the front of the list are tried as the next after a job."""
+_NEAR_STOP = 3
+"""A stop is near if it starts within so many of the longest job."""
+_SOON = 4
+"""A job is due soon if its slack is under so many mean sizes."""
+_LEAST_PRICE = 0.1
+"""Time is never free: it costs at least this share of what it costs a usual job."""
+_LOSS_OF_MUCH_ROOM = 1 / 8
+"""In mean sizes: what is lost of a room that is long enough to fill in many ways."""
 FAR = 1e30
 
 FORECAST_MEMORY = {
@@ -33,9 +49,29 @@ class Forecast(NamedTuple):
     longest: float
 
 
+class Stops(NamedTuple):
+    """The asking machine's next stop, and the start of the one after it."""
+
+    start: float
+    end: float
+    next_start: float
+    must_fit: bool
+    """Whether the stop is near, and work cannot pause over it."""
+
+
 @inlined
-def forecast(episode: Episode, pool: Pool) -> Forecast:
-    """Runs the list, and fills `list_slack`, `overtaking` and `family_rate`."""
+def next_stops(episode: Episode, longest: float) -> Stops:
+    start = end = next_start = next_end = now = episode.free_at[episode.asking]
+    for _ in range(2):
+        start, end = next_start, next_end
+        next_start, next_end = next_stop(episode, episode.asking, next_end)
+    must_fit = not episode.resumable and start - now < _NEAR_STOP * longest
+    return Stops(float(start), float(end), float(next_start), must_fit)
+
+
+@inlined
+def run_list(episode: Episode, pool: Pool) -> Forecast:
+    """Run the list, and fill `list_slack`, `overtaking` and `family_rate`."""
     for family in range(episode.num_families):
         episode.family_rate[family] = 0
     time, reached, per_size = pool.start, pool.start, 1 / episode.mean_size
@@ -56,14 +92,14 @@ def forecast(episode: Episode, pool: Pool) -> Forecast:
         reach = max(reach - 2 * wait * per_machine * per_delay, 0.0)
         reached += reach * delay + wait * per_machine * (reach > 0)
         spare = max(slack, 0.0)
-        near, soon = max(1 - spare * per_delay, 0.0), max(1 - spare * per_size / 4, 0.0)
+        near, soon = max(1 - spare * per_delay, 0.0), max(1 - spare * per_size / _SOON, 0.0)
         late_rate += reach * apparent_rate(episode, job, slack, 1.0 * (slack < 0))
         near_rate += reach * episode.weight[job] * episode.due_rate * near * (slack >= 0)
         rate = apparent_rate(episode, job, slack, soon) * (reach if release > pool.start else 1.0)
         episode.family_rate[episode.family[job]] += rate
         total_rate, late_jobs = total_rate + rate, late_jobs + (slack < 0)
         time, longest = time + wait * per_machine + delay, max(longest, size)
-    price = (total_rate + episode.makespan_cost + 0.1 * episode.usual_rate) * pool.share
+    price = (total_rate + episode.makespan_cost + _LEAST_PRICE * episode.usual_rate) * pool.share
     return Forecast(price, time, late_jobs, longest)
 
 
@@ -90,11 +126,13 @@ def find_fillers(episode: Episode, pool: Pool, span: float, per_price: float) ->
 
 @inlined
 def filler_loss(episode: Episode, pool: Pool, place: int, room: float, span: float) -> float:
-    """The time that is lost of the `room` after a job, with the best filler next or after one or
-    two jobs from the front of the list. More room fills in many ways, and little is lost."""
+    """Return how much of the `room` after a job is lost.
+
+    The best filler comes next, or after one or two jobs from the front of the list.
+    """
     ahead = min(max(_gone_by_next_turn(pool), int(place == 0)), episode.num_pending - 1)
     time = episode.time_on[job_at(episode, ahead), episode.asking]
-    least = room if room <= span + 2 * time else episode.mean_size / 8
+    least = room if room <= span + 2 * time else episode.mean_size * _LOSS_OF_MUCH_ROOM
     for _ in range(3):
         if room >= 0:
             index = _class_of(episode, room, span)
@@ -133,21 +171,23 @@ def update_families(episode: Episode, action: int) -> None:
 
 @inlined
 def _count_ways_in(episode: Episode, family: int, jobs: int) -> None:
-    for other in range(episode.num_families if episode.mean_setup > 0 else 0):
-        shortness = max(1 - episode.setup_time[family, other] / episode.mean_setup, 0.0)
-        episode.ways_in[other] += jobs * shortness**4
+    share = jobs / episode.num_machines_or_one
+    for table in range(episode.num_machines_or_one if episode.mean_setup > 0 else 0):
+        for other in range(episode.num_families):
+            shortness = max(1 - episode.setup_time[table, family, other] / episode.mean_setup, 0.0)
+            episode.ways_in[other] += share * shortness**4
 
 
 @inlined
 def find_ways_on(episode: Episode, per_price: float) -> None:
-    """For each family, the best follower among the first jobs of the list."""
-    ways = episode.way_on
+    """Find for each family the best follower on this machine among the list's first jobs."""
+    ways, setups = episode.way_on, episode.setup_time[setup_table(episode, episode.asking)]
     for family in range(episode.num_families):
         ways[family] = 2 * episode.mean_setup * (episode.num_pending > 1)
     for place in range(min(episode.num_pending, _FOLLOWERS)):
         follower = episode.family[job_at(episode, place)]
         loss, own = max(episode.overtaking[place], 0.0) * per_price, ways[follower]
         for family in range(episode.num_families):
-            ways[family] = min(ways[family], episode.setup_time[family, follower] + loss)
+            ways[family] = min(ways[family], setups[family, follower] + loss)
         if episode.family_count[follower] == 1:  # A job cannot follow itself.
             ways[follower] = own

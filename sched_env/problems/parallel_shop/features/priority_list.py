@@ -4,7 +4,7 @@ Estimates pool the machines into one that works as fast as they do together. Tim
 costs are in the unit of `add_cost`.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +12,17 @@ from sched_env.core.problem import Episode
 from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
 from sched_env.engine.placing import PASS
-from sched_env.shops.kernels.timing import NO_FAMILY
+from sched_env.shops.kernels.costs import cost_of_ending
+from sched_env.shops.kernels.placing import NO_FAMILY
 
 _SETUP_SHARE = 0.35
 """A good schedule spends about this share of the mean setup on a job."""
 _DEFERRALS = 3
+"""After each step, up to so many jobs move from the front of the list to a better place."""
+_SLACK_SHARE = 0.7
+"""When the list is first sorted, this share of a job's slack counts."""
+_WAIT_PENALTY = 16
+"""The higher this is, the further back that sorting puts a job that is not yet released."""
 
 LIST_MEMORY = {
     "mean_size": "float",
@@ -65,10 +71,11 @@ def _measure(episode: Episode) -> None:
             stopped += episode.repeating_to[machine, stop] - episode.repeating_from[machine, stop]
         uptime = max(1 - stopped / max(episode.cycle, 1), 1e-6)
         episode.pace[machine] = episode.speed[machine] / speed * uptime
-    for family in range(episode.num_families):
-        for other in range(episode.num_families):
-            setup += episode.setup_time[family, other]
-    setup /= episode.num_families * episode.num_families
+    for table in range(episode.num_machines_or_one):
+        for family in range(episode.num_families):
+            for other in range(episode.num_families):
+                setup += episode.setup_time[table, family, other]
+    setup /= episode.num_machines_or_one * episode.num_families * episode.num_families
     for job in range(jobs):
         episode.listed[job] = job
         episode.job_size[job] = episode.processing_time[job] / speed + _SETUP_SHARE * setup
@@ -84,9 +91,9 @@ def _measure(episode: Episode) -> None:
 
 
 @inlined
-def job_at(episode: Episode, place: int) -> Any:
-    """Unsigned, which spares each use as an index the check for a negative one."""
-    return np.uint32(episode.listed[place])
+def job_at(episode: Episode, place: int) -> int:
+    """The number is unsigned, which spares each use as an index the check for a negative one."""
+    return np.uint32(episode.listed[place])  # type: ignore[return-value]
 
 
 @inlined
@@ -111,10 +118,8 @@ def planned_pool(episode: Episode) -> Pool:
 
 @inlined
 def cost_at(episode: Episode, job: int, end: float) -> float:
-    """As `job_cost`, but for the constant that release dates take off the flow time."""
-    lateness = end - episode.due_date[job]
-    late = episode.tardiness_cost * max(lateness, 0.0) + episode.late_cost * (lateness > 0)
-    return episode.weight[job] * (episode.linear_rate * end + late)
+    """Return the job's cost at an estimated end, as if it were released at 0."""
+    return cost_of_ending(episode, episode.weight[job], 0, episode.due_date[job], end)
 
 
 @inlined
@@ -143,9 +148,9 @@ def _sort(episode: Episode, pool: Pool) -> None:
             job = job_at(episode, other)
             size, wait = episode.job_size[job], max(episode.release_date[job] - time, 0.0)
             slack = episode.due_date[job] - time - size * pool.stretch
-            rate = apparent_rate(episode, job, slack, urgency(episode, 0.7 * slack))
+            rate = apparent_rate(episode, job, slack, urgency(episode, _SLACK_SHARE * slack))
             rate += length_rate * size * size * per_size
-            index = rate / (size * (1 + 16 * wait * per_size) ** 4)
+            index = rate / (size * (1 + _WAIT_PENALTY * wait * per_size) ** 4)
             chosen, highest = other if index > highest else chosen, max(index, highest)
         job = listed[chosen]
         listed[chosen], listed[place] = listed[place], job
