@@ -59,7 +59,7 @@ def _follow(
                 f"the plan has job {job} on machine {machine}, which cannot take it"
             )
         ready = max(free_at[machine], shop.release_date[job])
-        length = setup_before(shop, job, set_up_for[machine]) + time
+        length = setup_before(shop, job, machine, set_up_for[machine]) + time
         start, end = earliest_run(shop, machine, ready, length)
         free_at[machine], set_up_for[machine] = end, shop.family[job]
         placed.append((start, machine, job, end))

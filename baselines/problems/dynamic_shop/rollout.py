@@ -9,7 +9,7 @@ from baselines.problems.dynamic_shop.futures import FAR, History, end_of
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.problems.dynamic_shop.transition import WAIT
-from sched_env.shops.kernels.placing import NO_FAMILY
+from sched_env.shops.kernels.placing import NO_FAMILY, setup_before
 
 NEVER = 1e300
 
@@ -54,10 +54,8 @@ class Model(NamedTuple):
 
 
 @inlined
-def setup_of(episode: Episode, job: np.record, family: int) -> int:
-    if family == NO_FAMILY:
-        return episode.first_setup_time[job.like]
-    return episode.setup_time[family, job.family]
+def setup_of(episode: Episode, job: np.record, machine: int, family: int) -> int:
+    return setup_before(episode, job.like, machine, family)
 
 
 @inlined
@@ -75,7 +73,10 @@ def prioritise(
     family, candidates = model.machines[machine].family, model.candidates[:length]
     for place in range(length):
         job, candidate = model.jobs[model.queue[place]], candidates[place]
-        time, setup = float(episode.time_on[job.like, machine]), setup_of(episode, job, family)
+        time, setup = (
+            float(episode.time_on[job.like, machine]),
+            setup_of(episode, job, machine, family),
+        )
         candidate.family, candidate.time, candidate.priority = job.family, time, -1.0
         candidate.burden = (
             setup * setup_weight * (1 + weights.held * model.family_machines[job.family])
@@ -128,11 +129,11 @@ def _choose(
         if best == WAIT:
             return WAIT
         job, family = model.jobs[model.queue[best]], model.machines[machine].family
-        own = episode.time_on[job.like, machine] + setup_of(episode, job, family)
+        own = episode.time_on[job.like, machine] + setup_of(episode, job, machine, family)
         better, least, needs = machine, float(own), 0
         for other in range(episode.num_machines):
             time, state = episode.time_on[job.like, other], model.machines[other]
-            work = time + setup_of(episode, job, state.family)
+            work = time + setup_of(episode, job, other, state.family)
             if time > 0 and work + weights.delay * state.promised < least:
                 better, least, needs = other, work + weights.delay * state.promised, work
         if better == machine:
@@ -172,7 +173,10 @@ def cost_of(
     while True:
         if place != WAIT:
             job, state = jobs[queue[place]], machines[machine]
-            time, setup = episode.time_on[job.like, machine], setup_of(episode, job, state.family)
+            time, setup = (
+                episode.time_on[job.like, machine],
+                setup_of(episode, job, machine, state.family),
+            )
             end = state.free_at = end_of(episode, machine, now, setup + time * job.factor)
             state.expected_at = end - time * (job.factor - history.slowdown)
             cost += _job_cost(episode, job, end) + prices.work * (setup + time)

@@ -18,6 +18,8 @@ class ShopArrays(NamedTuple):
 
     num_jobs: int
     num_machines: int
+    num_machines_or_one: int
+    num_families: int
     scale: float
     weight: Floats
     release_date: Ints
@@ -55,7 +57,7 @@ def run_after(
     shop: ShopArrays, job: int, machine: int, free_at: int, family: int
 ) -> tuple[int, int, float]:
     """The job's start and end, and its cost with its setup's, on a machine set up for `family`."""
-    setup = setup_before(shop, job, family)
+    setup = setup_before(shop, job, machine, family)
     ready = max(free_at, shop.release_date[job])
     start, end = earliest_run(shop, machine, ready, setup + shop.time_on[job, machine])
     return start, end, job_cost(shop, job, end) + shop.setup_cost * setup

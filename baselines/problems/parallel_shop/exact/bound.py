@@ -39,7 +39,7 @@ def lower_bound(instance: ParallelShop) -> float:
 
 def least_of(shop: ShopArrays) -> Least:
     has_sibling = np.bincount(shop.family)[shop.family] > 1
-    within = np.where(has_sibling, shop.setup_time.diagonal()[shop.family], NEVER)
+    within = np.where(has_sibling, shop.setup_time[0].diagonal()[shop.family], NEVER)
     setup = np.minimum(_entry_setups(shop), within)
     end_on = np.full_like(shop.time_on, NEVER)
     _earliest_ends(shop, setup, end_on)
@@ -50,9 +50,9 @@ def least_of(shop: ShopArrays) -> Least:
 def _entry_setups(shop: ShopArrays) -> Ints:
     """By job, its least setup after no job, or after one of another family."""
     families = np.unique(shop.family)
-    into = shop.setup_time[families]
+    into = shop.setup_time[0, families]
     into[np.arange(len(families)), families] = NEVER
-    return np.minimum(into.min(axis=0)[shop.family], shop.first_setup_time)
+    return np.minimum(into.min(axis=0)[shop.family], shop.first_setup_time[0])
 
 
 @kernel
@@ -80,7 +80,7 @@ def quick_bound(shop: ShopArrays, least: Least) -> float:
 
 def _further_setups(shop: ShopArrays, least: Least) -> float:
     """Some job of each family follows no job of its own family."""
-    further = np.full(len(shop.setup_time), NEVER)
+    further = np.full(shop.num_families, NEVER)
     np.minimum.at(further, shop.family, _entry_setups(shop) - least.setup)
     return float(further[further < NEVER].sum())
 

@@ -52,7 +52,7 @@ class Model(CpModel):
         setups = np.zeros((jobs + 1, jobs), np.int64)
         if instance.setup_times:
             setups[:jobs] = instance.ticks(instance.setup_times)[np.ix_(family, family)]
-        setups[_NO_JOB] = ticks.first_setups(instance)
+        setups[_NO_JOB] = ticks.first_setups(instance)[0]
         np.fill_diagonal(setups, setups[_NO_JOB])  # No job follows itself.
         releases = instance.ticks(instance.release_dates or [0] * jobs)
         cycle = int(instance.ticks(instance.cycle or 0))

@@ -22,7 +22,7 @@ def time_step(shop: ShopArrays) -> int:
 def cost_step(shop: ShopArrays) -> float:
     """The cost of every plan is a multiple of it. It is 0 if no such amount is known."""
     time, scale = time_step(shop), int(shop.scale)
-    setup = math.gcd(*shop.first_setup_time.tolist(), int(np.gcd.reduce(shop.setup_time, None)))
+    setup = math.gcd(*shop.first_setup_time.flat, int(np.gcd.reduce(shop.setup_time, None)))
     terms = [(shop.makespan_cost, 1.0, time), (shop.machines_cost, 1.0, scale)]
     terms.append((shop.setup_cost, 1.0, setup))
     if shop.weight.any():

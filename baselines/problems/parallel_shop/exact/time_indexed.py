@@ -58,7 +58,9 @@ def setups_of(shop: ShopArrays, least: Least) -> Setups:
     families, jobs, family = np.unique(shop.family, return_index=True, return_inverse=True)
     if not 1 < len(families) <= MOST_FAMILIES:
         return Setups(np.zeros_like(family), np.zeros((2, 1), np.int64), np.zeros((2, 1)))
-    listed = np.vstack([shop.setup_time[np.ix_(families, families)], shop.first_setup_time[jobs]])
+    listed = np.vstack(
+        [shop.setup_time[0][np.ix_(families, families)], shop.first_setup_time[0, jobs]]
+    )
     time = np.maximum(listed - least.setup[jobs], 0)
     cost = shop.setup_cost * time.astype(float)
     for between in range(len(families)):

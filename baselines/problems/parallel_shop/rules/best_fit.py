@@ -45,8 +45,8 @@ def _packed(shop: ShopArrays, uptimes: list[int]) -> list[_Batch]:
     the machine where it would end first."""
     batches, opened = list[_Batch](), [0] * shop.num_machines
     rooms: list[list[tuple[int, int]]] = [[] for _ in uptimes]
-    setups = np.maximum(shop.setup_time.max(axis=0)[shop.family], shop.first_setup_time)
-    lengths = np.where(shop.time_on > 0, shop.time_on + setups[:, None], 0).tolist()
+    setups = np.maximum(shop.setup_time.max(axis=1)[:, shop.family], shop.first_setup_time)
+    lengths = np.where(shop.time_on > 0, shop.time_on + setups.T, 0).tolist()
     for job in np.argsort(-shop.weight / shortest_times(shop), kind="stable").tolist():
         options = [(machine, length) for machine, length in enumerate(lengths[job]) if length]
         fits = [

@@ -107,7 +107,10 @@ def _dispatch(
         for machine in range(shop.num_machines):
             can_take = free_at[machine] < NEVER and shop.time_on[job, machine] > 0
             if machine == asking or (by_earliest_end and can_take):
-                length = setup_before(shop, job, set_up_for[machine]) + shop.time_on[job, machine]
+                length = (
+                    setup_before(shop, job, machine, set_up_for[machine])
+                    + shop.time_on[job, machine]
+                )
                 run = earliest_run(
                     shop, machine, max(free_at[machine], shop.release_date[job]), length
                 )
@@ -153,7 +156,7 @@ def pick(
         value -= index.per_slack * slack
         if time == 0 or value <= best_value:
             continue
-        setup, idle = setup_before(shop, job, family), max(shop.release_date[job] - now, 0)
+        setup, idle = setup_before(shop, job, machine, family), max(shop.release_date[job] - now, 0)
         value -= index.per_setup * setup + 8 * index.per_slack * idle
         value -= index.if_late * (idle + setup + time > until_due)
         if idle + setup + time > room:

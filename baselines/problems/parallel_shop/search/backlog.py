@@ -36,7 +36,7 @@ class Backlog(NamedTuple):
 
 def empty_backlog(shop: ShopArrays, columns: int) -> Backlog:
     """A family of k jobs has 2k rows, and its leaves are the nodes from k on."""
-    sizes = np.bincount(shop.family, minlength=len(shop.setup_time)).clip(1)
+    sizes = np.bincount(shop.family, minlength=shop.num_families).clip(1)
     offset = 2 * (sizes.cumsum() - sizes)
     order = np.lexsort((shop.due_date, shop.family))
     families = shop.family[order]

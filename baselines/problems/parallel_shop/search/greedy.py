@@ -81,8 +81,8 @@ class Greedy:
             free_at=free_at,
             asks_at=free_at.copy(),
             set_up_for=np.full(shop.num_machines, NO_FAMILY),
-            num_waiting=np.zeros(len(shop.setup_time), np.int64),
-            num_set_up=np.zeros(len(shop.setup_time), np.int64),
+            num_waiting=np.zeros(shop.num_families, np.int64),
+            num_set_up=np.zeros(shop.num_families, np.int64),
             is_waiting=np.zeros(shop.num_jobs, bool),
             to_visit=np.empty(_DEEPEST, np.int64),
         )
@@ -177,7 +177,9 @@ def _pick(
         if highest > best.priority:
             member = backlog.job_at[offset + backlog.first_leaf[family]]
             scarcity = scarcity_rate * (1 + state.num_set_up[family]) / state.num_waiting[family]
-            for_setup = per_setup * setup_before(shop, member, set_up_for) * (1 + scarcity)
+            for_setup = (
+                per_setup * setup_before(shop, member, asking.machine, set_up_for) * (1 + scarcity)
+            )
             if highest - for_setup > best.priority:
                 best = _search_tree(shop, ranking, backlog, state, asking, family, for_setup, best)
         family = family + 1 if family + 1 < families else 0
@@ -247,7 +249,7 @@ def _for_timing(
 @inlined
 def _time_needed(shop: ShopArrays, state: _State, asking: _Asking, job: int) -> int:
     idle = max(shop.release_date[job] - asking.now, 0)
-    setup = setup_before(shop, job, state.set_up_for[asking.machine])
+    setup = setup_before(shop, job, asking.machine, state.set_up_for[asking.machine])
     return idle + setup + shop.time_on[job, asking.machine]
 
 
@@ -272,13 +274,15 @@ def _best_machine(
 def _priority_on(
     shop: ShopArrays, ranking: Ranking, state: _State, job: int, machine: int
 ) -> float:
-    setup = setup_before(shop, job, state.set_up_for[machine])
+    setup = setup_before(shop, job, machine, state.set_up_for[machine])
     return ranking.priorities[job, _column_of(ranking, machine)] - ranking.per_setup * setup
 
 
 @inlined
 def _run_on(shop: ShopArrays, state: _State, job: int, machine: int) -> tuple[int, int]:
-    length = setup_before(shop, job, state.set_up_for[machine]) + shop.time_on[job, machine]
+    length = (
+        setup_before(shop, job, machine, state.set_up_for[machine]) + shop.time_on[job, machine]
+    )
     return earliest_run(shop, machine, max(state.free_at[machine], shop.release_date[job]), length)
 
 

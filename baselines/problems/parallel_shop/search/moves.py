@@ -55,7 +55,7 @@ def targets_of(shop: ShopArrays, used: Ints) -> Targets:
 @inlined
 def has_own_setups(shop: ShopArrays) -> bool:
     """Whether there are so many families that few jobs can follow one of their own."""
-    return 2 * len(shop.setup_time) > shop.num_jobs
+    return 2 * shop.num_families > shop.num_jobs
 
 
 @inlined
@@ -70,7 +70,7 @@ def draw_kind(shop: ShopArrays, machines: int, stream: np.ndarray) -> Kind:
 @inlined
 def _draw_size(shop: ShopArrays, stream: np.ndarray) -> int:
     """Mostly one job. Longer blocks keep cheap setups, or the jobs between two stops, together."""
-    draw, has_setups = uniform(stream), len(shop.setup_time) > 1
+    draw, has_setups = uniform(stream), shop.num_families > 1
     if draw > 0.92 and (has_setups or shop.cycle):
         return 0
     share, longest = (0.5, _MOST_IN_A_BLOCK) if has_setups else (0.2, 3)
@@ -143,8 +143,11 @@ def _added_setup(
     """Return how much the setup of the job at `position` grows if it follows the job that is now
     before `new_position`."""
     job = sequences.jobs[np.uint64(machine), np.uint64(position)]
-    old = setup_before(shop, job, family_before(shop, sequences, machine, position))
-    return setup_before(shop, job, family_before(shop, sequences, machine, new_position)) - old
+    old = setup_before(shop, job, machine, family_before(shop, sequences, machine, position))
+    return (
+        setup_before(shop, job, machine, family_before(shop, sequences, machine, new_position))
+        - old
+    )
 
 
 @inlined
@@ -176,7 +179,7 @@ def _follows_on(shop: ShopArrays, sequences: Sequences, machine: int, position: 
     """Whether the job follows the one before it with no setup and no stop."""
     job, earlier = sequences.jobs[machine, position], sequences.jobs[machine, position - 1]
     is_clear = sequences.free_at[machine, position + 1] <= sequences.clear_until[machine, position]
-    return is_clear and setup_before(shop, job, shop.family[earlier]) == 0
+    return is_clear and setup_before(shop, job, machine, shop.family[earlier]) == 0
 
 
 @inlined

@@ -76,7 +76,7 @@ def prefix_at(shop: ShopArrays, sequences: Sequences, machine: int, position: in
 @inlined
 def _with_job(shop: ShopArrays, prefix: Prefix, machine: int, job: int) -> Prefix:
     """As `plans.run_after`, but the calendar is looked up only when a stop is near."""
-    setup = setup_before(shop, job, prefix.family)
+    setup = setup_before(shop, job, machine, prefix.family)
     ready = max(prefix.free_at, shop.release_date[job])
     length = setup + shop.time_on[job, np.uint64(machine)]
     end, clear_until = ready + length, prefix.clear_until
@@ -138,7 +138,10 @@ def retime(shop: ShopArrays, sequences: Sequences, machine: int, first: int) -> 
     prefix, length = prefix_at(shop, sequences, machine, first), sequences.lengths[machine]
     for position in range(first, length):
         here, after = np.uint64(position), np.uint64(position + 1)
-        busy = setup_before(shop, jobs[here], prefix.family) + shop.time_on[jobs[here], machine]
+        busy = (
+            setup_before(shop, jobs[here], machine, prefix.family)
+            + shop.time_on[jobs[here], machine]
+        )
         prefix = _with_job(shop, prefix, machine, jobs[here])
         free_at[after], clear_until[after], _, costs[after] = prefix
         next_wait[here] = position if prefix.free_at > free_at[here] + busy else length
