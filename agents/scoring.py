@@ -13,15 +13,8 @@ from agents.inputs import Context, inputs
 from sched_env import SchedEnvError
 from sched_env.engine.batch import Observations
 from sched_env.engine.jit import inlined, lean_kernel
-from sched_env.engine.simd.lanes import (
-    WIDTH,
-    Lanes,
-    broadcast,
-    load_lanes,
-    maximum,
-    reduce_sum,
-    store_lanes,
-)
+from sched_env.engine.simd import lanes
+from sched_env.engine.simd.lanes import WIDTH, Lanes
 
 Arrays = dict[str, np.ndarray]
 
@@ -120,12 +113,12 @@ def log_probabilities(scores: np.ndarray) -> np.ndarray:
 @inlined
 def _product(start: Lanes, vector: np.ndarray, matrix: np.ndarray, first: int) -> Lanes:
     """start + (vector @ matrix)[first : first + WIDTH], as two sums that can run side by side."""
-    other = broadcast(0)
+    other = lanes.broadcast(0)
     for pair in range(len(vector) // 2):
-        start += load_lanes(matrix[2 * pair], first) * vector[2 * pair]
-        other += load_lanes(matrix[2 * pair + 1], first) * vector[2 * pair + 1]
+        start += lanes.load(matrix[2 * pair], first) * vector[2 * pair]
+        other += lanes.load(matrix[2 * pair + 1], first) * vector[2 * pair + 1]
     if len(vector) % 2:
-        other += load_lanes(matrix[len(vector) - 1], first) * vector[len(vector) - 1]
+        other += lanes.load(matrix[len(vector) - 1], first) * vector[len(vector) - 1]
     return start + other
 
 
@@ -143,15 +136,15 @@ def _layer(
         a, b, c, d = legal[place], legal[place + 1], legal[place + 2], legal[place + 3]
         sum_a = sum_b = sum_c = sum_d = start
         for index in range(len(matrix)):
-            weights = load_lanes(matrix[index], first)
+            weights = lanes.load(matrix[index], first)
             sum_a += weights * rows[a, index]
             sum_b += weights * rows[b, index]
             sum_c += weights * rows[c, index]
             sum_d += weights * rows[d, index]
-        store_lanes(outputs[a], first, maximum(sum_a, 0))
-        store_lanes(outputs[b], first, maximum(sum_b, 0))
-        store_lanes(outputs[c], first, maximum(sum_c, 0))
-        store_lanes(outputs[d], first, maximum(sum_d, 0))
+        lanes.store(outputs[a], first, lanes.maximum(sum_a, 0))
+        lanes.store(outputs[b], first, lanes.maximum(sum_b, 0))
+        lanes.store(outputs[c], first, lanes.maximum(sum_c, 0))
+        lanes.store(outputs[d], first, lanes.maximum(sum_d, 0))
 
 
 @lean_kernel
@@ -193,27 +186,27 @@ def score(
 
     for first in range(0, width, WIDTH):
         start = _product(
-            load_lanes(layers.embed_bias[net], first), state, layers.embed_state[net], first
+            lanes.load(layers.embed_bias[net], first), state, layers.embed_state[net], first
         )
         _layer(start, rows, legal, layers.embed_row[net], first, embeddings)
-        summed = highest = broadcast(0)
+        summed = highest = lanes.broadcast(0)
         for place in range(count):
-            embedding = load_lanes(embeddings[legal[place]], first)
-            summed, highest = summed + embedding, maximum(highest, embedding)
-        store_lanes(mean, first, summed * (1 / count))
-        store_lanes(peak, first, highest)
-    passing = broadcast(0)
+            embedding = lanes.load(embeddings[legal[place]], first)
+            summed, highest = summed + embedding, lanes.maximum(highest, embedding)
+        lanes.store(mean, first, summed * (1 / count))
+        lanes.store(peak, first, highest)
+    passing = lanes.broadcast(0)
     for first in range(0, width, WIDTH):
         value = _product(
-            load_lanes(layers.context_bias[net], first), state, layers.context_state[net], first
+            lanes.load(layers.context_bias[net], first), state, layers.context_state[net], first
         )
         value = _product(value, mean, layers.context_pool[net], first)
-        value = maximum(_product(value, peak, layers.context_pool[net, width:], first), 0)
-        store_lanes(context, first, value)
-        passing += value * load_lanes(layers.pass_context[net], first)
+        value = lanes.maximum(_product(value, peak, layers.context_pool[net, width:], first), 0)
+        lanes.store(context, first, value)
+        passing += value * lanes.load(layers.pass_context[net], first)
     for first in range(0, width, WIDTH):
         start = _product(
-            load_lanes(layers.hidden_bias[net], first),
+            lanes.load(layers.hidden_bias[net], first),
             context,
             layers.hidden_context[net],
             first,
@@ -222,15 +215,15 @@ def score(
 
     best = np.float32(MASKED)
     for place in range(count):
-        action, summed = legal[place], broadcast(0)
+        action, summed = legal[place], lanes.broadcast(0)
         for first in range(0, width, WIDTH):
-            summed += load_lanes(hiddens[action], first) * load_lanes(
+            summed += lanes.load(hiddens[action], first) * lanes.load(
                 layers.score_hidden[net], first
             )
-            summed += load_lanes(embeddings[action], first) * load_lanes(
+            summed += lanes.load(embeddings[action], first) * lanes.load(
                 layers.score_embedding[net], first
             )
-        logit = reduce_sum(summed)
+        logit = lanes.reduce_sum(summed)
         scores[action], best = logit, max(best, logit)
     if can_pass and mask[-1]:
-        scores[-1] = best + reduce_sum(passing) + layers.pass_bias[net, 0]
+        scores[-1] = best + lanes.reduce_sum(passing) + layers.pass_bias[net, 0]

@@ -1,7 +1,7 @@
 """The wall clock of an instance: when its time 0 is, and how long its unit."""
 
 from datetime import datetime, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sched_env.core.errors import SchedEnvError
 
@@ -16,7 +16,7 @@ class Clock(NamedTuple):
     unit: str | None = None
 
     @classmethod
-    def of(cls, instance: Any) -> "Clock":
+    def of(cls, instance: object) -> "Clock":
         """A user's own problem has no clock unless its `time_unit` is one of ours."""
         begin, unit = getattr(instance, "begin", None), getattr(instance, "time_unit", None)
         if not isinstance(unit, str) or unit not in UNITS:

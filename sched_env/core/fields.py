@@ -26,6 +26,8 @@ ALL_ONES: Any = None
 """The default of an instance's weights; validation turns it into a 1 for each job."""
 
 Item = TypeVar("Item")
+Reader = Callable[[str, object], Item]
+"""Returns a value after checking it. Its first argument names the value in errors."""
 
 
 def _brief(value: object) -> str:
@@ -55,7 +57,7 @@ def real(field: str, value: Any, low: float = 0, high: float = 1e300) -> float:
     return int(value) if abs(value) <= MAX_TICKS and value == int(value) else float(value)
 
 
-def positive(field: str, value: Any) -> float:
+def positive(field: str, value: object) -> float:
     number = real(field, value, -1e300)
     if number <= 0:
         raise SchedEnvError(f"{field} must be positive, but is {number}")
@@ -69,17 +71,17 @@ def whole(field: str, value: Any, low: int = 0, high: int = MAX_TICKS) -> int:
     return int(value)
 
 
-def random_seed(value: Any) -> int:
+def random_seed(value: object) -> int:
     return whole("seed", value, 0, 2**64)
 
 
-def flag(field: str, value: Any) -> bool:
+def flag(field: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise SchedEnvError(f"{field} must be True or False, not {_brief(value)}")
     return bool(value)
 
 
-def choice(field: str, value: Any, options: Sequence[str]) -> str:
+def choice(field: str, value: object, options: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise SchedEnvError(
             f"{field} must be {' or '.join(map(repr, options))}, not {_brief(value)}"
@@ -87,7 +89,7 @@ def choice(field: str, value: Any, options: Sequence[str]) -> str:
     return value
 
 
-def text(field: str, value: Any) -> str:
+def text(field: str, value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise SchedEnvError(f"{field} must be some text, not {_brief(value)}")
     if _UNWRITABLE.search(value):
@@ -103,7 +105,7 @@ def label(field: str, value: Any) -> str:
     return str(value) if is_whole and abs(value) < 2**64 else text(field, value)
 
 
-def time(field: str, value: Any) -> float:
+def time(field: str, value: object) -> float:
     """A time of zero or more with at most three decimals."""
     if type(value) is int and 0 <= value <= MAX_TICKS:
         return value
@@ -118,7 +120,7 @@ def time(field: str, value: Any) -> float:
     return real(field, rounded)
 
 
-def duration(field: str, value: Any) -> float:
+def duration(field: str, value: object) -> float:
     return positive(field, time(field, value))
 
 
@@ -137,8 +139,8 @@ def as_given(field: str, value: Item) -> Item:
 
 def each(
     field: str,
-    values: Any,
-    read: Callable[[str, Any], Item],
+    values: object,
+    read: Reader[Item],
     count: int | None = None,
     item: str = "job",
     limit: int = MAX_JOBS,
@@ -169,9 +171,7 @@ def each(
     return tuple(_read_named(field, item, at, value, read) for at, value in enumerate(values))
 
 
-def _read_named(
-    field: str, item: str, index: int, value: object, read: Callable[[str, object], Item]
-) -> Item:
+def _read_named(field: str, item: str, index: int, value: object, read: Reader[Item]) -> Item:
     try:
         return read(f"{field} of {item} {index}", value)
     except SchedEnvError as error:
@@ -179,7 +179,7 @@ def _read_named(
         raise
 
 
-def weights(values: Any, count: int) -> tuple[float, ...]:
+def weights(values: object, count: int) -> tuple[float, ...]:
     return (1,) * count if values is None else each("weights", values, weight, count)
 
 
@@ -189,7 +189,9 @@ def tick_scale(times: Iterable[float]) -> int:
     return next(scale for scale in (1, 10, 100, 1000) if thousandths * scale % 1000 == 0)
 
 
-def require_no_overflow(field: str, spans: Any, scale: int, start: float = 0) -> None:
+def require_no_overflow(
+    field: str, spans: Sequence[float] | np.ndarray, scale: int, start: float = 0
+) -> None:
     """Refuse times that kernels could not add up, if job j can lengthen a schedule by spans[j]."""
     limit = min(MAX_TICKS, MAX_TICK_SUM // len(spans)) / scale
     ends = start + np.cumsum(np.asarray(spans, dtype=float))

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -10,6 +11,9 @@ import numpy as np
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError, unknown
+
+Settings = np.record
+"""A generator's settings as its `draw` kernel gets them. All are floats, and an unset one is -1."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +31,7 @@ class Generator(ABC):
         """Check the settings, so that every instance drawn from them is valid."""
 
     @classmethod
-    def from_settings(cls, settings: dict[str, Any]) -> Self:
+    def from_settings(cls, settings: Mapping[str, Any]) -> Self:
         known = [field.name for field in dataclasses.fields(cls)]
         for key in settings:
             if key not in known:
@@ -48,7 +52,7 @@ class Generator(ABC):
         values = tuple(-1 if value is None else value for value in numbers.values())
         return np.array([values], _record_type(tuple(numbers)))
 
-    def _set(self, name: str, value: Any) -> None:
+    def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
 
     def _whole(self, name: str, low: int, high: int = fields.MAX_TICKS) -> None:

@@ -72,7 +72,7 @@ class Instance:
     def num_operations(self) -> int:
         return self.num_jobs
 
-    def _set(self, **values: Any) -> None:
+    def _set(self, **values: object) -> None:
         for key, value in values.items():
             object.__setattr__(self, key, value)
 
@@ -106,12 +106,12 @@ class Instance:
         return cls(**values)
 
 
-def _as_lists(value: Any) -> Any:
+def _as_lists(value: object) -> object:
     if isinstance(value, Mapping):
         return dict(value)
     return [_as_lists(item) for item in value] if isinstance(value, tuple) else value
 
 
-def _as_tuples(value: Any) -> Any:
+def _as_tuples(value: object) -> object:
     value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
     return tuple(map(_as_tuples, value)) if isinstance(value, list | tuple) else value

@@ -5,16 +5,18 @@ import inspect
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from sched_env.core import declarations
 from sched_env.core.actions import Actions, QueuePlaces, Slots
 from sched_env.core.errors import SchedEnvError
-from sched_env.core.instance import Instance
+from sched_env.core.instance import Instance, Ints
 from sched_env.core.schedule import Operation, Schedule, Stop
 from sched_env.core.timeline import Timeline
 
-Episode = Any
+Episode = np.record
 """One episode: a record with a problem's `data` and `progress`, and the fields that all share."""
 
 PARTS = ("jobs", "state", "machines", "slots", "groups")
@@ -38,7 +40,7 @@ class Features:
             not be cleared first.
     """
 
-    columns: Mapping[str, Any]
+    columns: Mapping[str, type[NamedTuple]]
     observe: Callable[[Episode, Any], None]
     memory: Mapping[str, str] = field(default_factory=dict)
     reset: Callable[[Episode], None] | None = None
@@ -87,16 +89,16 @@ class Dynamics:
 
     name: str
     progress: Mapping[str, str]
-    legal_actions: Callable[[Episode, Any], None]
+    legal_actions: Callable[[Episode, np.ndarray], None]
     transition: Callable[[Episode, int], None]
     reset: Callable[[Episode], None] | None = None
     can_pass: bool = False
-    prune: Callable[[Episode, Any], None] | None = None
+    prune: Callable[[Episode, np.ndarray], None] | None = None
     features: Features | None = None
     potential: Callable[[Episode], float] | None = None
     slots: Callable[[int, int], int] | None = None
     slot_of: Callable[[Any, Operation], int] | None = None
-    schedule: Callable[[Any, Any], Schedule] | None = None
+    schedule: Callable[[Any, Ints], Schedule] | None = None
     hidden: Collection[str] = ()
     queue_size: int | None = None
     only_for: Mapping[str, Any] = field(default_factory=dict)
@@ -146,9 +148,9 @@ class Problem:
     generator: Callable[..., Any]
     checker: Callable[[Any, Sequence[Operation]], float]
     data: Mapping[str, str]
-    to_data: Callable[[Any], Mapping[str, Any]]
+    to_data: Callable[[Any], Mapping[str, object]]
     environments: Sequence[Dynamics]
-    draw: Callable[[Episode, Any], None] | None = None
+    draw: Callable[[Episode, np.record], None] | None = None
     from_data: Callable[..., Instance] | None = None
     read_table: Callable[[Any, dict[str, Any]], dict[str, Any]] | None = None
     read_settings: Callable[..., dict[str, Any]] | None = None
@@ -176,7 +178,7 @@ class Problem:
     def name(self) -> str:
         return self.instance.problem
 
-    def environment_for(self, values: Mapping[str, Any]) -> Dynamics:
+    def environment_for(self, values: Mapping[str, object]) -> Dynamics:
         """The job-choice environment for an instance's fields, or for generator settings."""
         for dynamics in self.environments:
             if dynamics.only_for and dynamics.only_for.items() <= values.items():
@@ -190,7 +192,7 @@ class Problem:
         return {setting.name: setting.default for setting in settings}
 
 
-def _require_functions(owner: Any, **argument_counts: int) -> None:
+def _require_functions(owner: "Features | Dynamics | Problem", **argument_counts: int) -> None:
     optional = {each.name for each in dataclasses.fields(owner) if each.default is None}
     for name, count in argument_counts.items():
         if (function := getattr(owner, name)) is None and name in optional:

@@ -1,7 +1,6 @@
 """The registered problems, and the functions that work on any of them."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.core.instance import Instance
@@ -13,19 +12,19 @@ ENVIRONMENTS: dict[str, tuple[Problem, Dynamics]] = {}
 """By id, without its `sched/`."""
 
 
-def environment_named(name: Any) -> tuple[Problem, Dynamics]:
+def environment_named(name: str) -> tuple[Problem, Dynamics]:
     if name not in ENVIRONMENTS:
         raise unknown("environment", name, ENVIRONMENTS)
     return ENVIRONMENTS[name]
 
 
-def problem_named(name: Any) -> Problem:
+def problem_named(name: object) -> Problem:
     if not isinstance(name, str) or name not in PROBLEMS:
         raise unknown("problem", name, PROBLEMS)
     return PROBLEMS[name]
 
 
-def problem_of(instance: Any) -> Problem:
+def problem_of(instance: object) -> Problem:
     if not isinstance(instance, Instance):
         raise SchedEnvError(
             f"expected an instance, not a {type(instance).__name__}: "
@@ -34,7 +33,7 @@ def problem_of(instance: Any) -> Problem:
     return problem_named(instance.problem)
 
 
-def from_dict(data: Mapping[str, Any]) -> Instance:
+def from_dict(data: Mapping[str, object]) -> Instance:
     """The instance with this JSON form.
 
     Args:
@@ -48,7 +47,7 @@ def from_dict(data: Mapping[str, Any]) -> Instance:
     return problem_named(values.pop("problem")).instance.from_fields(values)
 
 
-def check(instance: Instance, schedule: Schedule | Sequence[Mapping[str, Any]]) -> float:
+def check(instance: Instance, schedule: Schedule | Sequence[Mapping[str, object]]) -> float:
     """The objective of a complete schedule. Raises `SchedEnvError` with the rule it breaks.
 
     Args:

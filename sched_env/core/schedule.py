@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from sched_env.core import fields
 from sched_env.core.clock import Clock
 from sched_env.core.errors import SchedEnvError
-from sched_env.core.instance import Instance
+from sched_env.core.instance import Instance, Ints
 
 
 class Operation(NamedTuple):
@@ -71,8 +71,8 @@ class Schedule:
         instance: Instance,
         jobs: ArrayLike,
         machines: ArrayLike,
-        starts: Any,
-        ends: Any,
+        starts: np.ndarray,
+        ends: np.ndarray,
         scale: int | None = None,
     ) -> Self:
         if (scale := scale or instance.scale) != 1:
@@ -84,7 +84,7 @@ class Schedule:
             return cls(instance, tuple(map(tuple.__new__, itertools.repeat(Operation), rows)))
 
     @classmethod
-    def from_dicts(cls, instance: Instance, rows: Any) -> Self:
+    def from_dicts(cls, instance: Instance, rows: object) -> Self:
         """The inverse of `to_dicts`. A `job` or a `machine` may also be given by its name."""
         if not isinstance(rows, list | tuple):
             raise SchedEnvError(
@@ -135,9 +135,9 @@ class Schedule:
         return rows
 
 
-def one_operation_each(instance: Any, jobs: Any, machines: Any, starts: Any) -> Schedule:
+def one_operation_each(instance: Instance, jobs: Ints, machines: Ints, starts: Ints) -> Schedule:
     """The schedule in which jobs[i] starts on machines[i] at tick starts[i], listed by start."""
     order = np.lexsort((machines, starts))
     jobs, machines, starts = jobs[order], machines[order], starts[order]
-    ends = starts + instance.ticks(instance.processing_times)[jobs]
+    ends = starts + instance.ticks(vars(instance)["processing_times"])[jobs]
     return Schedule.from_ticks(instance, jobs, machines, starts, ends)

@@ -4,10 +4,10 @@ import copy
 import functools
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numba.core.errors import NumbaError
+from numpy.typing import ArrayLike
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
@@ -30,6 +30,8 @@ from sched_env.engine.supply.room import NO_ROOM, Room
 from sched_env.engine.threads import RowPool
 
 Observations = dict[str, np.ndarray]
+Staged = tuple[np.ndarray, Episodes]
+"""The numbers of some rows, and what `Batch.staged` made for them."""
 
 
 class Batch:
@@ -44,9 +46,9 @@ class Batch:
         size: int = 1,
         /,
         *,
-        instance: Any = None,
+        instance: sources.Given | Sequence[sources.Given] | None = None,
         shuffle: bool = False,
-        generator: Any = None,
+        generator: sources.Draw | None = None,
         observation: str | None = None,
         reward: str = "dense",
         prune_dominated: bool = False,
@@ -54,7 +56,7 @@ class Batch:
         num_threads: int = 1,
         queue_size: int | None = None,
         _room: Room = NO_ROOM,
-        **settings: Any,
+        **settings: object,
     ) -> None:
         self.environment = sources.environment_to_play(environment, instance, settings).name
         problem, dynamics = self.problem, self.dynamics
@@ -167,7 +169,7 @@ class Batch:
                 self.episodes["stream"][index] = stream_of_seed(fields.random_seed(seed))
                 self.episodes["cursor"][index] = 0
 
-    def staged(self, instances: Sequence[Any]) -> Episodes:
+    def staged(self, instances: Sequence[sources.Given]) -> Episodes:
         """Instances, ready for `reset`. One that does not fit is refused here."""
         own = self.dynamics.only_for
         listed = [sources.as_instance(self.problem, each, **own) for each in instances]
@@ -180,7 +182,7 @@ class Batch:
         self.source = sources.Listed(pool, self._shuffle)
         self.episodes["cursor"][:] = 0
 
-    def reset(self, rows: np.ndarray | None = None, given: Any = None) -> Observations:
+    def reset(self, rows: np.ndarray | None = None, given: Staged | None = None) -> Observations:
         """Start new episodes in all rows, or where `rows` is true.
 
         `given` is a pair of row numbers and what `staged` made for them, in place of the source's.
@@ -241,7 +243,9 @@ class Batch:
             require_in_bounds(observations, self.feature_names)
         return Outcome(*outcome)
 
-    def _call_kernels(self, commands: np.ndarray, observations: Observations, outcome: Any) -> None:
+    def _call_kernels(
+        self, commands: np.ndarray, observations: Observations, outcome: tuple[np.ndarray, ...]
+    ) -> None:
         layout, shown = self._layout, {} if self._raw else observations
         parts = tuple(map(shown.get, Observation._fields, _empty_parts(len(commands))))
         step = stepping.step_kernel(
@@ -257,7 +261,7 @@ class Batch:
         if self._raw:
             self._raw.observe(self._pool, self.episodes, commands, observations)
 
-    def checked(self, actions: Any) -> np.ndarray:
+    def checked(self, actions: ArrayLike) -> np.ndarray:
         """A copy of a caller's actions for `step`. A refusal comes before any row has moved."""
         array = np.asarray(actions)
         if array.dtype.kind not in "iu" or array.shape != (self.size,):
@@ -336,7 +340,7 @@ def _observation_kind(dynamics: Dynamics, given: str | None) -> str:
     return given
 
 
-def _with_own_values(dynamics: Dynamics, settings: dict[str, Any]) -> dict[str, Any]:
+def _with_own_values(dynamics: Dynamics, settings: dict[str, object]) -> dict[str, object]:
     for key, value in dynamics.only_for.items():
         if settings.get(key, value) != value:
             raise SchedEnvError(f"{dynamics.name} is for {key}={value!r} alone")
@@ -352,7 +356,7 @@ def _queue_room(dynamics: Dynamics, given: int | None) -> Sizes:
     return {dynamics.actions.axis: fields.whole("queue_size", size, 1, fields.MAX_JOBS)}
 
 
-def _settings_record(problem: Problem, settings: dict[str, Any]) -> np.ndarray:
+def _settings_record(problem: Problem, settings: dict[str, object]) -> np.ndarray:
     if problem.draw is None:
         return np.zeros(1)
     return problem.generator.from_settings(settings).record()  # type: ignore[attr-defined]

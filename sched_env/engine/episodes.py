@@ -1,7 +1,7 @@
 """The state of a batch: a row of bytes an episode, which is all that a copy needs."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -54,11 +54,11 @@ class Episodes:
     def __getitem__(self, key: int | str) -> Any:
         return self._records[key]
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Episodes, (self.dtype, self.memory, self.instances)
 
 
-def _aligned(rows: int, width: int, allocate: Any) -> np.ndarray:
+def _aligned(rows: int, width: int, allocate: Callable[..., np.ndarray]) -> np.ndarray:
     """NumPy's own alignment would let each load of sixteen floats straddle two cache lines."""
     room = allocate(rows * width + CACHE_LINE, np.uint8)
     skip = -room.ctypes.data % CACHE_LINE

@@ -8,6 +8,7 @@ import contextlib
 import inspect
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -18,7 +19,7 @@ from sched_env.core.schedule import collector_paused
 from sched_env.engine.compiling.imports import digest_of, files_behind
 from sched_env.engine.compiling.linking import PartCompiler
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 DISABLED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 """Whether NUMBA_DISABLE_JIT=1 makes every kernel run as plain Python."""
@@ -29,7 +30,7 @@ _LEAN: dict[str, Any] = {
     "fastmath": {"nnan", "nsz"},
     "error_model": "numpy",
 }
-_ACCEPTED: set[Any] = set()
+_ACCEPTED: set[object] = set()
 """The functions of users that kernels may call."""
 
 
@@ -56,7 +57,9 @@ def inlined_with_nan(function: Function) -> Function:
     return register_jitable(**options, pipeline_class=PartCompiler)(function)
 
 
-def kernel_of_parts(function: Function, parts: list[Callable[..., Any]], variant: str) -> Function:
+def kernel_of_parts(
+    function: Function, parts: list[Callable[..., object]], variant: str
+) -> Function:
     """A kernel that calls `parts`. A user's are plain functions, and get their indices checked.
 
     With those it is not kept on disk, since nothing would notice an edit to what they refer to.
@@ -70,7 +73,7 @@ def kernel_of_parts(function: Function, parts: list[Callable[..., Any]], variant
     return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
 
 
-def _accept(function: Any) -> None:
+def _accept(function: object) -> None:
     if not inspect.isfunction(function) or hasattr(function, "sources") or function in _ACCEPTED:
         return
     _ACCEPTED.add(function)
@@ -80,7 +83,7 @@ def _accept(function: Any) -> None:
             _accept(called)
 
 
-def _referred_to(function: Any) -> Iterator[Any]:
+def _referred_to(function: FunctionType) -> Iterator[object]:
     found = inspect.getclosurevars(function)
     for value in (*found.globals.values(), *found.nonlocals.values()):
         if inspect.ismodule(value):
@@ -103,7 +106,7 @@ def _compile(
         return numba.njit(**options)(function)
 
 
-def _sources(function: Callable[..., Any]) -> frozenset[str]:
+def _sources(function: Callable[..., object]) -> frozenset[str]:
     return files_behind(function.__code__.co_filename)
 
 
@@ -114,7 +117,7 @@ class _Compiling(event.Listener):
     def __init__(self) -> None:
         self._said, self._pauses = False, list[contextlib.ExitStack]()
 
-    def on_start(self, happening: Any) -> None:
+    def on_start(self, happening: event.Event) -> None:
         function = happening.data["dispatcher"].py_func
         self._pauses.append(contextlib.ExitStack())
         if hasattr(function, "sources") or function in _ACCEPTED:
@@ -123,7 +126,7 @@ class _Compiling(event.Listener):
                 print("sched-env: compiling, which takes some seconds at first", file=sys.stderr)
             self._said = True
 
-    def on_end(self, happening: Any) -> None:
+    def on_end(self, happening: event.Event) -> None:
         if self._pauses:  # A compilation may have been under way when this was registered.
             self._pauses.pop().close()
 

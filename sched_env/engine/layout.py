@@ -10,7 +10,7 @@ from sched_env.core import errors, fields
 from sched_env.core.declarations import MACHINES_OR_ONE, Field, parse
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
-from sched_env.core.problem import Dynamics, Problem
+from sched_env.core.problem import Dynamics, Episode, Problem
 from sched_env.engine.compiling import record
 from sched_env.engine.placing import NUM_PLACED
 from sched_env.engine.simd.lanes import padded
@@ -172,7 +172,7 @@ class Layout:
     def offset(self, name: str) -> int:
         return cast(Any, self.dtype.fields)[name][1]
 
-    def write(self, episode: Any, sizes: Sizes, data: Mapping[str, np.ndarray]) -> None:
+    def write(self, episode: Episode, sizes: Sizes, data: Mapping[str, np.ndarray]) -> None:
         """Put an instance into a zeroed episode."""
         for axis, length in sizes.items():
             if length > self.capacity[axis] and axis == MACHINES_OR_ONE:

@@ -8,7 +8,7 @@ from sched_env.engine.placing import num_placed, place
 
 NEVER = 2**62
 
-PARALLEL_PROGRESS = {
+PROGRESS = {
     "asking": "int",
     "num_working": "int",
     "working": "bool[machines]",  # Not retired.

@@ -31,7 +31,7 @@ _CLAIMED, _FINISHED, _FOLLOWED, _HELD = 0, 8, 16, 24
 class _Task(NamedTuple):
     kernel: Kernel
     rows: int
-    arguments: tuple[Any, ...]
+    arguments: tuple[object, ...]
     counters: np.ndarray
     previous_counters: np.ndarray
     errors: list[Exception]
@@ -124,7 +124,7 @@ class RowPool:
         self._workers: _Workers | None = None
         self._counters = np.zeros(_HELD + size, np.int64)
 
-    def run(self, kernel: Kernel, rows: int, *arguments: Any) -> None:
+    def run(self, kernel: Kernel, rows: int, *arguments: object) -> None:
         if self._size == 1:
             return kernel(0, rows, *arguments)
         if self._workers is None or self._workers.process != os.getpid():
@@ -143,5 +143,5 @@ class RowPool:
             self._workers.close()
         self._workers = None
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return RowPool, (self._size,)

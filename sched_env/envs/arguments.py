@@ -9,11 +9,16 @@ import numpy as np
 from gymnasium import spaces
 
 from sched_env.core.errors import SchedEnvError, unknown
+from sched_env.core.instance import Instance
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.core.registry import environment_named
-from sched_env.engine.batch import Batch
+from sched_env.engine.batch import Batch, Staged
 from sched_env.engine.raw import LARGEST
+from sched_env.engine.supply.sources import Given
 from sched_env.files.loading import instance_for
+
+Source = Given | str | os.PathLike[str]
+"""An instance, its JSON form, its file or its name."""
 
 OWN_KEYWORDS = frozenset(Batch.__init__.__kwdefaults__ or ())
 
@@ -32,7 +37,7 @@ def new_batch(environment: str, size: int, options: dict[str, Any]) -> Batch:
     return Batch(environment, size, **own)
 
 
-def as_list(given: Any) -> Sequence[Any]:
+def as_list(given: Source | Sequence[Source]) -> Sequence[Source]:
     return given if isinstance(given, Sequence) and not isinstance(given, str) else [given]
 
 
@@ -42,20 +47,22 @@ def observation_space(batch: Batch) -> spaces.Space[Any]:
     return spaces.Dict({"action_mask": spaces.MultiBinary(batch.num_actions), **parts})
 
 
-def warn_of_unknown(options: Mapping[str, Any], known: Collection[str]) -> None:
+def warn_of_unknown(options: Mapping[str, object], known: Collection[str]) -> None:
     for key in options:
         if key not in known:
             warnings.warn(f"{unknown('reset option', key, known)}. It is ignored.", stacklevel=3)
 
 
-def staged(batch: Batch, instances: Sequence[Any]) -> Any:
+def staged(batch: Batch, instances: Sequence[Source | None]) -> Staged | None:
     """For `Batch.reset`: an instance, its dict or its path for each row, or None for the usual."""
-    rows = [row for row, each in enumerate(instances) if each is not None]
-    listed = [_loaded(batch.problem, batch.dynamics, instances[row], {}) for row in rows]
-    return (np.array(rows), batch.staged(listed)) if rows else None
+    given = {row: each for row, each in enumerate(instances) if each is not None}
+    listed = [_loaded(batch.problem, batch.dynamics, each, {}) for each in given.values()]
+    return (np.array(list(given)), batch.staged(listed)) if given else None
 
 
-def _loaded(problem: Problem, dynamics: Dynamics, given: Any, settings: dict[str, Any]) -> Any:
+def _loaded(
+    problem: Problem, dynamics: Dynamics, given: Source, settings: dict[str, object]
+) -> Instance:
     """A file is read for the environment's own objective, if it has one."""
     own = dict(dynamics.only_for) if isinstance(given, str | os.PathLike) else {}
     return instance_for(problem, given, own | settings)

@@ -19,7 +19,7 @@ from sched_env.engine.supply.generating import generate
 _MOST_STEPS_PER_JOB = 1_000
 
 
-def check_problem(problem: str, episodes: int = 20, **settings: Any) -> None:
+def check_problem(problem: str, episodes: int = 20, **settings: object) -> None:
     """Test a registered problem in all its environments. Raises `SchedEnvError` with the fault.
 
     It runs Gymnasium's checker, compares the native vector environment with `SyncVectorEnv`, and
@@ -43,8 +43,8 @@ def check_problem(problem: str, episodes: int = 20, **settings: Any) -> None:
                 raise SchedEnvError(f"{dynamics.name} with {options}: {error}") from error
 
 
-def _modes(dynamics: Dynamics) -> list[dict[str, Any]]:
-    modes: list[dict[str, Any]] = [{"observation": "raw"}]
+def _modes(dynamics: Dynamics) -> list[dict[str, object]]:
+    modes: list[dict[str, object]] = [{"observation": "raw"}]
     modes += [{"observation": "features"}] * bool(dynamics.features)
     modes += [{"reward": "shaped"}] * bool(dynamics.potential)
     return modes + [{"prune_dominated": True}] * bool(dynamics.prune)
@@ -93,6 +93,6 @@ def _check_episode(env: Any, seed: int, is_dense: bool) -> None:
     raise SchedEnvError("the checker must refuse a schedule that lacks an operation")
 
 
-def _require(condition: Any, fault: str) -> None:
+def _require(condition: object, fault: str) -> None:
     if not condition:
         raise SchedEnvError(fault)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from gymnasium.spaces import Discrete
 from stable_baselines3.common.vec_env import VecEnv
+from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvObs, VecEnvStepReturn
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.envs.arguments import as_list, new_batch, observation_space, staged, warn_of_unknown
@@ -34,7 +35,7 @@ class SchedulingVecEnv(VecEnv):
         *,
         render_mode: str | None = None,
         max_episode_steps: int | None = None,
-        **options: Any,
+        **options: object,
     ) -> None:
         self.batch = new_batch(env_id.rpartition("/")[2], num_envs, options)
         self.render_mode = checked_render_mode(render_mode)
@@ -45,7 +46,7 @@ class SchedulingVecEnv(VecEnv):
         space = observation_space(self.batch)
         super().__init__(self.batch.size, space, Discrete(self.batch.num_actions))
 
-    def reset(self) -> Any:
+    def reset(self) -> VecEnvObs:
         for options in self._options:
             warn_of_unknown(options, ["instance"])
         given = staged(self.batch, [options.get("instance") for options in self._options])
@@ -61,7 +62,7 @@ class SchedulingVecEnv(VecEnv):
             raise SchedEnvError("no episode is running: call reset() first")
         self._actions = self.batch.checked(actions)
 
-    def step_wait(self) -> Any:
+    def step_wait(self) -> VecEnvStepReturn:
         observations, outcome = self.batch.step(self._actions)
         # SB3 wants a dict an environment. They are made in C; Python visits only the eventful.
         infos: list[dict[str, Any]] = list(
@@ -83,7 +84,9 @@ class SchedulingVecEnv(VecEnv):
     def action_masks(self) -> np.ndarray:
         return self.batch.episodes["mask"].astype(bool)
 
-    def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> Any:
+    def env_method(
+        self, method_name: str, *args: object, indices: VecEnvIndices = None, **kwargs: object
+    ) -> Any:
         if method_name == "render":
             mode = self.render_mode
             return [mode and render(each, mode) for each in self.get_attr("schedule", indices)]
@@ -100,7 +103,7 @@ class SchedulingVecEnv(VecEnv):
     def has_attr(self, attr_name: str) -> bool:
         return attr_name in _OF_AN_EPISODE or hasattr(self, attr_name)
 
-    def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
+    def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
         """`instance` and `schedule` are each environment's own; other attributes are shared."""
         rows = self._get_indices(indices)
         if attr_name not in _OF_AN_EPISODE:
@@ -109,7 +112,7 @@ class SchedulingVecEnv(VecEnv):
             raise SchedEnvError("there is no episode yet: call reset() first")
         return list(map(getattr(self.batch, attr_name), rows))
 
-    def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
+    def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
         """`instance` takes one or a list, which all play from their next episodes on."""
         if indices is not None:
             raise SchedEnvError(
@@ -118,15 +121,15 @@ class SchedulingVecEnv(VecEnv):
             )
         if attr_name == "instance":
             listed = as_list(value)
-            if not listed or any(each is None for each in listed):
+            if any(each is None for each in listed) or not (pool := staged(self.batch, listed)):
                 raise SchedEnvError("instance must be set to an instance, or a list of one or more")
-            self.batch.play_from_now_on(staged(self.batch, listed)[1])
+            self.batch.play_from_now_on(pool[1])
         elif attr_name in self._fixed:
             raise SchedEnvError(f"{attr_name} cannot be set: make a new SchedulingVecEnv")
         else:
             setattr(self, attr_name, value)
 
-    def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
+    def env_is_wrapped(self, wrapper_class: type, indices: VecEnvIndices = None) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
 
     def get_images(self) -> list[Any]:

@@ -1,7 +1,7 @@
 """The single Gymnasium environment: a batch of one."""
 
 import operator
-from typing import Any
+from typing import Any, SupportsIndex
 
 import gymnasium
 import numpy as np
@@ -16,7 +16,7 @@ from sched_env.envs.spec import JsonSpec
 from sched_env.pictures.rendering import RENDER_MODES, checked_render_mode, render
 
 
-class SchedulingEnv(JsonSpec, gymnasium.Env[Observations, Any]):
+class SchedulingEnv(JsonSpec, gymnasium.Env[Observations, SupportsIndex]):
     """Any of the scheduling environments. Make one with `gym.make`.
 
     ## Actions
@@ -53,7 +53,7 @@ class SchedulingEnv(JsonSpec, gymnasium.Env[Observations, Any]):
 
     metadata = {"render_modes": list(RENDER_MODES), "render_fps": 4}  # noqa: RUF012
 
-    def __init__(self, environment: str, render_mode: str | None = None, **options: Any) -> None:
+    def __init__(self, environment: str, render_mode: str | None = None, **options: object) -> None:
         self.batch = new_batch(environment, 1, options)
         self.render_mode = checked_render_mode(render_mode)
         self.observation_space = observation_space(self.batch)
@@ -74,7 +74,7 @@ class SchedulingEnv(JsonSpec, gymnasium.Env[Observations, Any]):
         self._started = self._running = True
         return _first(self.batch.reset(given=given)), {}
 
-    def step(self, action: Any) -> tuple[Observations, float, bool, bool, dict[str, Any]]:
+    def step(self, action: SupportsIndex) -> tuple[Observations, float, bool, bool, dict[str, Any]]:
         if not self._running:
             raise gymnasium.error.ResetNeeded("no episode is running: call reset() first")
         try:

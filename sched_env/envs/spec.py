@@ -25,7 +25,7 @@ class JsonSpec:
         self._spec = spec and dataclasses.replace(spec, kwargs=_as_json(spec.kwargs))
 
 
-def _as_json(value: Any) -> Any:
+def _as_json(value: object) -> Any:
     if isinstance(value, Instance):
         return value.to_dict()
     if isinstance(value, os.PathLike):

@@ -7,12 +7,13 @@ import gymnasium
 import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
+from numpy.typing import ArrayLike
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError, unknown
-from sched_env.core.instance import Instance
+from sched_env.core.instance import Flags, Floats, Instance
 from sched_env.core.schedule import Schedule
-from sched_env.engine.batch import Batch, Observations
+from sched_env.engine.batch import Batch, Observations, Staged
 from sched_env.engine.stepping import Outcome
 from sched_env.envs.arguments import as_list, new_batch, observation_space, staged, warn_of_unknown
 from sched_env.envs.spec import JsonSpec
@@ -38,7 +39,7 @@ class SchedulingVectorEnv(JsonSpec, VectorEnv):
         render_mode: str | None = None,
         max_episode_steps: int | None = None,
         disable_env_checker: bool | None = None,  # `gym.make`'s checker never wraps a vector.
-        **options: Any,
+        **options: object,
     ) -> None:
         self.closed = True  # Some versions of Gymnasium close even a half-built environment.
         try:
@@ -80,13 +81,15 @@ class SchedulingVectorEnv(JsonSpec, VectorEnv):
                 first = fields.random_seed(seed)
                 super().reset(seed=first)
                 seed = range(first, first + self.num_envs)
-            self.batch.seed([each if row else None for each, row in _paired(seed, rows)])
+            if len(seed) != len(rows):
+                raise SchedEnvError(f"got {len(seed)} seeds for {len(rows)} environments")
+            self.batch.seed([each if row else None for each, row in zip(seed, rows, strict=True)])
         self._started = True
         self._ended &= ~rows
         self._limit.restart(rows)
         return self.batch.reset(rows, given), {}
 
-    def step(self, actions: Any) -> tuple[Observations, Any, Any, Any, dict[str, Any]]:
+    def step(self, actions: ArrayLike) -> tuple[Observations, Floats, Flags, Flags, dict[str, Any]]:
         mode = self.autoreset_mode
         if not self._started or (mode is AutoresetMode.DISABLED and self._ended.any()):
             raise gymnasium.error.ResetNeeded("an environment has no episode: call reset() first")
@@ -129,7 +132,7 @@ class SchedulingVectorEnv(JsonSpec, VectorEnv):
         mode = self.render_mode
         return tuple(render(schedule, mode) for schedule in self.schedules) if mode else None
 
-    def close_extras(self, **kwargs: Any) -> None:
+    def close_extras(self, **kwargs: object) -> None:
         self.batch.close()
 
     def _begun(self) -> Batch:
@@ -137,7 +140,7 @@ class SchedulingVectorEnv(JsonSpec, VectorEnv):
             raise gymnasium.error.ResetNeeded("there is no episode yet: call reset() first")
         return self.batch
 
-    def _staged(self, given: Any, rows: np.ndarray) -> Any:
+    def _staged(self, given: Any, rows: np.ndarray) -> Staged | None:
         if given is None:
             return None
         listed = as_list(given)
@@ -147,12 +150,6 @@ class SchedulingVectorEnv(JsonSpec, VectorEnv):
             raise SchedEnvError(f"got {len(listed)} instances for {self.num_envs} environments")
         chosen = zip(listed, rows, strict=True)
         return staged(self.batch, [each if row else None for each, row in chosen])
-
-
-def _paired(seeds: Any, rows: np.ndarray) -> Any:
-    if len(seeds) != len(rows):
-        raise SchedEnvError(f"got {len(seeds)} seeds for {len(rows)} environments")
-    return zip(seeds, rows, strict=True)
 
 
 def _infos(outcome: Outcome, stepped: np.ndarray, ended: np.ndarray | None) -> dict[str, Any]:

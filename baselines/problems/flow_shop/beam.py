@@ -15,17 +15,8 @@ from baselines.problems.flow_shop.rules import wspt
 from baselines.running.run import Run
 from sched_env.core.instance import Ints
 from sched_env.engine.jit import inlined, lean_kernel
-from sched_env.engine.simd.lanes import (
-    WIDTH,
-    Lanes,
-    arange,
-    broadcast,
-    load_lanes,
-    maximum,
-    padded,
-    reduce_min,
-    store_lanes,
-)
+from sched_env.engine.simd import lanes
+from sched_env.engine.simd.lanes import WIDTH, Lanes
 from sched_env.engine.simd.overtaking import overtaking_loss
 
 PLACED = np.float32(1e30)
@@ -85,7 +76,7 @@ class _Level(NamedTuple):
 
 def widest(data: FlowShopData) -> int:
     jobs, machines = data.processing_time.shape
-    return max(_MEMORY // (12 * padded(jobs) + 8 * machines + 200), 1)
+    return max(_MEMORY // (12 * lanes.padded(jobs) + 8 * machines + 200), 1)
 
 
 def beam_search(data: FlowShopData, width: int, run: Run, guide: Guide = Guide()) -> Ints:  # noqa: B008
@@ -97,7 +88,7 @@ def beam_search(data: FlowShopData, width: int, run: Run, guide: Guide = Guide()
     jobs = _scaled(data)
     level, spare = (_empty_level(width, machines, len(jobs.weights)) for _ in range(2))
     _start(jobs, level, count)
-    scores = np.empty(2 * _CANDIDATES_PER_PLACE * width + padded(count), np.float32)
+    scores = np.empty(2 * _CANDIDATES_PER_PLACE * width + lanes.padded(count), np.float32)
     children, lane_scores = np.empty(len(scores), np.int32), np.empty(WIDTH, np.float32)
     loads, size = jobs.times.sum(axis=1), 1
     trace: list[np.ndarray] = []
@@ -137,7 +128,10 @@ def _prefixes(trace: list[np.ndarray], count: int, length: int) -> Ints:
 
 def _scaled(data: FlowShopData) -> _Jobs:
     count, machines = data.processing_time.shape
-    times, weights = np.zeros((machines, padded(count)), "f4"), np.zeros(padded(count), "f4")
+    times, weights = (
+        np.zeros((machines, lanes.padded(count)), "f4"),
+        np.zeros(lanes.padded(count), "f4"),
+    )
     times[:, :count] = data.processing_time.T / (data.processing_time.mean() or 1)
     weights[:count] = data.weight / data.weight.mean()
     codes = np.random.default_rng(0).integers(1, 2**62, len(weights))
@@ -181,19 +175,19 @@ def _try_jobs(
 ) -> tuple[Lanes, Lanes]:
     """The prefix's loss and regret with each job after it."""
     free_at, per_machine = level.free_times[parent], np.float32(1 / len(jobs.times))
-    end = idle = all_idle = broadcast(0)
+    end = idle = all_idle = lanes.broadcast(0)
     mean_free_at = np.float32(0)
     for machine in range(len(free_at)):
-        start = maximum(end, free_at[machine])
+        start = lanes.maximum(end, free_at[machine])
         idle += (start - free_at[machine]) * rates.idle[machine]
         all_idle += start - free_at[machine]
         mean_free_at += free_at[machine] * per_machine
-        end = start + load_lanes(jobs.times[machine], first)
-    overtaking = load_lanes(level.overtaking[parent], first)
-    weights = load_lanes(jobs.weights, first)
-    spread, waiting = end - load_lanes(jobs.times[0], first), level.weights_left[parent] - weights
+        end = start + lanes.load(jobs.times[machine], first)
+    overtaking = lanes.load(level.overtaking[parent], first)
+    weights = lanes.load(jobs.weights, first)
+    spread, waiting = end - lanes.load(jobs.times[0], first), level.weights_left[parent] - weights
     loss = overtaking * rates.overtaking + waiting * idle + weights * spread * rates.own_end
-    own = end - mean_free_at - load_lanes(jobs.mean_times, first) * rates.own_time
+    own = end - mean_free_at - lanes.load(jobs.mean_times, first) * rates.own_time
     regret = overtaking + waiting * all_idle * per_machine + weights * own
     loss += level.losses[parent] - level.losses[0]
     regret += level.regrets[parent] - level.regrets[0]
@@ -218,12 +212,12 @@ def _expand(
     parents = min(parents, parent + 1 + 20_000_000 // jobs.times.size)
     while parent < parents and found + length <= len(scores):
         for first in range(0, length, WIDTH):
-            if reduce_min(load_lanes(level.overtaking[parent], first)) >= PLACED / 2:
+            if lanes.reduce_min(lanes.load(level.overtaking[parent], first)) >= PLACED / 2:
                 continue
             loss, regret = _try_jobs(jobs, level, parent, first, rates)
             score = loss + (regret - loss) * rates.trust
-            if reduce_min(score) < cutoff:
-                store_lanes(lane_scores, 0, score)
+            if lanes.reduce_min(score) < cutoff:
+                lanes.store(lane_scores, 0, score)
                 for lane in range(WIDTH):
                     scores[found] = lane_scores[lane]
                     children[found] = parent * length + first + lane
@@ -247,9 +241,9 @@ def _descend(
         seen[mark & (len(seen) - 1)] = mark
 
         loss, regret = _try_jobs(jobs, level, parent, job - job % WIDTH, rates)
-        is_other = PLACED * abs(arange(0) - job % WIDTH)
-        new.losses[size] = reduce_min(loss + is_other)
-        new.regrets[size] = reduce_min(regret + is_other)
+        is_other = PLACED * abs(lanes.arange(0) - job % WIDTH)
+        new.losses[size] = lanes.reduce_min(loss + is_other)
+        new.regrets[size] = lanes.reduce_min(regret + is_other)
         new.weights_left[size] = level.weights_left[parent] - jobs.weights[job]
         new.codes[size], end = code, np.float32(0)
         for machine in range(machines):
@@ -258,8 +252,8 @@ def _descend(
         time, weight = jobs.mean_times[job], jobs.weights[job]
         for first in range(0, length, WIDTH):
             spared = overtaking_loss(jobs.mean_times, jobs.weights, first, time, weight)
-            overtaking = load_lanes(level.overtaking[parent], first) - spared
-            store_lanes(new.overtaking[size], first, overtaking)
+            overtaking = lanes.load(level.overtaking[parent], first) - spared
+            lanes.store(new.overtaking[size], first, overtaking)
         new.overtaking[size, job] = PLACED
         chosen[size] = child
         size += 1

@@ -6,7 +6,7 @@ and `episode.forecasts` the others.
 
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
-from sched_env.engine.simd.lanes import Lanes, load_lanes, maximum, minimum, store_lanes
+from sched_env.engine.simd.lanes import Lanes, load, maximum, minimum, store
 
 FORECAST_MEMORY = {"forecasts": "lanes[machines, lane]"}
 INFINITE = 1e30
@@ -18,11 +18,11 @@ def replace_first(episode: Episode, count: int, free_at: Lanes) -> Lanes:
     if count == 1:
         return free_at
     rising = episode.forecasts
-    second = load_lanes(rising[1], 0)
+    second = load(rising[1], 0)
     first, free_at = minimum(free_at, second), maximum(free_at, second)
     for index in range(2, count):
-        later = load_lanes(rising[index], 0)
-        store_lanes(rising[index - 1], 0, minimum(free_at, later))
+        later = load(rising[index], 0)
+        store(rising[index - 1], 0, minimum(free_at, later))
         free_at = maximum(free_at, later)
-    store_lanes(rising[count - 1], 0, free_at)
+    store(rising[count - 1], 0, free_at)
     return first

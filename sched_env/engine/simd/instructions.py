@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
+from llvmlite.ir import IRBuilder, Value
 from numba import types
 from numba.core import cgutils
 from numba.extending import models, register_model
@@ -29,21 +30,21 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, front_type, _VECTOR)
 
 
-def _constant(number: float) -> Any:
+def _constant(number: float) -> Value:
     return ir.Constant(_VECTOR, [float(number)] * WIDTH)
 
 
-def _shuffle(builder: Any, left: Any, right: Any, picks: list[int]) -> Any:
+def _shuffle(builder: IRBuilder, left: Value, right: Value, picks: list[int]) -> Value:
     return builder.shuffle_vector(left, right, ir.Constant(ir.VectorType(_INT, len(picks)), picks))
 
 
-def _repeat(builder: Any, number: Any) -> Any:
+def _repeat(builder: IRBuilder, number: Value) -> Value:
     blank = ir.Constant(ir.VectorType(number.type, WIDTH), None)
     first = builder.insert_element(blank, number, _INT(0))
     return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(_INT, WIDTH), None))
 
 
-def _as_lanes(context: Any, builder: Any, kinds: Any, values: Any) -> list[Any]:
+def _as_lanes(context: Any, builder: IRBuilder, kinds: Any, values: Any) -> list[Value]:
     return [
         value
         if kind == LANES
@@ -52,47 +53,47 @@ def _as_lanes(context: Any, builder: Any, kinds: Any, values: Any) -> list[Any]:
     ]
 
 
-def on_lanes(instructions: Callable[..., Any]) -> Callable[..., Any]:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def on_lanes(instructions: Callable[..., Value]) -> Callable[..., Value]:
+    def generate(context: Any, builder: IRBuilder, signature: Any, values: Any) -> Value:
         return instructions(builder, *_as_lanes(context, builder, signature.args, values))
 
     return generate
 
 
-def arithmetic(name: str) -> Callable[..., Any]:
+def arithmetic(name: str) -> Callable[..., Value]:
     return lambda builder, a, b: getattr(builder, name)(a, b, flags=["contract"])
 
 
-def maximum(builder: Any, a: Any, b: Any) -> Any:
+def maximum(builder: IRBuilder, a: Value, b: Value) -> Value:
     return builder.select(builder.fcmp_ordered(">", a, b), a, b)
 
 
-def minimum(builder: Any, a: Any, b: Any) -> Any:
+def minimum(builder: IRBuilder, a: Value, b: Value) -> Value:
     return builder.select(builder.fcmp_ordered("<", a, b), a, b)
 
 
-def absolute(builder: Any, lanes: Any) -> Any:
+def absolute(builder: IRBuilder, lanes: Value) -> Value:
     return maximum(builder, lanes, builder.fsub(_constant(0), lanes, flags=["contract"]))
 
 
-def clip(builder: Any, lanes: Any) -> Any:
+def clip(builder: IRBuilder, lanes: Value) -> Value:
     return maximum(builder, minimum(builder, lanes, _constant(1)), _constant(-1))
 
 
-def less_equal(builder: Any, a: Any, b: Any) -> Any:
+def less_equal(builder: IRBuilder, a: Value, b: Value) -> Value:
     return builder.uitofp(builder.fcmp_ordered("<=", a, b), _VECTOR)
 
 
-def where(builder: Any, flags: Any, a: Any, b: Any) -> Any:
+def where(builder: IRBuilder, flags: Value, a: Value, b: Value) -> Value:
     return builder.select(builder.fcmp_ordered("!=", flags, _VECTOR(None)), a, b)
 
 
-def arange(builder: Any, first: Any) -> Any:
+def arange(builder: IRBuilder, first: Value) -> Value:
     return builder.fadd(ir.Constant(_VECTOR, list(map(float, range(WIDTH)))), first)
 
 
-def reduction(name: str) -> Callable[..., Any]:
-    def reduce(builder: Any, lanes: Any) -> Any:
+def reduction(name: str) -> Callable[..., Value]:
+    def reduce(builder: IRBuilder, lanes: Value) -> Value:
         arguments = [ir.FloatType()(0), lanes] if name == "fadd" else [lanes]
         kind = ir.FunctionType(ir.FloatType(), [argument.type for argument in arguments])
         full_name = f"llvm.vector.reduce.{name}.v{WIDTH}f32"
@@ -102,18 +103,18 @@ def reduction(name: str) -> Callable[..., Any]:
     return reduce
 
 
-def first_lane(builder: Any, lanes: Any) -> Any:
+def first_lane(builder: IRBuilder, lanes: Value) -> Value:
     return _shuffle(builder, lanes, lanes, [0] * WIDTH)
 
 
-def shift_down(builder: Any, lanes: Any, last: Any) -> Any:
+def shift_down(builder: IRBuilder, lanes: Value, last: Value) -> Value:
     return _shuffle(builder, lanes, last, list(range(1, WIDTH + 1)))
 
 
-def _scan(builder: Any, lanes: Any, start: Any, combine: Callable[..., Any]) -> Any:
+def _scan(builder: IRBuilder, lanes: Value, start: Value, combine: Callable[..., Value]) -> Value:
     """For each lane, `start` combined with the earlier lanes."""
 
-    def shifted_up(value: Any, steps: int) -> Any:
+    def shifted_up(value: Value, steps: int) -> Value:
         picks = [lane - steps if lane >= steps else WIDTH for lane in range(WIDTH)]
         return _shuffle(builder, value, start, picks)
 
@@ -123,30 +124,32 @@ def _scan(builder: Any, lanes: Any, start: Any, combine: Callable[..., Any]) -> 
     return lanes
 
 
-def sum_before(builder: Any, lanes: Any) -> Any:
+def sum_before(builder: IRBuilder, lanes: Value) -> Value:
     return _scan(builder, lanes, _constant(0), arithmetic("fadd"))
 
 
-def min_before(builder: Any, lanes: Any, start: Any) -> Any:
+def min_before(builder: IRBuilder, lanes: Value, start: Value) -> Value:
     return _scan(builder, lanes, start, minimum)
 
 
-def _array_and_first(context: Any, builder: Any, signature: Any, values: Any) -> tuple[Any, ...]:
+def _array_and_first(
+    context: Any, builder: IRBuilder, signature: Any, values: Any
+) -> tuple[Value, ...]:
     """The array that comes first, the index after it, and the address of lanes there."""
     array = context.make_array(signature.args[0])(context, builder, values[0])
     first = context.cast(builder, values[1], signature.args[1], types.intp)
     return array, first, builder.bitcast(builder.gep(array.data, [first]), _VECTOR.as_pointer())
 
 
-def load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def load(context: Any, builder: IRBuilder, signature: Any, values: Any) -> Value:
     return builder.load(_array_and_first(context, builder, signature, values)[2], align=4)
 
 
-def store(context: Any, builder: Any, signature: Any, values: Any) -> None:
+def store(context: Any, builder: IRBuilder, signature: Any, values: Any) -> None:
     builder.store(values[2], _array_and_first(context, builder, signature, values)[2], align=4)
 
 
-def store_inside(context: Any, builder: Any, signature: Any, values: Any) -> None:
+def store_inside(context: Any, builder: IRBuilder, signature: Any, values: Any) -> None:
     array, first, address = _array_and_first(context, builder, signature, values)
     room = _repeat(builder, builder.trunc(builder.sub(array.nitems, first), _INT))
     inside = builder.icmp_signed("<", ir.Constant(room.type, list(range(WIDTH))), room)
@@ -156,7 +159,7 @@ def store_inside(context: Any, builder: Any, signature: Any, values: Any) -> Non
     builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
-def write_rows(context: Any, builder: Any, signature: Any, values: Any) -> None:
+def write_rows(context: Any, builder: IRBuilder, signature: Any, values: Any) -> None:
     part_type, rows_type, _, features = signature.args
     part = listing = context.make_array(part_type)(context, builder, values[0])
     if rows_type != types.none:
@@ -184,7 +187,7 @@ def write_rows(context: Any, builder: Any, signature: Any, values: Any) -> None:
     builder.position_at_end(done)
 
 
-def _transposed(builder: Any, four: list[Any]) -> list[Any]:
+def _transposed(builder: IRBuilder, four: list[Value]) -> list[Value]:
     """Transpose each 4 × 4 block of four vectors, by interleaving twice."""
     blocks = range(0, WIDTH, 4)
     halves = [

@@ -24,7 +24,7 @@ from sched_env.engine.simd import instructions as build
 from sched_env.engine.simd.instructions import LANES, WIDTH
 
 Lanes = Any
-"""The annotation of such a value."""
+"""The annotation of such a value, which only numba can type. A number counts for all lanes."""
 
 
 def padded(count: int) -> int:
@@ -32,7 +32,7 @@ def padded(count: int) -> int:
     return -(-count // WIDTH) * WIDTH
 
 
-def _compiled(generate: Callable[..., Any], result: Any = LANES) -> Callable[[Any], Any]:
+def _compiled(generate: Callable[..., Any], result: types.Type = LANES) -> Callable[[Any], Any]:
     def decorate(function: Any) -> Any:
         def resolve(typing_context: Any, *arguments: Any) -> Any:
             return result(*map(types.unliteral, arguments)), generate
@@ -46,7 +46,7 @@ def _compiled(generate: Callable[..., Any], result: Any = LANES) -> Callable[[An
     return decorate
 
 
-def _on_lanes(instructions: Callable[..., Any], result: Any = LANES) -> Callable[[Any], Any]:
+def _on_lanes(instructions: Callable[..., Any], result: types.Type = LANES) -> Callable[[Any], Any]:
     """Plain numbers among the arguments are broadcast."""
     return _compiled(build.on_lanes(instructions), result)
 
@@ -72,17 +72,17 @@ def _full(value: Any) -> np.ndarray:
 
 
 @_on_lanes(lambda builder, lanes: lanes)
-def broadcast(number: Any) -> Lanes:
+def broadcast(number: float) -> Lanes:
     return _full(number)
 
 
 @_on_lanes(build.maximum)
-def maximum(a: Any, b: Any) -> Lanes:
+def maximum(a: Lanes, b: Lanes) -> Lanes:
     return np.maximum(_full(a), _full(b))
 
 
 @_on_lanes(build.minimum)
-def minimum(a: Any, b: Any) -> Lanes:
+def minimum(a: Lanes, b: Lanes) -> Lanes:
     return np.minimum(_full(a), _full(b))
 
 
@@ -92,32 +92,32 @@ def clip(lanes: Lanes) -> Lanes:
 
 
 @_on_lanes(build.less_equal)
-def less_equal(a: Any, b: Any) -> Lanes:
+def less_equal(a: Lanes, b: Lanes) -> Lanes:
     return _full(_full(a) <= _full(b))
 
 
 @_on_lanes(build.where)
-def where(flags: Any, a: Any, b: Any) -> Lanes:
+def where(flags: Lanes, a: Lanes, b: Lanes) -> Lanes:
     return np.where(_full(flags) != 0, _full(a), _full(b))
 
 
 @_on_lanes(build.arange)
-def arange(first: Any) -> Lanes:
+def arange(first: int) -> Lanes:
     return _full(np.arange(WIDTH) + first)
 
 
 @_on_lanes(build.reduction("fmin"), types.float32)
-def reduce_min(lanes: Lanes) -> Any:
+def reduce_min(lanes: Lanes) -> float:
     return _full(lanes).min()
 
 
 @_on_lanes(build.reduction("fmax"), types.float32)
-def reduce_max(lanes: Lanes) -> Any:
+def reduce_max(lanes: Lanes) -> float:
     return _full(lanes).max()
 
 
 @_on_lanes(build.reduction("fadd"), types.float32)
-def reduce_sum(lanes: Lanes) -> Any:
+def reduce_sum(lanes: Lanes) -> float:
     return _full(lanes).sum()
 
 
@@ -127,7 +127,7 @@ def first_lane(lanes: Lanes) -> Lanes:
 
 
 @_on_lanes(build.shift_down)
-def shift_down(lanes: Lanes, last: Any) -> Lanes:
+def shift_down(lanes: Lanes, last: Lanes) -> Lanes:
     return _full([*lanes[1:], last])
 
 
@@ -137,17 +137,17 @@ def sum_before(lanes: Lanes) -> Lanes:
 
 
 @_on_lanes(build.min_before)
-def min_before(lanes: Lanes, start: Any) -> Lanes:
+def min_before(lanes: Lanes, start: Lanes) -> Lanes:
     return _full(np.minimum.accumulate([start, *lanes[:-1]]))
 
 
 @_compiled(build.load)
-def load_lanes(array: np.ndarray, first: int) -> Lanes:
+def load(array: np.ndarray, first: int) -> Lanes:
     return array[first : first + WIDTH].copy()
 
 
 @_compiled(build.store, types.void)
-def store_lanes(array: np.ndarray, first: int, lanes: Lanes) -> None:
+def store(array: np.ndarray, first: int, lanes: Lanes) -> None:
     array[first : first + WIDTH] = lanes
 
 
@@ -158,7 +158,9 @@ def store_inside(array: np.ndarray, first: int, lanes: Lanes) -> None:
 
 
 @_compiled(build.write_rows, types.void)
-def write_rows(part: np.ndarray, rows: np.ndarray | None, first: int, features: Any) -> None:
+def write_rows(
+    part: np.ndarray, rows: np.ndarray | None, first: int, features: tuple[Lanes, ...]
+) -> None:
     """A `NamedTuple` of features goes to the rows `rows[first + lane]`, for as long as they last.
 
     With None for `rows`, it is all the part's rows in order.

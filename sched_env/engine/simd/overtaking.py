@@ -1,19 +1,21 @@
 """A job *overtakes* those of higher weight / time if it goes first, which loses weighted time."""
 
-from typing import Any
-
 import numpy as np
 
 from sched_env.engine.jit import inlined
-from sched_env.engine.simd.lanes import WIDTH, Lanes, broadcast, load_lanes, maximum, store_lanes
+from sched_env.engine.simd.lanes import WIDTH, Lanes, broadcast, load, maximum, store
 
 
 @inlined
 def overtaking_loss(
-    times: np.ndarray, weights: np.ndarray, first: int, time: Any, weight: Any
+    times: np.ndarray,
+    weights: np.ndarray,
+    first: int,
+    time: float | np.float32,
+    weight: float | np.float32,
 ) -> Lanes:
     """What the jobs from `first` on lose, on one machine, by going before one like this."""
-    return maximum(load_lanes(times, first) * weight - load_lanes(weights, first) * time, 0)
+    return maximum(load(times, first) * weight - load(weights, first) * time, 0)
 
 
 @inlined
@@ -23,4 +25,4 @@ def sum_overtaking(times: np.ndarray, weights: np.ndarray, count: int, sums: np.
         total = broadcast(0)
         for other in range(count):
             total += overtaking_loss(times, weights, first, times[other], weights[other])
-        store_lanes(sums, first, total)
+        store(sums, first, total)

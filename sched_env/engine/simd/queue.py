@@ -4,23 +4,12 @@
 need of each job, in the same order. Zeros follow the pending jobs.
 """
 
-from typing import Any
-
 import numpy as np
 
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
-from sched_env.engine.simd.lanes import (
-    WIDTH,
-    arange,
-    broadcast,
-    less_equal,
-    load_lanes,
-    reduce_sum,
-    shift_down,
-    store_lanes,
-    where,
-)
+from sched_env.engine.simd import lanes
+from sched_env.engine.simd.lanes import WIDTH
 
 QUEUE_MEMORY = {"queue": "lanes[jobs]", "ranks": "lanes[jobs]"}
 
@@ -32,14 +21,14 @@ def sort_queue(episode: Episode, keys: np.ndarray) -> None:
     for job in range(count):
         queue[job] = keys[job]
     for first in range(0, count, WIDTH):
-        own, jobs, ranks = load_lanes(queue, first), arange(first), broadcast(0)
+        own, jobs, ranks = lanes.load(queue, first), lanes.arange(first), lanes.broadcast(0)
         for other in range(count):
             is_smaller, is_no_larger = (
-                1 - less_equal(own, queue[other]),
-                less_equal(queue[other], own),
+                1 - lanes.less_equal(own, queue[other]),
+                lanes.less_equal(queue[other], own),
             )
-            ranks += where(less_equal(jobs, other), is_smaller, is_no_larger)
-        store_lanes(episode.ranks, first, ranks)
+            ranks += lanes.where(lanes.less_equal(jobs, other), is_smaller, is_no_larger)
+        lanes.store(episode.ranks, first, ranks)
     for job in range(count):
         queue[int(episode.ranks[job])] = job
     for place in range(1, count):  # Keys that float32 cannot tell apart may still be out of order.
@@ -54,28 +43,30 @@ def queued(episode: Episode, place: int) -> int:
 
 
 @inlined
-def dequeue(episode: Episode, job: int, columns: Any) -> None:
+def dequeue(episode: Episode, job: int, columns: tuple[np.ndarray, ...]) -> None:
     """Close the gap that a job just placed leaves in these columns, the queue itself included."""
-    count, places = episode.num_pending + 1, broadcast(0)
+    count, places = episode.num_pending + 1, lanes.broadcast(0)
     for first in range(0, count, WIDTH):
-        is_job = less_equal(abs(load_lanes(episode.queue, first) - job), 0)
-        places += is_job * less_equal(arange(first), count - 1) * arange(first)
-    place = reduce_sum(places)
+        is_job = lanes.less_equal(abs(lanes.load(episode.queue, first) - job), 0)
+        places += is_job * lanes.less_equal(lanes.arange(first), count - 1) * lanes.arange(first)
+    place = lanes.reduce_sum(places)
     for first in range(0, count, WIDTH):
-        behind, beyond = less_equal(place, arange(first)), min(first + WIDTH, count)
+        behind, beyond = lanes.less_equal(place, lanes.arange(first)), min(first + WIDTH, count)
         for column in columns:
-            cells = load_lanes(column, first)
-            store_lanes(column, first, where(behind, shift_down(cells, column[beyond]), cells))
+            cells = lanes.load(column, first)
+            lanes.store(
+                column, first, lanes.where(behind, lanes.shift_down(cells, column[beyond]), cells)
+            )
 
 
 @inlined
 def count_fitting(episode: Episode, room: int) -> int:
     """In a queue by time, with `episode.times`: how many jobs take no longer than `room`."""
-    counts, left = broadcast(0), episode.num_pending
+    counts, left = lanes.broadcast(0), episode.num_pending
     for first in range(0, left, WIDTH):
-        fits = less_equal(load_lanes(episode.times, first), room)
-        counts += fits * less_equal(arange(first), left - 1)
-    count = int(reduce_sum(counts))
+        fits = lanes.less_equal(lanes.load(episode.times, first), room)
+        counts += fits * lanes.less_equal(lanes.arange(first), left - 1)
+    count = int(lanes.reduce_sum(counts))
     while (
         count > 0 and room >= 2**24 and episode.processing_time[queued(episode, count - 1)] > room
     ):

@@ -59,7 +59,8 @@ def _layout(problem: Problem, sizes: tuple[tuple[str, int], ...]) -> Layout:
 
 @functools.cache
 def _draw_kernel(problem: Problem, description: str) -> Callable[..., None]:
-    draw: Any = problem.draw
+    draw = problem.draw
+    assert draw
 
     def draw_one(memory: np.ndarray, table: np.ndarray, settings: np.ndarray) -> None:
         draw(episode_at(memory, 0, table, description), settings[0])

@@ -3,7 +3,7 @@
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -17,14 +17,17 @@ from sched_env.engine.layout import HEADER_BYTES, Layout, Sizes, data_of, larges
 from sched_env.engine.rng import below, stream_of_seed
 from sched_env.engine.stepping import DRAW, START
 
+Given = Instance | Mapping[str, object]
+"""An instance, or its JSON form."""
+Draw = Callable[[np.random.Generator], Given]
 Measured = tuple[Instance, Sizes, dict[str, np.ndarray]]
 """An instance with its sizes and its data."""
 
 
-def as_instance(problem: Problem, given: Any, **defaults: Any) -> Instance:
+def as_instance(problem: Problem, given: Given, **defaults: object) -> Instance:
     """An instance of this problem, from itself or its dict. `defaults` complete a dict."""
-    is_dict = isinstance(given, Mapping)
-    instance = from_dict({"problem": problem.name, **defaults, **given}) if is_dict else given
+    named = {"problem": problem.name, **defaults}
+    instance = from_dict({**named, **given}) if isinstance(given, Mapping) else given
     if problem_of(instance).name != problem.name:
         raise SchedEnvError(
             f"this environment plays {problem.name} instances, not {instance.problem}"
@@ -32,7 +35,9 @@ def as_instance(problem: Problem, given: Any, **defaults: Any) -> Instance:
     return instance
 
 
-def environment_to_play(environment: str, instance: Any, settings: dict[str, Any]) -> Dynamics:
+def environment_to_play(
+    environment: str, instance: Given | Sequence[Given] | None, settings: dict[str, object]
+) -> Dynamics:
     """The one that is named or, if that is its problem's first, the one that it hands over to."""
     problem, dynamics = environment_named(environment)
     if dynamics is not problem.environments[0]:
@@ -67,7 +72,7 @@ def prepared(layout: Layout, instances: Sequence[Measured]) -> Episodes:
     return pool
 
 
-def put(pool: Episodes, chosen: Any, episodes: Episodes, rows: np.ndarray) -> None:
+def put(pool: Episodes, chosen: np.ndarray | slice, episodes: Episodes, rows: np.ndarray) -> None:
     episodes.memory[rows, HEADER_BYTES:] = pool.widened(episodes.dtype).memory[
         chosen, HEADER_BYTES:
     ]
@@ -79,7 +84,7 @@ class Supplied(Protocol):
 
     episodes: Episodes
 
-    def staged(self, instances: Sequence[Any]) -> Episodes: ...
+    def staged(self, instances: Sequence[Given]) -> Episodes: ...
 
 
 class Source(ABC):
@@ -117,7 +122,7 @@ class Listed(Source):
 class Drawn(Source):
     """A Python function makes each instance, from a NumPy generator that the row's stream seeds."""
 
-    def __init__(self, draw: Callable[..., Any], own_values: Mapping[str, Any]) -> None:
+    def __init__(self, draw: Draw, own_values: Mapping[str, object]) -> None:
         self._draw, self._own_values = draw, own_values
 
     def supply(self, batch: Supplied, rows: np.ndarray) -> None:
@@ -125,7 +130,7 @@ class Drawn(Source):
         pool = batch.staged([self._instance(seed) for seed in seeds])
         put(pool, chosen, batch.episodes, rows)
 
-    def _instance(self, seed: int) -> Any:
+    def _instance(self, seed: int) -> Given:
         """With the values that the environment was asked for, such as its objective."""
         drawn = self._draw(np.random.default_rng(seed))
         if not self._own_values or not isinstance(drawn, Instance):
@@ -147,7 +152,7 @@ def _fill_below(streams: np.ndarray, count: int, numbers: np.ndarray) -> None:
         numbers[row] = below(streams[row], count)
 
 
-def python_generator(problem: Problem, settings: Mapping[str, Any]) -> Callable[..., Any]:
+def python_generator(problem: Problem, settings: Mapping[str, object]) -> Draw:
     known = problem.default_settings()
     for key in settings:
         if key not in known:
@@ -155,13 +160,13 @@ def python_generator(problem: Problem, settings: Mapping[str, Any]) -> Callable[
     return functools.partial(problem.generator, **settings)
 
 
-def first_instance(problem: Problem, draw: Callable[..., Any], seed: int) -> Instance:
+def first_instance(problem: Problem, draw: Draw, seed: int) -> Instance:
     """What `Drawn` makes first of this seed."""
     with np.errstate(over="ignore"):
         return as_instance(problem, draw(np.random.default_rng(below(stream_of_seed(seed), 2**53))))
 
 
-def sizes_of_settings(problem: Problem, settings: Mapping[str, Any]) -> Sizes:
+def sizes_of_settings(problem: Problem, settings: Mapping[str, object]) -> Sizes:
     """Return the length of each axis that the instances drawn with these settings need."""
     if problem.draw:
         return problem.generator.from_settings(dict(settings)).sizes  # type: ignore[attr-defined]
@@ -171,10 +176,10 @@ def sizes_of_settings(problem: Problem, settings: Mapping[str, Any]) -> Sizes:
 def choose(
     problem: Problem,
     dynamics: Dynamics,
-    instance: Any,
+    instance: Given | Sequence[Given] | None,
     shuffle: bool,
-    generator: Any,
-    settings: dict[str, Any],
+    generator: Draw | None,
+    settings: dict[str, object],
     stated: Sizes,
 ) -> tuple[Sizes, Callable[[Layout], Source]]:
     """The room that these arguments of an environment need, and their source, given a layout."""

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from sched_env.problems.dynamic_shop.instance import DynamicShop
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop
 from sched_env.shops.model import ticks
 from sched_env.shops.model.shop import Shop
-from sched_env.shops.model.values import MAX_WINDOWS
+from sched_env.shops.model.values import MAX_WINDOWS, JobTimes
 
 
 def to_dynamic_shop(
@@ -67,7 +66,7 @@ def _to_ticks(times: np.ndarray, shop: Shop) -> np.ndarray:
     return np.maximum(np.rint(times * shop.scale), 1)
 
 
-def _actual_times(shop: Shop, noise: float, random: np.random.Generator) -> list[Any]:
+def _actual_times(shop: Shop, noise: float, random: np.random.Generator) -> JobTimes:
     variance = math.log1p(noise**2)
     factors = random.lognormal(-variance / 2, math.sqrt(variance), shop.num_jobs)
     estimates = np.array(shop.processing_times, float)

@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
+from sched_env.core.generator import Settings
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.rng import uniform
 from sched_env.shops.generating.drawing import UNIT, at_speed, capacity, draw_shop, setting
 from sched_env.shops.generating.settings import ShopGenerator
+from sched_env.shops.model.objective import Objective
 from sched_env.shops.model.values import MAX_WINDOWS
 
 _MIXED_LOADS, _MIXED_NOISE = (0.5, 0.9), (0.0, 0.6)
@@ -21,7 +22,7 @@ _MIXED_LOADS, _MIXED_NOISE = (0.5, 0.9), (0.0, 0.6)
 @dataclass(frozen=True, kw_only=True)
 class DynamicShopGenerator(ShopGenerator):
     num_jobs: int = 200
-    objective: Any = "tardiness"
+    objective: Objective | None = "tardiness"
     max_weight: int | None = 10
     machine_kind: str | None = "identical"
     eligibility: float | None = 1
@@ -78,7 +79,7 @@ class DynamicShopGenerator(ShopGenerator):
 
 
 @inlined
-def draw(episode: Episode, settings: Any) -> None:
+def draw(episode: Episode, settings: Settings) -> None:
     draw_shop(episode, settings)
     _draw_arrivals(episode, settings)
     _draw_actual_times(episode, setting(episode.stream, settings.noise, *_MIXED_NOISE))
@@ -86,7 +87,7 @@ def draw(episode: Episode, settings: Any) -> None:
 
 
 @inlined
-def _draw_arrivals(episode: Episode, settings: Any) -> None:
+def _draw_arrivals(episode: Episode, settings: Settings) -> None:
     stream, release = episode.stream, 0
     load = setting(stream, settings.load, *_MIXED_LOADS)
     gap = (settings.min_time + settings.max_time) / 2 / (load * capacity(episode))
@@ -115,7 +116,7 @@ def _draw_actual_times(episode: Episode, noise: float) -> None:
 
 
 @inlined
-def _draw_breakdowns(episode: Episode, settings: Any) -> None:
+def _draw_breakdowns(episode: Episode, settings: Settings) -> None:
     for machine in range(episode.num_machines):
         episode.breakdown_count[machine], time = episode.num_breakdowns, 0
         for breakdown in range(episode.num_breakdowns):

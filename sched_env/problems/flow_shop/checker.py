@@ -26,7 +26,8 @@ def score(instance: FlowShop, operations: Sequence[Operation]) -> float:
         try:
             rules.require_in_turn(instance, (route[machine] for route in routes))
         except SchedEnvError as error:
-            raise SchedEnvError(f"{error}; all machines take the jobs in one order") from None
+            error.remedy = "all machines take the jobs in one order"
+            raise
     if instance.objective == "makespan":
         return rules.exact(routes[-1][-1].end) / 1000
     return rules.weighted_completion(instance, (route[-1] for route in routes), instance.weights)
@@ -44,6 +45,6 @@ def _routes(instance: FlowShop, operations: Sequence[Operation]) -> list[list[Op
         if len(visited) < len(machines):
             missed = min(set(machines) - set(visited))
             raise SchedEnvError(
-                f"job {instance.job_name(job)} is not scheduled on machine {missed}"
+                f"job {instance.job_name(job)} is not scheduled on machine {missed}", job=job
             )
     return [[visited[machine] for machine in machines] for visited in visits]

@@ -3,24 +3,15 @@
 The memory holds times as shares of the longest, and weights as shares of the heaviest.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sched_env.core.problem import Episode, Features
 from sched_env.engine.jit import inlined
 from sched_env.engine.observing import Observation, squash, write
-from sched_env.engine.simd.lanes import (
-    WIDTH,
-    Lanes,
-    broadcast,
-    load_lanes,
-    maximum,
-    minimum,
-    store_inside,
-    store_lanes,
-    write_rows,
-)
+from sched_env.engine.simd import lanes
+from sched_env.engine.simd.lanes import WIDTH, Lanes
 from sched_env.engine.simd.overtaking import overtaking_loss, sum_overtaking
 
 SLOWNESS = 1.4
@@ -62,7 +53,7 @@ class State(NamedTuple):
 
     share_left: float
     few_left: float
-    one_over_machines: Any
+    one_over_machines: float | np.float32
     spread: float
     mean_weight: float
     load_tilt: float
@@ -75,7 +66,7 @@ class Machine(NamedTuple):
 
     present: float
     ready: float
-    load: Any
+    load: float | np.float32
 
 
 MEMORY = {
@@ -114,12 +105,12 @@ def reset(episode: Episode) -> None:
         episode.work_left[machine] = work
         episode.earliness[machine] = 4 * ((machines - machine) * per_machine) ** 2 * per_machine
     for first in range(0, jobs, WIDTH):
-        mean = square = broadcast(0)
+        mean = square = lanes.broadcast(0)
         for machine in range(machines):
-            time = load_lanes(episode.times[machine], first)
+            time = lanes.load(episode.times[machine], first)
             mean, square = mean + time * per_machine, square + time * time * per_machine
-        store_lanes(episode.mean_time, first, mean)
-        store_lanes(episode.roughness, first, 4 * maximum(square - mean * mean, 0))
+        lanes.store(episode.mean_time, first, mean)
+        lanes.store(episode.roughness, first, 4 * lanes.maximum(square - mean * mean, 0))
     sum_overtaking(episode.mean_time, episode.weights, jobs, episode.overtaking)
 
 
@@ -130,7 +121,7 @@ def update(episode: Episode, job: int) -> None:
         episode.work_left[machine] -= episode.processing_time[job, machine]
     for first in range(0, episode.num_jobs, WIDTH):
         loss = overtaking_loss(times, weights, first, times[job], weights[job])
-        store_lanes(episode.overtaking, first, load_lanes(episode.overtaking, first) - loss)
+        lanes.store(episode.overtaking, first, lanes.load(episode.overtaking, first) - loss)
     episode.weight_left -= episode.weight[job] / episode.heaviest
     episode.is_pending[job] = 0
 
@@ -188,7 +179,7 @@ def _observe_machines(episode: Episode, observation: Observation) -> None:
 
 
 @inlined
-def _weigh_busyness(episode: Episode) -> Any:
+def _weigh_busyness(episode: Episode) -> np.float32:
     """The more work a machine has left, the more its time counts. Returns the sum."""
     total = peak = np.float32(1e-20)
     for machine in range(episode.num_machines):
@@ -205,17 +196,17 @@ def _weigh_busyness(episode: Episode) -> Any:
 
 @inlined
 def _observe_jobs(
-    episode: Episode, observation: Observation, first: int, per_busyness: Any
+    episode: Episode, observation: Observation, first: int, per_busyness: float | np.float32
 ) -> None:
     """Run each job next, then a job of mean times or a slower one, and sum the idle times."""
-    pending = load_lanes(episode.is_pending, first)
-    end = idle = early_idle = busy_idle = broadcast(0)
-    follower_end = follower_idle = slow_end = slow_idle = broadcast(0)
+    pending = lanes.load(episode.is_pending, first)
+    end = idle = early_idle = busy_idle = lanes.broadcast(0)
+    follower_end = follower_idle = slow_end = slow_idle = lanes.broadcast(0)
     for machine in range(episode.num_machines):
-        time, lag = load_lanes(episode.times[machine], first), episode.lag[machine]
-        start = maximum(end, lag)
+        time, lag = lanes.load(episode.times[machine], first), episode.lag[machine]
+        start = lanes.maximum(end, lag)
         gap, end = start - lag, start + time
-        follower_start, slow_start = maximum(follower_end, end), maximum(slow_end, end)
+        follower_start, slow_start = lanes.maximum(follower_end, end), lanes.maximum(slow_end, end)
         follower_end = follower_start + episode.mean_work[machine]
         slow_end = slow_start + np.float32(SLOWNESS) * episode.mean_work[machine]
         idle += gap
@@ -223,25 +214,27 @@ def _observe_jobs(
         busy_idle += gap * episode.busyness[machine]
         follower_idle += follower_start - end
         slow_idle += (slow_start - end) * episode.earliness[machine]
-        store_inside(observation.times[machine], first, time * pending)
+        lanes.store_inside(observation.times[machine], first, time * pending)
 
     per_machine, per_weight = 1 / episode.num_machines, 1 / max(episode.weight_left, 1e-12)
-    overtaking = maximum(load_lanes(episode.overtaking, first), 0)
+    overtaking = lanes.maximum(lanes.load(episode.overtaking, first), 0)
     features = Job(
         pending=pending,
-        weight=pending * load_lanes(episode.weights, first),
-        mean_time=minimum(pending, load_lanes(episode.mean_time, first)),
-        first_time=minimum(pending, load_lanes(episode.times[0], first)),
-        roughness=minimum(pending, load_lanes(episode.roughness, first)),
-        overtaking=minimum(pending, overtaking * (per_weight / 2)),
-        delay=minimum(pending, maximum(end - episode.lag[episode.num_machines - 1], 0) * 0.25),
-        idle=minimum(pending, idle * (per_machine / 2)),
-        early_idle=minimum(pending, early_idle * 0.5),
-        busy_idle=minimum(pending, busy_idle * (per_busyness / 2)),
-        follower_idle=minimum(pending, follower_idle * (per_machine / 2)),
-        slow_follower_idle=minimum(pending, slow_idle * 0.25),
+        weight=pending * lanes.load(episode.weights, first),
+        mean_time=lanes.minimum(pending, lanes.load(episode.mean_time, first)),
+        first_time=lanes.minimum(pending, lanes.load(episode.times[0], first)),
+        roughness=lanes.minimum(pending, lanes.load(episode.roughness, first)),
+        overtaking=lanes.minimum(pending, overtaking * (per_weight / 2)),
+        delay=lanes.minimum(
+            pending, lanes.maximum(end - episode.lag[episode.num_machines - 1], 0) * 0.25
+        ),
+        idle=lanes.minimum(pending, idle * (per_machine / 2)),
+        early_idle=lanes.minimum(pending, early_idle * 0.5),
+        busy_idle=lanes.minimum(pending, busy_idle * (per_busyness / 2)),
+        follower_idle=lanes.minimum(pending, follower_idle * (per_machine / 2)),
+        slow_follower_idle=lanes.minimum(pending, slow_idle * 0.25),
     )
-    write_rows(observation.jobs, None, first, features)
+    lanes.write_rows(observation.jobs, None, first, features)
 
 
 FEATURES = Features(

@@ -5,7 +5,7 @@ from typing import Any
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
-from sched_env.core.generator import Generator
+from sched_env.core.generator import Generator, Settings
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.rng import between
@@ -38,7 +38,7 @@ class FlowShopGenerator(Generator):
 
 
 @inlined
-def draw(episode: Episode, settings: Any) -> None:
+def draw(episode: Episode, settings: Settings) -> None:
     for job in range(episode.num_jobs):
         episode.weight[job] = between(episode.stream, settings.min_weight, settings.max_weight)
         for machine in range(episode.num_machines):
@@ -46,7 +46,7 @@ def draw(episode: Episode, settings: Any) -> None:
             episode.processing_time[job, machine] = time
 
 
-def to_data(instance: FlowShop) -> dict[str, Any]:
+def to_data(instance: FlowShop) -> dict[str, object]:
     return {"processing_time": instance.processing_times, "weight": instance.weights}
 
 

@@ -28,7 +28,9 @@ class FlowShop(Instance):
 
     def validate(self) -> None:
         fields.choice("objective", self.objective, OBJECTIVES)
-        given = fields.each("processing_times", self.processing_times, lambda _, row: row)
+        given: Sequence[Any] = fields.each(
+            "processing_times", self.processing_times, fields.as_given
+        )
         width = len(_read_row("processing_times of job 0", given[0], None))
         require_few_operations(len(given), width)
         if _are_whole_times(given, width):  # Most are, and reading each takes five times as long.
@@ -75,7 +77,7 @@ def _are_whole_times(rows: Sequence[Any], width: int) -> bool:
     return set(map(type, times)) == {int} and min(times) >= 0 and max(times) <= fields.MAX_TICKS
 
 
-def _read_row(name: str, row: Any, width: int | None) -> tuple[float, ...]:
+def _read_row(name: str, row: object, width: int | None) -> tuple[float, ...]:
     return fields.each(name, row, fields.time, width, "machine", fields.MAX_MACHINES)
 
 

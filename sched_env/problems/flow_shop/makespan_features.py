@@ -6,27 +6,15 @@ The memory holds times as shares of the longest.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sched_env.core.problem import Episode, Features
 from sched_env.engine.jit import inlined
 from sched_env.engine.observing import Observation, squash, write
-from sched_env.engine.simd.lanes import (
-    WIDTH,
-    Lanes,
-    broadcast,
-    clip,
-    load_lanes,
-    maximum,
-    minimum,
-    reduce_min,
-    store_inside,
-    store_lanes,
-    where,
-    write_rows,
-)
+from sched_env.engine.simd import lanes
+from sched_env.engine.simd.lanes import WIDTH, Lanes
 
 SLOWNESS = 1.3
 _SOFTNESS, _IDLE_WEIGHT = 0.2, 0.07
@@ -66,8 +54,8 @@ class State(NamedTuple):
 class Machine(NamedTuple):
     present: float
     ready: float
-    load: Any
-    criticality: Any
+    load: float | np.float32
+    criticality: float | np.float32
 
 
 MEMORY = {
@@ -112,15 +100,17 @@ def _find_bounds(episode: Episode) -> None:
     """They count from when the first machine is free."""
     per_longest, per_job, mean_tail = 1 / episode.longest, 1 / episode.num_pending, 0.0
     for first in range(0, episode.num_jobs, WIDTH):
-        store_lanes(episode.tails, first, where(load_lanes(episode.is_pending, first), 0, 1e9))
+        lanes.store(
+            episode.tails, first, lanes.where(lanes.load(episode.is_pending, first), 0, 1e9)
+        )
     for machine in range(episode.num_machines - 1, -1, -1):
-        least = broadcast(1e9)
+        least = lanes.broadcast(1e9)
         for first in range(0, episode.num_jobs, WIDTH):
-            tails = load_lanes(episode.tails, first)
-            least = minimum(least, tails)
-            store_lanes(episode.tails, first, tails + load_lanes(episode.times[machine], first))
+            tails = lanes.load(episode.tails, first)
+            least = lanes.minimum(least, tails)
+            lanes.store(episode.tails, first, tails + lanes.load(episode.times[machine], first))
         lag = (episode.free_at[machine] - episode.free_at[0]) * per_longest
-        work, least_tail = episode.work_left[machine] * per_longest, reduce_min(least)
+        work, least_tail = episode.work_left[machine] * per_longest, lanes.reduce_min(least)
         episode.lag[machine], episode.least_tail[machine] = lag, least_tail
         episode.mean_work[machine] = min(work * per_job, 1.0)
         episode.bound[machine] = lag + work + mean_tail
@@ -196,18 +186,20 @@ def observe(episode: Episode, observation: Observation) -> None:
 @inlined
 def _observe_jobs(episode: Episode, observation: Observation, first: int) -> None:
     """Run each job next, then a follower or a slower one, and sum the idle times."""
-    pending, per_machine = load_lanes(episode.is_pending, first), 1 / episode.num_machines
-    total = load_lanes(episode.tails, first) * pending
-    end = head = square = slope = critical_time = critical_slope = tail_excess = broadcast(0)
-    idle = early_idle = critical_idle = broadcast(0)
-    follower_end = follower_idle = critical_follower_idle = slow_end = slow_idle = broadcast(0)
+    pending, per_machine = lanes.load(episode.is_pending, first), 1 / episode.num_machines
+    total = lanes.load(episode.tails, first) * pending
+    end = head = square = slope = critical_time = critical_slope = tail_excess = lanes.broadcast(0)
+    idle = early_idle = critical_idle = lanes.broadcast(0)
+    follower_end = follower_idle = critical_follower_idle = slow_end = slow_idle = lanes.broadcast(
+        0
+    )
     for machine in range(episode.num_machines):
-        time, lag = load_lanes(episode.times[machine], first), episode.lag[machine]
+        time, lag = lanes.load(episode.times[machine], first), episode.lag[machine]
         criticality, work = episode.criticality[machine], episode.mean_work[machine]
         earliness = 1 - (machine + 0.5) * per_machine
-        start = maximum(end, lag)
+        start = lanes.maximum(end, lag)
         gap, end, tail = start - lag, start + time, total - head - time
-        follower_start, slow_start = maximum(follower_end, end), maximum(slow_end, end)
+        follower_start, slow_start = lanes.maximum(follower_end, end), lanes.maximum(slow_end, end)
         follower_end, slow_end = follower_start + work, slow_start + SLOWNESS * work
         square += time * time
         slope += (time - work) * (1 - 2 * earliness)
@@ -221,17 +213,17 @@ def _observe_jobs(episode: Episode, observation: Observation, first: int) -> Non
         critical_follower_idle += (follower_start - end) * criticality
         slow_idle += (slow_start - end) * earliness
         head += time
-        store_inside(observation.times[machine], first, time * pending)
+        lanes.store_inside(observation.times[machine], first, time * pending)
 
     mean, per_root = total * per_machine, math.sqrt(per_machine)
     features = Job(
         pending=pending,
-        mean_time=clip(mean),
-        first_time=pending * load_lanes(episode.times[0], first),
-        slope=pending * clip(slope * (2 * per_root)),
-        roughness=pending * clip(4 * (square * per_machine - mean * mean)),
-        critical_time=pending * clip(2 * critical_time),
-        critical_slope=pending * clip(critical_slope * (1.5 * per_machine)),
+        mean_time=lanes.clip(mean),
+        first_time=pending * lanes.load(episode.times[0], first),
+        slope=pending * lanes.clip(slope * (2 * per_root)),
+        roughness=pending * lanes.clip(4 * (square * per_machine - mean * mean)),
+        critical_time=pending * lanes.clip(2 * critical_time),
+        critical_slope=pending * lanes.clip(critical_slope * (1.5 * per_machine)),
         tail_excess=pending * squash(tail_excess, 0.25 / per_root),
         idle=pending * squash(idle * per_machine, 0.2),
         early_idle=pending * squash(early_idle * per_machine, 0.05),
@@ -240,7 +232,7 @@ def _observe_jobs(episode: Episode, observation: Observation, first: int) -> Non
         critical_follower_idle=pending * squash(critical_follower_idle, 0.15),
         slow_follower_idle=pending * squash(slow_idle * per_machine, 0.15),
     )
-    write_rows(observation.jobs, None, first, features)
+    lanes.write_rows(observation.jobs, None, first, features)
 
 
 FEATURES = Features(

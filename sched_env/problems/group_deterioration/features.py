@@ -12,17 +12,8 @@ import numpy as np
 from sched_env.core.problem import Episode, Features
 from sched_env.engine.jit import inlined
 from sched_env.engine.observing import Observation, squash, write
-from sched_env.engine.simd.lanes import (
-    WIDTH,
-    Lanes,
-    broadcast,
-    less_equal,
-    load_lanes,
-    maximum,
-    reduce_max,
-    where,
-    write_rows,
-)
+from sched_env.engine.simd import lanes
+from sched_env.engine.simd.lanes import WIDTH, Lanes
 from sched_env.engine.simd.queue import QUEUE_MEMORY, dequeue, queued, sort_queue
 from sched_env.problems.group_deterioration.transition import NO_GROUP
 
@@ -183,29 +174,29 @@ def potential(episode: Episode) -> float:
 
 @inlined
 def observe(episode: Episode, observation: Observation) -> None:
-    left, open_densities = episode.num_pending, broadcast(-2)
+    left, open_densities = episode.num_pending, lanes.broadcast(-2)
     for first in range(0, left, WIDTH):
-        densities = where(_in_open_group(episode, first), _densities(episode, first), -2)
-        open_densities = maximum(open_densities, densities)
-    best_open = reduce_max(open_densities)
+        densities = lanes.where(_in_open_group(episode, first), _densities(episode, first), -2)
+        open_densities = lanes.maximum(open_densities, densities)
+    best_open = lanes.reduce_max(open_densities)
     for first in range(0, left, WIDTH):
         is_open = _in_open_group(episode, first)
-        best = where(is_open, best_open, load_lanes(episode.best_density, first))
+        best = lanes.where(is_open, best_open, lanes.load(episode.best_density, first))
         features = Job(
             pending=1,
-            log_weight=load_lanes(episode.log_weight, first),
-            log_growth=load_lanes(episode.log_growth, first),
-            delay=load_lanes(episode.delay, first),
+            log_weight=lanes.load(episode.log_weight, first),
+            log_growth=lanes.load(episode.log_growth, first),
+            delay=lanes.load(episode.delay, first),
             density_gap=squash(best - _densities(episode, first), 0.02),
             in_open_group=is_open,
-            group=(load_lanes(episode.groups, first) - 1) * (1 / episode.num_groups),
-            setup_delay=load_lanes(episode.setup_delay, first),
-            log_group_delay=load_lanes(episode.log_group_delay, first),
-            log_group_weight=load_lanes(episode.log_group_weight, first),
-            log_discounted_group_weight=load_lanes(episode.log_discounted_weight, first),
-            share_of_group_weight=load_lanes(episode.share, first),
+            group=(lanes.load(episode.groups, first) - 1) * (1 / episode.num_groups),
+            setup_delay=lanes.load(episode.setup_delay, first),
+            log_group_delay=lanes.load(episode.log_group_delay, first),
+            log_group_weight=lanes.load(episode.log_group_weight, first),
+            log_discounted_group_weight=lanes.load(episode.log_discounted_weight, first),
+            share_of_group_weight=lanes.load(episode.share, first),
         )
-        write_rows(observation.jobs, episode.queue[:left], first, features)
+        lanes.write_rows(observation.jobs, episode.queue[:left], first, features)
 
     per_left = 1 / left
     for group in range(episode.num_groups):
@@ -225,12 +216,12 @@ def observe(episode: Episode, observation: Observation) -> None:
 
 @inlined
 def _densities(episode: Episode, first: int) -> Lanes:
-    return load_lanes(episode.log_weight, first) - load_lanes(episode.log_growth, first)
+    return lanes.load(episode.log_weight, first) - lanes.load(episode.log_growth, first)
 
 
 @inlined
 def _in_open_group(episode: Episode, first: int) -> Lanes:
-    return less_equal(abs(load_lanes(episode.groups, first) - (episode.open_group + 1)), 0)
+    return lanes.less_equal(abs(lanes.load(episode.groups, first) - (episode.open_group + 1)), 0)
 
 
 FEATURES = Features(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sched_env.core import fields
-from sched_env.core.generator import Generator
+from sched_env.core.generator import Generator, Settings
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.rng import below, between, uniform
@@ -65,7 +65,7 @@ class GroupDeteriorationGenerator(Generator):
 
 
 @inlined
-def draw(episode: Episode, settings: Any) -> None:
+def draw(episode: Episode, settings: Settings) -> None:
     stream, groups = episode.stream, episode.num_groups
     episode.start_time, episode.exponent = settings.start_time, settings.exponent
     episode.waiting = settings.objective == 1
@@ -82,7 +82,7 @@ def _rate(stream: np.ndarray, low: float, high: float) -> float:
     return high - uniform(stream) * (high - low)
 
 
-def to_data(instance: GroupDeterioration) -> dict[str, Any]:
+def to_data(instance: GroupDeterioration) -> dict[str, object]:
     return {
         "start_time": instance.start_time,
         "exponent": instance.exponent,

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -35,7 +34,7 @@ class GroupDeterioration(Instance):
         rates = fields.each("rates", self.rates, fields.real)
         setup_rates = fields.each("setup_rates", self.setup_rates, fields.real, item="group")
 
-        def group(name: str, value: Any) -> int:
+        def group(name: str, value: object) -> int:
             if (number := fields.whole(name, value)) >= len(setup_rates):
                 raise SchedEnvError(f"{name} is {number}, but setup_rates has no group {number}")
             return number

@@ -1,7 +1,6 @@
 """Three of the papers' problems are special cases of the parallel shop."""
 
 import functools
-from typing import Any
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
@@ -46,6 +45,6 @@ def _from_tardiness(instance: ParallelTardiness) -> ParallelShop:
     return _shop(instance, objective=objective, due_dates=instance.due_dates)
 
 
-def _shop(instance: Any, **own: Any) -> ParallelShop:
+def _shop(instance: Instance, **own: object) -> ParallelShop:
     shared = ("name", "job_names", "machines", "processing_times")
-    return ParallelShop(**{field: getattr(instance, field) for field in shared}, **own)
+    return ParallelShop.from_fields({field: getattr(instance, field) for field in shared} | own)

@@ -1,10 +1,10 @@
 """Random parallel shops. By default, each instance has its own mix of the options."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
+from sched_env.core.generator import Settings
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.rng import between
@@ -44,7 +44,7 @@ class ParallelShopGenerator(ShopGenerator):
 
 
 @inlined
-def draw(episode: Episode, settings: Any) -> None:
+def draw(episode: Episode, settings: Settings) -> None:
     draw_shop(episode, settings)
     stream, work = episode.stream, 0.0
     episode.resumable = setting(stream, settings.resumable, 0.0, 2.0) >= 1

@@ -3,14 +3,14 @@
 import numpy as np
 
 from sched_env.core.problem import Episode
+from sched_env.engine import parallel
 from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
-from sched_env.engine.parallel import PARALLEL_PROGRESS, first_free, retire, start_machines
 from sched_env.engine.placing import PASS, add_cost, place
 from sched_env.shops.kernels.costs import job_cost, opening_cost
 from sched_env.shops.kernels.placing import NO_FAMILY, job_after
 
-PROGRESS = PARALLEL_PROGRESS | {
+PROGRESS = parallel.PROGRESS | {
     "set_up_for": "int[machines]",
     "makespan": "time",
     "machines_left": "int[jobs]",  # The working machines that can take it, while it is pending.
@@ -21,7 +21,7 @@ PROGRESS = PARALLEL_PROGRESS | {
 @inlined
 def reset(episode: Episode) -> None:
     keep_compact()
-    start_machines(episode)
+    parallel.start_machines(episode)
     for machine in range(episode.num_machines):
         episode.set_up_for[machine] = NO_FAMILY
         for job in range(episode.num_jobs):
@@ -71,10 +71,10 @@ def _run(episode: Episode, job: int, machine: int) -> None:
 @inlined
 def _find_asking(episode: Episode) -> None:
     """A machine that can take none of the pending jobs retires unasked."""
-    episode.asking = first_free(episode)
+    episode.asking = parallel.first_free(episode)
     while episode.num_pending > 0 and episode.jobs_left[episode.asking] == 0:
-        retire(episode)
-        episode.asking = first_free(episode)
+        parallel.retire(episode)
+        episode.asking = parallel.first_free(episode)
 
 
 @inlined
@@ -83,4 +83,4 @@ def _retire(episode: Episode) -> None:
     for job in range(episode.num_jobs):
         episode.machines_left[job] -= episode.pending[job] & (episode.time_on[job, machine] > 0)
     episode.jobs_left[machine] = 0
-    retire(episode)
+    parallel.retire(episode)

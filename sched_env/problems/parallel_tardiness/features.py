@@ -1,6 +1,6 @@
 """The features and the potential of ParallelTardiness-v0. The queue is in list order."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,26 +9,9 @@ from sched_env.engine.jit import inlined
 from sched_env.engine.observing import Observation, squash, write
 from sched_env.engine.parallel import NEVER, mean_free_at
 from sched_env.engine.placing import PASS, num_placed
+from sched_env.engine.simd import lanes
 from sched_env.engine.simd.forecasts import FORECAST_MEMORY, INFINITE
-from sched_env.engine.simd.lanes import (
-    WIDTH,
-    Lanes,
-    arange,
-    broadcast,
-    clip,
-    first_lane,
-    less_equal,
-    load_lanes,
-    maximum,
-    min_before,
-    minimum,
-    reduce_min,
-    reduce_sum,
-    store_lanes,
-    sum_before,
-    where,
-    write_rows,
-)
+from sched_env.engine.simd.lanes import WIDTH, Lanes
 from sched_env.engine.simd.queue import QUEUE_MEMORY, dequeue, queued, sort_queue
 from sched_env.problems.parallel_tardiness.forecast import (
     fluid_tardiness,
@@ -98,7 +81,7 @@ class State(NamedTuple):
     least_list_slack: float
     list_overrun: float
     least_forecast: float
-    lead: Any
+    lead: float | np.float32
     mean_lead: float
     last_lead: float
     opens_machine: float
@@ -150,13 +133,13 @@ def reset(episode: Episode) -> None:
 
 
 @inlined
-def _count_shorter(episode: Episode, time: Any, change: int) -> None:
+def _count_shorter(episode: Episode, time: float | np.float32, change: int) -> None:
     """A job of this time comes (1) or goes (-1). It counts for the jobs that are longer."""
     work, overtaking = episode.shorter_work, episode.overtaking
     for first in range(0, episode.num_pending, WIDTH):
-        excess = maximum(load_lanes(episode.times, first) - time, 0)
-        store_lanes(work, first, load_lanes(work, first) + where(excess, time * change, 0))
-        store_lanes(overtaking, first, load_lanes(overtaking, first) + excess * change)
+        excess = lanes.maximum(lanes.load(episode.times, first) - time, 0)
+        lanes.store(work, first, lanes.load(work, first) + lanes.where(excess, time * change, 0))
+        lanes.store(overtaking, first, lanes.load(overtaking, first) + excess * change)
 
 
 @inlined
@@ -192,32 +175,35 @@ def observe(episode: Episode, observation: Observation) -> None:
     total_time, late, least_due, least_slack = _totals(episode)
     excess, least_forecast = job_forecast(episode, machines)
 
-    share, list_start, tightest, overrun = 1 / machines, mean_lead, 4 * longest, broadcast(0)
+    share, list_start, tightest, overrun = 1 / machines, mean_lead, 4 * longest, lanes.broadcast(0)
     for first in range(0, left, WIDTH):
-        times = load_lanes(episode.times, first)
-        slack = load_lanes(episode.dues, first) - now - times
-        spare, on_time = maximum(slack, 0), where(times, less_equal(0, slack), 0)
-        spt_start = load_lanes(episode.shorter_work, first) * share + mean_lead
+        times = lanes.load(episode.times, first)
+        slack = lanes.load(episode.dues, first) - now - times
+        spare, on_time = lanes.maximum(slack, 0), lanes.where(times, lanes.less_equal(0, slack), 0)
+        spt_start = lanes.load(episode.shorter_work, first) * share + mean_lead
         # Late jobs can wait, so only those on time stand in each other's way.
-        list_slack = slack - list_start - sum_before(on_time * times) * share
-        limits = where(on_time, list_slack, INFINITE)
+        list_slack = slack - list_start - lanes.sum_before(on_time * times) * share
+        limits = lanes.where(on_time, list_slack, INFINITE)
         features = Job(
             pending=1,
-            time=clip(times * per_longest),
+            time=lanes.clip(times * per_longest),
             slack=squash(slack, longest),
-            urgency=maximum(1 - spare * (2 * per_longest), 0),
+            urgency=lanes.maximum(1 - spare * (2 * per_longest), 0),
             modified_due_gap=squash(spare + times - least_due, longest / 4),
             list_slack=on_time * squash(list_slack, longest / 2),
-            slack_ahead=squash(min_before(limits, tightest) - times * share, longest / 2),
-            spt_slack=clip((spare - spt_start) * (0.5 * per_longest)),
-            overtaking=squash(load_lanes(episode.overtaking, first) * share, longest / 2),
-            end_after_next=clip((times - lead) * (2 * per_longest)),
-            end_after_last=clip((times - last_lead) * (2 * per_longest)),
-            forecast=1 - squash(excess, longest / 5) if first == 0 else broadcast(0),
+            slack_ahead=squash(lanes.min_before(limits, tightest) - times * share, longest / 2),
+            spt_slack=lanes.clip((spare - spt_start) * (0.5 * per_longest)),
+            overtaking=squash(lanes.load(episode.overtaking, first) * share, longest / 2),
+            end_after_next=lanes.clip((times - lead) * (2 * per_longest)),
+            end_after_last=lanes.clip((times - last_lead) * (2 * per_longest)),
+            forecast=1 - squash(excess, longest / 5) if first == 0 else lanes.broadcast(0),
         )
-        write_rows(observation.jobs, episode.queue[:left], first, features)
-        list_start += reduce_sum(on_time * times) * share
-        tightest, overrun = min(tightest, reduce_min(limits)), overrun + maximum(0 - limits, 0)
+        lanes.write_rows(observation.jobs, episode.queue[:left], first, features)
+        list_start += lanes.reduce_sum(on_time * times) * share
+        tightest, overrun = (
+            min(tightest, lanes.reduce_min(limits)),
+            overrun + lanes.maximum(0 - limits, 0),
+        )
 
     fluid, listed, gain = _opening(episode, in_use, total_free_at) if opens else (0.0, 0.0, 0.0)
     wanted = squash(episode.likely_machines - in_use, 2.0) if opens else 0.0
@@ -229,9 +215,9 @@ def observe(episode: Episode, observation: Observation) -> None:
         rounds_left=squash(left, 4 * machines),
         mean_time=min(total_time * per_longest / left, 1.0),
         share_late=late / left,
-        least_slack=min(least_slack * per_longest, 1.0),
+        least_slack=min(float(least_slack * per_longest), 1.0),
         least_list_slack=squash(tightest, 0.3 * longest),
-        list_overrun=squash(reduce_sum(overrun), longest),
+        list_overrun=squash(lanes.reduce_sum(overrun), longest),
         least_forecast=squash(least_forecast, longest),
         lead=min(lead * per_longest, 1.0),
         mean_lead=min(mean_lead * per_longest, 1.0),
@@ -264,18 +250,25 @@ def _observe_machines(episode: Episode, observation: Observation) -> tuple[int, 
 
 
 @inlined
-def _totals(episode: Episode) -> tuple[Any, Any, Any, Any]:
+def _totals(episode: Episode) -> tuple[float, ...]:
     """The pending time, the late jobs, the least modified due date and the least slack left."""
-    time = late = broadcast(0)
-    least_due, least_slack = broadcast(INFINITE), broadcast(4 * episode.longest)
+    time = late = lanes.broadcast(0)
+    least_due, least_slack = lanes.broadcast(INFINITE), lanes.broadcast(4 * episode.longest)
     for first in range(0, episode.num_pending, WIDTH):
-        times = load_lanes(episode.times, first)
-        dues = load_lanes(episode.dues, first) - episode.rising[0]
-        on_time = where(times, less_equal(times, dues), 0)
-        time, late = time + times, late + less_equal(1, times) - on_time
-        least_due = minimum(least_due, where(times, maximum(dues, times), INFINITE))
-        least_slack = minimum(least_slack, where(on_time, dues - times, INFINITE))
-    return reduce_sum(time), reduce_sum(late), reduce_min(least_due), reduce_min(least_slack)
+        times = lanes.load(episode.times, first)
+        dues = lanes.load(episode.dues, first) - episode.rising[0]
+        on_time = lanes.where(times, lanes.less_equal(times, dues), 0)
+        time, late = time + times, late + lanes.less_equal(1, times) - on_time
+        least_due = lanes.minimum(
+            least_due, lanes.where(times, lanes.maximum(dues, times), INFINITE)
+        )
+        least_slack = lanes.minimum(least_slack, lanes.where(on_time, dues - times, INFINITE))
+    return (
+        lanes.reduce_sum(time),
+        lanes.reduce_sum(late),
+        lanes.reduce_min(least_due),
+        lanes.reduce_min(least_slack),
+    )
 
 
 @inlined
@@ -284,10 +277,10 @@ def _opening(episode: Episode, in_use: int, total_free_at: float) -> tuple[float
     if in_use == 0:
         return 1.0, 1.0, 1.0
     worth = episode.alpha / episode.scale / max(1 - episode.alpha, 1e-9)  # Of a tick, in machines.
-    costs = opening_forecast(episode, in_use) * worth + arange(0)
-    without = reduce_min(first_lane(costs))
+    costs = opening_forecast(episode, in_use) * worth + lanes.arange(0)
+    without = lanes.reduce_min(lanes.first_lane(costs))
     fluid = fluid_tardiness(episode, total_free_at / in_use, in_use) * worth
-    gain = without - reduce_min(where(arange(0), costs, INFINITE))
+    gain = without - lanes.reduce_min(lanes.where(lanes.arange(0), costs, INFINITE))
     return squash(fluid, 2.0), squash(without, 2.0), squash(gain, 1.0)
 
 

@@ -3,25 +3,13 @@
 `episode.rising` holds the times at which the machines are free, sorted.
 """
 
-from typing import Any
-
 import numpy as np
 
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
+from sched_env.engine.simd import lanes
 from sched_env.engine.simd.forecasts import INFINITE, replace_first
-from sched_env.engine.simd.lanes import (
-    WIDTH,
-    Lanes,
-    arange,
-    broadcast,
-    less_equal,
-    load_lanes,
-    maximum,
-    reduce_min,
-    store_lanes,
-    where,
-)
+from sched_env.engine.simd.lanes import WIDTH, Lanes
 
 _HORIZON = 48
 _BEFORE_ALL = np.float32(-INFINITE)
@@ -39,45 +27,47 @@ def fluid_tardiness(episode: Episode, start: float, machines: int) -> float:
 
 
 @inlined
-def job_forecast(episode: Episode, machines: int) -> tuple[Lanes, Any]:
+def job_forecast(episode: Episode, machines: int) -> tuple[Lanes, float]:
     """For each of the first jobs, the tardiness of those due soon if it goes now, on the
     `machines` last of the working machines. Returns its excess over the least, and the least."""
-    rising, times, count = episode.rising, load_lanes(episode.times, 0), min(machines, _HORIZON)
+    rising, times, count = episode.rising, lanes.load(episode.times, 0), min(machines, _HORIZON)
     for index in range(1, count):
-        free_at = broadcast(rising[episode.num_working - machines + index])
-        store_lanes(episode.forecasts[index], 0, free_at)
+        free_at = lanes.broadcast(rising[episode.num_working - machines + index])
+        lanes.store(episode.forecasts[index], 0, free_at)
     first = replace_first(episode, count, times + rising[0])
     jobs = min(episode.num_pending, _HORIZON)
-    costs = _follow(episode, count, first, arange(0), jobs, rising[0])
-    costs = where(times, costs, INFINITE)
-    return costs - reduce_min(costs), reduce_min(costs)
+    costs = _follow(episode, count, first, lanes.arange(0), jobs, rising[0])
+    costs = lanes.where(times, costs, INFINITE)
+    return costs - lanes.reduce_min(costs), lanes.reduce_min(costs)
 
 
 @inlined
 def opening_forecast(episode: Episode, in_use: int) -> Lanes:
     """In lane k, the tardiness with k more machines than are in use."""
     unused = episode.num_working - in_use
-    count, first = in_use + min(unused, WIDTH - 1), broadcast(0)
+    count, first = in_use + min(unused, WIDTH - 1), lanes.broadcast(0)
     for index in range(1, count):
-        store_lanes(episode.forecasts[index], 0, first)
+        lanes.store(episode.forecasts[index], 0, first)
     for index in range(count):
         if index < in_use:
-            free_at = broadcast(episode.rising[unused + index])
+            free_at = lanes.broadcast(episode.rising[unused + index])
         else:
-            free_at = where(less_equal(arange(0), index - in_use), INFINITE, 0)
+            free_at = lanes.where(lanes.less_equal(lanes.arange(0), index - in_use), INFINITE, 0)
         first = replace_first(episode, count, free_at)
-    return _follow(episode, count, first, broadcast(-1), episode.num_pending, _BEFORE_ALL)
+    return _follow(episode, count, first, lanes.broadcast(-1), episode.num_pending, _BEFORE_ALL)
 
 
 @inlined
-def _follow(episode: Episode, count: int, first: Lanes, gone: Lanes, jobs: int, now: Any) -> Lanes:
+def _follow(
+    episode: Episode, count: int, first: Lanes, gone: Lanes, jobs: int, now: float | np.float32
+) -> Lanes:
     """The tardiness of the first `jobs`, but for the one that is `gone` and those that are late
     `now` already."""
-    costs = broadcast(0)
+    costs = lanes.broadcast(0)
     for place in range(jobs):
         time, due = episode.times[place], episode.dues[place]
         if now + time <= due:
-            end = first + where(gone - place, time, 0)
-            costs += where(gone - place, maximum(end - due, 0), 0)
+            end = first + lanes.where(gone - place, time, 0)
+            costs += lanes.where(gone - place, lanes.maximum(end - due, 0), 0)
             first = replace_first(episode, count, end)
     return costs

@@ -5,7 +5,7 @@ from typing import Any
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
-from sched_env.core.generator import Generator
+from sched_env.core.generator import Generator, Settings
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.rng import between
@@ -46,7 +46,7 @@ class ParallelTardinessGenerator(Generator):
 
 
 @inlined
-def draw(episode: Episode, settings: Any) -> None:
+def draw(episode: Episode, settings: Settings) -> None:
     stream, total = episode.stream, 0
     episode.alpha = settings.alpha
     for job in range(episode.num_jobs):
@@ -61,10 +61,12 @@ def draw(episode: Episode, settings: Any) -> None:
             episode.due_date[job] = max(between(stream, middle - reach, middle + reach), 0)
 
 
-def to_data(instance: ParallelTardiness) -> dict[str, Any]:
+def to_data(instance: ParallelTardiness) -> dict[str, object]:
     jobs = {"processing_time": instance.processing_times, "due_date": instance.due_dates}
     return {"alpha": instance.alpha, **jobs}
 
 
-def from_data(processing_time: Any, due_date: Any, **shop: Any) -> ParallelTardiness:
+def from_data(
+    processing_time: list[float], due_date: list[float], **shop: Any
+) -> ParallelTardiness:
     return ParallelTardiness(processing_times=processing_time, due_dates=due_date, **shop)

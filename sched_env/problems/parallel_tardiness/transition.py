@@ -3,20 +3,14 @@
 import numpy as np
 
 from sched_env.core.problem import Episode
+from sched_env.engine import parallel
 from sched_env.engine.jit import inlined
-from sched_env.engine.parallel import (
-    PARALLEL_PROGRESS,
-    first_free,
-    retire,
-    run_next,
-    start_machines,
-)
 from sched_env.engine.placing import PASS, add_cost, allow_pending
 
 DATA = {"alpha": "float", "processing_time": "time[jobs]", "due_date": "time[jobs]"}
-PROGRESS = PARALLEL_PROGRESS | {"num_used": "int"}
+PROGRESS = parallel.PROGRESS | {"num_used": "int"}
 
-reset = start_machines
+reset = parallel.start_machines
 
 
 @inlined
@@ -28,11 +22,11 @@ def legal_actions(episode: Episode, mask: np.ndarray) -> None:
 @inlined
 def transition(episode: Episode, action: int) -> None:
     if action == PASS:
-        retire(episode)
+        parallel.retire(episode)
     else:
         episode.num_used += episode.free_at[episode.asking] == 0
-        end = run_next(episode, action)
+        end = parallel.run_next(episode, action)
         add_cost(episode, max(end - episode.due_date[action], 0))
         tardiness = episode.objective  # `add_cost` has summed that alone.
         episode.objective = episode.alpha * tardiness + (1 - episode.alpha) * episode.num_used
-    episode.asking = first_free(episode)
+    episode.asking = parallel.first_free(episode)

@@ -1,6 +1,6 @@
 """The features and the potential of PeriodicMaintenance-v0. The queue is by rising time."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,20 +9,8 @@ from sched_env.engine.jit import inlined
 from sched_env.engine.observing import Observation, squash, write
 from sched_env.engine.parallel import mean_free_at
 from sched_env.engine.placing import PASS
-from sched_env.engine.simd.lanes import (
-    WIDTH,
-    Lanes,
-    arange,
-    broadcast,
-    less_equal,
-    load_lanes,
-    maximum,
-    minimum,
-    reduce_max,
-    reduce_sum,
-    store_lanes,
-    write_rows,
-)
+from sched_env.engine.simd import lanes
+from sched_env.engine.simd.lanes import WIDTH, Lanes
 from sched_env.engine.simd.overtaking import overtaking_loss, sum_overtaking
 from sched_env.engine.simd.queue import QUEUE_MEMORY, count_fitting, dequeue, queued, sort_queue
 from sched_env.problems.periodic_maintenance.fillers import FILLER_MEMORY, find_fillers
@@ -107,20 +95,20 @@ def update(episode: Episode, job: int) -> None:
     time, weight = episode.processing_time[job], episode.weight[job]
     for first in range(0, episode.num_pending, WIDTH):
         loss = overtaking_loss(times, weights, first, time, weight)
-        store_lanes(overtaking, first, maximum(load_lanes(overtaking, first) - loss, 0))
+        lanes.store(overtaking, first, lanes.maximum(lanes.load(overtaking, first) - loss, 0))
 
 
 @inlined
 def potential(episode: Episode) -> float:
     """The cost to come if the pending jobs shared the machines evenly, in WSPT order."""
-    weight = time = own = overtaking = broadcast(0)
+    weight = time = own = overtaking = lanes.broadcast(0)
     for first in range(0, episode.num_pending, WIDTH):
-        times, weights = load_lanes(episode.times, first), load_lanes(episode.weights, first)
+        times, weights = lanes.load(episode.times, first), lanes.load(episode.weights, first)
         weight, time, own = weight + weights, time + times, own + weights * times
-        overtaking += load_lanes(episode.overtaking, first)
-    pairs = np.float64(reduce_sum(weight)) * reduce_sum(time) - reduce_sum(own)
-    waiting = (1 + episode.downtime / episode.uptime) * ((pairs - reduce_sum(overtaking)) / 2)
-    cost = reduce_sum(weight) * mean_free_at(episode) + reduce_sum(own)
+        overtaking += lanes.load(episode.overtaking, first)
+    pairs = np.float64(lanes.reduce_sum(weight)) * lanes.reduce_sum(time) - lanes.reduce_sum(own)
+    waiting = (1 + episode.downtime / episode.uptime) * ((pairs - lanes.reduce_sum(overtaking)) / 2)
+    cost = lanes.reduce_sum(weight) * mean_free_at(episode) + lanes.reduce_sum(own)
     return (cost + waiting / episode.num_working) / episode.scale
 
 
@@ -133,29 +121,32 @@ def observe(episode: Episode, observation: Observation) -> None:
 
     per_heaviest, notable_loss = 1 / heaviest, 0.1 * episode.uptime
     for first in range(0, left, WIDTH):
-        times, weights = load_lanes(episode.times, first), load_lanes(episode.weights, first)
-        densities, fits = weights / maximum(times, 1), less_equal(arange(first), fitting - 1)
+        times, weights = lanes.load(episode.times, first), lanes.load(episode.weights, first)
+        densities, fits = (
+            weights / lanes.maximum(times, 1),
+            lanes.less_equal(lanes.arange(first), fitting - 1),
+        )
         # Idle time delays all pending weight, so overtaking / weight compares with it directly.
-        overtaking = fits * load_lanes(episode.overtaking, first) * (1 / total_weight)
+        overtaking = fits * lanes.load(episode.overtaking, first) * (1 / total_weight)
         room_after = fits * (room - times)
-        waste = fits * (room_after - load_lanes(episode.longest_filler, first))
+        waste = fits * (room_after - lanes.load(episode.longest_filler, first))
         loss_alone = overtaking + room_after
-        least_loss = loss_alone - fits * load_lanes(episode.filler_gain, first)
+        least_loss = loss_alone - fits * lanes.load(episode.filler_gain, first)
         features = Job(
             pending=1,
-            time=minimum(times * per_uptime, 1),
-            weight=minimum(weights * per_heaviest, 1),
-            density=minimum(densities * (1 / densest), 1),
+            time=lanes.minimum(times * per_uptime, 1),
+            weight=lanes.minimum(weights * per_heaviest, 1),
+            density=lanes.minimum(densities * (1 / densest), 1),
             fits=fits,
-            density_among_fitting=minimum(densities * (1 / densest_fitting), fits),
+            density_among_fitting=lanes.minimum(densities * (1 / densest_fitting), fits),
             overtaking=squash(overtaking, notable_loss),
-            room_after=minimum(room_after * per_uptime, 1),
-            share_fitting_after=fits * load_lanes(episode.fillers, first) * (1 / left),
-            waste_after_longest=minimum(waste * per_uptime, 1),
+            room_after=lanes.minimum(room_after * per_uptime, 1),
+            share_fitting_after=fits * lanes.load(episode.fillers, first) * (1 / left),
+            waste_after_longest=lanes.minimum(waste * per_uptime, 1),
             loss_alone=squash(loss_alone, notable_loss),
             loss_with_best_filler=squash(least_loss, notable_loss),
         )
-        write_rows(observation.jobs, episode.queue[:left], first, features)
+        lanes.write_rows(observation.jobs, episode.queue[:left], first, features)
 
     state = State(
         share_left=left / episode.num_jobs,
@@ -183,17 +174,24 @@ def observe(episode: Episode, observation: Observation) -> None:
 
 
 @inlined
-def _totals(episode: Episode, fitting: int) -> tuple[Any, Any, Any, Any, Any]:
+def _totals(episode: Episode, fitting: int) -> tuple[float, ...]:
     """The pending time and weight, and the greatest weight, density and density that fits."""
-    time = weight = heaviest = densest = densest_fitting = broadcast(0)
+    time = weight = heaviest = densest = densest_fitting = lanes.broadcast(0)
     for first in range(0, episode.num_pending, WIDTH):
-        times, weights = load_lanes(episode.times, first), load_lanes(episode.weights, first)
-        densities, fits = weights / maximum(times, 1), less_equal(arange(first), fitting - 1)
-        time, weight, heaviest = time + times, weight + weights, maximum(heaviest, weights)
-        densest = maximum(densest, densities)
-        densest_fitting = maximum(densest_fitting, fits * densities)
-    greatest = reduce_max(heaviest), reduce_max(densest), reduce_max(densest_fitting)
-    return reduce_sum(time), reduce_sum(weight), greatest[0], greatest[1], greatest[2]
+        times, weights = lanes.load(episode.times, first), lanes.load(episode.weights, first)
+        densities, fits = (
+            weights / lanes.maximum(times, 1),
+            lanes.less_equal(lanes.arange(first), fitting - 1),
+        )
+        time, weight, heaviest = time + times, weight + weights, lanes.maximum(heaviest, weights)
+        densest = lanes.maximum(densest, densities)
+        densest_fitting = lanes.maximum(densest_fitting, fits * densities)
+    greatest = (
+        lanes.reduce_max(heaviest),
+        lanes.reduce_max(densest),
+        lanes.reduce_max(densest_fitting),
+    )
+    return lanes.reduce_sum(time), lanes.reduce_sum(weight), greatest[0], greatest[1], greatest[2]
 
 
 FEATURES = Features(

@@ -5,7 +5,7 @@ from typing import Any
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
-from sched_env.core.generator import Generator
+from sched_env.core.generator import Generator, Settings
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.rng import between
@@ -40,7 +40,7 @@ class PeriodicMaintenanceGenerator(Generator):
 
 
 @inlined
-def draw(episode: Episode, settings: Any) -> None:
+def draw(episode: Episode, settings: Settings) -> None:
     episode.uptime, episode.downtime = int(settings.uptime), int(settings.downtime)
     for job in range(episode.num_jobs):
         time = between(episode.stream, settings.min_time, settings.max_time)
@@ -49,10 +49,12 @@ def draw(episode: Episode, settings: Any) -> None:
         episode.weight[job] = time if settings.weights_equal_times else weight
 
 
-def to_data(instance: PeriodicMaintenance) -> dict[str, Any]:
+def to_data(instance: PeriodicMaintenance) -> dict[str, object]:
     jobs = {"processing_time": instance.processing_times, "weight": instance.weights}
     return {"uptime": instance.uptime, "downtime": instance.downtime, **jobs}
 
 
-def from_data(processing_time: Any, weight: Any, **machines: Any) -> PeriodicMaintenance:
+def from_data(
+    processing_time: list[float], weight: list[float], **machines: Any
+) -> PeriodicMaintenance:
     return PeriodicMaintenance(processing_times=processing_time, weights=weight, **machines)

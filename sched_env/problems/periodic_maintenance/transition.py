@@ -3,16 +3,8 @@
 import numpy as np
 
 from sched_env.core.problem import Episode
+from sched_env.engine import parallel
 from sched_env.engine.jit import inlined
-from sched_env.engine.parallel import (
-    PARALLEL_PROGRESS,
-    allow_fitting,
-    any_fits,
-    first_free,
-    retire,
-    run_next,
-    start_machines,
-)
 from sched_env.engine.placing import PASS, add_cost
 
 DATA = {
@@ -21,12 +13,12 @@ DATA = {
     "processing_time": "time[jobs]",
     "weight": "float[jobs]",
 }
-PROGRESS = PARALLEL_PROGRESS | {"next_stop": "time[machines]"}
+PROGRESS = parallel.PROGRESS | {"next_stop": "time[machines]"}
 
 
 @inlined
 def reset(episode: Episode) -> None:
-    start_machines(episode)
+    parallel.start_machines(episode)
     for machine in range(episode.num_machines):
         episode.next_stop[machine] = episode.uptime
 
@@ -39,23 +31,23 @@ def room_left(episode: Episode) -> int:
 
 @inlined
 def legal_actions(episode: Episode, mask: np.ndarray) -> None:
-    allow_fitting(episode, mask, room_left(episode))
+    parallel.allow_fitting(episode, mask, room_left(episode))
     mask[PASS] = room_left(episode) < episode.uptime or episode.num_working > 1
 
 
 @inlined
 def transition(episode: Episode, action: int) -> None:
     if action != PASS:
-        add_cost(episode, episode.weight[action] * run_next(episode, action))
+        add_cost(episode, episode.weight[action] * parallel.run_next(episode, action))
     elif room_left(episode) < episode.uptime:
         _open_next_batch(episode)
     else:  # Its batch is empty.
-        retire(episode)
+        parallel.retire(episode)
 
-    episode.asking = first_free(episode)
-    while episode.num_pending > 0 and not any_fits(episode, room_left(episode)):
+    episode.asking = parallel.first_free(episode)
+    while episode.num_pending > 0 and not parallel.any_fits(episode, room_left(episode)):
         _open_next_batch(episode)
-        episode.asking = first_free(episode)
+        episode.asking = parallel.first_free(episode)
 
 
 @inlined

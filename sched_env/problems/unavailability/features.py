@@ -1,27 +1,15 @@
 """The features and the potential of Unavailability-v0. The queue is by rising time."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sched_env.core.problem import Episode, Features
 from sched_env.engine.jit import inlined
 from sched_env.engine.observing import Observation, squash, write
 from sched_env.engine.parallel import NEVER, mean_free_at
 from sched_env.engine.placing import PASS
+from sched_env.engine.simd import lanes
 from sched_env.engine.simd.forecasts import FORECAST_MEMORY, INFINITE
-from sched_env.engine.simd.lanes import (
-    WIDTH,
-    Lanes,
-    arange,
-    broadcast,
-    clip,
-    less_equal,
-    load_lanes,
-    minimum,
-    reduce_min,
-    reduce_sum,
-    where,
-    write_rows,
-)
+from sched_env.engine.simd.lanes import WIDTH, Lanes
 from sched_env.engine.simd.queue import QUEUE_MEMORY, count_fitting, dequeue, queued, sort_queue
 from sched_env.problems.unavailability.forecast import forecasts
 from sched_env.problems.unavailability.transition import asks_before_window, room_left
@@ -109,10 +97,10 @@ def potential(episode: Episode) -> float:
 @inlined
 def observe(episode: Episode, observation: Observation) -> None:
     left, room, longest = episode.num_pending, room_left(episode), float(episode.longest)
-    total_time, per_longest, zero = broadcast(0), 1 / longest, broadcast(0)
+    total_time, per_longest, zero = lanes.broadcast(0), 1 / longest, lanes.broadcast(0)
     for first in range(0, left, WIDTH):
-        times = load_lanes(episode.times, first)
-        fits, total_time = less_equal(times, room), total_time + times
+        times = lanes.load(episode.times, first)
+        fits, total_time = lanes.less_equal(times, room), total_time + times
         has_forecasts = first == 0 and episode.window_ahead
         ahead = (
             _forecast_columns(episode) if has_forecasts else (zero, zero, zero, zero, zero, zero)
@@ -120,8 +108,8 @@ def observe(episode: Episode, observation: Observation) -> None:
         forecast, filled_forecast, waste, filled_waste, shortfall, jobs = ahead
         features = Job(
             pending=1,
-            time=clip(times * per_longest),
-            shortness_rank=1 / arange(first + 1),
+            time=lanes.clip(times * per_longest),
+            shortness_rank=1 / lanes.arange(first + 1),
             excess=squash(times - episode.times[0], 0.1 * longest),
             fits_before_window=fits,
             room_after=fits * squash(room - times, 0.25 * longest),
@@ -132,7 +120,7 @@ def observe(episode: Episode, observation: Observation) -> None:
             forecast_shortfall=shortfall,
             forecast_jobs=jobs,
         )
-        write_rows(observation.jobs, episode.queue[:left], first, features)
+        lanes.write_rows(observation.jobs, episode.queue[:left], first, features)
 
     lead = NEVER
     for machine in range(episode.num_machines):
@@ -149,25 +137,25 @@ def observe(episode: Episode, observation: Observation) -> None:
         room=squash(room, longest),
         window_length=squash(episode.window_end - episode.window_start, longest),
         lead=squash(lead, 0.1 * longest),
-        mean_time=min(reduce_sum(total_time) * per_longest / left, 1.0),
+        mean_time=min(lanes.reduce_sum(total_time) * per_longest / left, 1.0),
         one_over_working=1 / episode.num_working,
     )
     write(observation.state, state)
 
 
 @inlined
-def _forecast_columns(episode: Episode) -> tuple[Any, ...]:
+def _forecast_columns(episode: Episode) -> tuple[Lanes, ...]:
     """For the first jobs in the queue, as far as they may go now."""
     allowed = episode.num_pending
     if asks_before_window(episode):
         allowed = count_fitting(episode, room_left(episode))
     plain, filled = forecasts(episode)
-    known, notable = less_equal(arange(0), allowed - 1), 0.1 * episode.longest
-    least = minimum(plain.cost, filled.cost)
-    best = reduce_min(where(known, least, INFINITE))
+    known, notable = lanes.less_equal(lanes.arange(0), allowed - 1), 0.1 * episode.longest
+    least = lanes.minimum(plain.cost, filled.cost)
+    best = lanes.reduce_min(lanes.where(known, least, INFINITE))
     return (
-        where(known, 1 - squash(plain.cost - best, notable), 0),
-        where(known, 1 - squash(least - best, notable), 0),
+        lanes.where(known, 1 - squash(plain.cost - best, notable), 0),
+        lanes.where(known, 1 - squash(least - best, notable), 0),
         known * squash(plain.waste, notable),
         known * squash(filled.waste, notable),
         known * squash(plain.shortfall, notable),

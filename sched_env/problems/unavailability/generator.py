@@ -1,10 +1,9 @@
 """Random unavailability instances, and their way into and out of an episode."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from sched_env.core import fields
-from sched_env.core.generator import Generator
+from sched_env.core.generator import Generator, Settings
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.rng import between
@@ -32,7 +31,7 @@ class UnavailabilityGenerator(Generator):
 
 
 @inlined
-def draw(episode: Episode, settings: Any) -> None:
+def draw(episode: Episode, settings: Settings) -> None:
     total = 0
     for job in range(episode.num_jobs):
         episode.processing_time[job] = between(episode.stream, settings.min_time, settings.max_time)
@@ -43,13 +42,13 @@ def draw(episode: Episode, settings: Any) -> None:
     episode.window_end = episode.window_start + int(length)
 
 
-def to_data(instance: Unavailability) -> dict[str, Any]:
+def to_data(instance: Unavailability) -> dict[str, object]:
     start, end = instance.window
     return {"window_start": start, "window_end": end, "processing_time": instance.processing_times}
 
 
 def from_data(
-    machines: int, window_start: int, window_end: int, processing_time: Any
+    machines: int, window_start: int, window_end: int, processing_time: list[float]
 ) -> Unavailability:
     window = (window_start, window_end)
     return Unavailability(machines=machines, window=window, processing_times=processing_time)

@@ -6,26 +6,17 @@ Machine 0 passes to the end of its window if that is still ahead. Otherwise a pa
 import numpy as np
 
 from sched_env.core.problem import Episode
+from sched_env.engine import parallel
 from sched_env.engine.jit import inlined
-from sched_env.engine.parallel import (
-    NEVER,
-    PARALLEL_PROGRESS,
-    allow_fitting,
-    any_fits,
-    first_free,
-    retire,
-    run_next,
-    start_machines,
-)
 from sched_env.engine.placing import PASS, add_cost
 
 DATA = {"window_start": "time", "window_end": "time", "processing_time": "time[jobs]"}
-PROGRESS = PARALLEL_PROGRESS | {"window_ahead": "bool"}
+PROGRESS = parallel.PROGRESS | {"window_ahead": "bool"}
 
 
 @inlined
 def reset(episode: Episode) -> None:
-    start_machines(episode)
+    parallel.start_machines(episode)
     episode.window_ahead = True
     _find_asking(episode)
 
@@ -43,26 +34,28 @@ def room_left(episode: Episode) -> int:
 
 @inlined
 def legal_actions(episode: Episode, mask: np.ndarray) -> None:
-    allow_fitting(episode, mask, room_left(episode) if asks_before_window(episode) else NEVER)
+    parallel.allow_fitting(
+        episode, mask, room_left(episode) if asks_before_window(episode) else parallel.NEVER
+    )
     mask[PASS] = asks_before_window(episode) or episode.num_working > 1
 
 
 @inlined
 def transition(episode: Episode, action: int) -> None:
     if action != PASS:
-        add_cost(episode, run_next(episode, action))
+        add_cost(episode, parallel.run_next(episode, action))
     elif asks_before_window(episode):
         _wait_out_window(episode)
     else:
-        retire(episode)
+        parallel.retire(episode)
     _find_asking(episode)
 
 
 @inlined
 def _find_asking(episode: Episode) -> None:
-    if episode.window_ahead and not any_fits(episode, room_left(episode)):
+    if episode.window_ahead and not parallel.any_fits(episode, room_left(episode)):
         _wait_out_window(episode)
-    episode.asking = first_free(episode)
+    episode.asking = parallel.first_free(episode)
 
 
 @inlined

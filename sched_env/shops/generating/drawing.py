@@ -1,9 +1,8 @@
 """The parts of a random shop that both shops share. Times that are drawn are whole units."""
 
-from typing import Any
-
 import numpy as np
 
+from sched_env.core.generator import Settings
 from sched_env.core.problem import Episode
 from sched_env.engine.compact import keep_compact
 from sched_env.engine.jit import inlined
@@ -38,7 +37,7 @@ def at_speed(time: int, speed: float) -> int:
 
 
 @inlined
-def draw_shop(episode: Episode, settings: Any) -> None:
+def draw_shop(episode: Episode, settings: Settings) -> None:
     """All but the release dates and due dates."""
     keep_compact()
     episode.scale = UNIT
@@ -58,7 +57,7 @@ def capacity(episode: Episode) -> float:
 
 
 @inlined
-def _draw_jobs(episode: Episode, settings: Any) -> None:
+def _draw_jobs(episode: Episode, settings: Settings) -> None:
     stream, machines = episode.stream, episode.num_machines
     kind = int(setting(stream, settings.machine_kind, 0.0, 3.0))
     eligibility = min(option(stream, settings.eligibility, 1.0, 0.5, 1.5), 1)
@@ -79,7 +78,7 @@ def _draw_jobs(episode: Episode, settings: Any) -> None:
 
 
 @inlined
-def _draw_setups(episode: Episode, settings: Any) -> int:
+def _draw_setups(episode: Episode, settings: Settings) -> int:
     """Returns the longest that can be drawn, in units."""
     stream, families = episode.stream, episode.num_families
     mean = int(
@@ -103,7 +102,7 @@ def _draw_setups(episode: Episode, settings: Any) -> int:
 
 
 @inlined
-def _draw_stops(episode: Episode, settings: Any, longest: float) -> None:
+def _draw_stops(episode: Episode, settings: Settings, longest: float) -> None:
     stream, mean_time = episode.stream, (settings.min_time + settings.max_time) / 2
     kind = int(option(stream, settings.stop_kind, float(NO_STOPS), 1.0, 3.0))
     uptime = int(longest * setting(stream, settings.uptime, 1.0, 4.0))
@@ -132,7 +131,7 @@ def _draw_stops(episode: Episode, settings: Any, longest: float) -> None:
 
 
 @inlined
-def _draw_objective(episode: Episode, settings: Any) -> None:
+def _draw_objective(episode: Episode, settings: Settings) -> None:
     if settings.tardiness_cost >= 0:
         episode.completion_cost, episode.flow_cost = settings.completion_cost, settings.flow_cost
         episode.tardiness_cost = settings.tardiness_cost

@@ -1,5 +1,6 @@
 """The generator settings of both shops. One that is None is drawn anew for each instance."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ from sched_env.core.declarations import MACHINES_OR_ONE
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.generator import Generator
 from sched_env.shops.model import objective
+from sched_env.shops.model.objective import Objective
 from sched_env.shops.model.values import MAX_FAMILIES
 
 MACHINE_KINDS = ("identical", "speeds", "unrelated")
@@ -20,7 +22,7 @@ _CHOICES = {"machine_kind": MACHINE_KINDS, "stop_kind": STOP_KINDS}
 @dataclass(frozen=True, kw_only=True)
 class ShopGenerator(Generator):
     num_machines: int = 3
-    objective: Any = None
+    objective: Objective | None = None
     min_time: int = 1
     max_time: int = 100
     min_weight: int = 1
@@ -73,7 +75,7 @@ class ShopGenerator(Generator):
         span = longest if self.stop_kind in ("none", "once") else 3 * cycle
         fields.require_no_overflow(field, [span] * self.num_jobs, 1000, start)
 
-    def _optional(self, name: str, read: Any, *arguments: Any) -> None:
+    def _optional(self, name: str, read: Callable[..., object], *arguments: object) -> None:
         if (value := getattr(self, name)) is not None:
             self._set(name, read(name, value, *arguments))
 

@@ -1,13 +1,14 @@
 """The objective of a shop: one term, or non-negative coefficients on several."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError, unknown
 
 TERMS = ("completion", "flow", "tardiness", "late_jobs", "makespan", "setup", "machines")
 NEED_DUE_DATES = ("tardiness", "late_jobs")
+
+Objective = str | Mapping[str, float]
 
 
 class Coefficients(dict[str, float]):
@@ -17,7 +18,7 @@ class Coefficients(dict[str, float]):
         return hash(frozenset(self.items()))
 
 
-def validated(objective: Any) -> str | Coefficients:
+def validated(objective: object) -> str | Coefficients:
     """Text such as `tardiness=1,setup=0.5` stands for a dict."""
     if isinstance(objective, str) and ("=" in objective or "," in objective):
         objective = _parsed(objective)
@@ -36,7 +37,7 @@ def validated(objective: Any) -> str | Coefficients:
     return Coefficients(read)
 
 
-def coefficients(objective: str | Mapping[str, float]) -> dict[str, float]:
+def coefficients(objective: Objective) -> dict[str, float]:
     """Of every term."""
     return dict.fromkeys(TERMS, 0.0) | dict(
         {objective: 1} if isinstance(objective, str) else objective

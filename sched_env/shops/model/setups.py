@@ -1,6 +1,6 @@
 """Validation of setups, which all machines may share or each machine may have of its own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TypeVar
 
 from sched_env.core import fields
@@ -66,7 +66,7 @@ def require_few_enough(field: str, tables: int, families: int) -> None:
 
 
 def _per_machine(
-    field: str, values: object, read: Callable[[str, object], Table], machines: int
+    field: str, values: object, read: fields.Reader[Table], machines: int
 ) -> Sequence[Table]:
     tables = fields.each(field, values, fields.as_given, machines, "machine")
     return tuple(read(f"{field} on machine {at}", table) for at, table in enumerate(tables))

@@ -1,9 +1,9 @@
 """The fields that the shops share: machines, jobs, setups, calendars and the objective."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -54,7 +54,7 @@ class Shop(Instance):
         self._validate_setups(times)
         self._validate_calendar(times)
 
-    def _read(self, field: str, read: Any, *arguments: Any) -> None:
+    def _read(self, field: str, read: Callable[..., object], *arguments: object) -> None:
         if (value := getattr(self, field)) is not None:
             self._set(**{field: read(field, value, *arguments)})
 

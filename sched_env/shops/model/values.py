@@ -3,14 +3,15 @@
 import datetime
 import math
 import numbers
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeGuard
+from collections.abc import Sequence
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
 from sched_env.core import fields
 from sched_env.core.clock import UNITS
 from sched_env.core.errors import SchedEnvError
+from sched_env.core.fields import Item
 
 MILLISECONDS = {unit: span // datetime.timedelta(milliseconds=1) for unit, span in UNITS.items()}
 MAX_FAMILIES = 2_000
@@ -32,10 +33,10 @@ class Times(NamedTuple):
     def scale(self) -> int:
         return MILLISECONDS[self.unit] if self.unit else 1000
 
-    def time(self, field: str, value: Any) -> float:
+    def time(self, field: str, value: object) -> float:
         return self._exact(field, fields.real(field, value))
 
-    def signed(self, field: str, value: Any) -> float:
+    def signed(self, field: str, value: object) -> float:
         return self._exact(field, fields.real(field, value, -1e300))
 
     def due_date(self, field: str, value: object) -> float | None:
@@ -45,7 +46,7 @@ class Times(NamedTuple):
             )
         return None if value is None else self.signed(field, value)
 
-    def duration(self, field: str, value: Any) -> float:
+    def duration(self, field: str, value: object) -> float:
         if number := self._exact(field, fields.positive(field, value)):
             return number
         raise SchedEnvError(f"{field} is {value} {self.unit}, which is less than a millisecond")
@@ -61,14 +62,16 @@ class Times(NamedTuple):
             raise SchedEnvError(f"{field} may have at most three decimals, but is {number}")
         return fields.real(field, round(ticks) / self.scale, -1e300)
 
-    def _time_on(self, field: str, value: Any) -> float | None:
+    def _time_on(self, field: str, value: object) -> float | None:
         if isinstance(value, numbers.Real) and (value == 0 or value != value):
             raise SchedEnvError(
                 f"{field} must be positive, or null (None) if it cannot run there, not {value}"
             )
         return None if value is None else self.duration(field, value)
 
-    def job_times(self, field: str, values: Any, machines: int, jobs: int | None = None) -> Any:
+    def job_times(
+        self, field: str, values: object, machines: int, jobs: int | None = None
+    ) -> JobTimes:
         """A number a job; or a row a job, with None where a machine cannot take it."""
         given = fields.each(field, values, fields.as_given, jobs)
         if not is_list(given[0]):
@@ -76,18 +79,18 @@ class Times(NamedTuple):
 
         time = worded(self._time_on, " of machine", " on machine")
 
-        def row(name: str, times: Any) -> tuple[float | None, ...]:
+        def row(name: str, times: object) -> tuple[float | None, ...]:
             return fields.each(name, times, time, machines, "machine")
 
         return fields.each(field, given, row)
 
     def windows(
-        self, field: str, values: Any, machines: int, allowance: int = 1
+        self, field: str, values: object, machines: int, allowance: int = 1
     ) -> tuple[tuple[Window, ...], ...]:
         """A list for each machine, which may be empty. `allowance` multiplies the size limits."""
         window = worded(self._window, " of window", ", window")
 
-        def of_machine(name: str, listed: Any) -> tuple[Window, ...]:
+        def of_machine(name: str, listed: object) -> tuple[Window, ...]:
             if is_list(listed) and not len(listed):
                 return ()
             return fields.each(name, listed, window, None, "window", allowance * MAX_WINDOWS)
@@ -100,7 +103,7 @@ class Times(NamedTuple):
             )
         return found
 
-    def _window(self, field: str, pair: Any) -> Window:
+    def _window(self, field: str, pair: object) -> Window:
         if not is_list(pair) or len(pair) != 2:
             raise SchedEnvError(f"{field} must be a pair of times: from and to")
         start, end = (self.time(field, time) for time in pair)
@@ -113,28 +116,28 @@ def is_list(value: object) -> TypeGuard[Sequence[object]]:
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
-def worded(read: Callable[[str, Any], Any], usual: str, own: str) -> Callable[[str, Any], Any]:
+def worded(read: fields.Reader[Item], usual: str, own: str) -> fields.Reader[Item]:
     """For an inner list, which `fields.each` would name as in "of job 2 of machine 1"."""
     return lambda field, value: read(field.replace(usual, own), value)
 
 
-def family(field: str, value: Any, count: int | None, counted_by: str) -> int:
+def family(field: str, value: object, count: int | None, counted_by: str) -> int:
     number = fields.whole(field, value)
     if count and number >= count:
         raise SchedEnvError(f"{field} is {number}, but {counted_by} has families 0 to {count - 1}")
     return number
 
 
-def job_weight(field: str, value: Any) -> float:
+def job_weight(field: str, value: object) -> float:
     """A job may count for nothing, as some do in published instances."""
     return fields.real(field, value) and fields.weight(field, value)
 
 
-def speed(field: str, value: Any) -> float:
+def speed(field: str, value: object) -> float:
     return fields.real(field, fields.positive(field, value), 1e-6, 1e6)
 
 
-def moment(field: str, value: Any) -> str:
+def moment(field: str, value: object) -> str:
     """A time on the wall clock, as ISO 8601."""
     try:
         found = datetime.datetime.fromisoformat(str(value))
@@ -145,7 +148,7 @@ def moment(field: str, value: Any) -> str:
     return found.isoformat()
 
 
-def distinct_names(field: str, values: Any, count: int, item: str) -> tuple[str, ...]:
+def distinct_names(field: str, values: object, count: int, item: str) -> tuple[str, ...]:
     found = fields.each(field, values, fields.label, count, item)
     first_use: dict[str, int] = {}
     for index, name in enumerate(found):

@@ -16,18 +16,8 @@ from baselines.problems.flow_shop.makespan.sides import PLACED, by_side, child_b
 from baselines.running.run import Run
 from sched_env.core.instance import Ints
 from sched_env.engine.jit import inlined, lean_kernel
-from sched_env.engine.simd.lanes import (
-    WIDTH,
-    Lanes,
-    broadcast,
-    load_lanes,
-    maximum,
-    minimum,
-    padded,
-    reduce_min,
-    reduce_sum,
-    store_lanes,
-)
+from sched_env.engine.simd import lanes
+from sched_env.engine.simd.lanes import WIDTH, Lanes
 
 _MEMORY = 400_000_000
 _CELLS_BETWEEN_POLLS = 20_000_000
@@ -62,7 +52,7 @@ class _Children(NamedTuple):
 
 def widest(times: Ints) -> int:
     jobs, machines = times.shape
-    return max(_MEMORY // (12 * padded(jobs) + 32 * machines + 100), 1)
+    return max(_MEMORY // (12 * lanes.padded(jobs) + 32 * machines + 100), 1)
 
 
 def beam_search(times: Ints, best: Ints, width: int, run: Run) -> Ints:
@@ -71,7 +61,7 @@ def beam_search(times: Ints, best: Ints, width: int, run: Run) -> Ints:
     If time runs out, the jobs that the best node lacks keep their order in `best`.
     """
     (jobs, machines), lanes, limit = times.shape, by_side(times), makespan_of(times, best)
-    length, loads = padded(jobs), lanes.sum(axis=2)
+    length, loads = lanes.padded(jobs), lanes.sum(axis=2)
     level, spare = (
         _Level(ends, work, np.empty((width, length), "f4"))
         for ends, work in np.zeros((2, 2, width, 2, machines), "f4")
@@ -133,13 +123,17 @@ def _expand(
         for machine in range(machines):
             other_busy += work[1 - side, machine] / max(ends[1 - side, machine], np.float32(1))
         for first in range(0, length, WIDTH):
-            bound = load_lanes(bounds, first)
-            if reduce_min(bound) >= limit:
+            bound = lanes.load(bounds, first)
+            if lanes.reduce_min(bound) >= limit:
                 continue
             idle = 2 * machines - other_busy - _busy(times[side], first, ends[side], work[side])
-            scores = bound + idle * idle_weight + minimum(maximum(bound + 1 - limit, 0), 1) * PLACED
-            if reduce_min(scores) < cutoff:
-                store_lanes(bounds, first, scores)
+            scores = (
+                bound
+                + idle * idle_weight
+                + lanes.minimum(lanes.maximum(bound + 1 - limit, 0), 1) * PLACED
+            )
+            if lanes.reduce_min(scores) < cutoff:
+                lanes.store(bounds, first, scores)
                 for job in range(first, first + WIDTH):
                     children.scores[found] = bounds[job]
                     children.codes[found] = (2 * parent + side) * length + job
@@ -164,24 +158,24 @@ def _choose_side(
             mirror = np.uint64(machines - 1 - machine)
             other_idle = ends[1 - side, mirror] - work[1 - side, mirror]
             children.rests[side, machine] = loads[side, machine] - work[side, machine] + other_idle
-        slack = broadcast(0)
+        slack = lanes.broadcast(0)
         for first in range(0, length, WIDTH):
-            bounds = load_lanes(level.placed[parent], first)
+            bounds = lanes.load(level.placed[parent], first)
             bounds += child_bounds(times[side], first, ends[side], children.rests[side])
-            store_lanes(children.bounds[side], first, bounds)
-            slack += maximum(limit - bounds, 0)
-        difference = reduce_sum(slack) - difference
+            lanes.store(children.bounds[side], first, bounds)
+            slack += lanes.maximum(limit - bounds, 0)
+        difference = lanes.reduce_sum(slack) - difference
     return int(difference < 0)
 
 
 @inlined
 def _busy(times: np.ndarray, first: int, ends: np.ndarray, work: np.ndarray) -> Lanes:
     """With each job next on one side, the sum of its machines' busy shares."""
-    end = shares = broadcast(0)
+    end = shares = lanes.broadcast(0)
     for machine in range(len(ends)):
-        time = load_lanes(times[machine], first)
-        end = maximum(end, ends[machine]) + time
-        shares += (time + work[machine]) / maximum(end, 1)
+        time = lanes.load(times[machine], first)
+        end = lanes.maximum(end, ends[machine]) + time
+        shares += (time + work[machine]) / lanes.maximum(end, 1)
     return shares
 
 
@@ -200,5 +194,5 @@ def _descend(times: np.ndarray, level: _Level, new: _Level, chosen: Ints) -> Non
             new.ends[node, 1 - side, machine] = level.ends[parent, 1 - side, machine]
             new.work[node, 1 - side, machine] = level.work[parent, 1 - side, machine]
         for first in range(0, length, WIDTH):
-            store_lanes(new.placed[node], first, load_lanes(level.placed[parent], first))
+            lanes.store(new.placed[node], first, lanes.load(level.placed[parent], first))
         new.placed[node, job] = PLACED

@@ -14,14 +14,8 @@ from baselines.problems.flow_shop.makespan.sides import PLACED, by_side, child_b
 from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
-from sched_env.engine.simd.lanes import (
-    WIDTH,
-    broadcast,
-    load_lanes,
-    maximum,
-    reduce_sum,
-    store_lanes,
-)
+from sched_env.engine.simd import lanes
+from sched_env.engine.simd.lanes import WIDTH
 
 MOST_JOBS = 2_000
 """The path takes memory for the square of this."""
@@ -141,14 +135,14 @@ def _branch(times: _Times, path: _Path, scratch: _Scratch, depth: int, most: flo
             scratch.ends[side, machine] = _rounded(times, path.ends[depth, side, machine])
             rest = path.work[depth, side, machine] + other_end
             scratch.rests[side, machine] = _rounded(times, rest)
-        slack = broadcast(0)
+        slack = lanes.broadcast(0)
         for first in range(0, len(scratch.placed), WIDTH):
-            bounds = load_lanes(scratch.placed, first) + child_bounds(
+            bounds = lanes.load(scratch.placed, first) + child_bounds(
                 times.rounded[side], first, scratch.ends[side], scratch.rests[side]
             )
-            store_lanes(scratch.bounds[side], first, bounds)
-            slack += maximum(most + 1 - bounds, 0)
-        difference = reduce_sum(slack) - difference
+            lanes.store(scratch.bounds[side], first, bounds)
+            slack += lanes.maximum(most + 1 - bounds, 0)
+        difference = lanes.reduce_sum(slack) - difference
     side, count = int(difference < 0), 0
     for job in range(len(path.sides)):
         bound = scratch.bounds[side, job]

@@ -8,7 +8,8 @@ import numpy as np
 
 from sched_env.core.instance import Ints
 from sched_env.engine.jit import inlined
-from sched_env.engine.simd.lanes import Lanes, broadcast, load_lanes, maximum, padded
+from sched_env.engine.simd import lanes
+from sched_env.engine.simd.lanes import Lanes
 
 PLACED = np.float32(1e30)
 """The bound of a child whose job is not pending."""
@@ -17,14 +18,14 @@ PLACED = np.float32(1e30)
 def by_side(times: Ints) -> np.ndarray:
     """Times by side, machine and job, in whole lanes."""
     jobs, machines = times.shape
-    lanes = np.zeros((2, machines, padded(jobs)), np.float32)
+    lanes = np.zeros((2, machines, lanes.padded(jobs)), np.float32)
     lanes[:, :, :jobs] = times.T, times.T[::-1]
     return lanes
 
 
 def none_placed(jobs: int) -> np.ndarray:
     """0 for a pending job, else PLACED."""
-    return np.where(np.arange(padded(jobs)) < jobs, np.float32(0), PLACED)
+    return np.where(np.arange(lanes.padded(jobs)) < jobs, np.float32(0), PLACED)
 
 
 @inlined
@@ -33,9 +34,9 @@ def child_bounds(times: np.ndarray, first: int, ends: np.ndarray, rests: np.ndar
 
     `rests` has each machine's pending work plus the other side's end.
     """
-    end = bound = broadcast(0)
+    end = bound = lanes.broadcast(0)
     for machine in range(len(ends)):
-        start = maximum(end, ends[machine])
-        bound = maximum(bound, start + rests[machine])
-        end = start + load_lanes(times[machine], first)
+        start = lanes.maximum(end, ends[machine])
+        bound = lanes.maximum(bound, start + rests[machine])
+        end = start + lanes.load(times[machine], first)
     return bound
