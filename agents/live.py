@@ -153,7 +153,7 @@ class LiveShop:
         return decision
 
     def _fit_queue(self, length: int) -> None:
-        size = self._acting.batch.capacity["queue"]
+        size = self._acting.batch.queue_size or 0
         if length > size and self._sees_all:
             self._make_room(min(2 * length, fields.MAX_JOBS))
         elif length > size:

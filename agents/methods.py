@@ -1,10 +1,11 @@
 """Checkpoints and SB3 models as methods that `baselines` can run."""
 
+import dataclasses
 import functools
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,40 +24,61 @@ from sched_env.core.registry import PROBLEMS, environment_named
 from sched_env.engine.batch import Batch, Observations
 from sched_env.envs.vector import SchedulingVectorEnv
 
-DECODERS: dict[str, tuple[Callable[[Scorer, Batch, Run], int], str, int]] = {
-    "agent": (decoding.greedy, "the trained policy, run greedily", MAX_ROLLOUT_JOBS),
-    "agent-sample": (decoding.sampled, "the best of up to 64 samples from the policy", 2_000),
-    "agent-beam": (decoding.beam, "a beam of up to 256 over the policy's likely actions", 2_000),
+
+class Decoder(NamedTuple):
+    """A way from the network's scores to a schedule."""
+
+    decode: Callable[[Scorer, Batch, Run], int]
+    summary: str
+    max_jobs: int = MAX_ROLLOUT_JOBS
+    tries_futures: bool = False
+    """Whether it plays several episodes and keeps the best. `iterations` says how many."""
+    ranks_by_shaped_reward: bool = False
+
+
+DECODERS = {
+    "agent": Decoder(decoding.greedy, "the trained policy, run greedily"),
+    "agent-sample": Decoder(
+        decoding.sampled, "the best of up to 64 samples from the policy", 2_000, tries_futures=True
+    ),
+    "agent-beam": Decoder(
+        decoding.beam,
+        "a beam of up to 256 over the policy's likely actions",
+        2_000,
+        tries_futures=True,
+        ranks_by_shaped_reward=True,
+    ),
 }
 _ADDED_WEIGHTS = {"FlowShopMakespan-v0": "88d4bb33afc70ca0"}
 """The first digests of weights that joined a released method: see `_fingerprint`."""
 
 
 def _decoders_of(environment: str) -> list[str]:
-    return ["agent"] if environment_named(environment)[1].hides_future else list(DECODERS)
+    hides_future = environment_named(environment)[1].hides_future
+    return [name for name, each in DECODERS.items() if not (each.tries_futures and hides_future)]
 
 
-def _method(decoder: str, name: str, environment: str, **details: Any) -> Method:
-    _, summary, max_jobs = DECODERS[decoder]
+def _method(decoder: str, environment: str, solve: Callable[[Instance, Run], Solution]) -> Method:
+    chosen, (problem, dynamics) = DECODERS[decoder], environment_named(environment)
     if decoder not in _decoders_of(environment):
         raise SchedEnvError(f"{decoder} tries out futures, which {environment} hides: use agent")
     return Method(
-        name,
-        summary=summary,
-        max_jobs=fields.MAX_JOBS
-        if environment_named(environment)[1].actions.queue_size
-        else max_jobs,
-        applies=lambda instance: decoder == "agent",
-        problem=environment_named(environment)[0].name,
+        decoder,
+        solve,
+        chosen.summary,
+        max_jobs=fields.MAX_JOBS if dynamics.actions.queue_size else chosen.max_jobs,
+        applies=lambda instance: not chosen.tries_futures,
+        problem=problem.name,
         environment=environment,
-        revision=AGENT_REVISIONS.get(environment_named(environment)[0].name, 0),
-        **details,
+        revision=AGENT_REVISIONS.get(problem.name, 0),
+        takes_iterations=chosen.tries_futures,
     )
 
 
 def _decode(decoder: str, trained: Checkpoint, instance: Instance, run: Run) -> Solution:
     _require_same_objective(trained, instance)
-    is_shaped = decoder == "agent-beam" and environment_named(trained.environment)[1].potential
+    chosen, dynamics = DECODERS[decoder], environment_named(trained.environment)[1]
+    is_shaped = chosen.ranks_by_shaped_reward and dynamics.potential
     batch = started(
         [instance],
         run,
@@ -65,7 +87,7 @@ def _decode(decoder: str, trained: Checkpoint, instance: Instance, run: Run) -> 
         reward="shaped" if is_shaped else "sparse",
         room=trained.room,
     )
-    best = DECODERS[decoder][0](_scorer(trained, batch), batch, run)
+    best = chosen.decode(_scorer(trained, batch), batch, run)
     return Solution.of_episode(batch, best)
 
 
@@ -113,11 +135,9 @@ def load(path: str | os.PathLike[str], decoder: str = "agent") -> Method:
     if decoder not in DECODERS:
         raise unknown("decoder", decoder, DECODERS)
     trained = read_checkpoint(path)
-    return _method(
-        decoder,
-        f"{decoder}:{Path(path)}",
-        trained.environment,
-        solve=functools.partial(_decode, decoder, trained),
+    return dataclasses.replace(
+        _method(decoder, trained.environment, functools.partial(_decode, decoder, trained)),
+        name=f"{decoder}:{Path(path)}",
         fingerprint=trained.digest(),
         player=functools.partial(_player, trained),
     )
@@ -164,11 +184,8 @@ def _shipped_method(decoder: str, problem: str) -> Method:
         environment = PROBLEMS[problem].environment_for(vars(instance)).name
         return _decode(decoder, _shipped(environment), instance, run)
 
-    return _method(
-        decoder,
-        decoder,
-        first,
-        solve=solve,
+    return dataclasses.replace(
+        _method(decoder, first, solve),
         fingerprint=lambda: _fingerprint(problem),
         prepare=lambda: _fingerprint(problem),
         player=lambda: _player(_shipped(first)),

@@ -9,7 +9,7 @@ import numpy as np
 from baselines.evaluation.cases import Case, is_online
 from baselines.running.episodes import MAX_ROLLOUT_JOBS, drawn, started
 from baselines.running.method import Method
-from baselines.running.registry import METHODS
+from baselines.running.registry import method_named
 from baselines.running.replay import Replay
 from baselines.running.result import Result
 from baselines.running.run import Run, working_time
@@ -152,7 +152,7 @@ def _row_of_episode(task: Task, batch: Batch, row: int) -> Row:
 
 def _row_of_result(task: Task, result: Result) -> Row:
     instance = result.schedule.instance
-    is_anytime = result.method == "search" and METHODS[result.problem]["search"].is_time_limited
+    is_anytime = method_named(result.problem, task.method).is_anytime
     row = _row(task, instance.num_jobs, terms_of(instance)) | result.measures
     row |= {key: getattr(result, key) for key in ("objective", "lower_bound", "status")}
     total = _replayed_return(result) if result.episode_return is None else result.episode_return

@@ -18,6 +18,8 @@ from baselines.evaluation.statistics import (
     seed_margin,
     signed_rank_test,
 )
+from baselines.running import registry
+from baselines.running.method import Method
 from sched_env.core.instance import Floats
 from sched_env.shops.model.objective import NEED_DUE_DATES
 
@@ -126,9 +128,15 @@ class Scores:
         self.is_pooled = len(set(self._pools)) < self.table.size
         self.is_zero = pool_means(self.references, self._pools) == 0
 
+    def built_in(self, method: int) -> Method | None:
+        """Return the method of ours that a line stands for, whatever its label."""
+        record = next(each for each in self.records if each.name == self.methods[method])
+        return None if record.is_users_code else registry.built_in(self.table.problem, record.kind)
+
     def label(self, method: int) -> str:
-        is_hindsight = self.is_online and self.methods[method] == "oracle"
-        return "hindsight" if is_hindsight else self.methods[method]
+        """Return a line's label. A method that sees the future is shown as "hindsight"."""
+        label, ours = self.methods[method], self.built_in(method)
+        return "hindsight" if ours and ours.sees_future and label == ours.name else label
 
     def reference_kinds(self) -> Counter[str]:
         return Counter(self.kinds)

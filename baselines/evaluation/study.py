@@ -83,7 +83,7 @@ class Study:
             )
 
     def limits(self, method: Method) -> Limits:
-        counted = self.iterations is not None and method.name == "search"
+        counted = self.iterations is not None and method.is_search
         limit = self.time_limit
         if limit is None and method.is_time_limited and not counted:
             limit = self.default_time_limit

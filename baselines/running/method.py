@@ -1,5 +1,6 @@
 """The descriptions of a method, and of all that the baselines know about one problem."""
 
+import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -55,6 +56,13 @@ class Method:
     """For a method that decides from each observation: its policy."""
     revision: int = 0
     """Raise it whenever the method's results change, so that no result folder mixes the two."""
+    takes_iterations: bool = False
+    """Whether the `iterations` of `solve` sets how much work it does."""
+    is_search: bool = False
+    """Whether it is its problem's general heuristic, which gets better with more work. Such a
+    method gets the `iterations` of `evaluate`, and they replace its default time limit."""
+    sees_future: bool = False
+    """Whether it reads the jobs and events that its environment hides from a policy."""
 
     @property
     def kind(self) -> str:
@@ -68,6 +76,11 @@ class Method:
     def is_time_limited(self) -> bool:
         """Whether it stops by the clock unless told otherwise, so that its results may vary."""
         return self.time_limit < math.inf
+
+    @property
+    def is_anytime(self) -> bool:
+        """Whether it goes on until a limit stops it, so that using all its time is no time-out."""
+        return self.is_search and self.is_time_limited
 
 
 @dataclass(frozen=True)
@@ -88,10 +101,12 @@ def search_and_oracle(
     oracle: Callable[[Any, Run], Solution],
     revisions: tuple[int, int] = (0, 0),
 ) -> tuple[Method, Method]:
-    exact = "exact: our best; out of time, a proved bound"
+    """Return the two methods that every problem has, with their usual names and time limits."""
+    anytime, exact = "our best anytime heuristic", "exact: our best; out of time, a proved bound"
     return (
-        Method(
-            "search", search, "our best anytime heuristic", SEARCH_SECONDS, revision=revisions[0]
-        ),
+        search_method(search, anytime, SEARCH_SECONDS, revision=revisions[0]),
         Method("oracle", oracle, exact, EXACT_SECONDS, revision=revisions[1]),
     )
+
+
+search_method = functools.partial(Method, "search", takes_iterations=True, is_search=True)

@@ -10,7 +10,7 @@ from baselines.running.method import Method
 from baselines.running.registry import METHODS, method_named, unknown_method
 from baselines.running.replay import Replay
 from baselines.running.result import Result
-from baselines.running.solving import solve_in_passing
+from baselines.running.solving import solve_in_passing, warn_of_unused
 from sched_env import SchedEnvError
 from sched_env.core.errors import unknown
 from sched_env.core.registry import PROBLEMS
@@ -44,7 +44,7 @@ class MethodPolicy(ABC):
         if not self._has_warned and batch.has_jobs_outside[0]:
             self._has_warned = True
             warnings.warn(
-                f"this environment shows only the first {batch.capacity['queue']:,} waiting jobs, "
+                f"this environment shows only the first {batch.queue_size:,} waiting jobs, "
                 "and more wait outside its queue, so the method may do worse than in `solve`. "
                 "Give gym.make a larger queue_size.",
                 stacklevel=2,
@@ -72,6 +72,8 @@ class Policy(MethodPolicy):
         self.result = solve_in_passing(
             instance, self.method, queue_size=queue_size, **self._options
         )
+        method = method_named(self.result.problem, self.method)
+        warn_of_unused(self._options["iterations"], method, stacklevel=4)
         self._replay = Replay(batch, self.result.schedule)
 
     def _action(self, batch: Batch) -> int:

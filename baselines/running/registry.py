@@ -11,6 +11,7 @@ from sched_env.core.registry import problem_named
 FAMILIES: dict[str, Family] = {}
 """The methods of the built-in problems. Importing `baselines.problems` fills it."""
 AGENTS = ("agent", "agent-sample", "agent-beam")
+"""The names of the methods that importing `agents` adds."""
 AGENT_REVISIONS = {"dynamic_shop": 1}
 """Raise a problem's from 0 when a decoder or the shipped weights give other results. They are
 here so that a stored table can name an outdated agent even if `agents` was not imported."""
@@ -41,7 +42,7 @@ def methods(problem: str) -> list[str]:
 
 
 def unknown_method(name: object, known: Collection[str], kind: str = "method") -> SchedEnvError:
-    if str(name).startswith("agent") and "agent" not in known:
+    if name in AGENTS and not set(AGENTS) & set(known):
         return SchedEnvError(f"the method {name!r} exists only after `import agents`")
     return unknown(kind, name, known)
 
@@ -54,9 +55,13 @@ def method_named(problem: str, name: str | Method) -> Method:
     return METHODS[problem][name]
 
 
+def built_in(problem: str, name: str) -> Method | None:
+    """Return our method of this name, if a built-in problem has one."""
+    return METHODS[problem].get(name) if problem in FAMILIES else None
+
+
 def present_revision(problem: str, name: str) -> int | None:
     """Return the revision of our method of this name, or None if there is no such method."""
     if name in AGENTS:
         return AGENT_REVISIONS.get(problem, 0)
-    method = METHODS[problem].get(name) if problem in FAMILIES else None
-    return method.revision if method else None
+    return method.revision if (method := built_in(problem, name)) else None

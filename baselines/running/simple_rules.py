@@ -6,8 +6,6 @@ from baselines.running.result import Result
 from baselines.running.solving import solve_in_passing
 from sched_env import Instance
 
-_NOT_SIMPLE = ("search", "oracle")
-
 
 def best_rule(instance: Instance) -> Result | None:
     """Of the problem's rules that apply to it, the first with the least objective."""
@@ -17,5 +15,5 @@ def best_rule(instance: Instance) -> Result | None:
 
 
 def _fits(method: Method, instance: Instance) -> bool:
-    is_rule = not method.is_time_limited and method.name not in _NOT_SIMPLE
+    is_rule = not (method.is_time_limited or method.is_search or method.sees_future)
     return is_rule and instance.num_jobs <= method.max_jobs and method.applies(instance)

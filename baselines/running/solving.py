@@ -33,9 +33,11 @@ def solve(
         time_limit: In seconds, without compilation. `math.inf` lifts a method's default.
         seed: Of the method's random choices.
         iterations: Bounds the work of `search` in place of the clock, so that a seed gives the same
-            result every time.
+            result every time. It also sets the width of `agent-sample` and `agent-beam`. With any
+            other method, it causes a warning.
     """
     result = _solve(instance, method, time_limit, seed, iterations)
+    warn_of_unused(iterations, method_named(result.problem, method), stacklevel=3)
     if result.full_queue:
         warnings.warn(
             f"{result.method} saw only the first {result.full_queue:,} waiting jobs, and more "
@@ -43,6 +45,13 @@ def solve(
             stacklevel=2,
         )
     return result
+
+
+def warn_of_unused(iterations: int | None, method: Method, stacklevel: int) -> None:
+    """Warn if `iterations` is given to a method that takes none. Releases allowed such calls."""
+    if iterations is not None and not method.takes_iterations:
+        remedy = "Give it a time_limit instead" if method.is_time_limited else "Leave it out"
+        warnings.warn(f"iterations does not limit {method.name}. {remedy}.", stacklevel=stacklevel)
 
 
 def solve_in_passing(
@@ -150,7 +159,7 @@ def lower_bound(instance: Instance) -> float:
 
 def _time_limit(method: Method, given: float | None, iterations: int | None) -> float:
     if given is None:
-        return math.inf if iterations and method.name == "search" else method.time_limit
-    if given == math.inf and method.name == "search" and method.is_time_limited and not iterations:
-        raise SchedEnvError("search needs a finite time_limit or a number of iterations")
+        return math.inf if iterations and method.is_search else method.time_limit
+    if given == math.inf and method.is_anytime and not iterations:
+        raise SchedEnvError(f"{method.name} needs a finite time_limit or a number of iterations")
     return given if given == math.inf else fields.positive("time_limit", given)

@@ -153,7 +153,8 @@ def _method_change(was: MethodRecord, now: MethodRecord, entry: Entry, number: i
         return "stood for another method"
     if number == 3 and was.is_users_code != now.is_users_code:
         return "stood for another method"
-    if (was.time_limit, was.iterations) != (now.time_limit, now.iterations):
+    is_counted_alike = was.iterations == now.iterations or now.is_users_code  # That takes none.
+    if was.time_limit != now.time_limit or not is_counted_alike:
         return "had another time limit or number of iterations"
     is_digest_of_code = number < 3 and now.is_users_code
     is_revised = entry.is_named and was.revision != now.revision

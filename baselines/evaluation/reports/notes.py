@@ -68,9 +68,12 @@ def _on_hidden_futures(scores: Scores) -> Iterator[str]:
     if not scores.is_online:
         return
     yield "A decision starts a job; its time includes the simulation and the check."
-    if "oracle" in scores.methods:
-        bound = number(float(mean(scores.bounds[scores.methods.index("oracle")])))
-        yield f"Hindsight is oracle, which sees the future. No policy beats its bound, {bound}."
+    for place, label in enumerate(scores.methods):
+        if (ours := scores.built_in(place)) and ours.sees_future:
+            bound = number(float(mean(scores.bounds[place])))
+            yield (
+                f"Hindsight is {label}, which sees the future. No policy beats its bound, {bound}."
+            )
     for label, sizes in zip(scores.methods, scores.full_queues, strict=True):
         if runs := np.count_nonzero(~np.isnan(sizes)):
             yield (
@@ -109,8 +112,14 @@ def _on_mishaps(scores: Scores, lines: Sequence[Summary]) -> Iterator[str]:
         if line.timed_out
     ]:
         yield f"Timed out, and scored by the best schedule so far: {', '.join(late)}."
-    if scores.is_online and any(line.method == "search" and line.timed_out for line in lines):
-        yield "Once out of time, search left the remaining decisions to a rule."
+    for place, line in enumerate(lines):
+        if (
+            scores.is_online
+            and line.timed_out
+            and (ours := scores.built_in(place))
+            and ours.is_search
+        ):
+            yield f"Once out of time, {line.method} left the remaining decisions to a rule."
     for line in lines:
         if line.failed:
             cause = scores.errors[line.method][:_LONGEST_CAUSE]

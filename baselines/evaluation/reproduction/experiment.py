@@ -60,6 +60,11 @@ def ours(problem: str) -> list[str]:
     return [name for name in ("search", "oracle", "agent") if name in METHODS[problem]]
 
 
+def our_heuristics(problem: str) -> list[str]:
+    """Return the names of the methods that we add, without the exact one."""
+    return [name for name in ("search", "agent") if name in METHODS[problem]]
+
+
 def results(instances: Sequence[Instance], method: str, seconds: float) -> list[Result]:
     """`seconds` applies only to methods that have a time limit anyway."""
     limit = seconds if METHODS[instances[0].problem][method].is_time_limited else None

@@ -11,7 +11,7 @@ from baselines.evaluation.reproduction.experiment import (
     Experiment,
     column,
     mean_gap,
-    ours,
+    our_heuristics,
     proved,
     results,
 )
@@ -60,7 +60,7 @@ def run(experiment: Experiment) -> Iterator[Table]:
 
     count, sizes = experiment.count(20, 3), range(6, 15 if experiment.quick else 19, 2)
     experiment.expect(len(sizes))
-    heuristics, rows = [name for name in ours(PROBLEM) if name != "oracle"], []
+    heuristics, rows = our_heuristics(PROBLEM), []
     nodes: dict[str, list[float]] = {"branch-and-bound": [], "oracle": []}
     for jobs in sizes:
         instances = experiment.cell(PROBLEM, count, num_jobs=jobs)

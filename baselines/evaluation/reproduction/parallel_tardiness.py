@@ -9,7 +9,7 @@ from baselines.evaluation.reproduction.experiment import (
     Experiment,
     column,
     mean_gap,
-    ours,
+    our_heuristics,
     proved,
     results,
 )
@@ -28,7 +28,7 @@ MACHINES = (5, 10, 20)
 def run(experiment: Experiment) -> Iterator[Table]:
     count, sizes = experiment.count(10, 2), (50, 100) if experiment.quick else (50, 100, 150, 200)
     experiment.expect(len(PRINTED) + len(sizes) * len(MACHINES) + 1)
-    heuristics = [name for name in ours(PROBLEM) if name != "oracle"]
+    heuristics = our_heuristics(PROBLEM)
     yield _small(experiment, count, heuristics)
     yield _sensitivity(experiment, count, sizes, heuristics)
     yield _front(experiment, count, heuristics)

@@ -3,16 +3,21 @@
 from baselines.problems.dynamic_shop import hindsight
 from baselines.problems.dynamic_shop.rules import RULE_METHODS
 from baselines.problems.dynamic_shop.search import search
-from baselines.running.method import EXACT_SECONDS, Family, Method
+from baselines.running.method import EXACT_SECONDS, Family, Method, search_method
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 
 FAMILY = Family(
     problem=DynamicShop.problem,
     methods=(
         *RULE_METHODS,
-        Method("search", search, "plans again at each decision, over sampled futures", revision=1),
+        search_method(search, "plans again at each decision, over sampled futures", revision=1),
         Method(
-            "oracle", hindsight.oracle, "hindsight: it sees the future", EXACT_SECONDS, revision=1
+            "oracle",
+            hindsight.oracle,
+            "hindsight: it sees the future",
+            EXACT_SECONDS,
+            revision=1,
+            sees_future=True,
         ),
     ),
     baseline="atcs",

@@ -1,11 +1,13 @@
 """What holds for every method."""
 
+import dataclasses
 import math
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import agents  # noqa: F401  (It adds its methods.)
 import baselines
 import sched_env
 from baselines.running.registry import FAMILIES, METHODS
@@ -36,7 +38,7 @@ def suits(instance, name):
 
 
 def replayed(instance, name):
-    policy = baselines.policy(name, iterations=20)
+    policy = baselines.policy(name, iterations=20 if name == "search" else None)
     rewards, info = play(env_for(instance), policy)
     assert sum(rewards) == -policy.result.objective == -info["objective"]
     return policy.result
@@ -111,3 +113,41 @@ def test_a_policy_stays_legal_where_pruning_forbids_its_schedule():
     instance = sched_env.generate("periodic_maintenance", num_jobs=20)
     rewards, info = play(env_for(instance, prune_dominated=True), baselines.policy("random"))
     assert sum(rewards) == -info["objective"]
+
+
+def in_order(instance):
+    return range(instance.num_jobs)
+
+
+@pytest.mark.parametrize(
+    ("method", "remedy"),
+    [("neh", "Leave it out"), ("oracle", "Give it a time_limit"), ("agent", "Leave it out")],
+)
+def test_iterations_for_a_method_that_takes_none_are_warned_of(method, remedy):
+    instance = sched_env.generate("flow_shop", num_jobs=5)
+    with pytest.warns(UserWarning, match=f"does not limit {method}. {remedy}") as caught:
+        result = baselines.solve(instance, method, iterations=3)
+        play(env_for(instance), baselines.policy(method, iterations=3))
+    assert [each.filename.rpartition("/")[2] for each in caught] == [
+        "test_solving.py",
+        "support.py",
+    ]
+    assert result.objective == baselines.solve(instance, method).objective
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_iterations_reach_the_methods_that_take_them_without_a_warning():
+    instance = sched_env.generate("flow_shop", num_jobs=5)
+    for method in ("search", "agent-sample", "agent-beam"):
+        baselines.solve(instance, method, iterations=3)
+    baselines.evaluate(methods=["neh", "oracle", "search"], instances=[instance], iterations=3)
+
+
+def test_a_name_gives_a_method_no_capability():
+    named = dataclasses.replace(baselines.from_heuristic(in_order), name="search")
+    with pytest.warns(UserWarning, match="does not limit search"):
+        baselines.solve(sched_env.generate("flow_shop", num_jobs=5), named, iterations=3)
+    methods = {"oracle": "fifo", "best": "oracle"}
+    table = str(baselines.evaluate("dynamic_shop", methods, instances=1, num_jobs=4))
+    assert "Hindsight is best, which sees the future" in table
+    assert "\noracle " in table
