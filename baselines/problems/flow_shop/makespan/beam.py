@@ -60,8 +60,8 @@ def beam_search(times: Ints, best: Ints, width: int, run: Run) -> Ints:
 
     If time runs out, the jobs that the best node lacks keep their order in `best`.
     """
-    (jobs, machines), lanes, limit = times.shape, by_side(times), makespan_of(times, best)
-    length, loads = lanes.padded(jobs), lanes.sum(axis=2)
+    (jobs, machines), sides, limit = times.shape, by_side(times), makespan_of(times, best)
+    length, loads = lanes.padded(jobs), sides.sum(axis=2)
     level, spare = (
         _Level(ends, work, np.empty((width, length), "f4"))
         for ends, work in np.zeros((2, 2, width, 2, machines), "f4")
@@ -76,9 +76,9 @@ def beam_search(times: Ints, best: Ints, width: int, run: Run) -> Ints:
         idle_weight = first_weight * (1 - (len(trace) + 1) / jobs)
         parent, found, cutoff = 0, 0, PLACED / 2
         while parent < size and not run.expired:
-            last = min(size, parent + 1 + _CELLS_BETWEEN_POLLS // lanes.size)
+            last = min(size, parent + 1 + _CELLS_BETWEEN_POLLS // sides.size)
             guide = _Guide(*np.array([limit, idle_weight, cutoff], "f4"))
-            parent, found = _expand(lanes, loads, level, parent, last, guide, children, found)
+            parent, found = _expand(sides, loads, level, parent, last, guide, children, found)
             if found > width:
                 kept = np.argpartition(children.scores[:found], width - 1)[:width]
                 children.scores[:width] = children.scores[kept]
@@ -87,7 +87,7 @@ def beam_search(times: Ints, best: Ints, width: int, run: Run) -> Ints:
         if found == 0:
             break
         chosen = children.codes[np.argsort(children.scores[:found], kind="stable")]
-        _descend(lanes, level, spare, chosen)
+        _descend(sides, level, spare, chosen)
         level, spare, size = spare, level, found
         trace.append(chosen.astype(np.int32))
     order = _best_order(trace, length, best)

@@ -18,9 +18,9 @@ PLACED = np.float32(1e30)
 def by_side(times: Ints) -> np.ndarray:
     """Times by side, machine and job, in whole lanes."""
     jobs, machines = times.shape
-    lanes = np.zeros((2, machines, lanes.padded(jobs)), np.float32)
-    lanes[:, :, :jobs] = times.T, times.T[::-1]
-    return lanes
+    sides = np.zeros((2, machines, lanes.padded(jobs)), np.float32)
+    sides[:, :, :jobs] = times.T, times.T[::-1]
+    return sides
 
 
 def none_placed(jobs: int) -> np.ndarray:
