@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from sched_env.core.digits import readable
 from sched_env.core.errors import SchedEnvError
 
 UNITS = {"minutes": timedelta(minutes=1), "hours": timedelta(hours=1), "days": timedelta(days=1)}
@@ -17,7 +18,10 @@ class Clock(NamedTuple):
 
     @classmethod
     def of(cls, instance: object) -> "Clock":
-        """A user's own problem has no clock unless its `time_unit` is one of ours."""
+        """Return the instance's clock.
+
+        It is empty unless the instance's `time_unit` is one of ours.
+        """
         begin, unit = getattr(instance, "begin", None), getattr(instance, "time_unit", None)
         if not isinstance(unit, str) or unit not in UNITS:
             return cls()
@@ -41,14 +45,14 @@ class Clock(NamedTuple):
             ) from None
 
     def reaches(self, time: float) -> bool:
-        """Whether there are dates from the beginning to `time`, and for a year on either side."""
+        """Say whether the calendar reaches from the beginning to `time`, with a year to spare."""
         if self.begin is None or not 1 < self.begin.year < datetime.max.year - 1:
             return False
         return time < self.time(datetime(datetime.max.year - 1, 1, 1))
 
     def shown(self, time: float) -> str:
-        """For people: a date if there is a beginning, with seconds only where they count."""
+        """Return the time for people, as a date if there is a beginning."""
         if self.begin is None:
-            return f"{time:.9g}" if self.unit else f"{time:.15g}"
+            return readable(time)
         moment = self.moment(time)
         return f"{moment:%a} {moment.isoformat(' ', 'seconds' if moment.second else 'minutes')}"

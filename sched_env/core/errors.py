@@ -47,7 +47,7 @@ class SchedEnvError(ValueError):
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> SchedEnvError:
-    """The error for a name that is not among `known`, with the nearest one if there is one."""
+    """Return the error for a name that is not among `known`. It suggests the nearest one."""
     names = list(known)
     nearest = difflib.get_close_matches(str(name), names, n=1)
     hint = f" (did you mean {nearest[0]!r}?)" if nearest else ""

@@ -38,7 +38,7 @@ def _brief(value: object) -> str:
 
 
 def real(field: str, value: Any, low: float = 0, high: float = 1e300) -> float:
-    """A finite number from `low` to `high`; a whole one comes back as an int."""
+    """Return a finite number from `low` to `high`. A whole one comes back as an int."""
     if type(value) not in (int, float):
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise SchedEnvError(f"{field} must be a number, not {_brief(value)}")
@@ -100,13 +100,13 @@ def text(field: str, value: object) -> str:
 
 
 def label(field: str, value: Any) -> str:
-    """Text, or a whole number as text: a column of ids often holds those."""
+    """Return text. A whole number counts as text, since a column of ids often holds those."""
     is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
     return str(value) if is_whole and abs(value) < 2**64 else text(field, value)
 
 
 def time(field: str, value: object) -> float:
-    """A time of zero or more with at most three decimals."""
+    """Return a time of zero or more with at most three decimals."""
     if type(value) is int and 0 <= value <= MAX_TICKS:
         return value
     number = real(field, value)
@@ -133,7 +133,7 @@ def weight(field: str, value: Any) -> float:
 
 
 def as_given(field: str, value: Item) -> Item:
-    """A reader for `each` that accepts any value."""
+    """Return the value as it is. This is the reader for `each` that accepts anything."""
     return value
 
 
@@ -145,7 +145,7 @@ def each(
     item: str = "job",
     limit: int = MAX_JOBS,
 ) -> tuple[Item, ...]:
-    """A list with one value for each job (or other `item`), each passed through `read`."""
+    """Return a tuple with one value per job (or other `item`), each passed through `read`."""
     if hasattr(values, "to_numpy"):  # A pandas column or frame, in the order of its rows.
         values = values.to_numpy()
     if isinstance(values, np.ndarray) and values.ndim > 0:
@@ -184,7 +184,7 @@ def weights(values: object, count: int) -> tuple[float, ...]:
 
 
 def tick_scale(times: Iterable[float]) -> int:
-    """The least power of ten that makes all `times` whole."""
+    """Return the least power of ten that makes all `times` whole."""
     thousandths = math.gcd(1000, *[round(t * 1000) for t in times if isinstance(t, float)])
     return next(scale for scale in (1, 10, 100, 1000) if thousandths * scale % 1000 == 0)
 

@@ -47,7 +47,7 @@ class Generator(ABC):
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
     def record(self) -> np.ndarray:
-        """The settings as the one record that kernels read; an unset one is -1."""
+        """Return the settings as the one record that kernels read. An unset one is -1."""
         numbers = self.numbers()
         values = tuple(-1 if value is None else value for value in numbers.values())
         return np.array([values], _record_type(tuple(numbers)))

@@ -58,14 +58,14 @@ class Instance:
 
     @property
     def num_jobs(self) -> int:
-        """By default, the length of `processing_times`."""
+        """The number of jobs, which is by default the length of `processing_times`."""
         if "processing_times" not in vars(self):
             raise SchedEnvError(f"{type(self).__name__} needs processing_times, or a num_jobs")
         return len(vars(self)["processing_times"])
 
     @property
     def num_machines(self) -> int:
-        """By default `machines`, or 1 if there is no such field."""
+        """The number of machines, which is by default the field `machines`, or else 1."""
         return vars(self).get("machines", 1)
 
     @property
@@ -77,7 +77,7 @@ class Instance:
             object.__setattr__(self, key, value)
 
     def ticks(self, times: ArrayLike) -> Ints:
-        """`times` as exact whole ticks, in a new array."""
+        """Return `times` as exact whole ticks, in a new array."""
         return np.rint(np.asarray(times, dtype=float) * self.scale).astype(np.int64)
 
     def job_name(self, job: int) -> str:
@@ -88,14 +88,14 @@ class Instance:
         return names[machine] if names else str(machine)
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+        """Return the JSON form."""
         values = {f.name: getattr(self, f.name) for f in dataclasses.fields(self) if f.init}
         given = {key: _as_lists(value) for key, value in values.items() if value is not None}
         return {"problem": self.problem, **given}
 
     @classmethod
     def from_fields(cls, values: Mapping[str, Any]) -> Self:
-        """Like calling the class, but an unknown or missing key is a `SchedEnvError`."""
+        """Call the class with these values. An unknown or missing key raises `SchedEnvError`."""
         known = [f for f in dataclasses.fields(cls) if f.init]
         for key in values:
             if key not in [f.name for f in known]:

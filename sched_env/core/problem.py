@@ -17,7 +17,7 @@ from sched_env.core.schedule import Operation, Schedule, Stop
 from sched_env.core.timeline import Timeline
 
 Episode = np.record
-"""One episode: a record with a problem's `data` and `progress`, and the fields that all share."""
+"""An episode is a record with a problem's `data` and `progress`, and the fields that all share."""
 
 PARTS = ("jobs", "state", "machines", "slots", "groups")
 """The parts that an observation of features may have."""
@@ -25,7 +25,7 @@ PARTS = ("jobs", "state", "machines", "slots", "groups")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Features:
-    """Observations of our own invention, or of yours.
+    """The features that an environment observes.
 
     Args:
         columns: For each part of the observation (`jobs`, `state` and, if wanted, `machines`), a
@@ -35,7 +35,7 @@ class Features:
         memory: Further fields of the episode, which only features and the potential use.
         reset: `reset(episode)` fills that memory.
         update: `update(episode, action)` keeps it up to date, after each transition.
-        shows_times: Whether there is also a part `times`, with a row a machine and a column a job.
+        shows_times: Whether there is also a part `times`, with rows of machines and columns of jobs.
         fills_all: Whether `observe` writes the rows of all jobs and machines, so that they need
             not be cleared first.
     """
@@ -179,7 +179,7 @@ class Problem:
         return self.instance.problem
 
     def environment_for(self, values: Mapping[str, object]) -> Dynamics:
-        """The job-choice environment for an instance's fields, or for generator settings."""
+        """Return the environment in which actions name jobs, given fields or settings."""
         for dynamics in self.environments:
             if dynamics.only_for and dynamics.only_for.items() <= values.items():
                 return dynamics

@@ -34,7 +34,7 @@ def problem_of(instance: object) -> Problem:
 
 
 def from_dict(data: Mapping[str, object]) -> Instance:
-    """The instance with this JSON form.
+    """Return the instance with this JSON form.
 
     Args:
         data: `problem`, and that problem's fields. Lists may be arrays or pandas columns.
@@ -48,7 +48,7 @@ def from_dict(data: Mapping[str, object]) -> Instance:
 
 
 def check(instance: Instance, schedule: Schedule | Sequence[Mapping[str, object]]) -> float:
-    """The objective of a complete schedule. Raises `SchedEnvError` with the rule it breaks.
+    """Return the objective of a complete schedule, or raise `SchedEnvError` with a broken rule.
 
     Args:
         instance: Of any registered problem.

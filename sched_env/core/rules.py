@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from sched_env.core.clock import Clock
+from sched_env.core.digits import readable
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.schedule import Operation
@@ -23,14 +24,18 @@ def broken(
     )
 
 
-def shown(instance: Instance, time: float) -> str:
-    """As a date, if the instance is on the clock."""
-    clock = Clock.of(instance)
-    return clock.shown(time) if clock.begin is None or clock.reaches(time) else f"{time:.15g}"
+def shown(instance: Instance, time: float, beside: float = math.nan) -> str:
+    """Return the time for a message, as a date if the instance is on the clock.
+
+    A number gets all its digits if it would otherwise look the same as the one `beside` it.
+    """
+    if (clock := Clock.of(instance)).reaches(time):
+        return clock.shown(time)
+    return readable(time, beside)
 
 
 def exact(time: float) -> int:
-    """`time` in thousandths, so that comparing and adding involve no rounding."""
+    """Return `time` in thousandths, so that comparing and adding involve no rounding."""
     if time == int(time):
         return int(time) * 1000
     return round(time * 1000)
@@ -58,7 +63,7 @@ def require_length(instance: Instance, operation: Operation, length: float) -> N
 
 
 def require_in_turn(instance: Instance, operations: Iterable[Operation]) -> None:
-    """Each operation must end before the next one on its machine starts."""
+    """Refuse an operation that starts before the previous one on its machine has ended."""
     for earlier, later in itertools.pairwise(operations):
         same_machine = earlier.machine == later.machine
         if same_machine and later.start < earlier.end and exact(later.start) < exact(earlier.end):
@@ -69,7 +74,7 @@ def require_in_turn(instance: Instance, operations: Iterable[Operation]) -> None
 def require_parallel_machines(
     instance: Instance, operations: Sequence[Operation], lengths: Sequence[float]
 ) -> None:
-    """For a checker: every job must run once, whole, and alone on its machine.
+    """Refuse a schedule unless every job runs once, whole, and alone on its machine.
 
     Args:
         instance: The checker's.

@@ -43,7 +43,7 @@ class Stop(NamedTuple):
 
 @contextlib.contextmanager
 def collector_paused() -> Iterator[None]:
-    """Operations form no cycles, yet making many sets off collections that triple the time."""
+    """Pause the garbage collector, which would triple the time of making many operations."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -85,7 +85,7 @@ class Schedule:
 
     @classmethod
     def from_dicts(cls, instance: Instance, rows: object) -> Self:
-        """The inverse of `to_dicts`. A `job` or a `machine` may also be given by its name."""
+        """Make a schedule from its JSON form. A `job` or a `machine` may be given by its name."""
         if not isinstance(rows, list | tuple):
             raise SchedEnvError(
                 "operations must be a list of objects with job, machine, start and end"
@@ -117,7 +117,7 @@ class Schedule:
         return max((operation.end for operation in self.operations), default=0)
 
     def to_dicts(self) -> list[dict[str, Any]]:
-        """The JSON form of the operations.
+        """Return the JSON form of the operations.
 
         Where there are names, each has its job's `name` and its `machine_name`. On the clock,
         it has `start_at` and `end_at` in ISO 8601.
@@ -136,7 +136,7 @@ class Schedule:
 
 
 def one_operation_each(instance: Instance, jobs: Ints, machines: Ints, starts: Ints) -> Schedule:
-    """The schedule in which jobs[i] starts on machines[i] at tick starts[i], listed by start."""
+    """Return the schedule in which jobs[i] starts on machines[i] at tick starts[i]."""
     order = np.lexsort((machines, starts))
     jobs, machines, starts = jobs[order], machines[order], starts[order]
     ends = starts + instance.ticks(vars(instance)["processing_times"])[jobs]

@@ -12,19 +12,25 @@ class Timing(NamedTuple):
     operation: Operation
     setup: float
     setup_end: float
-    """Later than the start and the setup together if that paused over a stop."""
+    """This is later than the start plus the setup if the setup paused over a stop."""
     estimated_end: float | None = None
-    """Where times are estimates: when it would have ended, had its own been right."""
+    """If times are estimates, this is when it would have ended with its estimated time."""
     is_running: bool = False
     """Whether its end is merely the present."""
 
 
 class Timeline(Protocol):
     def timings(self, operations: Sequence[Operation]) -> list[Timing]:
-        """In the order given. The schedule may be partial."""
+        """Return the timing of each operation, in the order given. The schedule may be partial."""
 
     def stops(self, machine: int, start: float, end: float, most: int) -> list[Stop]:
-        """Cut to the span. If more than `most` repeat in it, one "frequent stops" covers it."""
+        """Return the machine's stops, cut to the span.
+
+        If more than `most` repeat in it, one stop of the kind "frequent stops" covers the span.
+        """
 
     def operations(self, plan: Sequence[tuple[int, int, float | None]]) -> list[Operation]:
-        """From jobs, machines and starts. With no starts, in this order and as early as can be."""
+        """Return the operations of a plan of jobs, machines and starts.
+
+        If the plan has no starts, the jobs run in its order and as early as they can.
+        """

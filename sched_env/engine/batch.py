@@ -170,7 +170,7 @@ class Batch:
                 self.episodes["cursor"][index] = 0
 
     def staged(self, instances: Sequence[sources.Given]) -> Episodes:
-        """Instances, ready for `reset`. One that does not fit is refused here."""
+        """Prepare instances for `reset`. One that does not fit is refused here."""
         own = self.dynamics.only_for
         listed = [sources.as_instance(self.problem, each, **own) for each in instances]
         measured = sources.measured(self.dynamics, listed, self._stated)
@@ -195,7 +195,7 @@ class Batch:
         return self.step(self.restarting(commands, from_source))[0]
 
     def restarting(self, commands: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """`commands`, changed so that the next step starts new episodes where `rows` is true."""
+        """Change `commands` so that the next step starts new episodes where `rows` is true."""
         if np.count_nonzero(rows):
             chosen = np.flatnonzero(rows)
             self.source.supply(self, chosen)
@@ -203,7 +203,7 @@ class Batch:
         return commands
 
     def restart_within(self, observations: Observations, rows: np.ndarray) -> list[Observations]:
-        """Start new episodes where `rows` is true. Returns the observations that they replace."""
+        """Start new episodes where `rows` is true. Return the observations that they replace."""
         parts = [part[rows] for part in observations.values()]
         self._run(self.restarting(np.full(self.size, SKIP), rows), observations)
         return [dict(zip(observations, each, strict=True)) for each in zip(*parts, strict=True)]
@@ -212,7 +212,7 @@ class Batch:
         return self.step(np.full(self.size, OBSERVE))[0]
 
     def step(self, actions: np.ndarray) -> tuple[Observations, Outcome]:
-        """Take one int64 action a row. They must lie in the action space: see `checked`."""
+        """Take one int64 action per row. They must lie in the action space: see `checked`."""
         size = len(actions)
         observations = {"action_mask": np.empty((size, self.num_actions), np.int8)}
         for part, shape in self.shapes.items():
@@ -262,7 +262,10 @@ class Batch:
             self._raw.observe(self._pool, self.episodes, commands, observations)
 
     def checked(self, actions: ArrayLike) -> np.ndarray:
-        """A copy of a caller's actions for `step`. A refusal comes before any row has moved."""
+        """Return a copy of a caller's actions for `step`.
+
+        A refusal comes before any row has moved.
+        """
         array = np.asarray(actions)
         if array.dtype.kind not in "iu" or array.shape != (self.size,):
             raise SchedEnvError(
@@ -289,27 +292,27 @@ class Batch:
         raise SchedEnvError(f"action {action}{where} {fault}")
 
     def take(self, rows: np.ndarray) -> "Batch":
-        """A new batch with copies of these rows, as a tree search needs."""
+        """Return a new batch with copies of these rows, as a tree search needs."""
         taken = copy.copy(self)
         taken.episodes = self.episodes.take(rows)
         return taken
 
     def unpruned(self) -> "Batch":
-        """A copy in which every legal action is open."""
+        """Return a copy in which every legal action is open."""
         twin = self.take(np.arange(self.size))
         twin._options = (self._options[0], 0, self._options[2])
         twin.observe()
         return twin
 
     def instance(self, index: int) -> Instance:
-        """The instance that a row is playing."""
+        """Return the instance that a row is playing."""
         if self.episodes.instances[index] is None:
             drawn = drawn_instance(self.problem, self.dynamics, self.episodes[index])
             self.episodes.instances[index] = drawn
         return self.episodes.instances[index]
 
     def schedule(self, index: int) -> Schedule:
-        """The jobs that a row has placed so far."""
+        """Return the jobs that a row has placed so far."""
         instance, episode = self.instance(index), self.episodes[index]
         placed = episode["placements"][: num_placed(episode)]
         if self.dynamics.schedule:

@@ -1,4 +1,4 @@
-"""The state of a batch: a row of bytes an episode, which is all that a copy needs."""
+"""The state of a batch: one row of bytes per episode, which is all that a copy needs."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -15,7 +15,7 @@ class Episodes:
     def __init__(self, dtype: np.dtype, memory: np.ndarray, instances: np.ndarray) -> None:
         self.dtype, self.memory = dtype, memory
         self.instances = instances
-        """By row; None where nobody has asked for a drawn instance yet."""
+        """Each row's instance. A drawn one is None until somebody asks for it."""
         self._records = memory.view(dtype)[:, 0]
 
     @classmethod
@@ -29,13 +29,13 @@ class Episodes:
         return cls(parts[0].dtype, memory, instances)
 
     def take(self, rows: np.ndarray) -> "Episodes":
-        """Copies of these rows."""
+        """Return copies of these rows."""
         memory = _aligned(len(rows), self.memory.shape[1], np.empty)
         self.memory.take(rows, axis=0, out=memory, mode="wrap")  # Other modes copy twice.
         return Episodes(self.dtype, memory, self.instances[rows])
 
     def widened(self, dtype: np.dtype) -> "Episodes":
-        """The same episodes in a layout of the same fields, with no less room."""
+        """Return the same episodes in a layout of the same fields, with no less room."""
         if dtype is self.dtype or dtype == self.dtype:
             return self
         wide = Episodes(dtype, _aligned(len(self), dtype.itemsize, np.zeros), self.instances.copy())
@@ -59,7 +59,7 @@ class Episodes:
 
 
 def _aligned(rows: int, width: int, allocate: Callable[..., np.ndarray]) -> np.ndarray:
-    """NumPy's own alignment would let each load of sixteen floats straddle two cache lines."""
+    """Allocate rows that start on cache lines, so that no load of sixteen floats straddles two."""
     room = allocate(rows * width + CACHE_LINE, np.uint8)
     skip = -room.ctypes.data % CACHE_LINE
     return room[skip : skip + rows * width].reshape(rows, width)

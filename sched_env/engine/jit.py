@@ -40,18 +40,18 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so pays for no reference counting. It sees no NaN."""
+    """Compile a kernel that allocates nothing and meets no NaN. It counts no references."""
     return _compile(function, **_LEAN)
 
 
 def inlined(function: Function) -> Function:
-    """A lean part of other kernels, which is quick to compile. From Python, it runs as Python."""
+    """Mark a lean part of other kernels. When it is called from Python, it runs as Python."""
     vars(function)["sources"] = _sources(function)
     return register_jitable(**_LEAN, pipeline_class=PartCompiler)(function)
 
 
 def inlined_with_nan(function: Function) -> Function:
-    """As `inlined`, for a part that a user's NaN must pass through, so that the step reports it."""
+    """Mark a part as `inlined` does, but let a user's NaN pass through it to be reported."""
     vars(function)["sources"] = _sources(function)
     options = _LEAN | {"fastmath": False}
     return register_jitable(**options, pipeline_class=PartCompiler)(function)
@@ -60,7 +60,7 @@ def inlined_with_nan(function: Function) -> Function:
 def kernel_of_parts(
     function: Function, parts: list[Callable[..., object]], variant: str
 ) -> Function:
-    """A kernel that calls `parts`. A user's are plain functions, and get their indices checked.
+    """Compile a kernel that calls `parts`. A user's parts get their indices checked.
 
     With those it is not kept on disk, since nothing would notice an edit to what they refer to.
     `variant` tells it from other closures of the same code, which must not share a cache file.

@@ -47,7 +47,7 @@ def axes_of(problem: Problem, dynamics: Dynamics) -> list[str]:
 
 @functools.cache
 def declared_fields(problem: Problem, dynamics: Dynamics) -> dict[str, Field]:
-    """The data, the progress and the features' memory, checked against each other."""
+    """Return the fields of the data, the progress and the features' memory, after checking them."""
     axes, found = axes_of(problem, dynamics), dict[str, Field]()
     taken = {*_SCALARS, *_ARRAYS, *(f"num_{axis}" for axis in axes), *dir(np.record)}
     memory = dynamics.features.memory if dynamics.features else {}
@@ -74,7 +74,7 @@ def declared_fields(problem: Problem, dynamics: Dynamics) -> dict[str, Field]:
 
 
 def data_of(problem: Problem, instance: Instance) -> tuple[Sizes, dict[str, np.ndarray]]:
-    """An instance's sizes, and its fields with their times in ticks."""
+    """Return an instance's sizes, and its fields with their times in ticks."""
     declared, given = _parsed_data(problem), problem.to_data(instance)
     if not isinstance(given, Mapping):
         raise SchedEnvError(f"to_data of {problem.name} must return a dict of the data's values")
@@ -198,7 +198,7 @@ class Layout:
 
 
 def _packed(members: dict[str, Any]) -> np.dtype:
-    """The scalars and then the arrays, with float32 arrays on cache lines for their lanes."""
+    """Lay out the scalars and then the arrays. Arrays of float32 start on cache lines."""
     names, formats, offsets, end = ["stream"], [np.dtype(("u8", (1,)))], [0], 0
     for name, (kind, shape) in sorted(members.items(), key=lambda member: bool(member[1][1])):
         alignment = CACHE_LINE if kind == "f4" and shape else 8

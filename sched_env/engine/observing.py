@@ -31,7 +31,7 @@ class Observation(NamedTuple):
 
 
 def require_width(context: Any, builder: Any, array: Any, width: int) -> None:
-    """In an intrinsic: the array's last axis must be this long."""
+    """Make an intrinsic raise an error unless the array's last axis has this length."""
     columns = cgutils.unpack_tuple(builder, array.shape)[-1]
     with builder.if_then(builder.icmp_signed("!=", columns, columns.type(width)), likely=False):
         context.call_conv.return_user_exc(builder, SchedEnvError, (MISMATCH,))
@@ -75,7 +75,7 @@ def squash(value: Any, half: Any) -> Any:
 
 @inlined
 def squash_all(part: np.ndarray, count: int) -> None:
-    """The part's first `count` numbers, with a `half` of 1. One loop divides many at a time."""
+    """Squash the part's first `count` numbers with a `half` of 1, many at a time."""
     cells = part.flat
     for cell in range(count):
         cells[cell] = squash(cells[cell], np.float32(1))

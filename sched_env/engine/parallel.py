@@ -34,7 +34,7 @@ def run_next(episode: Episode, job: int) -> int:
 
 @inlined
 def retire(episode: Episode) -> None:
-    """The asking machine takes no more work."""
+    """Let the asking machine take no more work."""
     episode.working[episode.asking], episode.free_at[episode.asking] = False, 0
     episode.num_working -= 1
 
@@ -46,7 +46,7 @@ def available_at(episode: Episode, machine: int) -> int:
 
 @inlined
 def first_free(episode: Episode) -> int:
-    """The working machine that is free first; the lowest among ties."""
+    """Return the working machine that is free first. Ties go to the lowest number."""
     first, soonest = 0, NEVER
     for machine in range(episode.num_machines):
         time = available_at(episode, machine)
@@ -65,7 +65,7 @@ def mean_free_at(episode: Episode) -> float:
 
 @inlined
 def any_fits(episode: Episode, room: int) -> bool:
-    """Whether some pending job takes no longer than `room`."""
+    """Say whether some pending job takes no longer than `room`."""
     fits = False
     for job in range(episode.num_jobs):
         fits |= episode.pending[job] & (episode.processing_time[job] <= room)
@@ -80,7 +80,7 @@ def allow_fitting(episode: Episode, mask: np.ndarray, room: int) -> None:
 
 @inlined
 def last_placement_on(episode: Episode, machine: int) -> int:
-    """The index of the machine's latest placement, or -1."""
+    """Return the index of the machine's latest placement, or -1."""
     index = num_placed(episode) - 1
     while index >= 0 and episode.placements[index].machine != machine:
         index -= 1

@@ -14,7 +14,7 @@ def stream_of_seed(seed: int | None) -> np.ndarray:
 
 @inlined
 def uniform(stream: np.ndarray) -> float:
-    """A number in [0, 1)."""
+    """Return a number in [0, 1)."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = stream[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -25,11 +25,11 @@ def uniform(stream: np.ndarray) -> float:
 
 @inlined
 def below(stream: np.ndarray, count: int) -> int:
-    """A whole number from 0 to count - 1."""
+    """Return a whole number from 0 to count - 1."""
     return int(uniform(stream) * count)
 
 
 @inlined
 def between(stream: np.ndarray, low: float, high: float) -> int:
-    """A whole number from low to high, both included."""
+    """Return a whole number from low to high, both included."""
     return int(low) + below(stream, int(high) - int(low) + 1)

@@ -37,7 +37,10 @@ class _Task(NamedTuple):
     errors: list[Exception]
 
     def work(self, worker: int) -> None:
-        """The caller is worker 0. Rows that raise count as finished, or it would wait for ever."""
+        """Work on rows until none is left. The caller is worker 0.
+
+        Rows that raise an error count as finished, since the caller would otherwise wait for ever.
+        """
         share = _sharing(self.kernel)
         while True:
             try:

@@ -24,7 +24,7 @@ OWN_KEYWORDS = frozenset(Batch.__init__.__kwdefaults__ or ())
 
 
 def new_batch(environment: str, size: int, options: dict[str, Any]) -> Batch:
-    """Beside a file, the keywords that are not the environment's own describe the file."""
+    """Make an environment's batch. If it gets a file, other keywords describe that file."""
     if "wrappers" in options:
         raise SchedEnvError("wrappers cannot go inside a native vector environment: wrap it")
     if (given := options.get("instance")) is None:
@@ -54,7 +54,7 @@ def warn_of_unknown(options: Mapping[str, object], known: Collection[str]) -> No
 
 
 def staged(batch: Batch, instances: Sequence[Source | None]) -> Staged | None:
-    """For `Batch.reset`: an instance, its dict or its path for each row, or None for the usual."""
+    """Prepare one instance per row for `Batch.reset`. A row with None gets its usual one."""
     given = {row: each for row, each in enumerate(instances) if each is not None}
     listed = [_loaded(batch.problem, batch.dynamics, each, {}) for each in given.values()]
     return (np.array(list(given)), batch.staged(listed)) if given else None
@@ -63,6 +63,6 @@ def staged(batch: Batch, instances: Sequence[Source | None]) -> Staged | None:
 def _loaded(
     problem: Problem, dynamics: Dynamics, given: Source, settings: dict[str, object]
 ) -> Instance:
-    """A file is read for the environment's own objective, if it has one."""
+    """Load an instance. A file is read for the environment's own objective, if it has one."""
     own = dict(dynamics.only_for) if isinstance(given, str | os.PathLike) else {}
     return instance_for(problem, given, own | settings)

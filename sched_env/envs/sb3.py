@@ -64,7 +64,7 @@ class SchedulingVecEnv(VecEnv):
 
     def step_wait(self) -> VecEnvStepReturn:
         observations, outcome = self.batch.step(self._actions)
-        # SB3 wants a dict an environment. They are made in C; Python visits only the eventful.
+        # SB3 wants one dict per environment. Copying in C leaves Python only the rows with events.
         infos: list[dict[str, Any]] = list(
             map(dict.copy, itertools.repeat(_STEP_INFO, self.num_envs))
         )
@@ -104,7 +104,7 @@ class SchedulingVecEnv(VecEnv):
         return attr_name in _OF_AN_EPISODE or hasattr(self, attr_name)
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
-        """`instance` and `schedule` are each environment's own; other attributes are shared."""
+        """Return an attribute per environment. All but `instance` and `schedule` are shared."""
         rows = self._get_indices(indices)
         if attr_name not in _OF_AN_EPISODE:
             return [getattr(self, attr_name) for _ in rows]
@@ -113,7 +113,10 @@ class SchedulingVecEnv(VecEnv):
         return list(map(getattr(self.batch, attr_name), rows))
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
-        """`instance` takes one or a list, which all play from their next episodes on."""
+        """Set a shared attribute.
+
+        All environments play a new `instance` from their next episode.
+        """
         if indices is not None:
             raise SchedEnvError(
                 "the environments share their attributes: leave out `indices`, or give each its "

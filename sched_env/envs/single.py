@@ -25,7 +25,7 @@ class SchedulingEnv(JsonSpec, gymnasium.Env[Observations, SupportsIndex]):
     in a fixed order and the action names a slot.
 
     ## Observations
-    A dict of `jobs` (a row a job), `state`, `action_mask` and further parts such as `machines`.
+    A dict of `jobs` (one row per job), `state`, `action_mask` and further parts such as `machines`.
     `feature_names` names the columns. Features lie in [-1, 1]; raw observations are the instance's
     own numbers and the progress. The observation after the last step is all zero.
 
@@ -64,7 +64,7 @@ class SchedulingEnv(JsonSpec, gymnasium.Env[Observations, SupportsIndex]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observations, dict[str, Any]]:
-        """`options={"instance": x}` plays x in this episode, if it fits the spaces."""
+        """Start an episode. With `options={"instance": x}` it plays x, if that fits the spaces."""
         warn_of_unknown(options or {}, ["instance"])
         given = staged(self.batch, [(options or {}).get("instance")])
         if seed is not None:
@@ -92,7 +92,7 @@ class SchedulingEnv(JsonSpec, gymnasium.Env[Observations, SupportsIndex]):
         return _first(observations), outcome.rewards.item(), ended, False, info
 
     def action_masks(self) -> np.ndarray:
-        """The legal actions as booleans, for MaskablePPO."""
+        """Return the legal actions as booleans, for MaskablePPO."""
         return self.batch.episodes["mask"][0].astype(bool)
 
     @property

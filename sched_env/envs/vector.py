@@ -1,4 +1,4 @@
-"""The native Gymnasium vector environment: one compiled call a step."""
+"""The native Gymnasium vector environment: each step is one compiled call."""
 
 import numbers
 from typing import Any
@@ -64,7 +64,9 @@ class SchedulingVectorEnv(JsonSpec, VectorEnv):
     def reset(
         self, *, seed: Any = None, options: dict[str, Any] | None = None
     ) -> tuple[Observations, dict[str, Any]]:
-        """`seed` s gives the environments the seeds s, s + 1, …; a list gives each its own.
+        """Start episodes.
+
+        The `seed` s gives the members s, s + 1, …, and a list gives each its own.
 
         `options={"instance": [x0, x1]}` gives each member an instance for this episode.
         """

@@ -41,7 +41,7 @@ def digest_of(files: Iterable[str], variant: str) -> str:
 
 @functools.cache
 def _imports_behind(wanted: _Import) -> frozenset[_Import]:
-    """A name that a package only passes on does not depend on the rest of that package."""
+    """Return a file's own imports. For a name that a package only passes on, return its source."""
     everything, passed_on = set[_Import](), set[_Import]()
     for module, name, known_as in _imported_names(wanted.file):
         if found := _find(module, name, os.path.dirname(wanted.file)):

@@ -18,7 +18,7 @@ class _LinkOnly(JITCodeLibrary):
         ll_module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        """The kernel that this is linked into is optimised as a whole."""
+        """Do nothing, since the kernel that this is linked into is optimised as a whole."""
 
     def _finalize_final_module(self) -> None:
         self._finalized, self._has_machine_code = True, False
@@ -28,7 +28,7 @@ class _LinkOnly(JITCodeLibrary):
         return self._codegen if self._has_machine_code else self
 
     def set_env(self, name: str, environment: Any) -> None:
-        """In the place of the code generator's: our parts use no Python objects."""
+        """Do nothing in place of the code generator, since our parts use no Python objects."""
 
     def get_pointer_to_function(self, name: str) -> int:
         self._ensure_finalized()
@@ -41,7 +41,7 @@ class PartCompiler(Compiler):
         super().__init__(typing_context, target_context, library, *rest)
 
     def define_pipelines(self) -> list[Any]:
-        """Without the fusing of array expressions, which parts do not have."""
+        """Leave out the fusing of array expressions, which parts do not have."""
         pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.passes = [
             each for each in pipeline.passes if each[0].name() != "nopython_rewrites"

@@ -24,7 +24,10 @@ _TABLE_WIDTH = 4  # An array's offset, and up to three lengths.
 
 @functools.lru_cache(maxsize=64)
 def describe(dtype: np.dtype) -> tuple[str, Any]:
-    """What kernels are compiled for, and the table that they are given. Scalars must come first."""
+    """Return the description that kernels are compiled for, and the table that they are given.
+
+    The dtype's scalars must come before its arrays.
+    """
     members, table = [], list[Any]()
     for name, (member, offset, *_) in (dtype.fields or {}).items():
         element = member.base.descr if member.base.names else member.base.str

@@ -14,7 +14,7 @@ INFINITE = 1e30
 
 @inlined
 def replace_first(episode: Episode, count: int, free_at: Lanes) -> Lanes:
-    """The first of `count` machines is now free at this time. Returns the new first."""
+    """Make the first of `count` machines free at this time, and return the new first time."""
     if count == 1:
         return free_at
     rising = episode.forecasts

@@ -112,7 +112,7 @@ def shift_down(builder: IRBuilder, lanes: Value, last: Value) -> Value:
 
 
 def _scan(builder: IRBuilder, lanes: Value, start: Value, combine: Callable[..., Value]) -> Value:
-    """For each lane, `start` combined with the earlier lanes."""
+    """Combine `start` with the earlier lanes, for each lane."""
 
     def shifted_up(value: Value, steps: int) -> Value:
         picks = [lane - steps if lane >= steps else WIDTH for lane in range(WIDTH)]
@@ -135,7 +135,7 @@ def min_before(builder: IRBuilder, lanes: Value, start: Value) -> Value:
 def _array_and_first(
     context: Any, builder: IRBuilder, signature: Any, values: Any
 ) -> tuple[Value, ...]:
-    """The array that comes first, the index after it, and the address of lanes there."""
+    """Return the array that comes first, the index after it, and the address of lanes there."""
     array = context.make_array(signature.args[0])(context, builder, values[0])
     first = context.cast(builder, values[1], signature.args[1], types.intp)
     return array, first, builder.bitcast(builder.gep(array.data, [first]), _VECTOR.as_pointer())

@@ -1,7 +1,7 @@
 """Sixteen float32 numbers as one value inside kernels.
 
-The compiler vectorises a loop over jobs badly when it holds a loop over machines and writes a row
-a job. With these values such a loop is written once, for sixteen jobs at a time. They take `+`,
+The compiler vectorises a loop over jobs badly when it holds a loop over machines and writes one row
+per job. With these values such a loop is written once, for sixteen jobs at a time. They take `+`,
 `-`, `*`, `/` and `abs`, also with plain numbers, and LLVM fits them to any processor.
 
 Each function's body says in NumPy what it does, and runs if compilation is off. Its decorator
@@ -28,7 +28,7 @@ Lanes = Any
 
 
 def padded(count: int) -> int:
-    """The length that an array needs for `count` numbers to be loaded in whole lanes."""
+    """Return the length that an array needs for `count` numbers to be loaded in whole lanes."""
     return -(-count // WIDTH) * WIDTH
 
 
@@ -47,7 +47,10 @@ def _compiled(generate: Callable[..., Any], result: types.Type = LANES) -> Calla
 
 
 def _on_lanes(instructions: Callable[..., Any], result: types.Type = LANES) -> Callable[[Any], Any]:
-    """Plain numbers among the arguments are broadcast."""
+    """Compile a function as these instructions.
+
+    Plain numbers among its arguments fill all lanes.
+    """
     return _compiled(build.on_lanes(instructions), result)
 
 
@@ -153,7 +156,7 @@ def store(array: np.ndarray, first: int, lanes: Lanes) -> None:
 
 @_compiled(build.store_inside, types.void)
 def store_inside(array: np.ndarray, first: int, lanes: Lanes) -> None:
-    """Less what would lie past the array's end. It is slow to read back at once."""
+    """Store the lanes that lie within the array. Reading them back at once is slow."""
     array[first : first + WIDTH] = lanes[: len(array) - first]
 
 
@@ -161,7 +164,7 @@ def store_inside(array: np.ndarray, first: int, lanes: Lanes) -> None:
 def write_rows(
     part: np.ndarray, rows: np.ndarray | None, first: int, features: tuple[Lanes, ...]
 ) -> None:
-    """A `NamedTuple` of features goes to the rows `rows[first + lane]`, for as long as they last.
+    """Write a `NamedTuple` of features to the rows `rows[first + lane]`, as far as they go.
 
     With None for `rows`, it is all the part's rows in order.
     """

@@ -14,13 +14,13 @@ def overtaking_loss(
     time: float | np.float32,
     weight: float | np.float32,
 ) -> Lanes:
-    """What the jobs from `first` on lose, on one machine, by going before one like this."""
+    """Return what the jobs from `first` on lose, on one machine, by going before one like this."""
     return maximum(load(times, first) * weight - load(weights, first) * time, 0)
 
 
 @inlined
 def sum_overtaking(times: np.ndarray, weights: np.ndarray, count: int, sums: np.ndarray) -> None:
-    """What each of `count` jobs loses by going before all the others."""
+    """Work out what each of `count` jobs loses by going before all the others."""
     for first in range(0, count, WIDTH):
         total = broadcast(0)
         for other in range(count):

@@ -16,7 +16,10 @@ QUEUE_MEMORY = {"queue": "lanes[jobs]", "ranks": "lanes[jobs]"}
 
 @inlined
 def sort_queue(episode: Episode, keys: np.ndarray) -> None:
-    """By rising key, stably. Comparing all pairs takes no branch, and an episode is quadratic."""
+    """Sort the queue by rising key, and keep the order of ties.
+
+    Comparing all pairs takes no branch, and an episode takes quadratic time anyway.
+    """
     queue, count = episode.queue, episode.num_jobs
     for job in range(count):
         queue[job] = keys[job]
@@ -61,7 +64,7 @@ def dequeue(episode: Episode, job: int, columns: tuple[np.ndarray, ...]) -> None
 
 @inlined
 def count_fitting(episode: Episode, room: int) -> int:
-    """In a queue by time, with `episode.times`: how many jobs take no longer than `room`."""
+    """Count the jobs that take no longer than `room`. The queue must be sorted by `times`."""
     counts, left = lanes.broadcast(0), episode.num_pending
     for first in range(0, left, WIDTH):
         fits = lanes.less_equal(lanes.load(episode.times, first), room)

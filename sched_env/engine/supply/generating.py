@@ -20,7 +20,7 @@ from sched_env.engine.supply.sources import first_instance, python_generator
 
 
 def generate(problem: str, seed: int = 0, **settings: Any) -> Instance:
-    """A random instance: the one that the problem's environment draws on `reset(seed=seed)`.
+    """Return the random instance that the problem's environment draws on `reset(seed=seed)`.
 
     Args:
         problem: The problem's name.
@@ -43,7 +43,7 @@ def generate(problem: str, seed: int = 0, **settings: Any) -> Instance:
 
 
 def drawn_instance(problem: Problem, dynamics: Dynamics, episode: Episode) -> Instance:
-    """The instance that `draw` wrote into an episode."""
+    """Return the instance that `draw` wrote into an episode."""
     assert problem.from_data
     scale, values = int(episode.scale), {}
     for name, (kind, _) in parse(problem.data).items():

@@ -25,7 +25,7 @@ Measured = tuple[Instance, Sizes, dict[str, np.ndarray]]
 
 
 def as_instance(problem: Problem, given: Given, **defaults: object) -> Instance:
-    """An instance of this problem, from itself or its dict. `defaults` complete a dict."""
+    """Return an instance of this problem, given itself or its dict. `defaults` complete a dict."""
     named = {"problem": problem.name, **defaults}
     instance = from_dict({**named, **given}) if isinstance(given, Mapping) else given
     if problem_of(instance).name != problem.name:
@@ -38,7 +38,7 @@ def as_instance(problem: Problem, given: Given, **defaults: object) -> Instance:
 def environment_to_play(
     environment: str, instance: Given | Sequence[Given] | None, settings: dict[str, object]
 ) -> Dynamics:
-    """The one that is named or, if that is its problem's first, the one that it hands over to."""
+    """Return the named environment, or the one that a problem's first environment hands over to."""
     problem, dynamics = environment_named(environment)
     if dynamics is not problem.environments[0]:
         return dynamics
@@ -64,7 +64,7 @@ def measured(dynamics: Dynamics, instances: Sequence[Instance], stated: Sizes) -
 
 
 def prepared(layout: Layout, instances: Sequence[Measured]) -> Episodes:
-    """Episodes that hold these instances, and have not started."""
+    """Return episodes that hold these instances and have not started."""
     pool = Episodes.zeros(layout.dtype, len(instances))
     for row, (instance, sizes, data) in enumerate(instances):
         layout.write(pool[row], sizes, data)
@@ -131,7 +131,7 @@ class Drawn(Source):
         put(pool, chosen, batch.episodes, rows)
 
     def _instance(self, seed: int) -> Given:
-        """With the values that the environment was asked for, such as its objective."""
+        """Draw an instance, and give it the environment's own values, such as its objective."""
         drawn = self._draw(np.random.default_rng(seed))
         if not self._own_values or not isinstance(drawn, Instance):
             return drawn
@@ -161,7 +161,7 @@ def python_generator(problem: Problem, settings: Mapping[str, object]) -> Draw:
 
 
 def first_instance(problem: Problem, draw: Draw, seed: int) -> Instance:
-    """What `Drawn` makes first of this seed."""
+    """Return the first instance that `Drawn` makes from this seed."""
     with np.errstate(over="ignore"):
         return as_instance(problem, draw(np.random.default_rng(below(stream_of_seed(seed), 2**53))))
 
@@ -182,7 +182,7 @@ def choose(
     settings: dict[str, object],
     stated: Sizes,
 ) -> tuple[Sizes, Callable[[Layout], Source]]:
-    """The room that these arguments of an environment need, and their source, given a layout."""
+    """Return the sizes that an environment's arguments need, and a maker of their source."""
     if instance is not None:
         if others := [*["generator"] * (generator is not None), *settings]:
             raise SchedEnvError(

@@ -23,7 +23,7 @@ def to_dynamic_shop(
     mttr: float | None = None,
     seed: int = 0,
 ) -> DynamicShop:
-    """One scenario of a static shop: its times become estimates, and its machines break.
+    """Return a scenario of a static shop, in which its times are estimates and machines break.
 
     Work pauses over every stop, also where the instance wants it to fit between two: a job whose
     time is unknown cannot be sure to fit. So a schedule may cost less here than it did there.
@@ -75,7 +75,7 @@ def _actual_times(shop: Shop, noise: float, random: np.random.Generator) -> JobT
 
 
 def _breakdown_count(scenario: DynamicShop, mtbf: float, mttr: float) -> int:
-    """Enough for twice the time in which one machine would do all the jobs."""
+    """Return enough breakdowns for twice the time in which one machine would do all the jobs."""
     times = ticks.times_on(scenario, scenario.actual_times or scenario.processing_times)
     work = ticks.longest_spans(scenario, times, times > 0).sum() / scenario.scale
     count = math.ceil(2 * (ticks.last_fixed_time(scenario) / (mtbf + mttr) + work / mtbf)) + 8

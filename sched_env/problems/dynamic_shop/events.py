@@ -12,7 +12,7 @@ from sched_env.shops.kernels.timing import first_fit, work
 
 @inlined
 def run_to_next_decision(episode: Episode) -> None:
-    """Or, once the last job has started, to the end of all work."""
+    """Let time pass until a machine asks or, once the last job has started, until all work ends."""
     keep_compact()
     while True:
         _take_in_events(episode)
@@ -30,7 +30,7 @@ def run_to_next_decision(episode: Episode) -> None:
 
 @inlined
 def _asks_at(episode: Episode, machine: int) -> int:
-    """If no event comes first."""
+    """Return when the machine will ask for a job, if no event comes first."""
     if episode.busy[machine] or episode.broken[machine] or not has_job_for(episode, machine):
         return NEVER
     return first_fit(episode, machine, max(episode.now, episode.waits_until[machine]), 1)
@@ -76,7 +76,7 @@ def _work_until(episode: Episode, time: int) -> None:
 
 @inlined
 def _take_in_events(episode: Episode) -> None:
-    """Those that happen now. Any of them ends all waiting."""
+    """Take in the events that happen now. Any event ends the waiting of all machines."""
     now, happened = episode.now, False
     while _next_arrival(episode) == now:
         episode.num_arrived += 1

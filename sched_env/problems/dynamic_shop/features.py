@@ -22,7 +22,7 @@ from sched_env.problems.dynamic_shop.forecast import (
 from sched_env.shops.kernels.placing import NO_FAMILY
 
 _FAR = 20.0
-"""In units: the time of what does not come, such as another machine where there is none."""
+"""This many units stand for a time that never comes, such as that of a missing machine."""
 _EXTRA_SETUPS = 3
 """`setup_index` counts the setup so many more times."""
 _REWARD_JOBS = 4
@@ -88,7 +88,7 @@ class Machine(NamedTuple):
 
 
 class _Totals(NamedTuple):
-    """Of the jobs in the queue."""
+    """Sums and maxima over the jobs in the queue."""
 
     work: float
     wait: float
@@ -115,7 +115,7 @@ MEMORY = {  # Only room to work in: each observation fills it anew.
 
 @inlined
 def reset(episode: Episode) -> None:
-    """Weights are left out of the reward's unit: the first job's says little of the others'."""
+    """Set the reward's unit. It ignores weights, since the first job's says little of the rest."""
     unit = mean_length(episode)
     episode.reward_unit = _REWARD_JOBS * _cost_of_a_tick(episode, 1.0, unit) * unit / episode.scale
 
@@ -166,7 +166,7 @@ def _cost_of_a_tick(episode: Episode, weight: float, unit: float) -> float:
 
 @inlined
 def _delay_cost(episode: Episode, place: int, ends_in: float, units: _Units) -> float:
-    """As in the ATC rule, with three terms of the series for its exponential."""
+    """Return the cost of delay as in the ATC rule, with three terms of the exponential's series."""
     slack = (episode.queue_due_date[place] - episode.now - ends_in) * units.per_time
     spare = max(slack, 0.0)
     late_jobs = episode.late_jobs_cost * episode.scale * units.per_time * (slack >= 0)
@@ -177,7 +177,10 @@ def _delay_cost(episode: Episode, place: int, ends_in: float, units: _Units) -> 
 
 @inlined
 def _sum_up_queue(episode: Episode, units: _Units) -> _Totals:
-    """Also by place and by family. A family counts the jobs that the asking machine can take."""
+    """Return the queue's totals, and fill the memory by place and by family.
+
+    A family counts only the jobs that the asking machine can take.
+    """
     asking = episode.asking
     for place in range(episode.queue_length):
         family = episode.queue_family[place]
@@ -242,7 +245,10 @@ def _job(episode: Episode, place: int, units: _Units, totals: _Totals) -> Job:
 
 @inlined
 def _elsewhere(episode: Episode, place: int, latest: float) -> tuple[float, float, int, float]:
-    """When the job would end and what it would take; the machines of its family, and the first."""
+    """Return the job's earliest end on another machine, and its length there.
+
+    Also return how many other machines are set up for its family, and when the first is free.
+    """
     end, length, count, free_in = latest, latest, 0, _FAR
     for machine in range(episode.num_machines):
         time = episode.queue_time_on[place, machine]

@@ -11,14 +11,14 @@ from sched_env.shops.kernels.timing import has_stops, work
 
 @inlined
 def time_here(episode: Episode, place: int) -> int:
-    """The estimate on the asking machine or, if that cannot take the job, the listed one."""
+    """Return the estimate on the asking machine or, if that cannot take the job, the listed one."""
     time = episode.queue_time_on[place, episode.asking]
     return time if time > 0 else episode.queue_processing_time[place]
 
 
 @inlined
 def mean_length(episode: Episode) -> float:
-    """Of the operations that wait or are under way, with their setups: the features' unit."""
+    """Return the mean length, with setups, of the operations that wait or are under way."""
     total, count = 0.0, episode.queue_length
     for place in range(episode.queue_length):
         total += time_here(episode, place) + episode.queue_setup_on[place, episode.asking]
@@ -29,7 +29,7 @@ def mean_length(episode: Episode) -> float:
 
 @inlined
 def time_to_free(episode: Episode, machine: int, unit: float) -> float:
-    """Until the machine is expected to ask, if no planned stop comes first."""
+    """Return the time until the machine is expected to ask, if no planned stop comes first."""
     estimate = episode.estimated_work[machine]
     left = max(estimate - episode.work_done[machine], estimate / 4)  # A late job is not yet done.
     waiting = max(episode.waits_until[machine] - episode.now, 0) / 2  # An event may end it sooner.
@@ -38,7 +38,7 @@ def time_to_free(episode: Episode, machine: int, unit: float) -> float:
 
 @inlined
 def with_stops(episode: Episode, machine: int, length: float) -> float:
-    """How long this much work takes from now on, with its pauses over planned stops."""
+    """Return how long this much work takes from now on, with its pauses over planned stops."""
     if not has_stops(episode, machine):
         return length
     return length + _pauses(episode, machine, int(length) + 1)
@@ -52,7 +52,7 @@ def _pauses(episode: Episode, machine: int, length: int) -> int:
 
 @inlined
 def potential(episode: Episode) -> float:
-    """The further cost of the jobs in the shop, if each that waits starts after half the others."""
+    """Return the further cost of the jobs in the shop, if each starts after half the others."""
     keep_compact()
     unit, machines = mean_length(episode), episode.num_machines
     cost = under_way = waiting = 0.0

@@ -65,7 +65,7 @@ class DynamicShopGenerator(ShopGenerator):
         self._require_no_overflow("mtbf + mttr", last_repair)
 
     def _horizon(self) -> float:
-        """About twice as long as a run takes, with a setup before every job."""
+        """Return about twice the time that a run takes with a setup before every job."""
         mean_time = (self.min_time + self.max_time) / 2
         setup = self.max_time / 2 if self.setup_time is None else self.setup_time
         work = (mean_time + setup) * (1 + self.mttr / self.mtbf)
@@ -128,5 +128,5 @@ def _draw_breakdowns(episode: Episode, settings: Settings) -> None:
 
 @inlined
 def _exponential(stream: np.ndarray, mean: float) -> int:
-    """In ticks."""
+    """Draw an exponential time in ticks. The mean is in units."""
     return round(-math.log(1 - uniform(stream)) * mean * UNIT)

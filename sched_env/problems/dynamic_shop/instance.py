@@ -43,7 +43,10 @@ class DynamicShop(Shop):
         self._require_room_for_waits(estimates, actual)
 
     def _require_room_for_waits(self, estimates: Ints, actual: Ints) -> None:
-        """A wait lasts for up to the longest estimate, and may end in a stop that repeats."""
+        """Refuse times that could overflow if a policy waits as often as it may.
+
+        A wait lasts for up to the longest estimate, and may end in a stop that repeats.
+        """
         stopped = [sum(end - start for start, end in each) for each in ticks.repeating_stops(self)]
         longest = estimates.max(axis=0)
         waiting = self.num_jobs * MOST_WAITS * int((longest + stopped)[longest > 0].max())
@@ -70,7 +73,7 @@ class DynamicShop(Shop):
 
     @functools.cached_property
     def revealed(self) -> ParallelShop:
-        """With the actual times for the estimates, and the breakdowns as stops."""
+        """The static shop with the actual times, and with the breakdowns as stops."""
         values = {f.name: getattr(self, f.name) for f in dataclasses.fields(Shop) if f.init}
         values["processing_times"] = self.actual_times or self.processing_times
         if self.breakdowns:

@@ -1,6 +1,7 @@
 """The queue: the waiting jobs that a policy sees, in the order of their arrival.
 
-Jobs beyond its size wait outside, and come in by that order as places fall free.
+When the queue is full, later jobs wait where the policy cannot see them. They enter in order of
+arrival.
 """
 
 from sched_env.core.problem import Episode
@@ -19,7 +20,7 @@ def admit(episode: Episode) -> None:
 
 @inlined
 def remove(episode: Episode, place: int) -> None:
-    """The later jobs move up, and all setups on the machine that took the job change."""
+    """Take a job out of the queue, and update the setups on the machine that took it."""
     last = episode.queue_length = episode.queue_length - 1
     for each in range(place, last):
         _move_up(episode, each + 1)
@@ -72,7 +73,7 @@ def has_job_for(episode: Episode, machine: int) -> bool:
 
 @inlined
 def mean_estimate(episode: Episode, machine: int) -> int:
-    """Of the waiting jobs that the machine can take, or 0 if there is none."""
+    """Return the mean time of the waiting jobs that the machine can take, or 0 if there is none."""
     total = count = 0
     for place in range(episode.queue_length):
         total += episode.queue_time_on[place, machine]

@@ -17,7 +17,10 @@ class ScenarioTimeline(ShopTimeline):
         self._scenario = scenario
 
     def timings(self, operations: Sequence[Operation]) -> list[Timing]:
-        """An estimated end is given only if it has come: later breakdowns would show in it."""
+        """Return the timings, with an estimated end only where that time has come.
+
+        An estimated end in the future would reveal the breakdowns before it.
+        """
         scenario, found = self._scenario, []
         estimates = ticks.times_on(scenario, scenario.processing_times)
         present = max((operation.end for operation in operations), default=0)

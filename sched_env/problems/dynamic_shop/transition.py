@@ -13,7 +13,7 @@ from sched_env.shops.kernels.placing import NO_FAMILY
 
 WAIT = PASS
 MOST_WAITS = 10
-"""In a row, by one machine. It then must take a job, so that every episode ends."""
+"""After so many waits in a row a machine must take a job, so that every episode ends."""
 
 
 @inlined
@@ -61,7 +61,7 @@ def _start(episode: Episode, position: int, machine: int) -> None:
 
 @inlined
 def _cost_so_far(episode: Episode) -> float:
-    """As if the jobs in the queue and on the machines all ended now."""
+    """Return the objective as it would be if the jobs in the queue and on machines ended now."""
     accrued, now = 0.0, episode.now
     for position in range(episode.queue_length):
         accrued += job_cost(episode, episode.queue_job[position], now)

@@ -34,7 +34,7 @@ def score(instance: FlowShop, operations: Sequence[Operation]) -> float:
 
 
 def _routes(instance: FlowShop, operations: Sequence[Operation]) -> list[list[Operation]]:
-    """Each job's operations, by machine."""
+    """Return each job's operations in the order of the machines."""
     visits: list[dict[int, Operation]] = [{} for _ in range(instance.num_jobs)]
     for operation in operations:
         if operation.machine in visits[operation.job]:

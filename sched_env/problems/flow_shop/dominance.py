@@ -8,7 +8,7 @@ from sched_env.engine.jit import inlined
 
 @inlined
 def dominant_machine(times: np.ndarray) -> int:
-    """The machine whose WSPT order is optimal, or -1 if neither theorem applies.
+    """Return the machine whose WSPT order is optimal, or -1 if neither theorem applies.
 
     Machine 0 (theorem 1) orders all jobs. A later one (theorem 2) orders all but the first.
     """
@@ -23,7 +23,7 @@ def dominant_machine(times: np.ndarray) -> int:
 
 @inlined
 def prune(episode: Episode, mask: np.ndarray) -> None:
-    """Where a machine dominates, keep the jobs that come next in its WSPT order."""
+    """Keep the jobs that come next in a dominant machine's WSPT order, if there is one."""
     times, least = episode.processing_time, np.inf
     machine = dominant_machine(times[: episode.num_jobs, : episode.num_machines])
     if machine == 0 or (machine > 0 and episode.num_pending < episode.num_jobs):

@@ -62,7 +62,7 @@ class State(NamedTuple):
 
 
 class Machine(NamedTuple):
-    """`ready` counts from when the first machine is. The part `times` has a row a machine."""
+    """`ready` counts from when the first machine is. The part `times` has one row per machine."""
 
     present: float
     ready: float
@@ -128,7 +128,7 @@ def update(episode: Episode, job: int) -> None:
 
 @inlined
 def potential(episode: Episode) -> float:
-    """The cost to come if the pending jobs ran in WSPT order on one machine of mean times."""
+    """Return the cost if the pending jobs ran in WSPT order on one machine of mean times."""
     time = own = overtaking = free_at = 0.0
     for job in range(episode.num_jobs):
         if episode.pending[job]:
@@ -180,7 +180,7 @@ def _observe_machines(episode: Episode, observation: Observation) -> None:
 
 @inlined
 def _weigh_busyness(episode: Episode) -> np.float32:
-    """The more work a machine has left, the more its time counts. Returns the sum."""
+    """Weigh each machine by the work that it has left, and return the sum of the weights."""
     total = peak = np.float32(1e-20)
     for machine in range(episode.num_machines):
         peak = max(peak, episode.mean_work[machine])

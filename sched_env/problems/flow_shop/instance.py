@@ -17,8 +17,11 @@ OBJECTIVES = ("completion", "makespan")
 
 @dataclass(frozen=True, kw_only=True)
 class FlowShop(Instance):
-    """`processing_times` has a row a job and a column a machine. The `objective` is the total
-    weighted `"completion"` time, or the `"makespan"`, in which weights play no part."""
+    """`processing_times` has one row per job and one column per machine.
+
+    The `objective` is the total weighted `"completion"` time, or the `"makespan"`, in which weights
+    play no part.
+    """
 
     problem = "flow_shop"
 
@@ -50,14 +53,14 @@ class FlowShop(Instance):
         return self.num_jobs * self.num_machines
 
     def to_dict(self) -> dict[str, Any]:
-        """The default objective is left out, since result folders know an instance by this form."""
+        """Return the JSON form without the default objective, as result folders have stored it."""
         values = super().to_dict()
         if self.objective == "completion":
             del values["objective"]
         return values
 
     def schedule(self, order: Ints) -> Schedule:
-        """The jobs in this order, each operation as early as it can be."""
+        """Return the schedule of the jobs in this order, with no needless idle time."""
         times = self.ticks(self.processing_times)[order]
         ends = np.empty_like(times)
         arrivals = np.zeros(len(order), np.int64)

@@ -9,7 +9,7 @@ from sched_env.engine.parallel import NEVER
 
 @inlined
 def prune(episode: Episode, mask: np.ndarray) -> None:
-    """On two machines, keep the jobs that come next in Johnson's order."""
+    """Keep the jobs that come next in Johnson's order, if there are two machines."""
     if episode.num_machines == 2:
         least = NEVER
         for job in range(episode.num_jobs):

@@ -97,7 +97,7 @@ def update(episode: Episode, job: int) -> None:
 
 @inlined
 def _find_bounds(episode: Episode) -> None:
-    """They count from when the first machine is free."""
+    """Work out each machine's bound, counted from when the first machine is free."""
     per_longest, per_job, mean_tail = 1 / episode.longest, 1 / episode.num_pending, 0.0
     for first in range(0, episode.num_jobs, WIDTH):
         lanes.store(
@@ -120,8 +120,10 @@ def _find_bounds(episode: Episode) -> None:
 
 @inlined
 def _soften_bounds(episode: Episode) -> None:
-    """A smooth maximum of the bounds, whose slopes are the criticalities. The more jobs are left,
-    the less sure it is which machine will decide."""
+    """Work out a smooth maximum of the bounds. Its slopes are the criticalities.
+
+    The more jobs are left, the less sure it is which machine will decide the makespan.
+    """
     softness, highest, total = _SOFTNESS * math.sqrt(episode.num_pending), 0.0, 0.0
     for machine in range(episode.num_machines):
         highest = max(highest, episode.bound[machine])
@@ -136,8 +138,11 @@ def _soften_bounds(episode: Episode) -> None:
 
 @inlined
 def potential(episode: Episode) -> float:
-    """The smooth maximum of the bounds and, fading as jobs are placed, the idle time of the early
-    machines less that of the late ones. Libralesso et al. (2022) guide a beam by such a sum."""
+    """Return the makespan to come, from the smooth maximum of the bounds and the idle times.
+
+    Idle time counts against the early machines and for the late ones, and fades as jobs are placed.
+    Libralesso et al. (2022) guide a beam search by such a sum.
+    """
     machines, idle, least = episode.num_machines, 0.0, 0.0
     for machine in range(machines):
         work_done = episode.total_work[machine] - episode.work_left[machine]
@@ -152,7 +157,7 @@ def potential(episode: Episode) -> float:
 
 @inlined
 def _tightness(episode: Episode) -> float:
-    """With many jobs for few machines, a good order ends at the lower bound by the least tails."""
+    """Return how far to trust the lower bound, which is tight with many jobs on few machines."""
     return min(episode.num_jobs / (episode.num_jobs + 1.3 * episode.num_machines**2), 0.8)
 
 

@@ -77,7 +77,7 @@ _CLASSES = {
     ],
 }  # fmt: skip
 
-# The best-known makespans, a class a line.
+# The best-known makespans, with one line per class.
 _MAKESPANS = [
     1278, 1359, 1081, 1293, 1235, 1195, 1234, 1206, 1230, 1108,
     1582, 1659, 1496, 1377, 1419, 1397, 1484, 1538, 1593, 1591,

@@ -23,7 +23,7 @@ def makespan_transition(episode: Episode, job: int) -> None:
 
 @inlined
 def _append(episode: Episode, job: int) -> int:
-    """Returns when the job leaves the last machine."""
+    """Put the job last on every machine, and return when it leaves the last one."""
     start = end = episode.free_at[0]
     for machine in range(episode.num_machines):
         end = max(end, episode.free_at[machine]) + episode.processing_time[job, machine]

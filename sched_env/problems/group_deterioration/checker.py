@@ -53,5 +53,5 @@ def stops(instance: GroupDeterioration, schedule: Schedule) -> list[Stop]:
 
 
 def _in_order(operations: Sequence[Operation]) -> list[Operation]:
-    """By time. Jobs of rate 0 that tie stay in the order in which they are listed."""
+    """Sort the operations by time. Jobs of rate 0 that tie stay in their listed order."""
     return sorted(operations, key=lambda operation: (operation.start, operation.end))

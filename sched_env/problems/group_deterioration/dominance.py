@@ -10,7 +10,7 @@ from sched_env.engine.jit import inlined
 
 @inlined
 def prune(episode: Episode, mask: np.ndarray) -> None:
-    """Within a group, only a job of the least index may go next."""
+    """Keep only the jobs of the least index within each group."""
     for job in range(episode.num_jobs):
         index = _job_index(episode, job) if mask[job] else -1.0
         for other in range(episode.num_jobs if mask[job] else 0):

@@ -130,7 +130,7 @@ def _sum_groups(episode: Episode) -> None:
 
 @inlined
 def _describe_groups(episode: Episode) -> None:
-    """A group's numbers are worked out at its first place in the queue, and copied to the rest."""
+    """Work out a group's numbers at its first place in the queue, and copy them to the rest."""
     for place in range(episode.num_jobs):
         job = queued(episode, place)
         group = episode.group[job]
@@ -167,7 +167,7 @@ def update(episode: Episode, job: int) -> None:
 
 @inlined
 def potential(episode: Episode) -> float:
-    """The cost to come if the weight left were spread evenly over the growth left."""
+    """Return the cost to come if the weight left were spread evenly over the growth left."""
     growth = max(episode.growth_left, TINY)
     return episode.weight_left * episode.free_at**episode.exponent * (math.expm1(growth) / growth)
 

@@ -58,7 +58,7 @@ class GroupDeterioration(Instance):
         return len(self.rates)
 
     def schedule(self, order: Ints) -> Schedule:
-        """The jobs in this order, with a setup wherever the group changes."""
+        """Return the schedule of the jobs in this order, with a setup at each change of group."""
         groups = np.array(self.groups)[order]
         changes = np.diff(groups, prepend=-1) != 0
         factors = np.empty(2 * len(order) + 1)

@@ -13,7 +13,7 @@ from sched_env.problems.unavailability.instance import Unavailability
 
 @functools.singledispatch
 def to_parallel_shop(instance: Instance) -> ParallelShop:
-    """The same shop as a `parallel_shop`: it has the same schedules, with the same objectives.
+    """Return the same shop as a `parallel_shop`, with the same schedules and objectives.
 
     Args:
         instance: One of `periodic_maintenance`, `unavailability` or `parallel_tardiness`; or a

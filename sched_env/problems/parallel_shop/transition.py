@@ -70,7 +70,7 @@ def _run(episode: Episode, job: int, machine: int) -> None:
 
 @inlined
 def _find_asking(episode: Episode) -> None:
-    """A machine that can take none of the pending jobs retires unasked."""
+    """Find the next machine to ask. One that can take no pending job retires without asking."""
     episode.asking = parallel.first_free(episode)
     while episode.num_pending > 0 and episode.jobs_left[episode.asking] == 0:
         parallel.retire(episode)

@@ -10,7 +10,7 @@ from sched_env.engine.placing import PASS
 
 @inlined
 def prune(episode: Episode, mask: np.ndarray) -> None:
-    """Only an unused machine retires, and the others keep to Lemma 1 where they can."""
+    """Let only an unused machine retire, and keep the others to Lemma 1 where they can."""
     if episode.free_at[episode.asking] == 0:
         return
     last, found = episode.placements[last_placement_on(episode, episode.asking)].job, False
@@ -23,7 +23,7 @@ def prune(episode: Episode, mask: np.ndarray) -> None:
 
 @inlined
 def _may_follow(episode: Episode, job: int, last: int) -> bool:
-    """Lemma 1: no job directly follows one that is no shorter and has no less slack."""
+    """Apply Lemma 1: no job directly follows one that is no shorter and has no less slack."""
     longer = episode.processing_time[job] - episode.processing_time[last]
     more_slack = episode.due_date[job] - episode.due_date[last] - longer
     return longer > 0 or more_slack > 0 or longer == more_slack == 0

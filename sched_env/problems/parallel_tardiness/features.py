@@ -21,8 +21,7 @@ from sched_env.problems.parallel_tardiness.forecast import (
 
 
 class Job(NamedTuple):
-    """Times are shares of the longest job, and count from now. Squashed means x / (|x| + h), for a
-    fixed h.
+    """Times are shares of the longest job, and count from now. To squash is to take x / (|x| + h).
 
     The list has the pending jobs by due date less 0.7 of their time, which on several machines does
     better than EDD.
@@ -134,7 +133,7 @@ def reset(episode: Episode) -> None:
 
 @inlined
 def _count_shorter(episode: Episode, time: float | np.float32, change: int) -> None:
-    """A job of this time comes (1) or goes (-1). It counts for the jobs that are longer."""
+    """Count a job of this time in (1) or out (-1) for every job that is longer."""
     work, overtaking = episode.shorter_work, episode.overtaking
     for first in range(0, episode.num_pending, WIDTH):
         excess = lanes.maximum(lanes.load(episode.times, first) - time, 0)
@@ -233,7 +232,7 @@ def observe(episode: Episode, observation: Observation) -> None:
 
 @inlined
 def _observe_machines(episode: Episode, observation: Observation) -> tuple[int, float]:
-    """Returns how many working machines have a job, and the sum of the times they are free at."""
+    """Write the machines' rows. Return how many have a job, and the sum of their `free_at`."""
     in_use, total, now, longest = 0, 0.0, episode.rising[0], np.float32(episode.longest)
     for machine in range(episode.num_machines):
         if episode.working[machine]:
@@ -251,7 +250,7 @@ def _observe_machines(episode: Episode, observation: Observation) -> tuple[int, 
 
 @inlined
 def _totals(episode: Episode) -> tuple[float, ...]:
-    """The pending time, the late jobs, the least modified due date and the least slack left."""
+    """Return the pending time, the late jobs, and the least modified due date and slack."""
     time = late = lanes.broadcast(0)
     least_due, least_slack = lanes.broadcast(INFINITE), lanes.broadcast(4 * episode.longest)
     for first in range(0, episode.num_pending, WIDTH):
@@ -273,7 +272,7 @@ def _totals(episode: Episode) -> tuple[float, ...]:
 
 @inlined
 def _opening(episode: Episode, in_use: int, total_free_at: float) -> tuple[float, float, float]:
-    """The tardiness on the machines in use, by two estimates, and what more machines would save."""
+    """Return two estimates of the tardiness on the machines in use, and what more would save."""
     if in_use == 0:
         return 1.0, 1.0, 1.0
     worth = episode.alpha / episode.scale / max(1 - episode.alpha, 1e-9)  # Of a tick, in machines.

@@ -17,7 +17,7 @@ _BEFORE_ALL = np.float32(-INFINITE)
 
 @inlined
 def fluid_tardiness(episode: Episode, start: float, machines: int) -> float:
-    """If the work before each job were shared evenly."""
+    """Return the tardiness if the work before each job were shared evenly among the machines."""
     tardiness, share = 0.0, 1 / machines
     for place in range(episode.num_pending):
         time = episode.times[place]
@@ -28,8 +28,11 @@ def fluid_tardiness(episode: Episode, start: float, machines: int) -> float:
 
 @inlined
 def job_forecast(episode: Episode, machines: int) -> tuple[Lanes, float]:
-    """For each of the first jobs, the tardiness of those due soon if it goes now, on the
-    `machines` last of the working machines. Returns its excess over the least, and the least."""
+    """Forecast the tardiness of the jobs that are due soon, for each first job that could go now.
+
+    The jobs run on the last `machines` of the working machines. Return each forecast's excess over
+    the least one, and the least.
+    """
     rising, times, count = episode.rising, lanes.load(episode.times, 0), min(machines, _HORIZON)
     for index in range(1, count):
         free_at = lanes.broadcast(rising[episode.num_working - machines + index])
@@ -43,7 +46,7 @@ def job_forecast(episode: Episode, machines: int) -> tuple[Lanes, float]:
 
 @inlined
 def opening_forecast(episode: Episode, in_use: int) -> Lanes:
-    """In lane k, the tardiness with k more machines than are in use."""
+    """Return in lane k the tardiness with k more machines than are in use."""
     unused = episode.num_working - in_use
     count, first = in_use + min(unused, WIDTH - 1), lanes.broadcast(0)
     for index in range(1, count):
@@ -61,8 +64,7 @@ def opening_forecast(episode: Episode, in_use: int) -> Lanes:
 def _follow(
     episode: Episode, count: int, first: Lanes, gone: Lanes, jobs: int, now: float | np.float32
 ) -> Lanes:
-    """The tardiness of the first `jobs`, but for the one that is `gone` and those that are late
-    `now` already."""
+    """Return the tardiness of the first `jobs`, without the one `gone` and those late `now`."""
     costs = lanes.broadcast(0)
     for place in range(jobs):
         time, due = episode.times[place], episode.dues[place]

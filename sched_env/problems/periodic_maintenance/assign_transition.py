@@ -51,7 +51,7 @@ def transition(episode: Episode, slot: int) -> None:
 
 @inlined
 def first_by_wspt(episode: Episode, among: np.ndarray) -> int:
-    """The job of greatest weight / time; among ties the longer, and then the lower."""
+    """Return the job of greatest weight / time. Ties go to the longer, then to the lower number."""
     first, first_weight, first_time = 0, 0.0, 1
     for job in range(episode.num_jobs):
         weight, time = episode.weight[job] * among[job], episode.processing_time[job]

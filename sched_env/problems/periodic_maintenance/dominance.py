@@ -11,7 +11,7 @@ from sched_env.problems.periodic_maintenance.transition import room_left
 
 @inlined
 def prune(episode: Episode, mask: np.ndarray) -> None:
-    """Some optimum keeps each batch in WSPT order, and closes none while a job still fits."""
+    """Keep each batch in WSPT order and open while a job still fits, as some optimum does."""
     mask[PASS] = False
     if room_left(episode) == episode.uptime:
         return
@@ -30,7 +30,7 @@ def _density(episode: Episode, job: int) -> float:
 
 @inlined
 def prune_slots(episode: Episode, mask: np.ndarray) -> None:
-    """The empty batches of one period are alike, so only the first stays."""
+    """Keep only the first empty batch of each period, since they are all alike."""
     last_empty = -1
     for slot in range(episode.num_slots):
         if episode.load[slot] == 0:

@@ -100,7 +100,7 @@ def update(episode: Episode, job: int) -> None:
 
 @inlined
 def potential(episode: Episode) -> float:
-    """The cost to come if the pending jobs shared the machines evenly, in WSPT order."""
+    """Return the cost to come if the pending jobs shared the machines evenly, in WSPT order."""
     weight = time = own = overtaking = lanes.broadcast(0)
     for first in range(0, episode.num_pending, WIDTH):
         times, weights = lanes.load(episode.times, first), lanes.load(episode.weights, first)
@@ -175,7 +175,7 @@ def observe(episode: Episode, observation: Observation) -> None:
 
 @inlined
 def _totals(episode: Episode, fitting: int) -> tuple[float, ...]:
-    """The pending time and weight, and the greatest weight, density and density that fits."""
+    """Return the pending time and weight, and the greatest weight, density and fitting density."""
     time = weight = heaviest = densest = densest_fitting = lanes.broadcast(0)
     for first in range(0, episode.num_pending, WIDTH):
         times, weights = lanes.load(episode.times, first), lanes.load(episode.weights, first)

@@ -15,7 +15,7 @@ FILLER_MEMORY = dict.fromkeys(("gains", "fillers", "longest_filler", "filler_gai
 
 @inlined
 def find_fillers(episode: Episode, fitting: int, room: int, per_weight: float | np.float32) -> None:
-    """For each job that fits: how many fillers it has, the longest one's time, and the best gain.
+    """Find each fitting job's number of fillers, the longest one's time, and the best gain.
 
     The queue has the shortest job first. From the longest jobs down, the room left grows, so each
     filler is looked at once. The two best of each kind are kept, since the best may be the job.

@@ -25,7 +25,7 @@ def reset(episode: Episode) -> None:
 
 @inlined
 def room_left(episode: Episode) -> int:
-    """In the asking machine's current batch."""
+    """Return the time that is left in the asking machine's current batch."""
     return episode.next_stop[episode.asking] - episode.free_at[episode.asking]
 
 

@@ -36,7 +36,7 @@ class Slot(NamedTuple):
 
 @inlined
 def reset(episode: Episode) -> None:
-    """The jobs come in the queue's order, so the pending ones are always its last."""
+    """Sort the jobs into the order in which they come, so that the pending ones are the last."""
     sort_queue(episode, episode.processing_time)
     episode.longest = episode.processing_time[queued(episode, episode.num_jobs - 1)]
     episode.reward_unit = episode.num_jobs * episode.longest / episode.num_machines / episode.scale
@@ -44,7 +44,7 @@ def reset(episode: Episode) -> None:
 
 @inlined
 def potential(episode: Episode) -> float:
-    """The cost to come if the pending jobs shared the machines evenly."""
+    """Return the cost to come if the pending jobs shared the machines evenly."""
     machines, total = episode.num_machines, 0.0
     work = float(episode.free_at[0] + episode.free_at[machines] - episode.window_end)
     for slot in range(1, machines):

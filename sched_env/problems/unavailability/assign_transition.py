@@ -49,7 +49,7 @@ def transition(episode: Episode, slot: int) -> None:
 
 @inlined
 def shortest_job(episode: Episode) -> int:
-    """Of the pending ones; the lowest among ties."""
+    """Return the shortest pending job. Ties go to the lowest number."""
     count, least = episode.num_jobs, NEVER
     for job in range(count):
         key = episode.processing_time[job] * count + job
@@ -59,7 +59,7 @@ def shortest_job(episode: Episode) -> int:
 
 @inlined
 def first_free_slot(episode: Episode) -> int:
-    """Of those that are not before the window."""
+    """Return the slot that is free first, of those that are not before the window."""
     first = 1
     for slot in range(2, episode.num_slots):
         first = slot if episode.free_at[slot] < episode.free_at[first] else first

@@ -12,7 +12,7 @@ from sched_env.problems.unavailability.transition import asks_before_window
 
 @inlined
 def prune(episode: Episode, mask: np.ndarray) -> None:
-    """Some optimum never passes, and is in SPT order both before the window and elsewhere."""
+    """Never pass, and keep to SPT order before the window and elsewhere, as some optimum does."""
     times, least, found = episode.processing_time, 0, False
     for index in range(num_placed(episode)):
         placed = episode.placements[index]
@@ -28,7 +28,7 @@ def prune(episode: Episode, mask: np.ndarray) -> None:
 
 @inlined
 def prune_slots(episode: Episode, mask: np.ndarray) -> None:
-    """A job that is not before the window is best off in the slot that is free first."""
+    """Keep the slot before the window and, of the others, the one that is free first."""
     first = first_free_slot(episode)
     for slot in range(1, episode.num_slots):
         mask[slot] = slot == first

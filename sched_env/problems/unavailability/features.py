@@ -83,7 +83,7 @@ def update(episode: Episode, job: int) -> None:
 
 @inlined
 def potential(episode: Episode) -> float:
-    """The cost to come if the pending jobs shared the machines evenly, in SPT order."""
+    """Return the cost to come if the pending jobs shared the machines evenly, in SPT order."""
     cost, start, window = 0.0, mean_free_at(episode), episode.window_end - episode.window_start
     for place in range(episode.num_pending):
         time = episode.times[place]
@@ -145,7 +145,7 @@ def observe(episode: Episode, observation: Observation) -> None:
 
 @inlined
 def _forecast_columns(episode: Episode) -> tuple[Lanes, ...]:
-    """For the first jobs in the queue, as far as they may go now."""
+    """Return the forecast columns of the first jobs in the queue, as far as they may go now."""
     allowed = episode.num_pending
     if asks_before_window(episode):
         allowed = count_fitting(episode, room_left(episode))

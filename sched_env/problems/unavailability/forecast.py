@@ -1,4 +1,4 @@
-"""Forecasts for the shortest jobs, one a lane: what happens if it goes now and SPT follows."""
+"""Forecasts of what happens if a job goes now and SPT follows. Each short job has a lane."""
 
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ class Filler(NamedTuple):
 
 class Forecast(NamedTuple):
     cost: Lanes
-    """Up to a constant."""
+    """The cost to come, less a constant."""
     waste: Lanes
     """The idle time before the window."""
     shortfall: Lanes
@@ -38,7 +38,7 @@ class Forecast(NamedTuple):
 
 @inlined
 def forecasts(episode: Episode) -> tuple[Forecast, Forecast]:
-    """Without and with a filler."""
+    """Return the forecasts without a filler and with one."""
     jobs, later_rounds = _horizon(episode)
     nowhere = lanes.broadcast(-1)
     plain = _follow(episode, jobs, later_rounds, Filler(nowhere, nowhere, nowhere))
@@ -49,7 +49,7 @@ def forecasts(episode: Episode) -> tuple[Forecast, Forecast]:
 
 @inlined
 def _horizon(episode: Episode) -> tuple[int, int]:
-    """How many jobs to follow one by one, and how many whole rounds come after them."""
+    """Return how many jobs to follow one by one, and how many whole rounds come after them."""
     left, working, jobs = episode.num_pending, episode.num_working, 0
     work = np.float32(episode.window_end - episode.free_at[episode.asking]) * np.float32(working)
     while jobs < left and work > 0:

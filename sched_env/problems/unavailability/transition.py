@@ -28,7 +28,7 @@ def asks_before_window(episode: Episode) -> bool:
 
 @inlined
 def room_left(episode: Episode) -> int:
-    """On machine 0, before the window."""
+    """Return the time that is left on machine 0 before the window."""
     return episode.window_start - episode.free_at[0] if episode.window_ahead else 0
 
 

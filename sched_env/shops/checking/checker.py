@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from sched_env.core import rules
+from sched_env.core.digits import readable
 from sched_env.core.schedule import Operation
 from sched_env.shops.checking.uptime import Uptime
 from sched_env.shops.model.setups import Matrix, Row
@@ -39,7 +40,7 @@ def score(instance: Shop, operations: Sequence[Operation]) -> float:
 
 
 def runs_of(instance: Shop, operations: Sequence[Operation]) -> Iterator[Run]:
-    """By machine, and then by start. The schedule may be partial."""
+    """Yield the runs by machine, and then by start. The schedule may be partial."""
     families, last = instance.families or range(instance.num_jobs), None
     changes: Matrix = ()
     for operation in sorted(operations, key=lambda each: (each.machine, each.start)):
@@ -90,7 +91,7 @@ def _job_cost(instance: Shop, cost: dict[str, float], run: Run) -> float:
 
 
 class _Machine:
-    """Is shown its runs in the order of their starts."""
+    """Checks one machine's runs, which it must be given in the order of their starts."""
 
     def __init__(self, instance: Shop, number: int) -> None:
         self._instance, self._number = instance, number
@@ -116,12 +117,12 @@ class _Machine:
             if not instance.time_unit and not math.isclose(time, ticks / 1000, rel_tol=1e-14):
                 return "has a time with more than three decimals"
         if instance.release_dates and run.start < _ticks(instance, instance.release_dates[job]):
-            release = rules.shown(instance, instance.release_dates[job])
+            release = rules.shown(instance, instance.release_dates[job], start)
             return f"starts before its release date, {release}"
         if self._last and run.start < self._last.end:
             other, ends_at = (
                 self._last.operation.job,
-                rules.shown(instance, self._last.operation.end),
+                rules.shown(instance, self._last.operation.end, start),
             )
             return f"starts before job {instance.job_name(other)} ends there at {ends_at}"
         return None
@@ -148,13 +149,14 @@ class _Machine:
             if worked and uptime.is_stopped(run.end - 1):
                 return "ends while its machine is stopped"
             worked = uptime.between(run.start, run.end)
-        if worked != run.setup + time:
-            setup = f" and its setup, {run.setup / scale:.15g}" * (run.setup > 0)
-            return (
-                f"must last its processing time, {time / scale:.15g}{setup}, "
-                f"but is worked on for {worked / scale:.15g} {instance.time_unit or ''}".rstrip()
-            )
-        return None
+        if worked == run.setup + time:
+            return None
+        setup = f" and its setup, {readable(run.setup / scale)}" * (run.setup > 0)
+        actual = readable(worked / scale, beside=(run.setup + time) / scale)
+        return (
+            f"must last its processing time, {readable(time / scale)}{setup}, "
+            f"but is worked on for {actual} {instance.time_unit or ''}".rstrip()
+        )
 
     def _processing_time(self, job: int) -> int | None:
         given = self._instance.processing_times[job]

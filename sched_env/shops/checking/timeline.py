@@ -16,7 +16,7 @@ _LATEST = 2**62
 
 
 class ShopTimeline:
-    """Inside, times are ticks."""
+    """The `Timeline` of a shop in which all is known. Inside it, times are ticks."""
 
     def __init__(self, shop: Shop) -> None:
         self.shop, self.scale = shop, shop.scale

@@ -18,7 +18,7 @@ class _Windows:
                 self.ends.append(end)
 
     def passed(self, time: int) -> tuple[int, int]:
-        """How many are over by then; and the time, or the start of the window that it is in."""
+        """Return how many windows are over, and the time or the start of the window it is in."""
         count = bisect.bisect_right(self.ends, time)
         is_within = count < len(self.starts) and self.starts[count] < time
         return count, self.starts[count] if is_within else time
@@ -31,7 +31,7 @@ class _Windows:
 
 
 class Uptime:
-    """Of one machine, whose `repeating` stops lie within `cycle`. Times are ticks."""
+    """The working time of one machine, in ticks. Its `repeating` stops lie within `cycle`."""
 
     def __init__(self, cycle: int, repeating: Iterable[Window], single: Iterable[Window]) -> None:
         self._cycle, self._repeating, self._single = cycle, _Windows(repeating), _Windows(single)
@@ -43,18 +43,18 @@ class Uptime:
         self.has_stops = bool(self._repeating.ends or self._single.ends)
 
     def between(self, start: int, end: int) -> int:
-        """The working time."""
+        """Return the working time between two times."""
         return self._before(end) - self._before(start)
 
     def is_stopped(self, time: int) -> bool:
-        """In the tick from `time`."""
+        """Say whether the machine is stopped in the tick that begins at `time`."""
         phase = time % self._cycle if self._cycle else time
         return bool(
             self._repeating.first_met(phase, phase + 1) or self._single.first_met(time, time + 1)
         )
 
     def stop_met(self, start: int, end: int) -> Window | None:
-        """A stop that lies between the two times, whole or in part."""
+        """Return a stop that lies between the two times, whole or in part."""
         first = start - start % self._cycle if self._cycle else 0
         for offset in (first, first + self._cycle):
             if found := self._repeating.first_met(start - offset, end - offset):
@@ -62,7 +62,7 @@ class Uptime:
         return self._single.first_met(start, end)
 
     def longest_stretch(self) -> float:
-        """Between two of the stops that repeat."""
+        """Return the longest time between two of the stops that repeat."""
         starts, ends = self._repeating.starts, self._repeating.ends
         if not starts:
             return float("inf")

@@ -10,12 +10,12 @@ from sched_env.engine.rng import below, between, uniform
 from sched_env.shops.generating.settings import CYCLE, NO_STOPS, SPEEDS, UNRELATED
 
 UNIT = 1000
-"""In ticks."""
+"""The ticks in one unit of time."""
 
 
 @inlined
 def setting(stream: np.ndarray, given: float, low: float, high: float) -> float:
-    """The setting if it was given, and otherwise uniform from `low` to `high`.
+    """Return the setting if it was given, and otherwise draw it from `low` to `high`.
 
     Callers pass floats alone, since each other mix of types is compiled anew.
     """
@@ -25,20 +25,20 @@ def setting(stream: np.ndarray, given: float, low: float, high: float) -> float:
 
 @inlined
 def option(stream: np.ndarray, given: float, off: float, low: float, high: float) -> float:
-    """As `setting`, but half of the instances go without it, and get `off`."""
+    """Do as `setting` does, but give half of the instances the value `off`."""
     drawn = setting(stream, -1.0, low, high) if uniform(stream) < 0.5 else off
     return given if given >= 0 else drawn
 
 
 @inlined
 def at_speed(time: int, speed: float) -> int:
-    """Rounded up to a tick. Speeds are drawn in halves."""
+    """Return the time at this speed, rounded up to a tick. Speeds are drawn in halves."""
     return time if speed == 1 else -(-2 * time // int(2 * speed))
 
 
 @inlined
 def draw_shop(episode: Episode, settings: Settings) -> None:
-    """All but the release dates and due dates."""
+    """Draw all of a shop but its release dates and due dates."""
     keep_compact()
     episode.scale = UNIT
     _draw_jobs(episode, settings)
@@ -49,7 +49,7 @@ def draw_shop(episode: Episode, settings: Settings) -> None:
 
 @inlined
 def capacity(episode: Episode) -> float:
-    """The sum of the machines' speeds."""
+    """Return the sum of the machines' speeds."""
     total = 0.0
     for machine in range(episode.num_machines):
         total += episode.speed[machine]
@@ -79,7 +79,7 @@ def _draw_jobs(episode: Episode, settings: Settings) -> None:
 
 @inlined
 def _draw_setups(episode: Episode, settings: Settings) -> int:
-    """Returns the longest that can be drawn, in units."""
+    """Draw the families and setups. Return the longest setup that can be drawn, in units."""
     stream, families = episode.stream, episode.num_families
     mean = int(
         option(stream, settings.setup_time, 0.0, 0.05 * settings.max_time, 0.5 * settings.max_time)

@@ -34,16 +34,16 @@ class ShopGenerator(Generator):
     num_families: int = 5
     """With as many as there are jobs, each job is its own."""
     setup_time: float | None = None
-    """The mean, between two families and before the first."""
+    """The mean setup, both between two families and before a machine's first job."""
     setup_spread: float | None = None
     """Setups are uniform within this share of their mean."""
     stop_kind: str | None = None
     uptime: float | None = None
-    """Between the stops of a cycle, as a multiple of the longest operation that can be drawn."""
+    """The time between the stops of a cycle, in multiples of the longest possible operation."""
     downtime: float | None = None
     """The length of a stop."""
     stopping_share: float | None = None
-    """Of the machines: the first so many, rounded up, have stops."""
+    """This share of the machines, rounded up and counted from the first, has stops."""
     stops_in_step: bool | None = None
 
     def _validate(self) -> None:

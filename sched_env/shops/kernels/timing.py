@@ -21,7 +21,7 @@ def has_stops(shop: ShopData, machine: int) -> bool:
 
 @inlined
 def earliest_run(shop: ShopData, machine: int, ready: int, length: int) -> tuple[int, int]:
-    """The start and the end of `length` of work that starts as early as it can from `ready`."""
+    """Return the start and end of `length` of work that starts as early as it can from `ready`."""
     if not has_stops(shop, machine):
         return ready, ready + length
     start = first_fit(shop, machine, ready, 1 if shop.resumable else length)
@@ -30,7 +30,7 @@ def earliest_run(shop: ShopData, machine: int, ready: int, length: int) -> tuple
 
 @inlined
 def first_fit(shop: ShopData, machine: int, time: int, length: int) -> int:
-    """The first time from `time` at which the machine can work for `length` with no stop."""
+    """Return the first time from `time` at which the machine can work for `length` with no stop."""
     passed = 0
     while time < NEVER:
         stop_from, stop_to = next_stop(shop, machine, time)
@@ -69,7 +69,7 @@ def work(shop: ShopData, machine: int, time: int, length: int, until: int) -> tu
 
 @inlined
 def next_stop(shop: ShopData, machine: int, time: int) -> tuple[int, int]:
-    """Of the machine's stops that end after `time`, the one that starts first."""
+    """Return the machine's first stop that ends after `time`."""
     single = _next_single_stop(shop, machine, time)
     count = shop.repeating_count[machine]
     if count == 0:
@@ -100,7 +100,7 @@ def _uptime_of_a_cycle(shop: ShopData, machine: int) -> int:
 
 @inlined
 def _fits_no_gap(shop: ShopData, machine: int, length: int) -> bool:
-    """Whether the work is longer than every gap between the stops that repeat."""
+    """Say whether the work is longer than every gap between the stops that repeat."""
     count = shop.repeating_count[machine]
     for stop in range(count):
         opens = shop.repeating_to[machine, stop - 1 if stop else count - 1]

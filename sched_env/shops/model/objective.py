@@ -19,7 +19,7 @@ class Coefficients(dict[str, float]):
 
 
 def validated(objective: object) -> str | Coefficients:
-    """Text such as `tardiness=1,setup=0.5` stands for a dict."""
+    """Return the objective after checking it. Text such as `tardiness=1,setup=0.5` is a dict."""
     if isinstance(objective, str) and ("=" in objective or "," in objective):
         objective = _parsed(objective)
     if not isinstance(objective, str | Mapping):
@@ -38,7 +38,7 @@ def validated(objective: object) -> str | Coefficients:
 
 
 def coefficients(objective: Objective) -> dict[str, float]:
-    """Of every term."""
+    """Return the coefficient of every term, with 0 for those that the objective lacks."""
     return dict.fromkeys(TERMS, 0.0) | dict(
         {objective: 1} if isinstance(objective, str) else objective
     )

@@ -16,7 +16,7 @@ from sched_env.shops.model.values import MAX_FAMILIES, MILLISECONDS, JobTimes, T
 
 @dataclass(frozen=True, kw_only=True)
 class Shop(Instance):
-    """What the parallel and the dynamic shop share. The manual describes the fields."""
+    """The fields that the shops share. The manual describes them."""
 
     machines: int
     objective: str | Mapping[str, float]
@@ -107,7 +107,7 @@ class Shop(Instance):
     def _require_a_schedule(
         self, times: Ints, can_take: Flags, field: str = "processing_times"
     ) -> None:
-        """Each job needs a machine, and no schedule may run past the times that kernels hold."""
+        """Refuse a job that no machine can take, and times too long for kernels to hold."""
         for job in np.flatnonzero(~can_take.any(axis=1))[:1].tolist():
             remedy = None
             if not ticks.is_listed(self, self.processing_times)[job].any():
@@ -132,7 +132,7 @@ class Shop(Instance):
 
     @property
     def coefficients(self) -> dict[str, float]:
-        """Of each of the objective's terms."""
+        """The coefficient of every term, with 0 for those that the objective lacks."""
         return objective.coefficients(self.objective)
 
     @property

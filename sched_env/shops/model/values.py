@@ -72,7 +72,7 @@ class Times(NamedTuple):
     def job_times(
         self, field: str, values: object, machines: int, jobs: int | None = None
     ) -> JobTimes:
-        """A number a job; or a row a job, with None where a machine cannot take it."""
+        """Read one time per job, or one row per job with None where a machine cannot take it."""
         given = fields.each(field, values, fields.as_given, jobs)
         if not is_list(given[0]):
             return fields.each(field, given, self.duration)
@@ -87,7 +87,10 @@ class Times(NamedTuple):
     def windows(
         self, field: str, values: object, machines: int, allowance: int = 1
     ) -> tuple[tuple[Window, ...], ...]:
-        """A list for each machine, which may be empty. `allowance` multiplies the size limits."""
+        """Read one list of windows per machine.
+
+        `allowance` multiplies the limits on their number.
+        """
         window = worded(self._window, " of window", ", window")
 
         def of_machine(name: str, listed: object) -> tuple[Window, ...]:
@@ -117,7 +120,7 @@ def is_list(value: object) -> TypeGuard[Sequence[object]]:
 
 
 def worded(read: fields.Reader[Item], usual: str, own: str) -> fields.Reader[Item]:
-    """For an inner list, which `fields.each` would name as in "of job 2 of machine 1"."""
+    """Reword the names that `fields.each` gives within an inner list, as in "on machine 1"."""
     return lambda field, value: read(field.replace(usual, own), value)
 
 
@@ -129,7 +132,7 @@ def family(field: str, value: object, count: int | None, counted_by: str) -> int
 
 
 def job_weight(field: str, value: object) -> float:
-    """A job may count for nothing, as some do in published instances."""
+    """Read a weight. It may be 0, as some are in published instances."""
     return fields.real(field, value) and fields.weight(field, value)
 
 
@@ -138,7 +141,7 @@ def speed(field: str, value: object) -> float:
 
 
 def moment(field: str, value: object) -> str:
-    """A time on the wall clock, as ISO 8601."""
+    """Return a time on the wall clock, as ISO 8601."""
     try:
         found = datetime.datetime.fromisoformat(str(value))
     except ValueError:

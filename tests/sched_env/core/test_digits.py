@@ -25,3 +25,8 @@ from sched_env.core.digits import readable
 )
 def test_a_number_has_sensible_digits(number, shown):
     assert readable(number) == shown
+
+
+def test_two_numbers_that_differ_do_not_look_the_same():
+    assert readable(1 / 3, beside=0.5) == readable(1 / 3, beside=1 / 3) == "0.3333"
+    assert readable(1 / 3, beside=0.33334) == "0.333333333333333"

@@ -105,7 +105,7 @@ def run_list(episode: Episode, pool: Pool) -> Forecast:
 
 @inlined
 def find_fillers(episode: Episode, pool: Pool, span: float, per_price: float) -> None:
-    """A filler uses the room before a stop, and gains its time less its overtaking.
+    """Find the best jobs to fill the room before a stop. Each gains its time less its overtaking.
 
     Times up to `span` fall into as many classes as there are jobs. Each class gets the best
     filler of its own and the shorter classes.
@@ -144,7 +144,7 @@ def filler_loss(episode: Episode, pool: Pool, place: int, room: float, span: flo
 
 @inlined
 def _gone_by_next_turn(pool: Pool) -> int:
-    """While the asking machine works, the others take so many jobs off the front of the list."""
+    """Return how many jobs the other machines take from the list while the asking one works."""
     return pool.machines * (pool.machines > 1)
 
 

@@ -94,7 +94,10 @@ def write_jobs(
 
 @inlined
 def _run_here(episode: Episode, job: int, stops: Stops) -> _Here:
-    """Unlike `job_after`, this heeds only the next stop, which spares a search of the calendar."""
+    """Return how the job would run on the asking machine.
+
+    Unlike `job_after`, this heeds only the next stop, which spares a search of the calendar.
+    """
     machine = episode.asking
     now, time = float(episode.free_at[machine]), episode.time_on[job, np.uint32(machine)]
     setup = setup_before(episode, job, machine, episode.set_up_for[machine])

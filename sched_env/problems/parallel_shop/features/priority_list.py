@@ -92,13 +92,13 @@ def _measure(episode: Episode) -> None:
 
 @inlined
 def job_at(episode: Episode, place: int) -> int:
-    """The number is unsigned, which spares each use as an index the check for a negative one."""
+    """Return the job at this place. It is unsigned, which spares the test for a negative index."""
     return np.uint32(episode.listed[place])  # type: ignore[return-value]
 
 
 @inlined
 def pooled(episode: Episode, first: int) -> Pool:
-    """The working machines that have a job, or are among the `first` so many."""
+    """Pool the working machines that have a job or are among the `first` so many."""
     machines, capacity, busy = 0, 1e-12, 0.0
     for machine in range(episode.num_machines):
         counts = (machine < first) | (episode.set_up_for[machine] != NO_FAMILY)
@@ -130,14 +130,14 @@ def urgency(episode: Episode, slack: float) -> float:
 
 @inlined
 def apparent_rate(episode: Episode, job: int, slack: float, nearness: float) -> float:
-    """What a tick's delay costs the job, as in the apparent tardiness cost rule."""
+    """Return what a tick's delay costs the job, as in the apparent tardiness cost rule."""
     due_rate = episode.due_rate if slack >= 0 else episode.tardiness_cost
     return episode.weight[job] * (episode.linear_rate + due_rate * nearness)
 
 
 @inlined
 def _sort(episode: Episode, pool: Pool) -> None:
-    """By apparent tardiness cost, and longest first for the makespan."""
+    """Sort the list by apparent tardiness cost. For the makespan, longer jobs go first."""
     listed, time, per_size = episode.listed, 0.0, 1 / episode.mean_size
     length_rate = (
         episode.makespan_cost / episode.num_jobs + 1e-200 * episode.usual_rate
@@ -211,7 +211,7 @@ def _best_place_of_first(episode: Episode, pool: Pool) -> int:
 
 @inlined
 def list_cost(episode: Episode, pool: Pool) -> float:
-    """What the pending jobs add to the objective, but for setups and machines."""
+    """Return what the pending jobs add to the objective, but for setups and machines."""
     keep_compact()
     time, cost, makespan = pool.start, 0.0, float(episode.makespan)
     for place in range(episode.num_pending):
@@ -229,7 +229,7 @@ def list_cost(episode: Episode, pool: Pool) -> float:
 
 @inlined
 def potential(episode: Episode) -> float:
-    """The cost to come if the pooled machines ran the list."""
+    """Return the cost to come if the pooled machines ran the list."""
     pool = planned_pool(episode)
     unused = pool.machines - pooled(episode, 0).machines
     setups = episode.setup_cost * _SETUP_SHARE * episode.mean_setup * episode.num_pending
