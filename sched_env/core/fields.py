@@ -1,5 +1,6 @@
 """Validation of the values that instances and settings are made of."""
 
+import contextlib
 import itertools
 import math
 import numbers
@@ -150,33 +151,32 @@ def each(
         values = values.to_numpy()
     if isinstance(values, np.ndarray) and values.ndim > 0:
         values = values.tolist() if values.dtype != np.float32 else list(values)
+    name = field.split()[0]  # An inner list is named as in "setup_times of family 2".
     if not isinstance(values, (list, tuple, range)):
-        raise SchedEnvError(
-            f"{field} must be a list with one value per {item}, not {_brief(values)}", field=field
-        )
-    if count is not None and len(values) != count:
-        first = min(len(values), count)
-        fault = f"{item} {first} has none" if len(values) < count else f"there is no {item} {first}"
-        raise SchedEnvError(
-            f"{field} has {len(values)} values for {count} {item}s: {fault}", field=field
-        )
-    if not values:
-        raise SchedEnvError(f"{field} is empty: at least one {item} is needed")
-    if len(values) > limit:
-        raise SchedEnvError(f"{field} has {len(values):,} {item}s; the limit is {limit:,}")
-    try:  # Naming each value takes longer than reading it.
+        fault = f"must be a list with one value per {item}, not {_brief(values)}"
+        raise SchedEnvError(f"{field} {fault}", field=name)
+    if fault := _fault_of_length(len(values), count, item, limit):
+        raise SchedEnvError(f"{field} {fault}", field=name)
+    with contextlib.suppress(SchedEnvError):  # Naming each value takes longer than reading it.
         return tuple(map(read, itertools.repeat(field), values))
-    except SchedEnvError:
-        pass
-    return tuple(_read_named(field, item, at, value, read) for at, value in enumerate(values))
-
-
-def _read_named(field: str, item: str, index: int, value: object, read: Reader[Item]) -> Item:
+    found: list[Item] = []
     try:
-        return read(f"{field} of {item} {index}", value)
+        for value in values:
+            found.append(read(f"{field} of {item} {len(found)}", value))
     except SchedEnvError as error:
-        error.field, error.job = field.split()[0], index if item == "job" else error.job
+        error.field, error.job = name, len(found) if item == "job" else error.job
         raise
+    return tuple(found)
+
+
+def _fault_of_length(length: int, count: int | None, item: str, limit: int) -> str:
+    if count is not None and length != count:
+        odd = f"{item} {length} has none" if length < count else f"there is no {item} {count}"
+        items = f"{item}s".replace("familys", "families")
+        return f"has {length} value{'s' * (length != 1)} for {count} {items}: {odd}"
+    if length == 0:
+        return f"is empty: at least one {item} is needed"
+    return f"has {length:,} values; the limit is {limit:,}" if length > limit else ""
 
 
 def weights(values: object, count: int) -> tuple[float, ...]:

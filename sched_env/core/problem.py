@@ -35,7 +35,7 @@ class Features:
         memory: Further fields of the episode, which only features and the potential use.
         reset: `reset(episode)` fills that memory.
         update: `update(episode, action)` keeps it up to date, after each transition.
-        shows_times: Whether there is also a part `times`, with rows of machines and columns of jobs.
+        shows_times: Whether there is also a part `times`, by machine and job.
         fills_all: Whether `observe` writes the rows of all jobs and machines, so that they need
             not be cleared first.
     """

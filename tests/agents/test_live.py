@@ -288,7 +288,7 @@ def test_a_wrong_state_is_refused(change, cause):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"speeds": [1]}, "speeds has 1 values for 2 machines"),
+        ({"speeds": [1]}, "speeds has 1 value for 2 machines"),
         ({"policy": 3}, "policy must be"),
         ({"policy": SHIPPED / "flow_shop.npz"}, "not DynamicShop-v0"),
         ({"observation": "raw"}, "takes the observation 'features' alone"),

@@ -55,7 +55,7 @@ def test_the_json_form_round_trips_and_instances_are_immutable(data):
     ("data", "message"),
     [
         (MAINTENANCE | {"processing_times": [60, 101]}, "processing_times of job 1 .* uptime"),
-        (MAINTENANCE | {"weights": [1]}, "weights has 1 values for 2 jobs: job 1"),
+        (MAINTENANCE | {"weights": [1]}, "weights has 1 value for 2 jobs: job 1"),
         (MAINTENANCE | {"processing_times": [60, -1]}, "processing_times of job 1 .* negative"),
         (MAINTENANCE | {"processing_times": [0, 1]}, "processing_times of job 0 .* positive"),
         (MAINTENANCE | {"weights": [1, math.nan]}, "weights of job 1 .* finite"),
@@ -74,7 +74,7 @@ def test_the_json_form_round_trips_and_instances_are_immutable(data):
         (WINDOW | {"window": [8, 3]}, "window ends at 3"),
         (WINDOW | {"window": 8}, "window must be a pair"),
         (WINDOW | {"machines": 1}, "machines must be at least 2"),
-        (FLOW | {"processing_times": [[1, 2], [3]]}, "job 1 has 1 values for 2 machines"),
+        (FLOW | {"processing_times": [[1, 2], [3]]}, "job 1 has 1 value for 2 machines"),
         (FLOW | {"processing_times": [[1, 2], [3, math.inf]]}, "job 1 of machine 1"),
         (TARDINESS | {"alpha": 2}, "alpha must be at most 1"),
         (TARDINESS | {"due_dates": [1, None]}, "due_dates of job 1 must be a number"),

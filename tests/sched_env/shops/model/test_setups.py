@@ -1,4 +1,4 @@
-"""Setups by machine and jobs with no due date, in the instance, the checker and the environments."""
+"""Setups by machine and jobs with no due date, in instances, checkers and environments."""
 
 import json
 
@@ -46,7 +46,7 @@ def test_the_checker_takes_each_machines_own_setups(problem):
 @pytest.mark.parametrize(
     ("field", "value", "message"),
     [
-        ("setup_times", [[[0, 2], [3, 0]]], "has 1 values for 2 machines: machine 1 has none"),
+        ("setup_times", [[[0, 2], [3, 0]]], "has 1 value for 2 machines: machine 1 has none"),
         ("setup_times", [[[0, 2], [3, 0]], [[0, 7]]], "on machine 1 .* family 1 has none"),
         ("setup_times", [[[0, 2], [3, 0]], [[0, 7], [9]]], "on machine 1 of family 1 has 1 "),
         ("setup_times", [[[0, 2], [3, 0]], [[0, -7], [9, 0]]], "machine 1 of family 0 before fam"),
@@ -149,7 +149,7 @@ def test_an_environment_of_generated_shops_takes_setups_by_machine(problem):
 
 def test_raw_columns_for_shared_setups_refuse_setups_by_machine():
     env = gym.make(IDS["parallel_shop"], observation="raw")
-    with pytest.raises(SchedEnvError, match="setups by machine.*make the environment with"):
+    with pytest.raises(SchedEnvError, match=r"setups by machine.*make the environment with"):
         env.reset(options={"instance": shop()})
 
 
