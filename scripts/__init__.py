@@ -1,1 +1,1 @@
-"""The `sched-env` command: one thin file a subcommand."""
+"""The `sched-env` command, with one thin file per subcommand."""

@@ -1,4 +1,4 @@
-"""Compare methods in a table. With no flags, a short demo of all the problems."""
+"""Compare methods in a table. With no flags, it runs a short demo of all the problems."""
 
 import argparse
 import os
@@ -6,53 +6,44 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from _sched_env_scripts.options import (
-    add_file_flags,
-    add_generator_flags,
-    instances_and_settings,
-    names,
-    progress_reports,
-    solvers_silenced,
+from _sched_env_scripts import options as shared
+from _sched_env_scripts.parsing import AddUp, Flag, add
+from _sched_env_scripts.terminal import progress_reports, solvers_silenced
+
+_PASSED_ON = (
+    Flag("--suite NAME", "Use this fixed suite of instances instead of generating them."),
+    shared.SEED,
+    Flag("--repeats R", "Run each method with R seeds. The default is 1.", int, 1),
+    Flag("--time-limit S", "Give each run S seconds. The default is 1.", float),
+    shared.ITERATIONS,
+    Flag("--baseline M", "Count wins, ties and losses against this method, and test them."),
+    Flag("--workers W", "Run in W local processes. The default is 1, or 2 for the demo.", int),
+    Flag("--scheduler ADDRESS", "Run on the Dask cluster at this address."),
+    Flag("--output DIR", "Save rows, tables and plots here. The same command then resumes."),
 )
-from _sched_env_scripts.parsing import AddUp
+"""Each of these is the argument of `baselines.evaluate` that has its name."""
 
 
 def sizes(text: str) -> int | list[int]:
-    return [int(size) for size in names(text)] if "," in text else int(text)
+    return [int(size) for size in shared.names(text)] if "," in text else int(text)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--problem", metavar="P", help="default: all")
-    parser.add_argument(
-        "--methods", type=names, action=AddUp, metavar="A,B", help="default: all that apply"
+    add(
+        parser,
+        Flag("--problem P", "Compare on this problem. By default, all problems are used."),
+        Flag("--methods A,B", "Compare these, not all that apply.", shared.names, action=AddUp),
+        Flag("--checkpoint PATH", "Add the agent that you trained into PATH.", str, [], AddUp),
+        Flag("--policy MODULE:NAME", "Add a policy that you wrote.", str, [], AddUp),
+        Flag("--instances K", "Generate K of each size (default 10), or take K from files.", int),
+        Flag("--num-jobs N", "Generate instances of this size, or of several: 20,50.", sizes),
+        *shared.GENERATOR_FLAGS,
+        Flag(
+            "--files PATH", "Use the instances in these files or folders.", action=AddUp, nargs="+"
+        ),
+        *_PASSED_ON,
     )
-    parser.add_argument(
-        "--checkpoint", action=AddUp, default=[], metavar="PATH", help="add your own agent"
-    )
-    parser.add_argument(
-        "--policy", action=AddUp, default=[], metavar="MODULE:NAME", help="add your own policy"
-    )
-    parser.add_argument("--instances", type=int, metavar="K", help="of each size; default 10")
-    add_generator_flags(parser, sizes)
-    parser.add_argument("--suite", metavar="NAME", help="a fixed suite, in place of generating")
-    parser.add_argument(
-        "--files",
-        action=AddUp,
-        nargs="+",
-        metavar="PATH",
-        help="files or folders, in place of generating",
-    )
-    add_file_flags(parser)
-    parser.add_argument("--seed", type=int, default=0, metavar="N")
-    parser.add_argument("--repeats", type=int, default=1, metavar="R", help="seeds for each method")
-    parser.add_argument("--time-limit", type=float, metavar="S", help="a run; default 1")
-    parser.add_argument("--iterations", type=int, metavar="N", help="a repeatable limit for search")
-    parser.add_argument("--baseline", metavar="M", help="for wins, ties, losses and the test")
-    parser.add_argument("--workers", type=int, metavar="W", help="local processes; default 1")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    parser.add_argument(
-        "--output", metavar="DIR", help="rows, tables and plots; resumes if run again"
-    )
+    shared.add_file_flags(parser)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -64,22 +55,12 @@ def run(options: argparse.Namespace) -> None:
     if options.scheduler and options.workers not in (None, 1):
         raise SchedEnvError("give either --workers or --scheduler, not both")
     count = None if options.instances is None else fields.whole("instances", options.instances, 1)
-    loaded, settings = instances_and_settings(options, options.problem)
+    loaded, settings = shared.instances_and_settings(options, options.problem)
     instances = loaded[:count] if options.files else count
-    passed_on = (
-        "suite",
-        "seed",
-        "repeats",
-        "time_limit",
-        "iterations",
-        "baseline",
-        "workers",
-        "scheduler",
-        "output",
-    )
+    passed_on = [flag.name for flag in _PASSED_ON]
     if clash := set(settings) & {*passed_on, "methods", "instances", "progress"}:
         raise SchedEnvError(f"{clash.pop()} is not a generator setting")
-    if options.workers is None:  # Most of a first demo is compiling, which two can share.
+    if options.workers is None:  # Most of a first demo is compiling, which two workers can share.
         is_demo = not (options.problem or options.suite or instances or settings or options.methods)
         is_ours = not (options.policy or options.checkpoint or options.scheduler)
         options.workers = min(os.cpu_count() or 1, 2) if is_demo and is_ours else 1
@@ -101,7 +82,9 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _methods(options: argparse.Namespace, instances: Any, settings: dict[str, Any]) -> Any:
+    """Return the methods that `--methods` names, with the user's own agents and policies."""
     import agents
+    from agents.methods import DECODERS
     from baselines.evaluation.evaluating import choose_cases
     from baselines.evaluation.folders.resuming import usual_methods
 
@@ -114,7 +97,7 @@ def _methods(options: argparse.Namespace, instances: Any, settings: dict[str, An
         )
         folder = Path(options.output) if options.output else None
         chosen = [x for at, cases in enumerate(all_cases) for x in usual_methods(cases, at, folder)]
-    decoders = [name for name in chosen if name.startswith("agent")] or ["agent"]
+    decoders = [name for name in chosen if name in DECODERS] or ["agent"]
     own = [agents.load(path, decoder) for path in options.checkpoint for decoder in decoders]
     return (
         {name: name for name in chosen}
@@ -123,7 +106,7 @@ def _methods(options: argparse.Namespace, instances: Any, settings: dict[str, An
     )
 
 
-def _policy(reference: str) -> Any:
+def _policy(reference: str) -> object:
     import pkgutil
 
     from sched_env import SchedEnvError

@@ -4,18 +4,21 @@ import argparse
 import json
 from pathlib import Path
 
-from _sched_env_scripts.options import add_generator_flags, generator_settings
+from _sched_env_scripts.options import GENERATOR_FLAGS, NUM_JOBS, SEED, generator_settings
+from _sched_env_scripts.parsing import Flag, add
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("named_problem", nargs="?", metavar="PROBLEM", help="see `sched-env list`")
-    parser.add_argument("--problem", metavar="P", help="the same, as a flag")
-    add_generator_flags(parser)
-    parser.add_argument("--seed", type=int, default=0, metavar="N")
-    parser.add_argument(
-        "--instances", type=int, metavar="K", help="K of them, from seeds N, N+1, …"
+    add(
+        parser,
+        Flag("named_problem PROBLEM", "Name a problem from `sched-env list`.", nargs="?"),
+        Flag("--problem P", "Name the problem with a flag instead."),
+        NUM_JOBS,
+        *GENERATOR_FLAGS,
+        SEED,
+        Flag("--instances K", "Generate K instances, from the seeds N, N+1 and so on.", int),
+        Flag("--output OUT", "Write to this file, or with --instances into this folder."),
     )
-    parser.add_argument("--output", metavar="OUT", help="a file or, with --instances, a folder")
 
 
 def run(options: argparse.Namespace) -> None:

@@ -2,9 +2,11 @@
 
 import argparse
 
+from _sched_env_scripts.parsing import Flag, add
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--problem", metavar="P", help="only this one")
+    add(parser, Flag("--problem P", "Show only this problem."))
 
 
 def run(options: argparse.Namespace) -> None:

@@ -1,4 +1,4 @@
-"""Scheduling environments, baselines, oracles and agents."""
+"""Schedule jobs on machines, compare methods, and train agents."""
 
 import argparse
 import importlib
@@ -7,18 +7,21 @@ import os
 import shlex
 import sys
 import threading
+import warnings
 from collections.abc import Sequence
-from typing import Any
 
-from _sched_env_scripts.parsing import AddUp, Parser
+from _sched_env_scripts.parsing import AddUp, Flag, Parser, add
 
 COMMANDS = ("solve", "check", "evaluate", "train", "reproduce", "generate", "list")
+_IMPORT = Flag(
+    "--import FILE", "Import a file or module that registers your problem.", str, [], AddUp
+)
 
 
 class _ShowVersion(argparse.Action):
-    """argparse's own needs the version beforehand, and looking it up would slow every command."""
+    """Looks the version up only when asked. argparse's own action would slow every command."""
 
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         from importlib import metadata
 
         try:
@@ -29,28 +32,23 @@ class _ShowVersion(argparse.Action):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    """Commands import the packages only when they run, so that `--help` answers at once."""
+    """Return the parser. Commands import the packages only when they run, so `--help` is quick."""
     parser = Parser(prog="sched-env", description=__doc__)
-    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    parser.add_argument(
+        "--version", action=_ShowVersion, nargs=0, help="Show the version and exit."
+    )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name in COMMANDS:
         module = importlib.import_module(f"_sched_env_scripts.{name}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
-        command.add_argument(
-            "--import",
-            dest="modules",
-            action=AddUp,
-            default=[],
-            metavar="FILE",
-            help="a Python file or module that registers a problem of your own",
-        )
+        add(command, _IMPORT)
         command.set_defaults(run=module.run)
     return parser
 
 
 def _import(name: str) -> None:
-    """By its name, and with its folder on the path, so that worker processes find it too."""
+    """Import a module by name, with its folder on the path so that workers find it too."""
     from sched_env import SchedEnvError
 
     folder, module = os.path.split(name.removesuffix(".py")) if name.endswith(".py") else ("", name)
@@ -74,7 +72,7 @@ def run_command(arguments: Sequence[str] | None = None) -> int:
         from sched_env import SchedEnvError
 
         try:
-            for module in options.modules:
+            for module in getattr(options, _IMPORT.name):
                 _import(module)
             options.run(options)
         except SchedEnvError as error:
@@ -90,6 +88,8 @@ def run_command(arguments: Sequence[str] | None = None) -> int:
 
 
 def main(command: str | None = None) -> None:
+    """Run the command line, or the given subcommand with the command line's arguments, and exit."""
+    warnings.formatwarning = lambda message, *_, **__: f"sched-env: note: {message}\n"
     status = run_command([command, *sys.argv[1:]] if command else None)
     if any(thread.name == "sched-env method" for thread in threading.enumerate()):
         os._exit(status)  # A solver that ignored its stop would hold up the exit.

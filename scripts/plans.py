@@ -1,36 +1,99 @@
-"""How `solve` and `check` describe a shop's schedule."""
+"""How `solve` and `check` describe a schedule to people.
 
+This module imports the packages, so a command imports it only when it runs.
+"""
+
+import itertools
+import math
+from collections.abc import Callable
 from datetime import datetime
-from typing import Any
+
+from baselines import Result
+from baselines.evaluation.reports.table import Table
+from sched_env import Schedule
+from sched_env.core.clock import Clock
+from sched_env.core.digits import readable
+from sched_env.files.cells.lines import Cell
+from sched_env.files.schedules.tables import columns_of, totals
+from sched_env.pictures.text import printable, text_chart
+
+Format = Callable[[float], str]
+
+_OPERATIONS_SHOWN = 60
+_FOR_PEOPLE = {"job": "name", "start": "start_at", "end": "end_at"}
+"""If a table has the second column, it is shown in place of the first."""
 
 
-def saving(ours: float, other: float, whose: str) -> str:
-    """As in "saves 12 (30.0%) against edd's 40"."""
-    if abs(ours - other) <= 1e-9 * abs(other):
-        return f"is level with {whose}, at {other:.8g}"
-    share = f" ({abs(other - ours) / other:.1%})" if other else ""
+def format_for(*objectives: float | None) -> Format:
+    """Return a format with sensible digits, or with more if two objectives would look equal."""
+    pairs = itertools.combinations((each for each in objectives if each is not None), 2)
+    is_unclear = any(readable(a) == readable(b) and not math.isclose(a, b) for a, b in pairs)
+    return "{:.12g}".format if is_unclear else readable
+
+
+def saving(ours: float, other: float, whose: str, shown: Format) -> str:
+    """Return words such as "saves 12 (30.0%) against this plan, at 40"."""
+    if math.isclose(ours, other):
+        return f"is level with {whose}, at {shown(other)}"
+    difference = abs(other - ours)
+    amount = readable(difference) + (f" ({difference / other:.1%})" if other else "")
     if ours < other:
-        return f"saves {other - ours:.8g}{share} against {whose}, at {other:.8g}"
-    return f"costs {ours - other:.8g}{share} more than {whose}, at {other:.8g}"
+        return f"saves {amount} against {whose}, at {shown(other)}"
+    return f"costs {amount} more than {whose}, at {shown(other)}"
 
 
-def against_rule(result: Any, rule: Any) -> str:
+def against_rule(result: Result, rule: Result, shown: Format) -> str:
+    """Return the line that compares a result with that of the best simple rule."""
     whose = f"the best simple rule, {rule.method}"
-    return f"{result.method} {saving(result.objective, rule.objective, whose)}"
+    return f"{result.method} {saving(result.objective, rule.objective, whose, shown)}"
 
 
-def shown(value: Any) -> str:
-    from sched_env.pictures.text import printable
-
-    if isinstance(value, datetime):
-        return f"{value:%a} {value.isoformat(' ', 'minutes')}"
-    return f"{round(value, 3):.15g}" if isinstance(value, float) else printable(str(value))
-
-
-def in_total(schedule: Any) -> str:
-    from sched_env.core.clock import Clock
-    from sched_env.files.schedules.tables import columns_of, totals
-
+def in_total(schedule: Schedule) -> list[str]:
+    """Return a line with the schedule's totals, or no line if its table has none."""
     figures, unit = totals(schedule, columns_of(schedule)), Clock.of(schedule.instance).unit
-    line = ", ".join(f"{name} {shown(value)}" for name, value in figures.items())
-    return line + f" (times in {unit})" * bool(unit)
+    line = ", ".join(f"{name} {_shown(value)}" for name, value in figures.items())
+    return [line + f" (times in {unit})" * bool(unit)] if figures else []
+
+
+def describe(result: Result, rule: Result | None, caveats: list[str]) -> str:
+    """Return what `solve` prints: the objective, the caveats, a chart and the first operations."""
+    schedule, instance = result.schedule, result.schedule.instance
+    bound = None if result.status == "optimal" else result.lower_bound
+    shown = format_for(result.objective, bound, rule.objective if rule else None)
+    status = result.status + (", interrupted" if result.stopped_by == "interrupt" else "")
+    title = f"{instance.problem}, {instance.num_jobs:,} jobs, {result.method}: "
+    title += f"objective {shown(result.objective)} ({status})"
+    title += "" if bound is None else f", lower bound {shown(bound)}"
+    lines = [f"{title}, {result.seconds:.3f} s", *caveats]
+    lines += [against_rule(result, rule, shown)] if rule else []
+    lines += [*in_total(schedule), "", text_chart(schedule).rstrip()]
+
+    columns = columns_of(schedule)
+    header = ["job", "machine", "start", "end"]
+    header += [key for key in ("setup", "lateness") if any(columns.get(key, ()))]
+    cells = (columns.get(_FOR_PEOPLE.get(key, key), columns[key]) for key in header)
+    first = itertools.islice(zip(*cells, strict=True), _OPERATIONS_SHOWN)
+    rows = [list(map(_shown, row)) for row in first]
+    more = len(schedule.operations) - len(rows)
+    notes = [f"and {more:,} more; --output or --json has them all"] * (more > 0)
+    return str(Table("\n".join(lines), header, rows, notes)).rstrip()
+
+
+def summary_rows(result: Result, rule: Result | None) -> list[tuple[str, Cell]]:
+    """Return the rows that `solve` adds to a workbook's summary."""
+    rows: list[tuple[str, Cell]] = [("method", result.method), ("status", result.status)]
+    if rule:
+        saved = rule.objective - result.objective
+        rows += [("best simple rule", rule.method), ("its objective", rule.objective)]
+        rows += [("saved against it", saved)]
+        if saved and rule.objective:
+            rows += [("saved, in percent", round(100 * saved / rule.objective, 1))]
+    return rows
+
+
+def _shown(cell: Cell) -> str:
+    if isinstance(cell, datetime):
+        return f"{cell:%a} {cell.isoformat(' ', 'minutes')}"
+    if isinstance(cell, float):
+        return readable(cell)
+    return "" if cell is None else printable(str(cell))

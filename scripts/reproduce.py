@@ -1,16 +1,20 @@
-"""Run one paper's experiments, and set our figures beside its printed ones."""
+"""Run one paper's experiments, and show our figures beside its printed ones."""
 
 import argparse
 from pathlib import Path
 
-from _sched_env_scripts.options import progress_reports, solvers_silenced
+from _sched_env_scripts.parsing import Flag, add
+from _sched_env_scripts.terminal import progress_reports, solvers_silenced
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paper", metavar="PAPER", help="its problem's name; see `sched-env list`")
-    parser.add_argument("--quick", action="store_true", help="fewer and smaller instances")
-    parser.add_argument("--instances", type=int, metavar="K", help="a cell; default: as the paper")
-    parser.add_argument("--output", metavar="DIR", help="default: runs/reproduce-PAPER")
+    add(
+        parser,
+        Flag("paper PAPER", "Name the paper by its problem, as `sched-env list` shows it."),
+        Flag("--quick", "Use fewer and smaller instances.", default=False),
+        Flag("--instances K", "Use K instances per table cell, not as many as the paper.", int),
+        Flag("--output DIR", "Write the results here. The default is runs/reproduce-PAPER."),
+    )
 
 
 def run(options: argparse.Namespace) -> None:

@@ -1,53 +1,47 @@
-"""Train an agent. After a kill, the same command goes on from the last checkpoint."""
+"""Train an agent. If it is stopped, the same command goes on from the last checkpoint."""
 
 import argparse
 import math
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from _sched_env_scripts.options import (
-    add_file_flags,
-    add_generator_flags,
-    instances_and_settings,
-    name_and_value,
-    progress_reports,
-)
-from _sched_env_scripts.parsing import AddUp, ByName
+from _sched_env_scripts import options as shared
+from _sched_env_scripts.parsing import AddUp, ByName, Flag, add
+from _sched_env_scripts.terminal import progress_reports
+
+if TYPE_CHECKING:
+    from agents.training.plan import Plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    what = parser.add_mutually_exclusive_group(required=True)
-    what.add_argument("--problem", metavar="P", help="train in its job-choice environment")
-    what.add_argument("--env", metavar="ID", help="train in this environment")
-    parser.add_argument(
-        "--algorithm",
-        metavar="A",
-        help="evolution or forks, each after imitating search, or ppo; default: as shipped",
+    add(
+        parser.add_mutually_exclusive_group(required=True),
+        Flag("--problem P", "Train in this problem's environment in which actions name jobs."),
+        Flag("--env ID", "Train in this environment."),
     )
-    parser.add_argument("--observation", choices=("features", "raw"), help="default: features")
-    add_generator_flags(parser)
-    parser.add_argument(
-        "--files",
-        action=AddUp,
-        nargs="+",
-        metavar="PATH",
-        help="train on files or folders of instances",
+    observation = "Choose what the agent sees. The default is features, if there are any."
+    parser.add_argument("--observation", choices=("features", "raw"), help=observation)
+    add(
+        parser,
+        Flag(
+            "--algorithm A",
+            "Use evolution or forks, which both begin by imitating search, or ppo. The default is "
+            "the algorithm that trained the shipped agent.",
+        ),
+        shared.NUM_JOBS,
+        *shared.GENERATOR_FLAGS,
+        Flag(
+            "--files PATH", "Train on these files or folders of instances.", action=AddUp, nargs="+"
+        ),
+        Flag("--config FILE", "Read hyperparameters from this TOML file."),
+        Flag("--hyper NAME=VALUE", "Set one hyperparameter.", shared.name_and_value, {}, ByName),
+        Flag("--time-limit S", "Stop after S seconds. The same command then goes on.", float),
+        shared.SEED,
+        Flag("--device D", "Run torch on cpu (the default), cuda or mps.", default="cpu"),
+        Flag("--output DIR", "Save the agent here, not in runs/ENVIRONMENT-ALGORITHM-SEED."),
     )
-    add_file_flags(parser)
-    parser.add_argument("--config", metavar="FILE", help="hyperparameters, as TOML")
-    parser.add_argument(
-        "--hyper",
-        type=name_and_value,
-        action=ByName,
-        default={},
-        metavar="NAME=VALUE",
-        help="one hyperparameter",
-    )
-    parser.add_argument("--time-limit", type=float, metavar="S", help="stop early, resumably")
-    parser.add_argument("--seed", type=int, default=0, metavar="N")
-    parser.add_argument("--device", default="cpu", help="for torch: cpu, cuda, mps")
-    parser.add_argument("--output", metavar="DIR", help="default: runs/ENVIRONMENT-ALGORITHM-SEED")
+    shared.add_file_flags(parser)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -60,11 +54,8 @@ def run(options: argparse.Namespace) -> None:
     plan = _plan(options)
     algorithm = plan.algorithm + "-raw" * (plan.observation == "raw")
     folder = Path(options.output or f"runs/{plan.environment}-{algorithm}-{plan.seed}")
-    limit = (
-        math.inf
-        if options.time_limit is None
-        else fields.positive("--time-limit", options.time_limit)
-    )
+    given = options.time_limit
+    limit = math.inf if given is None else fields.positive("--time-limit", given)
     baseline = plan.hyper["baseline"]
     with progress_reports("training") as show:
 
@@ -79,13 +70,11 @@ def run(options: argparse.Namespace) -> None:
             command=options.command,
             report=report,
         )
-    print(
-        f"{record['gap']:+.2%} against {baseline} after "
-        f"{record['seconds']:.0f} s; use --checkpoint {folder}"
-    )
+    gap, seconds = record["gap"], record["seconds"]
+    print(f"{gap:+.2%} against {baseline} after {seconds:.0f} s; use --checkpoint {folder}")
 
 
-def _plan(options: argparse.Namespace) -> Any:
+def _plan(options: argparse.Namespace) -> "Plan":
     from agents.checkpoint import agent_name
     from agents.training.plan import Plan, hyperparameters, usual_algorithm
     from sched_env import SchedEnvError
@@ -98,7 +87,7 @@ def _plan(options: argparse.Namespace) -> Any:
     elif (environment := options.env.rpartition("/")[2]) not in ENVIRONMENTS:
         raise unknown("environment", environment, ENVIRONMENTS)
     problem = ENVIRONMENTS[environment][0].name
-    instances, settings = instances_and_settings(options, problem)
+    instances, settings = shared.instances_and_settings(options, problem)
     dynamics = environment_to_play(environment, instances or None, settings)
     environment, agent = dynamics.name, agent_name(dynamics.name)
     settings = dict(item for item in settings.items() if item not in dynamics.only_for.items())

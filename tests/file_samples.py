@@ -5,6 +5,7 @@ import io
 import openpyxl
 
 import sched_env
+from sched_env import Operation
 
 SHOP = {"machines": 2, "uptime": 2000, "downtime": 2}
 CLEAN = "job,processing_time,weight\nA,2.5,3\nB,40,1\n"
@@ -74,6 +75,33 @@ A,Lathe,2026-12-21 08:00
 B,Lathe,2026-12-21 10:30
 C,Mill,2026-12-22 10:00
 """
+
+
+# B pauses over lunch, after a setup of half an hour. A is half an hour late, and C three days.
+OPERATIONS = (Operation(0, 0, 0, 2.5), Operation(1, 0, 2.5, 7), Operation(2, 1, 26, 79 / 3))
+
+SHOPS = ("parallel_shop", "dynamic_shop")
+MIXED = {
+    "machines": 2,
+    "objective": {"tardiness": 1, "setup": 1},
+    "processing_times": [2, 3, 4, 1],
+    "due_dates": [4, None, 5, None],
+    "families": [0, 1, 0, 2],
+    "setup_times": [[[0, 2, 9], [9, 0, 9], [9, 9, 0]], [[0, 8, 4], [8, 0, 8], [8, 8, 0]]],
+    "first_setup_times": [[1, 7, 7], [3, 6, 6]],
+}
+"""A shop with setups by machine, and two jobs with no due date."""
+MIXED_OPERATIONS = tuple(map(Operation, range(4), (0, 0, 1, 1), (0, 3, 0, 7), (3, 8, 7, 12)))
+
+LONGEST_MESSAGE = 350
+
+
+def shop_on_the_clock(folder):
+    (path := folder / "orders.csv").write_text(ORDERS)
+    calendar = {"shifts": "Mon-Fri 8-12,13-17", "stops": [("Mill", 24, 26)], "resumable": True}
+    return sched_env.load(
+        path, "parallel_shop", objective="tardiness", begin=BEGIN, setup="0:30", **calendar
+    )
 
 
 def workbook(**sheets):

@@ -12,7 +12,7 @@ from sched_env.core.errors import SchedEnvError
 
 @contextlib.contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` when the block ends without an error."""
+    """Yield a file that takes the place of `path` if the block ends without an error."""
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".draft-{secrets.token_hex(6)}")
     try:
@@ -31,11 +31,13 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:
+    """Replace the file at `path` with this text, in UTF-8."""
     with replacing(path) as file:
         file.write(text.encode())
 
 
 def make_folder(path: Path) -> Path:
+    """Make the folder and its parents unless they exist, and return its path."""
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -1,55 +1,55 @@
-"""The tables beside a shop's jobs, such as its stops: from a file, or from Python values."""
+"""The tables beside a shop's jobs, such as its stops. Each is a file or a Python value."""
 
 import contextlib
 import dataclasses
-import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from sched_env.core.errors import SchedEnvError
-from sched_env.files.cells.lines import Line, lines_of
+from sched_env.files.cells.lines import Cell, Line, lines_of
 from sched_env.files.columns.grids import Grid
 from sched_env.files.columns.table import Table
-from sched_env.files.options import JOB_ROWS, Doubt, Options
-from sched_env.files.source import Source, opened, usable_options
-
-
-def is_path(value: Any) -> bool:
-    return isinstance(value, str | os.PathLike)
+from sched_env.files.messages import errors_within, without_job_table_flags
+from sched_env.files.options import JOB_ROWS, SHARED_OPTIONS, Options
+from sched_env.files.source import Source, is_path, opened, usable_options
 
 
 @contextlib.contextmanager
-def opened_beside(path: Any, options: Options) -> Iterator[Source]:
-    """Of the job table's options, only the encoding and the decimal mark apply here too."""
-    shared = {
-        name: getattr(options, name) for name in {"encoding", "decimal"} & usable_options(path)
-    }
-    with opened(path, Options(**shared)) as source:
+def opened_beside(name: str, given: object, options: Options) -> Iterator[Source | None]:
+    """Yield the file that the setting `name` gives, or None if it gives Python values.
+
+    An error in the block gets the name of the file, or else of the setting, before its text.
+    """
+    if not is_path(given):
+        with errors_within(name), without_job_table_flags():
+            yield None
+        return
+    shared = {key: getattr(options, key) for key in usable_options(given) & SHARED_OPTIONS}
+    with opened(given, Options(**shared)) as source, without_job_table_flags():
         if source.is_json:
-            raise SchedEnvError("must be a table: CSV, TSV or xlsx")
+            raise SchedEnvError("must be a table in CSV, TSV or xlsx, but is JSON")
         source.options = dataclasses.replace(source.options, layout=JOB_ROWS, skip=[])
-        try:
-            yield source
-        except Doubt as doubt:  # Its flag would describe the job table, not this one.
-            raise SchedEnvError(doubt.cause) from None
+        yield source
 
 
-def table_of(header: Sequence[Any], lines: list[Line], options: Options, delimiter: str) -> Table:
+def table_of(header: Sequence[Cell], lines: list[Line], source: Source | None = None) -> Table:
+    """Return a table with a known header. `source` is the file that it comes from, if any."""
     width = max(len(header), *(len(line.cells) for line in lines))
     grid = Grid(list(header), 1, lines, [], JOB_ROWS, range(1, width + 1))
-    return Table(grid, Options(decimal=options.decimal, skip=[]), delimiter)
+    decimal, delimiter = (source.options.decimal, source.delimiter) if source else (None, "")
+    return Table(grid, Options(decimal=decimal, skip=[]), delimiter)
 
 
-def lines_from(rows: Any) -> list[Line]:
-    """Of Python's, NumPy's or pandas' values."""
+def lines_from(rows: Iterable[Iterable[object]]) -> list[Line]:
+    """Return the lines that rows of Python, NumPy or pandas values make."""
+    return list(lines_of([_as_cell(value) for value in row] for row in rows))
 
-    def plain(cell: Any) -> Any:
-        cell = cell.astype("datetime64[us]") if isinstance(cell, np.datetime64) else cell
-        cell = cell.item() if isinstance(cell, np.generic) else cell
-        if isinstance(cell, list | tuple | dict | set | np.ndarray):
-            raise SchedEnvError(f"expected a name or a time, not a {type(cell).__name__}")
-        return None if type(cell).__name__ in ("NAType", "NaTType") or cell != cell else cell
 
-    return list(lines_of([plain(cell) for cell in row] for row in rows))
+def _as_cell(value: Any) -> Cell:
+    value = value.astype("datetime64[us]") if isinstance(value, np.datetime64) else value
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, list | tuple | dict | set | np.ndarray):
+        raise SchedEnvError(f"expected a name or a time, not a {type(value).__name__}")
+    return None if type(value).__name__ in ("NAType", "NaTType") or value != value else value

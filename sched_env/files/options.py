@@ -1,4 +1,4 @@
-"""What a user may say about a file, where its contents do not say enough."""
+"""What a user may say about a file whose contents do not say enough."""
 
 import dataclasses
 from collections.abc import Collection, Mapping, Sequence
@@ -10,19 +10,16 @@ from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.files.columns import headers
 from sched_env.files.values.dates import ORDERS
 
+Values = dict[str, object]
+"""Fields of an instance, or settings, by name. They are not validated yet."""
+
 JOB_ROWS, JOB_COLUMNS = "job-rows", "job-columns"
 SERIAL, PLAIN = "serial", "plain"
-"""Further values of `date_order`, for numbers that may be a spreadsheet's count of days."""
+"""These values of `date_order` say whether numbers are a spreadsheet's count of days or not."""
+SHARED_OPTIONS = frozenset(("encoding", "decimal"))
+"""These apply to every file of a command that can use them, and not only to the job table."""
 TABLES_BESIDE = ("setups", "stops", "breakdowns")
 SHOP_SETTINGS = (*TABLES_BESIDE, "setup", "shifts", "begin", "time_unit", "speeds", "resumable")
-
-
-class Doubt(SchedEnvError):
-    """A refusal, and the flag that settles it."""
-
-    def __init__(self, cause: str, remedy: str) -> None:
-        super().__init__(f"{cause}; {remedy}")
-        self.cause, self.remedy = cause, remedy
 
 
 @dataclass
@@ -56,19 +53,20 @@ class Options:
         if not isinstance(self.columns, Mapping | None):
             raise SchedEnvError("columns must be a dict such as {'due_date': 'Promised'}")
         for column in self.columns or ():
-            if column not in (known := [*headers.COLUMNS, *headers.SYNONYMS]):
-                raise unknown("column name", column, known)
+            if column not in headers.COLUMN_NAMES:
+                raise unknown("column name", column, headers.COLUMN_NAMES)
 
     @classmethod
     def taken_from(cls, keywords: dict[str, Any]) -> "Options":
-        """Leaves the shop's settings in `keywords`."""
+        """Take the options out of `keywords`, and leave the shop's settings there."""
         return cls(**{name: keywords.pop(name, None) for name in OPTION_NAMES})
 
     def allow_only(self, names: Collection[str], kind: str) -> None:
+        """Refuse any option that was given but is not among `names`. `kind` describes the file."""
         for name in OPTION_NAMES:
             if getattr(self, name) is not None and name not in names:
                 flag = "column" if name == "columns" else name.replace("_", "-")
-                raise SchedEnvError(f"--{flag} does not apply to {kind}")
+                raise SchedEnvError(f"--{flag} does not apply to {kind}", remedy="leave it out")
 
 
 OPTION_NAMES = tuple(field.name for field in dataclasses.fields(Options))

@@ -1,51 +1,53 @@
-"""An instance, and what a user should know of how it was read."""
+"""An instance, with what a user should know of how it was read."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sched_env.core.clock import Clock
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.problem import Problem
-from sched_env.files.options import SHOP_SETTINGS, Options
+from sched_env.files.options import SHOP_SETTINGS, Options, Values
 
-_WITHOUT_WEIGHTS = {"makespan", "setup", "machines"}
+_TERMS_WITHOUT_WEIGHTS = {"makespan", "setup", "machines"}
 
 
 class Reading(NamedTuple):
     instance: Instance
     form: str
-    """What the file was taken for."""
+    """What the file was taken for, such as "JSON"."""
     left_out: str = ""
+    """The rows and columns that were not read."""
     caveats: tuple[str, ...] = ()
-    """What was left out although it may bear on the objective."""
+    """What was assumed or left out although it may bear on the objective."""
 
     @property
     def summary(self) -> str:
-        instance = self.instance
-        jobs, machines = instance.num_jobs, instance.num_machines
-        clock = Clock.of(instance)
+        """One line that says what was read."""
+        jobs, machines = self.instance.num_jobs, self.instance.num_machines
+        clock = Clock.of(self.instance)
         unit = f"; times in {clock.unit}" * bool(clock.unit)
         unit += f" from {clock.shown(0)}" if clock.begin else ""
         return (
-            f"{instance.problem}, {jobs:,} job{'s' * (jobs > 1)}, "
+            f"{self.instance.problem}, {jobs:,} job{'s' * (jobs > 1)}, "
             f"{machines:,} machine{'s' * (machines > 1)}, from {self.form}{unit}"
         ) + (f"; left out {self.left_out}" if self.left_out else "")
 
 
-def require_settings_apply(problem: Problem, settings: Mapping[str, Any], options: Options) -> None:
+def require_settings_apply(problem: Problem, settings: Values, options: Options) -> None:
+    """Refuse the shops' settings, such as `begin`, if the problem does not read them."""
     own = problem.instance.__dataclass_fields__
     given = [name for name in SHOP_SETTINGS if name in settings and name not in own]
-    for name in given + ["date_order"] * (options.date_order is not None):
-        if problem.read_settings is None:
-            flag = f"--{name.replace('_', '-')}"
-            raise SchedEnvError(f"{problem.name} takes no {flag}: see --problem parallel_shop")
+    given += ["date_order"] * (options.date_order is not None)
+    if given and problem.read_settings is None:
+        fault = f"{problem.name} takes no --{given[0].replace('_', '-')}"
+        raise SchedEnvError(fault, remedy="leave it out, or give --problem parallel_shop")
 
 
 def with_settings(
-    problem: Problem, values: dict[str, Any], settings: dict[str, Any], options: Options
+    problem: Problem, values: Values, settings: Values, options: Options
 ) -> tuple[Instance, tuple[str, ...]]:
-    """The instance of a file's fields and the settings beside it, and the caveats."""
+    """Return the instance that a file's fields and the settings make, and its caveats."""
     require_settings_apply(problem, settings, options)
     caveats: list[str] = []
     if problem.read_settings:
@@ -53,13 +55,13 @@ def with_settings(
     else:
         values = values | settings
     instance = problem.instance.from_fields(values)
-    return instance, (*caveats, *_unused_weights(instance))
+    if _has_unused_weights(instance):
+        caveats.append("the weights were left out: they play no part in this objective")
+    return instance, tuple(caveats)
 
 
-def _unused_weights(instance: Any) -> list[str]:
+def _has_unused_weights(instance: Instance) -> bool:
     objective, weights = (vars(instance).get(name) for name in ("objective", "weights"))
-    terms = (
-        {t for t, c in objective.items() if c} if isinstance(objective, Mapping) else {objective}
-    )
-    is_unused = terms <= _WITHOUT_WEIGHTS and any(weight != 1 for weight in weights or ())
-    return ["the weights were left out: they play no part in this objective"] * is_unused
+    coefficients = objective if isinstance(objective, Mapping) else {objective: 1}
+    terms = {term for term, coefficient in coefficients.items() if coefficient}
+    return terms <= _TERMS_WITHOUT_WEIGHTS and any(weight != 1 for weight in weights or ())

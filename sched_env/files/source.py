@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TypeGuard, TypeVar
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.files.cells.decoding import decode, has_mark, read_bytes
@@ -15,7 +15,11 @@ from sched_env.files.cells.workbook import is_workbook, workbook_lines
 from sched_env.files.columns import headers
 from sched_env.files.columns.grids import grid_of
 from sched_env.files.columns.table import Table
-from sched_env.files.options import OPTION_NAMES, Options
+from sched_env.files.messages import errors_within, quoted
+from sched_env.files.options import OPTION_NAMES, Options, Values
+
+FilePath = str | os.PathLike[str]
+Value = TypeVar("Value")
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _OPTIONS_OF = {
@@ -26,19 +30,19 @@ _OPTIONS_OF = {
 
 
 class Source:
-    """The kind follows from the contents, since extensions often lie."""
+    """An open file. Its contents say what kind it is, since a file's extension is often wrong."""
 
     def __init__(self, path: Path, options: Options) -> None:
         self.path, self.options, self._data = path, options, read_bytes(path)
         if self._data.startswith(_OLD_OFFICE):
-            raise SchedEnvError("is an old or password-protected Excel file; save it as plain xlsx")
+            raise SchedEnvError("is an old or encrypted Excel file", remedy="save it as plain xlsx")
         self.text = "" if is_workbook(self._data) else decode(self._data, options.encoding, path)
         kind = _kind(path, self._data, self.text)
-        self.is_json, self.sheet = kind == "JSON", ""
-        self.delimiter = ""
+        self.is_json = kind == "JSON"
+        self.sheet = self.delimiter = ""  # `lines` finds them.
         options.allow_only(_OPTIONS_OF[kind], kind)
 
-    def json(self) -> Any:
+    def json(self) -> object:
         try:
             return json.loads(self.text, object_pairs_hook=_without_repeats)
         except SchedEnvError:
@@ -47,7 +51,7 @@ class Source:
             raise SchedEnvError(f"is not valid JSON: {error}") from None
 
     def lines(self, sheet_name: str = "") -> list[Line]:
-        """`sheet_name` is what a workbook would call the sheet that is sought."""
+        """Return the lines of cells. In a workbook, a sheet called `sheet_name` is preferred."""
         if is_workbook(self._data):
             self.sheet, lines = workbook_lines(self._data, self.options.sheet, sheet_name)
             return lines
@@ -55,7 +59,7 @@ class Source:
         return delimited_lines(self.text, self.delimiter)
 
     def table(self, most_jobs: int, named: Iterable[object] = (), sheet_name: str = "") -> Table:
-        """`named` holds headers that the user has named, besides those in the options."""
+        """Return the file's table. `named` holds headers that the user named in the settings."""
         lines = self.lines(sheet_name)
         names = {*map(headers.normal, [*named, *(self.options.columns or {}).values()])} - {""}
         grid = grid_of(lines, self.options, names)
@@ -64,19 +68,24 @@ class Source:
         return Table(grid, self.options, self.delimiter)
 
 
+def is_path(value: object) -> TypeGuard[FilePath]:
+    return isinstance(value, str | os.PathLike)
+
+
 @contextlib.contextmanager
-def opened(path: Any, options: Options) -> Iterator[Source]:
-    """Any error in the block gets the file's name in front."""
-    if not isinstance(path, str | os.PathLike):
+def opened(path: object, options: Options) -> Iterator[Source]:
+    """Yield the file at `path`. An error in the block gets the file's name before its text."""
+    if not is_path(path):
         raise SchedEnvError(f"expected a path, not a {type(path).__name__}")
-    try:
+    with errors_within(path):
         yield Source(Path(path), options)
-    except SchedEnvError as error:
-        raise SchedEnvError(f"{path}: {error}") from None
 
 
-def shared_out(keywords: dict[str, Any], paths: Sequence[Any]) -> list[dict[str, Any]]:
-    """For each file the keywords that apply to it. One that fits none stays, to be refused."""
+def shared_out(keywords: dict[str, Value], paths: Sequence[FilePath]) -> list[dict[str, Value]]:
+    """Return, for each file, the keywords that apply to it.
+
+    An option that applies to none of the files goes to all of them, so that it is refused.
+    """
     if not any(keywords.get(name) is not None for name in OPTION_NAMES):
         return [dict(keywords) for _ in paths]
     usable = [usable_options(path) for path in paths]
@@ -87,7 +96,8 @@ def shared_out(keywords: dict[str, Any], paths: Sequence[Any]) -> list[dict[str,
     ]
 
 
-def usable_options(path: Any) -> set[str]:
+def usable_options(path: FilePath) -> set[str]:
+    """Return the names of the options that apply to this kind of file."""
     try:
         data = read_bytes(path := Path(path))
     except SchedEnvError:
@@ -103,10 +113,10 @@ def _kind(path: Path, data: bytes, text: str) -> str:
     return "JSON" if start == "{" or (start and path.suffix.lower() == ".json") else "a text file"
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    values: dict[str, Any] = {}
+def _without_repeats(pairs: list[tuple[str, object]]) -> Values:
+    values: Values = {}
     for key, value in pairs:
         if key in values:
-            raise SchedEnvError(f"the key {key!r} is given twice")
+            raise SchedEnvError(f"the key {quoted(key)} is given twice")
         values[key] = value
     return values

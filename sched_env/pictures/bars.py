@@ -1,6 +1,6 @@
 """The marks on a Gantt chart's rows: jobs, setups, stops, lateness and estimates."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from sched_env.core.instance import Instance
-from sched_env.core.schedule import Operation
+from sched_env.core.instance import Floats, Instance
+from sched_env.core.schedule import Operation, Stop
 from sched_env.pictures.chart import FREQUENT, Chart
 from sched_env.pictures.text import printable
 
@@ -20,8 +20,12 @@ FONT_SIZE = 8
 LATE_COLOUR = "#d62728"
 JOB_COLOURS = colormaps["Set3"]([0, 1, 2, 4, 5, 6, 7, 9, 10, 11])
 
-_SETUP: dict[str, Any] = {"facecolor": "#8a8a8a"}
-_STOP_STYLES: dict[str, dict[str, Any]] = {
+Style = dict[str, Any]
+"""Keyword arguments for matplotlib."""
+
+OUTLINE: Style = {"edgecolor": "#333333", "lw": 0.4}
+_SETUP: Style = {"facecolor": "#8a8a8a"}
+_STOP_STYLES: dict[str, Style] = {
     "setup": _SETUP,
     "off shift": {"facecolor": "#00000014"},
     FREQUENT: {"facecolor": "none", "edgecolor": "#bbbbbb", "hatch": "|||", "zorder": 0.5},
@@ -30,20 +34,22 @@ _STOP_STYLES: dict[str, dict[str, Any]] = {
 }
 _OTHER_STOP = {"facecolor": "#444444"}
 _MOST_LABELS = 600
+_MOST_OUTLINES, _MOST_POINTS = 500, 300
+"""With more bars per machine than this, outlines and points would hide them."""
 
 Pieces = dict[Operation, list[Operation]]
 """The stretches in which each operation is worked on."""
 
 
-def colour_of(instance: Instance) -> Callable[[int], Any]:
-    """By group or family, or else by job."""
+def _colours(instance: Instance, bars: list[Operation]) -> Floats:
+    """Return each bar's colour, which follows its job's group or family, or else its job."""
     families = getattr(instance, "families", None)
     kinds = getattr(instance, "groups", None) or families or range(instance.num_jobs)
-    return lambda job: JOB_COLOURS[kinds[job] % len(JOB_COLOURS)]
+    return JOB_COLOURS[[kinds[bar.job] % len(JOB_COLOURS) for bar in bars]]
 
 
 def draw_stops(axes: Axes, chart: Chart) -> list[Artist]:
-    """Like the other functions here, it returns the legend of what it drew."""
+    """Draw the stops that are in view, and return their entries for the legend."""
     left, right = axes.get_xlim()
     stops = [stop for stop in chart.stops if stop.end >= left and stop.start <= right]
     legend: list[Artist] = []
@@ -52,7 +58,7 @@ def draw_stops(axes: Axes, chart: Chart) -> list[Artist]:
         # An outline keeps a short stop visible.
         outline = {"edgecolor": style["facecolor"], "lw": 0.4 * (kind != "off shift")}
         own = [stop for stop in stops if stop.kind == kind]
-        draw_bars(axes, own, -0.45, 0.45, **outline | style)
+        _draw_bars(axes, own, -0.45, 0.45, **outline | style)
         legend.append(Patch(label=kind, **outline | style))
     return legend
 
@@ -64,8 +70,11 @@ def draw_jobs(
     worked: Pieces,
     rows: dict[int, int] | None = None,
 ) -> list[Artist]:
-    """`rows` puts each job on a row of its own, in place of its machine's."""
-    colour, legend = colour_of(instance), list[Artist]()
+    """Draw the jobs with their setups and lateness, and return the entries for the legend.
+
+    With `rows`, each job is drawn on the row that it gives, and not on its machine's.
+    """
+    legend: list[Artist] = []
 
     def placed(bars: Iterable[Operation]) -> list[Operation]:
         return [bar._replace(machine=rows[bar.job]) if rows else bar for bar in bars]
@@ -75,21 +84,21 @@ def draw_jobs(
         return placed(piece for piece in cut if piece.start < piece.end)
 
     pieces = placed(piece for own in worked.values() for piece in own)
-    edges = {"edgecolor": "#333333", "lw": 0.4 if len(pieces) <= 500 * chart.machines else 0}
+    edges = OUTLINE if len(pieces) <= _MOST_OUTLINES * chart.machines else OUTLINE | {"lw": 0}
     if paused := placed(op for op, own in worked.items() if len(own) > 1):
-        draw_bars(axes, paused, -0.05, 0.05, facecolor=[colour(op.job) for op in paused], **edges)
+        _draw_bars(axes, paused, -0.05, 0.05, facecolor=_colours(instance, paused), **edges)
         legend.append(Line2D([], [], color="#777777", lw=2, label="paused"))
-    draw_bars(axes, pieces, -0.36, 0.36, facecolor=[colour(p.job) for p in pieces], **edges)
+    _draw_bars(axes, pieces, -0.36, 0.36, facecolor=_colours(instance, pieces), **edges)
 
     timings = [chart.timings[op] for op in worked] if chart.timings else []
     setups = [p for t in timings for p in within(t.operation, t.operation.start, t.setup_end)]
     if setups:
-        draw_bars(axes, setups, -0.36, 0.36, **_SETUP, **edges)
+        _draw_bars(axes, setups, -0.36, 0.36, **_SETUP, **edges)
         legend.append(Patch(label="setup", **_SETUP))
-    late = [op for op in worked if op.job in chart.late_from]
+    late = [op for op in worked if op.job in chart.late_jobs]
     if late and not rows:
-        overdue = [p for op in late for p in within(op, chart.late_from[op.job], op.end)]
-        draw_bars(axes, overdue, 0.26, 0.36, color=LATE_COLOUR, lw=0)
+        overdue = [p for op in late for p in within(op, chart.due_dates[op.job], op.end)]
+        _draw_bars(axes, overdue, 0.26, 0.36, color=LATE_COLOUR, lw=0)
         legend.append(Patch(color=LATE_COLOUR, label="past its due date"))
     if running := placed(t.operation for t in timings if t.is_running):
         points = [(op.end, op.machine) for op in running]
@@ -100,9 +109,12 @@ def draw_jobs(
 def draw_releases_and_estimates(
     axes: Axes, chart: Chart, instance: Instance, operations: list[Operation]
 ) -> list[Artist]:
-    """A release shows where the job started at once, since it explains the gap before."""
+    """Mark releases and estimated ends, and return their entries for the legend.
+
+    A release is marked only where the job started at once, since it then explains the gap before.
+    """
     legend: list[Artist] = []
-    if not chart.timings or len(operations) > 300 * chart.machines:
+    if not chart.timings or len(operations) > _MOST_POINTS * chart.machines:
         return legend
     if releases := getattr(instance, "release_dates", None):
         points = [
@@ -120,6 +132,7 @@ def draw_releases_and_estimates(
 
 
 def draw_points(axes: Axes, points: Sequence[tuple[float, float]], **style: Any) -> list[Artist]:
+    """Draw the points that are in view, and return their entry for the legend."""
     left, right = axes.get_xlim()
     if not (points := [point for point in points if left <= point[0] <= right]):
         return []
@@ -127,17 +140,16 @@ def draw_points(axes: Axes, points: Sequence[tuple[float, float]], **style: Any)
     return [*axes.plot(*zip(*points, strict=True), scalex=False, scaley=False, **style)]
 
 
-def draw_bars(axes: Axes, bars: Any, top: float, bottom: float, **style: Any) -> None:
-    corners = [
-        [
-            (bar.start, bar.machine + top),
-            (bar.end, bar.machine + top),
-            (bar.end, bar.machine + bottom),
-            (bar.start, bar.machine + bottom),
-        ]
-        for bar in bars
-    ]
+def _draw_bars(
+    axes: Axes, bars: Iterable[Operation | Stop], top: float, bottom: float, **style: Any
+) -> None:
+    corners = [rectangle(b.start, b.end, b.machine + top, b.machine + bottom) for b in bars]
     axes.add_collection(PolyCollection(corners, **style), autolim=False)
+
+
+def rectangle(left: float, right: float, top: float, bottom: float) -> list[tuple[float, float]]:
+    """Return the four corners."""
+    return [(left, top), (right, top), (right, bottom), (left, bottom)]
 
 
 def label_jobs(axes: Axes, chart: Chart, instance: Instance, worked: Pieces) -> None:
@@ -154,7 +166,7 @@ def label_jobs(axes: Axes, chart: Chart, instance: Instance, worked: Pieces) -> 
         piece = max(cut, key=lambda each: each.end - each.start)
         return piece._replace(end=max(piece.start, piece.end))
 
-    pieces, size = list(map(longest, worked)), FONT_SIZE - (chart.timings is not None)
+    pieces, size = list(map(longest, worked)), FONT_SIZE - chart.is_detailed
     letter = 0.62 * size * axes.figure.dpi / 72
     edges = np.array([[p.start, p.machine, p.end, p.machine + 0.7] for p in pieces])
     corners = axes.transData.transform(edges.reshape(-1, 2)).reshape(-1, 2, 2)
@@ -182,7 +194,7 @@ def label_jobs(axes: Axes, chart: Chart, instance: Instance, worked: Pieces) -> 
 
 
 def _shortened(name: str, room: int) -> str:
-    """Order numbers differ at their ends, and words at their starts."""
+    """Cut the name to `room` letters. Keep the end of an order number, or the start of a word."""
     if len(name) <= room:
         return name
     return "…" + name[1 - room :] if name[-2:].isdigit() else name[: room - 1] + "…"

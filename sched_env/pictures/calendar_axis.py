@@ -8,6 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from sched_env.core.clock import Clock
+from sched_env.pictures.bars import rectangle
 
 _HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
 _STEPS = (
@@ -19,12 +20,12 @@ _SHADES = (
     ("night (22 to 6)", "#e4eaf4", _DAY, -2 * _HOUR, 8 * _HOUR),
     ("weekend", "#f6eedb", 7 * _DAY, -2 * _DAY, 2 * _DAY),
 )
-"""Each with its period, its start from a Monday's midnight, and its length."""
+"""Each has a name, a colour, a period, a start counted from Monday 00:00, and a length."""
 _MOST_SHADES = 60
 
 
 def draw_calendar(axes: Axes, clock: Clock, most_ticks: int) -> list[Patch]:
-    """Returns the legend of what it shaded."""
+    """Label the time axis with dates, shade it, and return the shades' entries for the legend."""
     left, right = axes.get_xlim()
     first, last = clock.moment(left), clock.moment(right)
     step = next((s for s in _STEPS if (last - first) / s <= most_ticks), _STEPS[-1])
@@ -37,7 +38,7 @@ def draw_calendar(axes: Axes, clock: Clock, most_ticks: int) -> list[Patch]:
             continue
         starts = (clock.time(each + offset) for each in _repeats(first, last - offset, period))
         spans = [(start, start + clock.length(length)) for start in starts]
-        corners = [[(a, 0), (b, 0), (b, 1), (a, 1)] for a, b in spans if b > left and a < right]
+        corners = [rectangle(a, b, 0, 1) for a, b in spans if b > left and a < right]
         shade = PolyCollection(corners, color=colour, lw=0, zorder=0)
         shade.set_transform(axes.get_xaxis_transform())
         axes.add_collection(shade, autolim=False)
@@ -46,7 +47,10 @@ def draw_calendar(axes: Axes, clock: Clock, most_ticks: int) -> list[Patch]:
 
 
 def _repeats(first: datetime, last: datetime, step: timedelta) -> Iterator[datetime]:
-    """From the last one before `first`. The calendar's first day was a Monday."""
+    """Return the multiples of `step`, from the last one up to `first` until `last`.
+
+    They count from the calendar's first day, which was a Monday.
+    """
     start = first - (first - datetime.min) % step
     return (start + count * step for count in range((last - start) // step + 1))
 
@@ -55,10 +59,6 @@ def _label(tick: datetime, step: timedelta, is_first: bool) -> str:
     day = f"{tick.day} {tick:%b}"
     if step >= _DAY:
         return f"{tick:%a}\n{day}" if step < 7 * _DAY else f"{day}\n{tick.year}"
-    shows_day = (tick.hour, tick.minute) == (0, 0) or (is_first and tick + 2 * step <= _next(tick))
+    midnight = datetime(tick.year, tick.month, tick.day)
+    shows_day = tick == midnight or (is_first and tick + 2 * step <= midnight + _DAY)
     return f"{tick:%H:%M}" + f"\n{tick:%a} {day}" * shows_day
-
-
-def _next(moment: datetime) -> datetime:
-    """The next midnight."""
-    return datetime(moment.year, moment.month, moment.day) + _DAY

@@ -1,4 +1,4 @@
-"""What a Gantt chart shows, whatever draws it."""
+"""What a Gantt chart shows, whether it is drawn as a picture or as text."""
 
 import bisect
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from sched_env.core.timeline import Timing
 
 FREQUENT = "frequent stops"
 _MOST_STOPS = 30_000
-"""That repeat, on all machines together."""
+"""The limit on the stops that repeat, on all machines together."""
 
 
 class Chart(NamedTuple):
@@ -21,29 +21,32 @@ class Chart(NamedTuple):
     logarithmic: bool
     """Whether times grow so fast that a linear axis would hide the early jobs."""
     stops: list[Stop]
-    late_from: dict[int, float]
-    """The late jobs' due dates."""
+    due_dates: dict[int, float]
+    """The due date of each job in the schedule that has one."""
+    late_jobs: set[int]
     clock: Clock
-    timings: dict[Operation, Timing] | None
-    """Of a shop's operations."""
+    is_detailed: bool
+    """Whether a timeline shows the machines' calendars, and the setups within operations."""
+    timings: dict[Operation, Timing]
+    """It is empty unless the chart is detailed."""
 
     @classmethod
     def of(cls, schedule: Schedule, resolution: int) -> "Chart":
-        """`resolution` is how many stops of a machine could be told apart."""
+        """Return the schedule's chart. `resolution` is how many stops fit on a machine's row."""
         instance, problem = schedule.instance, problem_of(schedule.instance)
         start = getattr(instance, "start_time", 0)
         end = schedule.makespan if schedule.makespan > start else 2 * start or 1
-        stops, timings = problem.stops(instance, schedule), None
+        stops, timings = problem.stops(instance, schedule), {}
         if problem.timeline:
             timeline, machines = problem.timeline(instance), instance.num_machines
             timings = {each.operation: each for each in timeline.timings(schedule.operations)}
             most = min(resolution, _MOST_STOPS // machines)
-            # Only up to the last end: in a partial schedule, what lies beyond is not known yet.
+            # Stop at the last end, since a partial schedule must not reveal what lies beyond it.
             for machine in range(machines):
                 found = timeline.stops(machine, start, schedule.makespan, most)
                 stops += _joined(found, (end - start) / resolution / 8)
-        due = getattr(instance, "due_dates", None)
-        late = [op.job for op in schedule.operations if due and op.end > due[op.job]]
+        dates, operations = getattr(instance, "due_dates", None), schedule.operations
+        due = {op.job: dates[op.job] for op in operations if dates and dates[op.job] is not None}
         clock = Clock.of(instance)
         return cls(
             instance.num_machines,
@@ -51,14 +54,16 @@ class Chart(NamedTuple):
             end,
             start > 0 and end > 20 * start,
             [stop for stop in stops if stop.start <= end],
-            {job: due[job] for job in late} if due else {},
+            due,
+            {op.job for op in operations if op.job in due and op.end > due[op.job]},
             clock if clock.reaches(end) else clock._replace(begin=None),
+            bool(problem.timeline),
             timings,
         )
 
     def worked(self, operations: Iterable[Operation]) -> dict[Operation, list[Operation]]:
-        """Each operation's pieces between the stops that it pauses over. There is at least one."""
-        if self.timings is None:
+        """Return each operation's pieces between the stops that it pauses over, at least one."""
+        if not self.is_detailed:
             return {operation: [operation] for operation in operations}
         stops: list[list[Stop]] = [[] for _ in range(self.machines)]
         for stop in _joined(s._replace(kind="") for s in self.stops if s.kind != FREQUENT):
@@ -76,7 +81,7 @@ class Chart(NamedTuple):
 
 
 def _joined(stops: Iterable[Stop], gap: float = 0) -> list[Stop]:
-    """Those of one kind and machine that lie within `gap` of each other become one."""
+    """Join the stops of one kind and one machine that lie within `gap` of each other."""
     found: list[Stop] = []
     for stop in sorted(stops):
         if found and found[-1][:2] == stop[:2] and stop.start <= found[-1].end + gap:

@@ -4,7 +4,7 @@ import itertools
 import math
 import warnings
 from datetime import datetime, time, timedelta
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 from matplotlib import rc_context
@@ -15,14 +15,15 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from sched_env.core.schedule import Schedule
-from sched_env.files.cells.decoding import notes
+from sched_env.files.messages import notes
 from sched_env.pictures import bars
 from sched_env.pictures.calendar_axis import draw_calendar
 from sched_env.pictures.chart import Chart
 from sched_env.pictures.job_rows import draw_job_rows, has_job_rows
-from sched_env.pictures.text import printable
+from sched_env.pictures.text import printable, short_name
 
 _CJK_FONTS = (
     "Noto Sans CJK SC",
@@ -37,8 +38,11 @@ _SHOP_WIDTH, _WRAPPED_SHOP_WIDTH = 13, 19
 
 
 def gantt(schedule: Schedule, size: tuple[float, float] | None = None) -> Figure:
-    """The chart of a whole or partial schedule. Unless `size` is fixed, a long one is wrapped
-    into panels, and a short one of a shop has a second panel with a row a job."""
+    """Return the chart of a whole or partial schedule.
+
+    Unless `size` is given, a long schedule is wrapped into several panels. A short one of a shop
+    with release or due dates gets a second panel, with one row per job.
+    """
     instance, operations = schedule.instance, schedule.operations
     busiest = np.bincount([op.machine for op in operations], minlength=1).max()
     most = 1 if size else max(_MOST_ROWS // (instance.num_machines + 1), 1)
@@ -55,7 +59,7 @@ def gantt(schedule: Schedule, size: tuple[float, float] | None = None) -> Figure
 
     figure = Figure(figsize=size, dpi=100, layout="constrained")
     FigureCanvasAgg(figure)
-    all_axes = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    all_axes = list(figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0])
     shown, legend, shades = [], _families(schedule), list[Artist]()
     for axes, (left, right) in zip(all_axes, spans, strict=False):
         within = [op for op in operations if op.end >= left and op.start <= right]
@@ -76,7 +80,7 @@ def gantt(schedule: Schedule, size: tuple[float, float] | None = None) -> Figure
 
 
 def write_chart(schedule: Schedule, file: BinaryIO, kind: str) -> None:
-    """`kind` is "png", "svg" or "pdf"."""
+    """Write the schedule's chart to the file. `kind` is "png", "svg" or "pdf"."""
     installed = {font.name for font in fontManager.ttflist}
     fonts = ["DejaVu Sans", *(name for name in _CJK_FONTS if name in installed)]
     with (
@@ -89,15 +93,19 @@ def write_chart(schedule: Schedule, file: BinaryIO, kind: str) -> None:
         notes.warning("no installed font has all the letters of the names; an SVG chart keeps them")
 
 
-def frame(schedule: Schedule) -> np.ndarray:
-    """The chart as an RGB array. Its size is fixed, so that frames make a video."""
-    canvas: Any = gantt(schedule, size=(9.6, 4.8)).canvas
+def frame(schedule: Schedule) -> NDArray[np.uint8]:
+    """Return the chart as an RGB array. Its size is fixed, so that frames make a video."""
+    canvas = FigureCanvasAgg(gantt(schedule, size=(9.6, 4.8)))
     canvas.draw()
     return np.array(canvas.buffer_rgba())[..., :3].copy()
 
 
 def _spans(schedule: Schedule, chart: Chart, panels: int, most: int) -> list[tuple[float, float]]:
-    """On the clock, equally many whole days each if they can be; otherwise equally many jobs."""
+    """Return the span of time that each panel shows.
+
+    On the clock, the panels have equally many whole days if they can. Otherwise they have equally
+    many jobs.
+    """
     if panels == 1:
         return [(chart.start, chart.end)]
     if chart.clock.begin:
@@ -127,40 +135,38 @@ def _draw_machine_axis(axes: Axes, schedule: Schedule) -> None:
     count, names = schedule.instance.num_machines, vars(schedule.instance).get("machine_names")
     axes.set(ylim=(count - 0.5, -0.5))
     if names and count <= _MOST_NAMES:
-        axes.set_yticks(range(count), [printable(name)[:24] for name in names], parse_math=False)
+        axes.set_yticks(range(count), list(map(short_name, names)), parse_math=False)
     else:
         axes.set(ylabel="machine")
         axes.yaxis.set_major_locator(MaxNLocator(nbins=25, integer=True, min_n_ticks=1))
 
 
 def _families(schedule: Schedule) -> list[Artist]:
-    """Their legend, if they have names and a colour each."""
-    instance: Any = schedule.instance
-    names, families = (getattr(instance, field, None) for field in ("family_names", "families"))
+    """Return the families' entries for the legend, if each has a name and its own colour."""
+    names, families = (getattr(schedule.instance, f, None) for f in ("family_names", "families"))
     if not names or not families or len(names) > len(bars.JOB_COLOURS):
         return []
     shown = sorted({families[operation.job] for operation in schedule.operations})
-    style: dict[str, Any] = {"edgecolor": "#333333", "lw": 0.4}
-    return [
-        Patch(facecolor=bars.JOB_COLOURS[family], label=printable(names[family])[:24], **style)
-        for family in shown
-    ]
+    entries = ((short_name(names[family]), bars.JOB_COLOURS[family]) for family in shown)
+    return [Patch(facecolor=colour, label=name, **bars.OUTLINE) for name, colour in entries]
 
 
-def _draw_words(all_axes: Any, chart: Chart, schedule: Schedule, legend: list[Artist]) -> None:
+def _draw_words(panels: list[Axes], chart: Chart, schedule: Schedule, legend: list[Artist]) -> None:
+    """Draw the title, the label of the time axis and the legend."""
     title = schedule.instance.name or schedule.instance.problem.replace("_", " ")
     if chart.clock.begin:
         title += f", from {chart.clock.shown(0)}"
     else:
-        all_axes[-1].set_xlabel(chart.clock.unit or "time")
-    all_axes[0].set_title(printable(title), loc="left", parse_math=False)
+        panels[-1].set_xlabel(chart.clock.unit or "time")
+    panels[0].set_title(printable(title), loc="left", parse_math=False)
     handles = list({(type(each), each.get_label()): each for each in legend}.values())
-    if handles and chart.timings is None:
-        corner = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderpad": 0}
-        all_axes[0].legend(handles=handles, frameon=False, **corner)
+    if handles and not chart.is_detailed:
+        corner: bars.Style = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderpad": 0}
+        panels[0].legend(handles=handles, frameon=False, **corner)
     elif handles:
-        figure = all_axes[0].figure
-        style = {"fontsize": bars.FONT_SIZE, "ncols": int(figure.get_figwidth() / 1.5)}
+        figure = panels[0].figure
+        inches = figure.bbox.width / figure.dpi
+        style: bars.Style = {"fontsize": bars.FONT_SIZE, "ncols": int(inches / 1.5)}
         box = figure.legend(handles=handles, loc="outside lower center", frameon=False, **style)
         for text in box.get_texts():
             text.set_parse_math(False)

@@ -1,64 +1,71 @@
-"""A panel with a row a job: when it could start, when it ran, and when it was due."""
-
-from typing import Any
+"""A panel with one row per job. It shows when the job could start, when it ran and was due."""
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from sched_env.core.schedule import Schedule
+from sched_env.core.digits import readable
+from sched_env.core.instance import Instance
+from sched_env.core.schedule import Operation, Schedule
 from sched_env.pictures import bars
 from sched_env.pictures.chart import Chart
-from sched_env.pictures.text import printable
+from sched_env.pictures.text import short_name
 
-_MOST_JOBS, _LONGEST_NAME = 60, 24
-_WINDOW: dict[str, Any] = {"color": "#999999", "lw": 0.8}
+_MOST_JOBS = 60
+_SHORT_UNITS = {"minutes": " min", "hours": " h", "days": " d"}
 
 
 def has_job_rows(schedule: Schedule, chart: Chart) -> bool:
-    has_dates = any(
-        getattr(schedule.instance, name, None) for name in ("release_dates", "due_dates")
-    )
+    """Return whether the chart is detailed, and has few jobs with release or due dates."""
+    has_dates = bool(chart.due_dates or getattr(schedule.instance, "release_dates", None))
     return bool(chart.timings) and has_dates and len(schedule.operations) <= _MOST_JOBS
 
 
 def draw_job_rows(axes: Axes, chart: Chart, schedule: Schedule) -> list[Artist]:
-    instance: Any = schedule.instance
+    """Draw the panel, with the jobs grouped by machine, and return its entries for the legend."""
+    instance = schedule.instance
     operations = sorted(schedule.operations, key=lambda op: (op.machine, op.start))
     rows = {operation.job: row for row, operation in enumerate(operations)}
-    names = [printable(instance.job_name(op.job))[:_LONGEST_NAME] for op in operations]
+    names = [short_name(instance.job_name(op.job)) for op in operations]
     axes.set(ylim=(len(operations) - 0.5, -0.5))
     axes.set_yticks(range(len(names)), names, fontsize=bars.FONT_SIZE - 1, parse_math=False)
     axes.tick_params(axis="y", length=0)
 
-    releases, due_dates = (getattr(instance, name, None) for name in ("release_dates", "due_dates"))
-    starts = [releases[op.job] if releases else 0 for op in operations]
-    ends = [due_dates[op.job] if due_dates else op.start for op in operations]
-    axes.hlines(range(len(ends)), starts, list(map(max, starts, ends)), zorder=0.8, **_WINDOW)
-    label = f"{'release' if releases else 'start'} to {'due date' if due_dates else 'start'}"
-    legend: list[Artist] = [Line2D([], [], label=label, **_WINDOW)]
+    legend = _draw_windows(axes, chart, instance, operations)
     bars.draw_jobs(axes, chart, instance, chart.worked(operations), rows)
-    if due_dates:
-        points = [(due, row) for row, due in enumerate(ends)]
-        style = {"marker": "D", "markersize": 3, "color": "#333333", "label": "due"}
-        legend += bars.draw_points(axes, points, **style)
+    points = [(due, rows[job]) for job, due in chart.due_dates.items()]
+    legend += bars.draw_points(axes, points, marker="D", markersize=3, color="#333333", label="due")
 
     for row, operation in enumerate(operations):
         if row == 0 or operations[row - 1].machine != operation.machine:
             axes.axhline(row - 0.5, color="#333333", lw=0.4)
-            _at_the_right(axes, row, _machine(instance, operation.machine), "#333333", 48)
-        if (due := chart.late_from.get(operation.job)) is not None:
+            name = short_name(instance.machine_name(operation.machine))
+            label = name if vars(instance).get("machine_names") else f"machine {name}"
+            _at_the_right(axes, row, label, "#333333", 48)
+        if operation.job in chart.late_jobs:
+            due, unit = chart.due_dates[operation.job], _SHORT_UNITS.get(chart.clock.unit or "", "")
             axes.hlines(row, due, operation.end, color=bars.LATE_COLOUR, lw=1.6)
-            unit = {"minutes": " min", "hours": " h", "days": " d"}.get(chart.clock.unit or "", "")
-            late = operation.end - due
-            text = f"+{late:.3g}" if late < 1000 or late > 1e7 else f"+{late:,.0f}"
-            _at_the_right(axes, row, text + unit, bars.LATE_COLOUR, 4)
+            _at_the_right(axes, row, f"+{readable(operation.end - due)}{unit}", bars.LATE_COLOUR, 4)
     return legend
 
 
-def _machine(instance: Any, machine: int) -> str:
-    name = printable(instance.machine_name(machine))[:_LONGEST_NAME]
-    return name if vars(instance).get("machine_names") else f"machine {name}"
+def _draw_windows(
+    axes: Axes, chart: Chart, instance: Instance, operations: list[Operation]
+) -> list[Artist]:
+    """Draw a line from each job's release to its due date, or to its start if it has none."""
+    releases, legend = getattr(instance, "release_dates", None), list[Artist]()
+    for row, op in enumerate(operations):
+        left, right = releases[op.job] if releases else 0, chart.due_dates.get(op.job, op.start)
+        is_due = op.job in chart.due_dates
+        label = (
+            f"{'release' if releases else 'start'} to due date"
+            if is_due
+            else "waiting, no due date"
+        )
+        style: bars.Style = {"color": "#999999", "lw": 0.8, "linestyle": "-" if is_due else ":"}
+        axes.hlines(row, left, max(left, right), zorder=0.8, **style)
+        legend.append(Line2D([], [], label=label, **style))
+    return legend
 
 
 def _at_the_right(axes: Axes, row: int, text: str, colour: str, points: int) -> None:

@@ -1,6 +1,7 @@
 """What `render()` returns in each mode."""
 
-from typing import Any
+import numpy as np
+from numpy.typing import NDArray
 
 from sched_env.core import fields
 from sched_env.core.schedule import Schedule
@@ -13,7 +14,8 @@ def checked_render_mode(mode: str | None) -> str | None:
     return None if mode is None else fields.choice("render_mode", mode, RENDER_MODES)
 
 
-def render(schedule: Schedule, mode: str) -> Any:
+def render(schedule: Schedule, mode: str) -> str | NDArray[np.uint8]:
+    """Return the schedule's chart as text in the mode "ansi", or else as an RGB array."""
     if mode == "ansi":
         return text_chart(schedule)
     from sched_env.pictures.gantt import frame  # matplotlib is slow to import.

@@ -13,8 +13,9 @@ from _sched_env_scripts.main import build_parser, run_command
 
 import sched_env
 from baselines.evaluation.reproduction import PAPERS
+from sched_env.core.digits import readable
 from sched_env.core.registry import PROBLEMS
-from tests.file_samples import BEGIN, ORDERS, PLAN
+from tests.file_samples import BEGIN, LONGEST_MESSAGE, MIXED, ORDERS, PLAN, SHOPS
 from tests.support import ROOT, run_python
 
 TABLE = "jobs.csv --problem periodic_maintenance --machines 2 --uptime 8 --downtime 1"
@@ -86,7 +87,7 @@ def test_a_planners_week_is_solved_and_checked(run, tmp_path):
     against = f"the best simple rule, {summary['best simple rule']}, at"
     assert against in run(f"solve {WEEK} --method edd").out
     lines = run(f"check {WEEK} plan.xlsx --time-limit 0.05").out.splitlines()
-    assert lines[0] == f"feasible, objective {ours['objective']:.15g}"
+    assert lines[0] == f"feasible, objective {readable(ours['objective'])}"
     assert "against this plan" in lines[2] and against in lines[3]
     assert run(f"check {WEEK} week/plan.csv --time-limit 0").out.count("\n") == 2
     assert "is the input file" in run(f"solve {WEEK} --output week/stops.csv", 2).err
@@ -100,6 +101,27 @@ def test_check_names_a_fault_by_machine_and_date(run, tmp_path):
         "job B on machine Lathe (Mon 2026-12-21 10:00 to Mon 2026-12-21 13:00) starts before "
         "job A ends there at Mon 2026-12-21 10:30\n"
     )
+
+
+@pytest.mark.parametrize("problem", SHOPS)
+def test_check_counts_late_jobs_apart_from_those_with_no_due_date(run, tmp_path, problem):
+    (tmp_path / "shop.json").write_text(json.dumps({"problem": problem, **MIXED}))
+    (tmp_path / "plan.csv").write_text("job,machine\n0,0\n1,0\n2,1\n3,1\n")
+    assert run("check shop.json plan.csv --time-limit 0").out.splitlines() == [
+        "feasible, objective 12",
+        "late jobs 1, total tardiness 2, jobs with no due date 2, total setup time 10, last end 12",
+    ]
+
+
+def test_solve_shows_a_blank_due_date_and_sensible_digits(run, tmp_path):
+    (tmp_path / "orders.csv").write_text("job,p,due\nA,0:20,\nB,16:20,0\n")
+    line = "solve orders.csv --problem parallel_shop --objective tardiness --machines 1"
+    lines = run(f"{line} --time-unit hours --method edd").out.splitlines()
+    assert "objective 16.33 (" in lines[0] and "'due' is blank in row 2" in lines[1]
+    assert [row.split() for row in lines[-2:]] == [
+        ["B", "0", "0", "16.33", "16.33"],
+        ["A", "0", "16.33", "16.67"],
+    ]
 
 
 def test_generate_writes_what_the_library_generates(run, tmp_path):
@@ -196,6 +218,7 @@ def test_a_mistake_exits_with_2_and_one_message(run, line, message):
         pytest.importorskip("torch")
     printed = run(line, 2)
     assert message in printed.err and printed.err.count("\n") == 1 and printed.out == ""
+    assert len(printed.err) <= LONGEST_MESSAGE
 
 
 def test_help_imports_none_of_the_packages():
@@ -204,6 +227,13 @@ from _sched_env_scripts.main import build_parser
 build_parser().format_help()
 print({"numpy", "numba", "sched_env", "rich"} & set(sys.modules))"""
     assert run_python(code) == "set()"
+
+
+def test_every_flag_is_explained_in_a_sentence():
+    commands = build_parser()._subparsers._group_actions[0].choices.values()
+    helps = [action.help for command in commands for action in command._actions]
+    assert len(helps) > 100
+    assert [text for text in helps if not (text[0].isupper() and text.endswith("."))] == []
 
 
 def test_a_script_runs_from_a_checkout():

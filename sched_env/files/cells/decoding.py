@@ -1,17 +1,14 @@
-"""From a file's bytes to its text."""
+"""Decoding a file's bytes into text."""
 
 import codecs
-import logging
 import re
 from pathlib import Path
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.files.columns import headers
+from sched_env.files.messages import notes
 
 MAX_BYTES = 50_000_000
-
-notes = logging.getLogger("sched_env")
-"""Where readers say what they assumed or left out."""
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -25,6 +22,7 @@ _PUNCTUATION, _SIGNS = "\xa0–—‘’‚“”„…", "€£°§µ²³½×«
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return the file's bytes, unless it cannot be read or is too large."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -36,6 +34,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None, source: object) -> str:
+    """Return the text. Unless `encoding` is given, it is worked out from the bytes."""
     chosen = encoding or _marked(data) or _guessed(data, source)
     try:
         text = data.decode(chosen)
@@ -44,15 +43,17 @@ def decode(data: bytes, encoding: str | None, source: object) -> str:
     except ValueError as error:
         raise SchedEnvError(f"is not valid {chosen}: {error}") from None
     if "\0" in text:
-        raise SchedEnvError("is not a text file; save a table as CSV or xlsx")
+        raise SchedEnvError("is not a text file", remedy="save the table as CSV or xlsx")
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def has_mark(data: bytes) -> bool:
+    """Return whether the bytes begin with a byte order mark."""
     return data.startswith(tuple(_MARKS))
 
 
 def _marked(data: bytes) -> str | None:
+    """Return the Unicode encoding that the bytes show, or None if they are in a code page."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -70,7 +71,7 @@ def _decoded(data: bytes, encoding: str) -> str | None:
 
 
 def _guessed(data: bytes, source: object) -> str:
-    """The one code page that spells a header we know, or else in which the text reads naturally.
+    """Return the one code page that spells a known header, or else that gives natural text.
 
     Statistical detectors need far more text than a few job names.
     """
@@ -85,11 +86,12 @@ def _guessed(data: bytes, source: object) -> str:
     if len(fitting) != 1:
         line = data.count(b"\n", 0, len(re.split(rb"[\x80-\xff]", data, maxsplit=1)[0])) + 1
         raise SchedEnvError(
-            f"line {line}: the file is not UTF-8 and its code page is unclear; give --encoding, "
-            "such as cp1252 (Western), cp1251 (Cyrillic), gbk or big5 (Chinese), "
-            "cp949 (Korean) or cp932 (Japanese)"
+            f"line {line}: the file is not UTF-8 and its code page is unclear",
+            cell=f"line {line}",
+            remedy="give --encoding, such as cp1252 (Western), cp1251 (Cyrillic), gbk or big5 "
+            "(Chinese), cp949 (Korean) or cp932 (Japanese)",
         )
-    notes.warning("%s: not UTF-8; read as %s", source, fitting[0])
+    notes.warning("%s: it is not UTF-8, and was read as %s", source, fitting[0])
     return fitting[0]
 
 
@@ -121,10 +123,11 @@ _COMMON_SYLLABLES = set(
 )
 _CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp950", "cp949", "cp932")
 _CHINESE = {"gb18030": (b"\xa1\xa1", b"\xd7\xfe", 0xA1), "cp950": (b"\xa1\x40", b"\xc6\x7e", 0x40)}
-"""Each code page's range of everyday characters, and their least second byte."""
+"""For each code page: its first and last everyday character, and their lowest second byte."""
 
 
 def _everyday_share(text: str | None, encoding: str) -> float:
+    """Return the share of the text's non-ASCII characters that are everyday Chinese ones."""
     if text is None:
         return 0
     first, last, least = _CHINESE[encoding]
@@ -139,7 +142,7 @@ def _everyday_share(text: str | None, encoding: str) -> float:
 
 
 def _is_western(text: str | None) -> bool:
-    """Accents come a few at a time, in words that have plain letters too, and signs come alone."""
+    """Return whether accents come a few at a time beside plain letters, and signs come alone."""
     if text is None:
         return False
     for run in _NOT_ASCII.finditer(text):

@@ -1,4 +1,4 @@
-"""The lines of a CSV or TSV file."""
+"""Reading the lines of a CSV or TSV file."""
 
 import csv
 import io
@@ -14,6 +14,7 @@ _DELIMITERS = (";", "\t", "|", ",")  # The comma is last, as it may be a decimal
 
 
 def delimiter_of(text: str) -> str:
+    """Return the delimiter that the text declares, or else the one that fits it best."""
     if declared := re.match(r'"?sep=([;,\t|])', text):
         return declared[1]
     top = text[:100_000]
@@ -25,12 +26,12 @@ def delimiter_of(text: str) -> str:
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, int]:
-    """The known names that it sets apart in one line, and then the lines that it splits."""
+    """Return the most known headers that the delimiter finds in a line, and the lines it splits."""
     rows = list(itertools.islice(filter(None, _rows(text, delimiter)), TOP))
     known = max((sum(map(headers.is_known, row[:TOP])) for row in rows), default=0)
     worded = [row for row in rows if any(c.isalpha() for cell in row for c in cell)]
     if worded and all(len(row) == 1 for row in worded):
-        return 0, 0  # A lone column, perhaps with decimal commas.
+        return 0, 0  # It is a single column, perhaps with decimal commas.
     return known * (known > 1), sum(len(row) > 1 for row in rows)
 
 
@@ -39,15 +40,18 @@ def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
     try:
         yield from reader
     except csv.Error as error:
-        raise SchedEnvError(f"line {reader.line_num}: {error}; is a quote left open?") from None
+        raise _open_quote(f"line {reader.line_num}", str(error)) from None
+
+
+def _open_quote(place: str, fault: str) -> SchedEnvError:
+    return SchedEnvError(f"{place}: {fault}", cell=place, remedy="look for a quote left open")
 
 
 def delimited_lines(text: str, delimiter: str) -> list[Line]:
+    """Return the lines of cells. A cell that seems to have swallowed later rows is refused."""
     lines = list(lines_of(_rows(re.sub(r'^"?sep=[;,\t|]"?', "", text), delimiter)))
     for before, line in itertools.pairwise(lines if '"' in text else ()):
-        for later in (part for cell in line.filled for part in cell.splitlines()[1:]):
+        for later in (part for cell in line.filled for part in str(cell).splitlines()[1:]):
             if later.count(delimiter) >= max(len(before.cells) - 1, 1) and re.search(r"\d", later):
-                raise SchedEnvError(
-                    f"row {line.number}: a cell takes in the rows after it; is a quote left open?"
-                )
+                raise _open_quote(f"row {line.number}", "a cell takes in the rows after it")
     return lines

@@ -1,4 +1,4 @@
-"""Text and formulas in cells: keeping each from being taken for the other."""
+"""Keeping text from being taken for a formula, and a formula from being taken for text."""
 
 import re
 from dataclasses import dataclass
@@ -7,21 +7,22 @@ _ACTIVE = ("=", "+", "-", "@", "\t", "\r")
 
 
 def inert(text: str) -> str:
-    """With the apostrophe in front by which spreadsheets mark text, if it needs one."""
+    """Return the text with an apostrophe in front, if a spreadsheet would run it as a formula."""
     return f"'{text}" if text.lstrip("'").startswith(_ACTIVE) else text
 
 
 def without_mark(text: str) -> str:
-    """The inverse of `inert`."""
+    """Remove the apostrophe that `inert` adds."""
     return text[1:] if text.startswith("'") and text.lstrip("'").startswith(_ACTIVE) else text
 
 
 def escaped(text: str) -> str:
-    """As xlsx spells a carriage return, which XML would turn into a line feed."""
+    """Spell carriage returns as xlsx does, since XML would turn them into line feeds."""
     return re.sub(r"_(?=x(000D|005F)_)", "_x005F_", text).replace("\r", "_x000D_")
 
 
 def unescaped(text: str) -> str:
+    """Undo `escaped`."""
     return re.sub(r"_x(000D|005F)_", lambda found: chr(int(found[1], 16)), text)
 
 
@@ -33,10 +34,3 @@ class Uncomputed:
 
     def __str__(self) -> str:
         return self.formula
-
-    @property
-    def fault(self) -> str:
-        return (
-            f"the formula {self.formula[:40]} was never computed (a spreadsheet program "
-            "computes it when it saves the workbook)"
-        )

@@ -1,40 +1,64 @@
 """A file's rows of cells, before anything is known of what they mean."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from datetime import date, time, timedelta
+from typing import NamedTuple
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
+from sched_env.files.cells.formulas import Uncomputed
+from sched_env.files.messages import quoted
+
+Cell = str | float | date | time | timedelta | Uncomputed | None
 
 TOP = 50
-"""The header must be among this many lines."""
+"""The header must be among this many lines at the top."""
 
 _MOST_CELLS = 5 * fields.MAX_OPERATIONS
 
 
 class Line(NamedTuple):
     number: int
-    """The row number that a spreadsheet shows; once transposed, the column's."""
-    cells: list[Any]
-    """Text is stripped, a blank is None, and blanks at the end are gone."""
+    """The row's number as a spreadsheet shows it. After `transposed`, it is the column's."""
+    cells: list[Cell]
+    """Text is stripped, a blank cell is None, and blank cells at the end are dropped."""
 
-    def at(self, place: int) -> Any:
+    def at(self, place: int) -> Cell:
         return self.cells[place] if place < len(self.cells) else None
 
     @property
-    def filled(self) -> list[Any]:
+    def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell is not None]
 
 
+def filled(cell: object) -> object:
+    """Return the cell, unless it is blank or a formula that was never computed."""
+    if cell is None:
+        raise SchedEnvError("the cell is blank")
+    if isinstance(cell, Uncomputed):
+        raise SchedEnvError(
+            f"the formula {quoted(cell)} was never computed (a spreadsheet program computes it "
+            "when it saves the workbook)"
+        )
+    return cell
+
+
+def left_margin(lines: Iterable[Line]) -> int:
+    """Return the number of blank columns at the left of the lines."""
+    return min((line.cells.index(line.filled[0]) for line in lines), default=0)
+
+
 def tidy(text: str) -> str:
+    """Strip spaces from the text, including those of zero width."""
     return text.strip().strip("\u200b\ufeff")
 
 
-def lines_of(rows: Iterable[Sequence[Any]]) -> Iterator[Line]:
+def lines_of(rows: Iterable[Sequence[Cell]]) -> Iterator[Line]:
+    """Yield the rows that are not blank, each with its number."""
     seen = 0
     for number, row in enumerate(rows, 1):
         seen += len(row) + 1
-        require_few_cells(seen)
+        _require_few_cells(seen)
         cells = [tidy(cell) or None if isinstance(cell, str) else cell for cell in row]
         while cells and cells[-1] is None:
             cells.pop()
@@ -42,12 +66,13 @@ def lines_of(rows: Iterable[Sequence[Any]]) -> Iterator[Line]:
             yield Line(number, cells)
 
 
-def require_few_cells(count: int) -> None:
+def _require_few_cells(count: int) -> None:
     if count > _MOST_CELLS:
         raise SchedEnvError(f"has more than the limit of {_MOST_CELLS:,} cells")
 
 
 def transposed(lines: Sequence[Line]) -> list[Line]:
+    """Return the columns as lines."""
     width = max(len(line.cells) for line in lines)
-    require_few_cells(width * len(lines))
+    _require_few_cells(width * len(lines))
     return list(lines_of([line.at(place) for line in lines] for place in range(width)))

@@ -1,4 +1,4 @@
-"""The lines of an xlsx workbook's one table."""
+"""Reading the lines of one sheet of an xlsx workbook."""
 
 import datetime
 import io
@@ -7,16 +7,21 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
-from sched_env.core.errors import SchedEnvError, unknown
+from sched_env.core.errors import SchedEnvError
 from sched_env.files.cells.formulas import Uncomputed, unescaped
-from sched_env.files.cells.lines import TOP, Line, lines_of
+from sched_env.files.cells.lines import TOP, Cell, Line, lines_of
 from sched_env.files.columns import headers
+from sched_env.files.messages import listed, quoted, unknown_name
 from sched_env.files.options import TABLES_BESIDE
 from sched_env.files.values import numerals
 
-_MOST_UNPACKED_BYTES = 400_000_000
+if TYPE_CHECKING:
+    from openpyxl.cell import ReadOnlyCell
+    from openpyxl.worksheet.worksheet import Worksheet
+
+_MOST_UNPACKED_MB = 400
 
 
 def is_workbook(data: bytes) -> bool:
@@ -24,20 +29,22 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook_lines(data: bytes, sheet: str | None, usual: str = "") -> tuple[str, list[Line]]:
-    """The sheet's title too. One with the `usual` title is taken unless `sheet` names another."""
+    """Return the title and the lines of a sheet.
+
+    It is the one that `sheet` names, or else the one with the `usual` title, or else the only one
+    that holds a table.
+    """
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED_BYTES:
-            raise SchedEnvError(
-                f"unpacks to more than the limit of {_MOST_UNPACKED_BYTES // 10**6} MB"
-            )
-        with warnings.catch_warnings(action="ignore"):  # About styles and other things not read.
+        if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED_MB * 10**6:
+            raise SchedEnvError(f"unpacks to more than the limit of {_MOST_UNPACKED_MB} MB")
+        with warnings.catch_warnings(action="ignore"):  # They are about parts that we skip.
             sheets = _sheets(data, computed=True)
             if sheet is not None and sheet not in sheets:
-                raise unknown("sheet", sheet, sheets)
+                raise unknown_name("sheet", sheet, list(sheets))
             titled = (title for title in sheets if title.strip().lower() == usual)
             title = sheet or next(titled, None) or _only_table(sheets)
-            rows: Iterator[list[Any]] = (list(map(_value, row)) for row in sheets[title].rows)
+            rows: Iterator[list[Cell]] = (list(map(_value, row)) for row in sheets[title].rows)
             if _holds(archive, "worksheets/", rb"<(\w+:)?f[ >]"):
                 stale = _holds(archive, "workbook.xml", rb'fullCalcOnLoad="(1|true)"')
                 rows = _with_formulas(sheets[title], _sheets(data, computed=False)[title], stale)
@@ -46,17 +53,16 @@ def workbook_lines(data: bytes, sheet: str | None, usual: str = "") -> tuple[str
     except SchedEnvError:
         raise
     except Exception as error:  # A damaged workbook can fail anywhere inside openpyxl.
-        raise SchedEnvError(
-            f"is not a readable xlsx workbook ({type(error).__name__}: {error})"
-        ) from None
+        fault = f"is not a readable xlsx workbook ({type(error).__name__}: {quoted(error)})"
+        raise SchedEnvError(fault, remedy="save it again from a spreadsheet program") from None
 
 
 def _holds(archive: zipfile.ZipFile, part: str, pattern: bytes) -> bool:
     return any(re.search(pattern, archive.read(n)) for n in archive.namelist() if part in n)
 
 
-def _sheets(data: bytes, computed: bool) -> dict[str, Any]:
-    import openpyxl  # Slow to import.
+def _sheets(data: bytes, computed: bool) -> dict[str, "Worksheet"]:
+    import openpyxl  # It is slow to import.
 
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
     for sheet in book.worksheets:
@@ -64,8 +70,8 @@ def _sheets(data: bytes, computed: bool) -> dict[str, Any]:
     return {sheet.title: sheet for sheet in book.worksheets}
 
 
-def _value(cell: Any) -> Any:
-    """Only its format tells a date with no time of day from one at midnight."""
+def _value(cell: "ReadOnlyCell") -> Cell:
+    """Return the cell's value. Only its format tells a plain date from a date at midnight."""
     value = cell.value
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         shown = re.sub(r'"[^"]*"|\[[^]]*]|\\.', "", cell.number_format.lower())
@@ -73,10 +79,14 @@ def _value(cell: Any) -> Any:
     return value
 
 
-def _with_formulas(values: Any, formulas: Any, stale: bool) -> Iterator[list[Any]]:
-    """A program that computes nothing stores no value, or a 0 and a request to recompute."""
+def _with_formulas(values: "Worksheet", formulas: "Worksheet", stale: bool) -> Iterator[list[Cell]]:
+    """Yield the rows, with `Uncomputed` for each formula that lacks its value.
 
-    def content(value: Any, formula: Any) -> Any:
+    A program that computes nothing stores either no value, or a 0 and a request to compute again.
+    `stale` says that there is such a request.
+    """
+
+    def content(value: "ReadOnlyCell", formula: "ReadOnlyCell") -> Cell:
         missing = (value.value is None and value.data_type != "str") or (stale and value.value == 0)
         if missing and formula.data_type == "f":
             return Uncomputed(str(getattr(formula.value, "text", formula.value)))
@@ -86,20 +96,23 @@ def _with_formulas(values: Any, formulas: Any, stale: bool) -> Iterator[list[Any
         yield list(map(content, value_row, formula_row))
 
 
-def _only_table(sheets: dict[str, Any]) -> str:
+def _only_table(sheets: dict[str, "Worksheet"]) -> str:
     ranks = {title: _table_likeness(sheet) for title, sheet in sheets.items()}
     best = max(ranks, key=ranks.__getitem__)
     tables = [title for title in ranks if ranks[title] == ranks[best] > 1]
     tables = [title for title in tables if title.strip().lower() not in TABLES_BESIDE] or tables
     if len(tables) > 1:
-        raise SchedEnvError(
-            f"has a table on each of the sheets {', '.join(tables)}; name one with --sheet"
-        )
+        fault = f"has a table on each of the sheets {listed(tables)}"
+        raise SchedEnvError(fault, remedy="name one with --sheet")
     return tables[0] if tables else best
 
 
-def _table_likeness(sheet: Any) -> int:
-    """From 0 to 4: empty, words alone, numbers, numbers and a known name, two known names."""
+def _table_likeness(sheet: "Worksheet") -> int:
+    """Return how much a sheet looks like a table.
+
+    An empty sheet gets 0, one with only words gets 1, and one with numbers gets 2. Each known
+    header in a line adds 1 to that, up to 4.
+    """
     top = list(itertools.islice(lines_of(sheet.values), TOP))
     timed = datetime.time | datetime.timedelta
     cells = [cell for line in top for cell in line.cells]

@@ -1,41 +1,40 @@
-"""From a file's lines to a header and a line a job, whichever way the table runs."""
+"""Arranging a file's lines as a header and one line per job, whichever way the table runs."""
 
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
-from sched_env.files.cells.lines import TOP, Line, transposed
+from sched_env.files.cells.lines import TOP, Cell, Line, transposed
 from sched_env.files.columns import heading, patterns
 from sched_env.files.columns.orientation import has_labels, layout_of
-from sched_env.files.options import JOB_COLUMNS, JOB_ROWS, Doubt, Options
+from sched_env.files.messages import Doubt
+from sched_env.files.options import JOB_COLUMNS, JOB_ROWS, Options
 from sched_env.files.values import numerals
 
 
 class Grid(NamedTuple):
-    header: list[Any]
+    header: list[Cell]
     header_number: int
-    """0 if the file has no header: columns then go by number."""
+    """It is 0 if the file has no header. The columns then go by their numbers."""
     lines: list[Line]
     above: list[int]
-    """The rows left out as a title."""
+    """The numbers of the rows that were left out as a title."""
     layout: str | None
-    """None if nothing shows which way the jobs run; `lines` are then the rows."""
+    """It is None if nothing shows which way the jobs run. `lines` are then the rows."""
     numbers: Sequence[int]
     """The number in the file of each place in a line."""
 
 
 class NoHeader(Doubt):
-    def __init__(self) -> None:
-        super().__init__(
-            "has no header row that names its columns",
-            "give --header-row N, or --header-row 0 if a job is in every row "
-            f"(with --layout {JOB_COLUMNS}, in every column)",
-        )
+    """No row looks like a header, so the file may be no table at all."""
 
 
 def grid_of(lines: list[Line], options: Options, named: Collection[str]) -> Grid:
-    """`named` holds the headers that the user has named, as `headers.normal` spells them."""
+    """Find the header and the layout, and return the grid.
+
+    `named` holds the headers that the user has named, as `headers.normal` spells them.
+    """
     if not lines:
         raise SchedEnvError("is empty")
     layout = options.layout
@@ -48,17 +47,22 @@ def grid_of(lines: list[Line], options: Options, named: Collection[str]) -> Grid
     if at is None:  # With the jobs across, the names are in the first column.
         width = len(lines[-1].cells)
         first = next(place for place, line in enumerate(lines) if len(line.cells) >= width)
-        if (layout or _layout(lines[first].cells, lines[first:], named)) != JOB_COLUMNS:
-            raise NoHeader
+        if (layout or layout_of(lines[first].cells, lines[first:], named)) != JOB_COLUMNS:
+            raise NoHeader(
+                "has no header row that names its columns",
+                remedy="give --header-row N, or --header-row 0 if every row is a job "
+                f"(add --layout {JOB_COLUMNS} if every column is)",
+            )
         return _across(lines[first:], lines[:first])
 
     header, first, after = heading.whole_header(lines, at, options.header_row is not None)
-    layout = layout or _layout(header, lines[after:], named)
+    layout = layout or layout_of(header, lines[after:], named)
     if options.header_row is None and (stray := heading.data_above(lines, first)):
         raise Doubt(
             f"row {stray.number} looks like data, but the header seems to be row "
             f"{lines[at].number}",
-            "give --header-row N, or --header-row 0 if there is none",
+            cell=f"row {stray.number}",
+            remedy="give --header-row N, or --header-row 0 if there is no header",
         )
     if after == len(lines):
         raise SchedEnvError(f"has no rows under its header in row {lines[at].number}")
@@ -79,20 +83,13 @@ def _header_place(lines: list[Line], row: int | None, named: Collection[str]) ->
 
 
 def _is_bare(lines: list[Line]) -> bool:
-    """Numbers alone, and not under a row that numbers the columns."""
+    """Return whether the lines hold only numbers, and the first does not number the columns."""
     cells = (cell for line in lines[:TOP] for cell in line.cells)
     return all(map(numerals.is_number, cells)) and not patterns.counts(lines[0].cells)
 
 
-def _layout(header: list[Any], body: list[Line], named: Collection[str]) -> str | None:
-    body = body[:TOP]
-    left = min((line.cells.index(line.filled[0]) for line in body), default=0)
-    corner, *top = header[left : left + TOP] or [None]
-    side = [line.at(left) for line in body if line.at(left) is not None]
-    return layout_of(corner, [cell for cell in top if cell is not None], side, named)
-
-
 def _across(lines: list[Line], above: list[Line]) -> Grid:
+    """Return the grid of a table that has one job per column."""
     header, *jobs = columns = transposed(lines)
     if not has_labels(header.at(0), header.cells[1:]):
         header, jobs = Line(0, ["job"]), columns

@@ -1,33 +1,37 @@
-"""What a header, or a row's label, names."""
+"""Working out what a header, or the label of a row, means."""
 
 import functools
 import re
 import unicodedata
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sched_env.files.columns.vocabulary import ASIDES, MACHINE_STEMS, OPERATIONS
-from sched_env.files.columns.vocabulary import COLUMNS as COLUMNS
-from sched_env.files.columns.vocabulary import SYNONYMS as SYNONYMS
+from sched_env.files.columns.vocabulary import ASIDES, COLUMNS, MACHINE_STEMS, OPERATIONS, SYNONYMS
+
+COLUMN_NAMES = (*COLUMNS, *SYNONYMS)
+"""The names that `--column` takes."""
 
 _ALL = COLUMNS | ASIDES
 _OPERATION = re.compile(rf"\b({OPERATIONS.replace(' ', '|')})(.?(ing|er)|[ey]?s?)\b")
 
 
 class Meaning(NamedTuple):
+    """The column that a header names. Meanings sort so that the surest comes first."""
+
     column: str
     loose: bool
     rank: int
 
 
-def _words(header: Any) -> str:
-    """Without case, accents, punctuation, or a unit in brackets."""
+def _words(header: object) -> str:
+    """Return the header's words without case, accents, punctuation, or a unit in brackets."""
     text = unicodedata.normalize("NFKD", "" if header is None else str(header)[:200]).casefold()
     text = "".join(c for c in text if not "\u0300" <= c <= "\u036f")
     text = re.sub(r"[(\[]\D*[)\]]\s*$", "", unicodedata.normalize("NFC", text))
     return re.sub(r"[\W_]+", " ", text).strip() or text.strip()
 
 
-def normal(header: Any) -> str:
+def normal(header: object) -> str:
+    """Return the header in a form that is the same for all its spellings, as in "duedate"."""
     return _words(header).replace(" ", "")
 
 
@@ -40,14 +44,15 @@ _MEANINGS = {
 
 
 @functools.lru_cache(4096)
-def meaning(header: Any) -> Meaning | None:
+def meaning(header: object) -> Meaning | None:
+    """Return the column that the header names, or None if the header is unknown."""
     if not isinstance(header, str):
         return None
     if exact := _MEANINGS.get(normal(header)):
         return exact
     halves = [_MEANINGS.get(normal(half)) for half in re.split(r"[/\\]", header[:200])]
     if {half and half.column for half in halves} == {"job", "machine"}:
-        return halves[0]  # A table's corner, which heads the labels under it.
+        return halves[0]  # It is a table's corner, which heads the labels under it.
     words = _words(header)
     bare = _MEANINGS.get(re.sub(r" (in )?(h|hrs?|hours|mins?|minutes|days)$| ", "", words))
     if bare and bare.column in ("processing_time", "actual_time", "release_date", "due_date"):
@@ -56,40 +61,47 @@ def meaning(header: Any) -> Meaning | None:
     return next((Meaning(column, True, len(_MEANINGS)) for column in fitting), None)
 
 
-def column_named(header: Any) -> str | None:
+def column_named(header: object) -> str | None:
+    """Return the name of the column that the header means, such as "due_date"."""
     found = meaning(header)
     return found.column if found else None
 
 
-def matters(header: Any) -> bool:
+def matters(header: object) -> bool:
+    """Return whether leaving this column out may change what the result means."""
     found = meaning(header)
     return found is not None and _ALL[found.column].matters
 
 
-def read_by(header: Any) -> str:
+def read_by(header: object) -> str:
+    """Return the problem to suggest when this column is left out, or "" if there is none."""
     found = meaning(header)
     return _ALL[found.column].read_by if found else ""
 
 
-def stem_and_number(header: Any) -> tuple[str, int] | None:
+def stem_and_number(header: object) -> tuple[str, int] | None:
+    """Split a header such as "Stage 2" into ("stage", 2)."""
     found = re.fullmatch(r"(\D+)(\d{1,6})", normal(header))
     return (found[1], int(found[2])) if found else None
 
 
-def machine_number(header: Any) -> int | None:
+def machine_number(header: object) -> int | None:
+    """Return the number in a header such as "M2", or None if it names no numbered machine."""
     stem, number = stem_and_number(header) or ("", None)
     return number if stem in MACHINE_STEMS.split() or column_named(stem) == "machine" else None
 
 
-def is_numbered_job(label: Any) -> bool:
-    """Like J1 or `Order 7`."""
+def is_numbered_job(label: object) -> bool:
+    """Return whether the label is like "J1" or "Order 7"."""
     found = stem_and_number(label)
     return found is not None and column_named(found[0]) == "job"
 
 
-def is_operation(header: Any) -> bool:
+def is_operation(header: object) -> bool:
+    """Return whether the header names a kind of work, such as "Drilling"."""
     return bool(_OPERATION.search(_words(header)))
 
 
-def is_known(header: Any) -> bool:
+def is_known(header: object) -> bool:
+    """Return whether the header names a known column or a numbered machine."""
     return meaning(header) is not None or machine_number(header) is not None

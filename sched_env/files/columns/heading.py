@@ -1,15 +1,14 @@
-"""Finding a table's header by its shape: a row of words, or two, above rows with numbers."""
+"""Finding a table's header by its shape: one or two rows of words above rows with numbers."""
 
 from collections.abc import Collection, Sequence
-from typing import Any
 
-from sched_env.files.cells.lines import TOP, Line
+from sched_env.files.cells.lines import TOP, Cell, Line
 from sched_env.files.columns import headers, patterns
 from sched_env.files.values import dates, numerals
 
 
 def find_header(lines: Sequence[Line], named: Collection[str]) -> int | None:
-    """The header's place among `lines`. `named` holds the headers that the user has named."""
+    """Return the header's place among `lines`. `named` holds the headers that the user named."""
     top = lines[:TOP]
     known = [
         sum(headers.is_known(cell) or headers.normal(cell) in named for cell in line.filled[:TOP])
@@ -30,11 +29,8 @@ def _has_amounts(lines: Sequence[Line]) -> bool:
     return any(numerals.is_amount(cell) for line in lines[:TOP] for cell in line.cells)
 
 
-def _has_dates(line: Line) -> bool:
-    return any(map(dates.is_date, line.cells[:TOP]))
-
-
 def _may_be_header(line: Line, known: int = 0) -> bool:
+    """Return whether the line may be a header. `known` counts its known headers."""
     amounts = [cell for cell in line.cells if numerals.is_amount(cell)]
     if not amounts or known > max(len(amounts), 2):
         return True
@@ -45,20 +41,23 @@ def _may_be_header(line: Line, known: int = 0) -> bool:
 
 
 def data_above(lines: Sequence[Line], at: int) -> Line | None:
-    """A line above the header that has its numbers where the table does."""
+    """Return a line above the header that has numbers where the table's rows do, if any."""
 
     def shape(line: Line) -> list[bool]:
         return [numerals.is_amount(cell) for cell in line.cells]
 
     header = lines[at].filled
     if len(header) <= 2 and all(map(headers.is_known, header)):
-        return None  # So narrow a table has the shape of a note such as "Machines, 2".
+        return None  # A note such as "Machines, 2" has the same shape as so narrow a table.
     shapes = [shape(line) for line in lines[at + 1 : at + 4]]
     return next((line for line in lines[:at] if any(shape(line)) and shape(line) in shapes), None)
 
 
-def whole_header(lines: Sequence[Line], at: int, is_last: bool) -> tuple[list[Any], int, int]:
-    """The header's cells, its first place and the place after it: it may take two lines."""
+def whole_header(lines: Sequence[Line], at: int, is_last: bool) -> tuple[list[Cell], int, int]:
+    """Return the header's cells, the place of its first line, and the place after its last.
+
+    A header may take two lines. `is_last` says that the line at `at` is known to be its last.
+    """
     line = lines[at]
     if not is_last and at + 2 < len(lines) and _continues(line, lines[at + 1]):
         return _joined(line, lines[at + 1], prefer_lower=False), at, at + 2
@@ -71,7 +70,8 @@ def whole_header(lines: Sequence[Line], at: int, is_last: bool) -> tuple[list[An
 
 
 def _continues(upper: Line, lower: Line) -> bool:
-    if not _may_be_header(lower) or _has_dates(lower):
+    """Return whether the lower line is the second line of a header."""
+    if not _may_be_header(lower) or any(map(dates.is_date, lower.cells[:TOP])):
         return False
     fills_a_gap = any(c is not None and upper.at(p) is None for p, c in enumerate(lower.cells))
     if any(map(numerals.is_amount, lower.cells)):
@@ -80,7 +80,8 @@ def _continues(upper: Line, lower: Line) -> bool:
     return fills_a_gap or has_no_label or sum(map(headers.is_known, lower.cells)) > 1
 
 
-def _joined(upper: Line, lower: Line, prefer_lower: bool) -> list[Any]:
+def _joined(upper: Line, lower: Line, prefer_lower: bool) -> list[Cell]:
+    """Join the two lines of a header into one cell per column."""
     cells, span = [], None
     for place in range(max(len(upper.cells), len(lower.cells))):
         over, under = upper.at(place), lower.at(place)

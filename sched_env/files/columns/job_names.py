@@ -1,13 +1,18 @@
-"""The names or numbers by which a table knows its jobs."""
+"""Finding the names or numbers by which a table knows its jobs."""
 
 from sched_env.files.cells.formulas import Uncomputed
+from sched_env.files.cells.lines import Line
 from sched_env.files.columns import headers, patterns
 from sched_env.files.columns.table import Table
+from sched_env.files.messages import quoted
 from sched_env.files.values import numerals
 
 
 def job_names(table: Table) -> list[str] | None:
-    """Call it last: a first column that nothing else has read may hold them."""
+    """Return the jobs' names, or None if the table has none.
+
+    Call this last, since the names may be in a first column that nothing else has read.
+    """
     places = [place for place in table.places("job") if table.roles.get(place, "job") == "job"]
     if "job" in table.given or (places and not table.is_loose(places[0])):
         place = table.place("job", required=False)
@@ -17,20 +22,20 @@ def job_names(table: Table) -> list[str] | None:
     if place is None:
         return None
     table.roles[place] = "job"
-    names, firsts = table.labels_at(place), dict[str, int]()
+    names, firsts = table.labels_at(place), dict[str, Line]()
     for line, name in zip(table.lines, names, strict=True):
-        if firsts.setdefault(name, line.number) != line.number:
-            raise table.error(
-                line,
-                place,
-                f"the job name {name[:60]!r} is repeated from {table.line_noun} {firsts[name]}",
-                "give --column job=HEADER for other names, or --column job= for none",
-            )
+        if (first := firsts.setdefault(name, line)) is not line:
+            fault = f"the job name {quoted(name)} is repeated from {table.line_name(first)}"
+            remedy = "give --column job=HEADER for other names, or --column job= for none"
+            raise table.error(line, place, fault, remedy)
     return names
 
 
 def _unheaded_labels(table: Table) -> list[int]:
-    """The first column, if it holds text, or whole numbers that rise or that have no header."""
+    """Return a list with the first column if that may name the jobs, or else an empty list.
+
+    It may if it holds text, or distinct whole numbers that rise, count the rows or have no header.
+    """
     first = min({*table.roles, *table.unread()}, default=0)
     header, cells = table.header[first], table.cells(first)
     if first in table.roles or headers.column_named(header) not in (None, "machine"):

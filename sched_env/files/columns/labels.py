@@ -3,32 +3,32 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import Any
 
-from sched_env.core.errors import SchedEnvError, unknown
+from sched_env.core.errors import SchedEnvError
+from sched_env.files.messages import quoted, unknown_name
 
 _ALL = ("all", "any", "*", "全部", "任意")
 
 
-def label_of(cell: Any) -> str:
-    """A spreadsheet may hold the label 7 as 7.0."""
+def label_of(cell: object) -> str:
+    """Return the cell as text. A spreadsheet may hold the label 7 as 7.0, which gives "7"."""
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
-def key(label: Any) -> str:
-    """Without case, width or repeated spaces."""
+def key(label: object) -> str:
+    """Return the label without differences of case, character width or spacing."""
     return " ".join(unicodedata.normalize("NFKC", label_of(label)).casefold().split())
 
 
 def in_order(labels: Iterable[str]) -> list[str]:
-    """Each once, with M2 before M10."""
+    """Return each label once, sorted so that M2 comes before M10."""
     firsts = {key(label): label for label in reversed(list(labels))}
     padded = {k: re.sub(r"[0-9]+", lambda found: found[0].zfill(20), k) for k in firsts}
     return [firsts[k] for k in sorted(firsts, key=lambda k: (padded[k], k))]
 
 
 def alike(names: Iterable[str]) -> tuple[str, str] | None:
-    """Two that differ in spaces or punctuation alone, and so may be one name mistyped."""
+    """Return two names that differ only in spaces or punctuation, and may be one mistyped."""
     firsts: dict[str, str] = {}
     for name in names:
         bare = re.sub(r"[\s.,_-]+(?!\d)|(?<!\d)[\s.,_-]+", "", key(name))
@@ -38,13 +38,13 @@ def alike(names: Iterable[str]) -> tuple[str, str] | None:
 
 
 def parts(label: str) -> list[str]:
-    """Of a list in one cell. Empty for a word that stands for all."""
+    """Split a cell that lists several names. A word such as "all" gives an empty list."""
     found = [part.strip() for part in re.split(r"[,;|/\n、，；]|\s(?:or|and|&)\s", label)]
     return [] if key(label) in _ALL else [part for part in found if part]
 
 
 class Machines:
-    """Finds machines by name or, where no name is a number, by their numbers from 0."""
+    """Finds machines by name. Unless some name is a number, their numbers from 0 work too."""
 
     def __init__(self, count: int, names: Sequence[str] | None) -> None:
         self.count, self.names = count, list(names or map(str, range(count)))
@@ -55,20 +55,19 @@ class Machines:
         self._are_named, self._by_number = bool(names), set[int]()
 
     def one(self, label: str) -> int:
+        """Return the number of the machine with this label."""
         machine = self._numbers.get(label, self._numbers.get(key(label)))
         if machine is None and not self._are_named:
-            raise SchedEnvError(
-                f"there is no machine {label[:60]!r}: they count from 0 to {self.count - 1}, "
-                "unless --machines names them, as in 1,2,3 or Lathe,Mill"
-            )
+            fault = f"there is no machine {quoted(label)}: they count from 0 to {self.count - 1}"
+            raise SchedEnvError(fault, remedy="name them with --machines 1,2,3 or Lathe,Mill")
         if machine is None:
-            raise unknown("machine", label[:60], self.names)
+            raise unknown_name("machine", label, self.names)
         if not self._are_named or key(label) != key(self.names[machine]):
             self._by_number.add(machine)
         return machine
 
     def some(self, label: str | None) -> list[int]:
-        """All of them for a blank, or for a word such as `any`."""
+        """Return the machines that a cell lists. A blank, or a word such as "any", means all."""
         if label is not None and key(label) in self._numbers:
             return [self.one(label)]
         listed = parts(label or "")
@@ -78,5 +77,5 @@ class Machines:
 
     @property
     def may_count_from_one(self) -> bool:
-        """Whether the numbers met so far would make sense that way too."""
+        """Whether the numbers met so far would also make sense if they counted from 1."""
         return bool(self._by_number) and 0 not in self._by_number

@@ -1,4 +1,4 @@
-"""Which columns of a table hold the machines' times."""
+"""Working out which columns of a table hold the machines' times."""
 
 import collections
 import shlex
@@ -7,48 +7,61 @@ from collections.abc import Sequence
 import numpy as np
 
 from sched_env.core.errors import SchedEnvError
-from sched_env.files.columns import headers, patterns
+from sched_env.core.instance import Floats
+from sched_env.files.cells.lines import Cell
+from sched_env.files.columns import headers, labels, patterns
 from sched_env.files.columns.table import Table
 from sched_env.files.columns.vocabulary import ASIDES
-from sched_env.files.options import JOB_COLUMNS, JOB_ROWS, Doubt
+from sched_env.files.messages import Doubt, listed
+from sched_env.files.options import JOB_COLUMNS, JOB_ROWS
 from sched_env.files.values import numerals
 
 _NO_MACHINES = {"job", "weight", "due_date", "release_date", *ASIDES}
+_LONG_FLAG = 70
 
 
 def machine_places(table: Table, chosen: Sequence[str] | None, gaps: bool = False) -> list[int]:
-    """Those `chosen`; else those like M1, by number; else all that can be nothing else.
+    """Return the columns that hold the machines' times, in the order of the machines.
 
-    `gaps` is for parallel machines: cells may be blank or durations, and other columns are read.
+    They are those `chosen`, or else those with headers like M1, or else all that can be nothing
+    else. `gaps` is for parallel machines, where a cell may be blank or a duration such as 2:30,
+    and where known columns have other uses.
     """
     if table.grid.layout is None:
-        raise Doubt(
-            "nothing shows whether a job is a row or a column",
-            f"give --layout {JOB_ROWS} or --layout {JOB_COLUMNS}",
-        )
+        remedy = f"give --layout {JOB_ROWS} or --layout {JOB_COLUMNS}"
+        raise Doubt("nothing shows whether a job is a row or a column", remedy=remedy)
     if chosen is None:
         places = _evident(table, gaps)
     else:
         places = [table.place_headed(name) for name in chosen]
         for place, count in collections.Counter([*places, *table.given.values()]).items():
             if count > 1 and place is not None:
-                raise SchedEnvError(f"{table.title(place)!r} is named for two things")
+                raise SchedEnvError(f"{table.place_name(place)} is named for two things")
     table.roles |= dict.fromkeys(places, "machine")
     return places
 
 
 def machines_flag(table: Table, places: Sequence[int]) -> str:
-    titles = [table.title(place) for place in places]
-    names = [
-        f"#{table.grid.numbers[place]}"
-        if "," in title or table.header.count(table.header[place]) > 1
-        else title
-        for place, title in zip(places, titles, strict=True)
-    ]
-    return f"--machine-columns {shlex.quote(','.join(names))}"
+    """Return the flag that takes these columns as the machines."""
+    return f"--machine-columns {shlex.quote(listed(map(table.reference, places), ','))}"
+
+
+def require_count(table: Table, places: Sequence[int], machines: object) -> None:
+    """Refuse a number of machines that was given and differs from that of their columns."""
+    if machines not in (None, len(places)):
+        found = listed(map(table.title, places))
+        fault = f"machines is {machines}, but the machine columns are {found}"
+        raise SchedEnvError(fault, field="machines", remedy="give --machine-columns")
+
+
+def note_numbering(table: Table, place: int, machines: labels.Machines) -> None:
+    """Add a caveat if the machines' numbers in this column may have been meant to count from 1."""
+    if machines.may_count_from_one:
+        table.note(place, "was read with machines counted from 0")
 
 
 def _evident(table: Table, gaps: bool) -> list[int]:
+    """Return the machines' columns as far as the table shows them. Any doubt is an error."""
     free = [place for place in table.unread() if place not in table.given.values()]
     numbers = {place: headers.machine_number(header) for place, header in enumerate(table.header)}
     numbered = sorted(
@@ -62,20 +75,20 @@ def _evident(table: Table, gaps: bool) -> list[int]:
     if numbered:
         places = [place for _, place in numbered]
         if len(dict(numbered)) < len(numbered):
-            raise Doubt("two columns name the same machine", "give --machine-columns A,B")
+            raise Doubt("two columns name the same machine", remedy="give --machine-columns A,B")
         for place in candidates:
             beside = min(places) < place < max(places) or headers.is_operation(table.header[place])
             if place not in places and beside and not headers.is_known(table.header[place]):
                 raise _doubt(table, sorted([*places, place]), place, "a machine with no number")
         return places
     if not candidates:
-        raise Doubt("no column holds a machine's times", "give --machine-columns A,B")
+        raise Doubt("no column holds a machine's times", remedy="give --machine-columns A,B")
     for place in table.places("machine"):
         if place not in candidates and not _is_first(table, place) and not gaps:
             raise Doubt(
-                f"{table.title(place)!r} seems to give each {table.line_noun} a machine, but a "
-                "job of a flow shop has a time on every one",
-                f"if each {table.line_noun} is a job, give {machines_flag(table, candidates)}",
+                f"{table.place_name(place)} seems to give each {table.line_noun} a machine, but "
+                "in a flow shop each job has a time on every machine",
+                remedy=f"if each is a job, give {machines_flag(table, candidates)}",
             )
     values = {place: _values(table, place) for place in candidates}
     for place in candidates:
@@ -88,12 +101,12 @@ def _evident(table: Table, gaps: bool) -> list[int]:
 
 
 def _doubt(table: Table, places: list[int], place: int, rival: str) -> Doubt:
-    others = [other for other in places if other != place]
-    without = f"{machines_flag(table, others)} to leave it out, or " if others else ""
-    return Doubt(
-        f"the {table.place_noun} {table.title(place)!r} may be {rival}",
-        f"give {without}{machines_flag(table, places)} to take it as a machine",
-    )
+    others, flag = [other for other in places if other != place], machines_flag(table, places)
+    remedy = f"give {flag} to take it as a machine"
+    if others:
+        without = machines_flag(table, others) if len(flag) < _LONG_FLAG else "the others alone"
+        remedy += f", or {without} to leave it out"
+    return Doubt(f"{table.place_name(place)} may be {rival}", remedy=remedy)
 
 
 def _is_first(table: Table, place: int) -> bool:
@@ -112,17 +125,18 @@ def _may_hold_times(table: Table, place: int) -> bool:
     return any(map(numerals.is_amount, cells))
 
 
-def _is_another_column(header: object) -> bool:
+def _is_another_column(header: Cell) -> bool:
     is_known = headers.meaning(header) is not None and not _is_mere_letter(header)
     return is_known and not headers.is_operation(header)
 
 
-def _is_mere_letter(header: object) -> bool:
+def _is_mere_letter(header: Cell) -> bool:
     text = headers.normal(header)
     return len(text) == 1 and text.isascii() and text.isalpha() and text not in "jw"
 
 
 def _by_header(table: Table, place: int, places: list[int]) -> str | None:
+    """Return what else than a machine the column's header suggests, or None."""
     header, all_headers = table.header[place], [table.header[each] for each in places]
     if headers.is_operation(header) or len(places) == 1 or patterns.is_alphabet(all_headers):
         return None
@@ -137,16 +151,17 @@ def _by_header(table: Table, place: int, places: list[int]) -> str | None:
     return None
 
 
-def _values(table: Table, place: int) -> np.ndarray:
+def _values(table: Table, place: int) -> Floats:
     return np.array([numerals.value_of(cell, table.mark) for cell in table.cells(place)], float)
 
 
-def _by_values(table: Table, place: int, columns: dict[int, np.ndarray]) -> str | None:
+def _by_values(table: Table, place: int, columns: dict[int, Floats]) -> str | None:
+    """Return what else than a machine's times the column's numbers suggest, or None."""
     own, header = columns[place], table.header[place]
     if headers.is_operation(header):
         return None
     if np.isnan(own).mean() >= 0.5:
-        return "something other than times, as its cells are not plain numbers"
+        return "something other than times, as it holds few numbers"
     if not np.isfinite(own).all():
         return None  # Reading it will name the faulty cell.
     if _is_serial(own.tolist(), _is_first(table, place)):
@@ -156,7 +171,7 @@ def _by_values(table: Table, place: int, columns: dict[int, np.ndarray]) -> str 
         return None
     with np.errstate(all="ignore"):
         if own.min() >= 1000 and own.min() > 10 * max(map(np.max, others)):
-            return "an id or a date, as it is far larger than the others"
+            return "an id or a date, as it is so large"
         if len(others) > 1:
             before = [values for other, values in columns.items() if other < place]
             if any(len(run) > 1 and np.allclose(own, sum(run)) for run in (others, before)):
@@ -164,7 +179,7 @@ def _by_values(table: Table, place: int, columns: dict[int, np.ndarray]) -> str 
             if len(own) > 2 and np.allclose(own, sum(others) / len(others), atol=0.05):
                 return "a mean" if np.ptp(others, axis=0).any() else None
             if len(own) * len(others) > 6 and (own >= sum(others)).all():
-                return "an id, a total or a due date, as it exceeds the others together"
+                return "an id, a total or a due date, as it exceeds the others' sum"
     if len(own) > 2 and len(others) > 1 and place in (min(columns), max(columns)):
         if own.min() == 0 < min(map(np.min, others)):
             return "a release date, as it alone has zeros"
@@ -177,7 +192,10 @@ def _by_values(table: Table, place: int, columns: dict[int, np.ndarray]) -> str 
 
 
 def _is_serial(values: list[float], is_first: bool) -> bool:
-    """Ids mostly come first, so less evidence will do there."""
+    """Return whether the values look like serial numbers.
+
+    Such numbers are mostly in the first column, so fewer rows are enough evidence there.
+    """
     if not patterns.are_distinct_wholes(values):
         return False
     count, steps = len(values), patterns.steps(values)

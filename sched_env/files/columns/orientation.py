@@ -1,59 +1,67 @@
-"""Whether a table's jobs run down or across, from what its top row and first column name."""
+"""Deciding whether a table has one job per row or one job per column.
+
+The evidence lies in the table's edges:
+
+    corner  top    top    top
+    side    ...
+    side    ...
+
+One edge names properties of jobs, such as "Due date" or "M1", and the other names the jobs. If the
+properties are along the top, each row is a job. If they are down the side, each column is a job.
+"""
 
 import statistics
 from collections.abc import Collection, Sequence
-from typing import Any
+from enum import IntEnum
 
+from sched_env.files.cells.lines import TOP, Cell, Line, left_margin
 from sched_env.files.columns import headers, patterns
 from sched_env.files.options import JOB_COLUMNS, JOB_ROWS
 from sched_env.files.values import numerals
 
-_NOTHING, _HINT, _MACHINE, _FIELD, _NAMED = range(5)
+Edge = Sequence[Cell]
 
 
-def layout_of(
-    corner: Any, top: Sequence[Any], side: Sequence[Any], named: Collection[str]
-) -> str | None:
-    """None if both readings fit. `top` and `side` are without the corner."""
-    side = [cell for cell in side if headers.column_named(cell) != "total"]
+class Strength(IntEnum):
+    """How surely a cell names a property of jobs, rather than a job."""
+
+    NOTHING = 0
+    KIND_OF_WORK = 1  # Such as "Saw", which may also be a product.
+    NUMBERED_MACHINE = 2  # Such as "M1".
+    KNOWN_COLUMN = 3  # Such as "Due date".
+    NAMED_BY_USER = 4
+
+
+def layout_of(header: Edge, body: list[Line], named: Collection[str]) -> str | None:
+    """Return `JOB_ROWS` or `JOB_COLUMNS`, or None if the table can be read both ways.
+
+    `named` holds the headers that the user has named.
+    """
+    corner, top, side = _edges(header, body[:TOP])
     if not top or not side:
         return JOB_ROWS
-    heads = headers.column_named(corner)
     if not has_labels(corner, side):
         return JOB_COLUMNS if all(map(headers.is_numbered_job, [corner, *top])) else JOB_ROWS
-    tops, sides = _strengths(top, named), _strengths(side, named)
-    # One known header says much, but a job may have any name: most of the side must agree.
-    down = max(tops)
-    top_is_coded, side_is_coded = patterns.are_codes(top), patterns.are_codes(side)
-    median = statistics.median_high if top_is_coded else statistics.median_low
-    across = _NAMED if _NAMED in sides else median(sides)
-    if sum(strength == _FIELD for strength in sides) > 1 and down < _MACHINE:
-        across = max(across, _FIELD)
-    if heads == "job" and down and across == _FIELD:
-        across = min(sides)
+
+    for_rows = max(_strengths(top, named))  # One known header along the top says enough.
+    for_columns = _strength_of_side(corner, top, _strengths(side, named), for_rows)
+    # Names such as J1 and J2 on one edge say as much as a known header on the other.
     if all(map(headers.is_numbered_job, side)):
-        down = max(down, _FIELD)
+        for_rows = max(for_rows, Strength.KNOWN_COLUMN)
     if sum(map(headers.is_numbered_job, top)) > len(top) / 2:
-        across = max(across, _FIELD)
+        for_columns = max(for_columns, Strength.KNOWN_COLUMN)
 
-    if across > down:
-        # Under "Job", beside words, M1 and Saw may well be products.
-        return None if heads == "job" and across < _FIELD and not top_is_coded else JOB_COLUMNS
-    if down > across or down >= _FIELD:
+    if for_columns > for_rows:
+        # Under "Job", and with words along the top, M1 and Saw may well be products.
+        may_be_jobs = headers.column_named(corner) == "job" and not patterns.are_codes(top)
+        return None if may_be_jobs and for_columns < Strength.KNOWN_COLUMN else JOB_COLUMNS
+    if for_rows > for_columns or for_rows >= Strength.KNOWN_COLUMN:
         return JOB_ROWS
-    if top_is_coded and {"/", "\\"} & set(str(corner)):
-        return None  # People write "Job/Machine" over either layout.
-    if heads == "machine":
-        return JOB_COLUMNS
-    if heads == "job" and all(headers.machine_number(cell) is not None for cell in top):
-        return JOB_ROWS
-    if top_is_coded:
-        return JOB_ROWS if heads == "job" and side_is_coded else None
-    return JOB_ROWS if corner is not None or patterns.counts(side) else None
+    return _layout_by_corner(corner, top, side)
 
 
-def has_labels(corner: Any, side: Sequence[Any]) -> bool:
-    """Whether the first column names the rows, rather than holding data as the others do."""
+def has_labels(corner: Cell, side: Edge) -> bool:
+    """Return whether the first column names the rows, rather than holding data as the others do."""
     return (
         corner is None
         or headers.column_named(corner) in ("job", "machine")
@@ -62,20 +70,59 @@ def has_labels(corner: Any, side: Sequence[Any]) -> bool:
     )
 
 
-def _strengths(cells: Sequence[Any], named: Collection[str]) -> list[int]:
-    """How surely each cell names a property of jobs, rather than a job."""
-    columns = [headers.column_named(cell) for cell in cells]
-    has_times = "processing_time" in columns or any(map(headers.machine_number, cells))
-    letters_tell = has_times and not patterns.is_alphabet(cells)
+def _edges(header: Edge, body: list[Line]) -> tuple[Cell, Edge, Edge]:
+    """Return the corner, the top and the side. Blanks and the labels of totals are left out."""
+    left = left_margin(body)
+    corner, *top = header[left : left + TOP] or [None]
+    labels = (line.at(left) for line in body)
+    side = [cell for cell in labels if cell is not None and headers.column_named(cell) != "total"]
+    return corner, [cell for cell in top if cell is not None], side
 
-    def strength(cell: Any, column: str | None) -> int:
-        text = headers.normal(cell)
-        if text in named and not text.isdigit():
-            return _NAMED
-        if column not in (None, "job", "total"):
-            return _FIELD if len(text) > 1 or letters_tell or not text.isascii() else _NOTHING
-        if headers.machine_number(cell) is not None:
-            return _NOTHING if text.rstrip("0123456789") == "p" else _MACHINE  # P1 may be a part.
-        return _HINT if headers.is_operation(cell) else _NOTHING
 
-    return list(map(strength, cells, columns))
+def _strengths(edge: Edge, named: Collection[str]) -> list[Strength]:
+    has_times = "processing_time" in map(headers.column_named, edge)
+    has_times = has_times or any(map(headers.machine_number, edge))
+    # A letter such as D means the due date only beside times, and not in a run such as A, B, C, D.
+    letters_count = has_times and not patterns.is_alphabet(edge)
+    return [_strength(cell, named, letters_count) for cell in edge]
+
+
+def _strength(cell: Cell, named: Collection[str], letters_count: bool) -> Strength:
+    text = headers.normal(cell)
+    if text in named and not text.isdigit():
+        return Strength.NAMED_BY_USER
+    if headers.column_named(cell) not in (None, "job", "total"):
+        is_word = len(text) > 1 or not text.isascii()
+        return Strength.KNOWN_COLUMN if is_word or letters_count else Strength.NOTHING
+    if headers.machine_number(cell) is not None:
+        may_be_a_part = text.rstrip("0123456789") == "p"
+        return Strength.NOTHING if may_be_a_part else Strength.NUMBERED_MACHINE
+    return Strength.KIND_OF_WORK if headers.is_operation(cell) else Strength.NOTHING
+
+
+def _strength_of_side(corner: Cell, top: Edge, cells: list[Strength], of_top: Strength) -> Strength:
+    """Return the strength of the side as a whole, given that of each of its cells.
+
+    A job may have any name, even "Time". So one cell is not enough, and most of them must agree.
+    """
+    median = statistics.median_high if patterns.are_codes(top) else statistics.median_low
+    strength = Strength.NAMED_BY_USER if Strength.NAMED_BY_USER in cells else median(cells)
+    if cells.count(Strength.KNOWN_COLUMN) > 1 and of_top < Strength.NUMBERED_MACHINE:
+        strength = max(strength, Strength.KNOWN_COLUMN)
+    # If the corner says "Job" and the top looks like headers too, all of the side must agree.
+    is_disputed = headers.column_named(corner) == "job" and of_top > Strength.NOTHING
+    return min(cells) if is_disputed and strength == Strength.KNOWN_COLUMN else strength
+
+
+def _layout_by_corner(corner: Cell, top: Edge, side: Edge) -> str | None:
+    """Break a tie between two weak edges by what the corner says."""
+    says, top_is_coded = headers.column_named(corner), patterns.are_codes(top)
+    if top_is_coded and {"/", "\\"} & set(str(corner)):
+        return None  # People write "Job/Machine" over either layout.
+    if says == "machine":
+        return JOB_COLUMNS
+    if says == "job" and all(headers.machine_number(cell) is not None for cell in top):
+        return JOB_ROWS
+    if top_is_coded:
+        return JOB_ROWS if says == "job" and patterns.are_codes(side) else None
+    return JOB_ROWS if corner is not None or patterns.counts(side) else None

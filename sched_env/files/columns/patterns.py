@@ -1,32 +1,32 @@
-"""What a run of cells shows about itself, whatever its header says."""
+"""Patterns in a run of cells that show what it is, whatever its header says."""
 
 import itertools
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from sched_env.files.values import numerals
 
 
-def counts(cells: Sequence[Any]) -> bool:
-    """0, 1, 2… or 1, 2, 3…"""
+def counts(cells: Sequence[object]) -> bool:
+    """Return whether the cells are 0, 1, 2… or 1, 2, 3…"""
     values = [numerals.value_of(cell) for cell in cells]
     return any(values == list(range(first, first + len(cells))) for first in (0, 1))
 
 
-def is_alphabet(cells: Sequence[Any]) -> bool:
-    """A, B, C…, from any letter."""
+def is_alphabet(cells: Sequence[object]) -> bool:
+    """Return whether the cells are letters in a row, such as A, B, C or X, Y, Z."""
     letters = [ord(cell) for cell in cells if isinstance(cell, str) and len(cell) == 1]
     return 1 < len(letters) == len(cells) and steps(letters) == {1}
 
 
-def are_codes(cells: Sequence[Any]) -> bool:
-    """Letters, numbers or the likes of K-17, as opposed to words."""
+def are_codes(cells: Sequence[object]) -> bool:
+    """Return whether all cells are letters, numbers or codes such as K-17, and not words."""
     return all(re.fullmatch(r"[A-Za-z]|\D{0,12}\d[\d.-]*[A-Za-z]?", str(cell)) for cell in cells)
 
 
 def steps(values: Sequence[float]) -> set[float]:
+    """Return the differences between neighbouring values."""
     return {after - before for before, after in itertools.pairwise(values)}
 
 
@@ -39,5 +39,5 @@ def is_sum(value: float, parts: Sequence[float]) -> bool:
 
 
 def is_mean(value: float, parts: Sequence[float]) -> bool:
-    """As a spreadsheet may have rounded it."""
+    """Return whether the value is the mean of the parts, allowing for a spreadsheet's rounding."""
     return bool(parts) and abs(value - sum(parts) / len(parts)) <= 0.05

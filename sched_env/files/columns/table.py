@@ -3,24 +3,32 @@
 import difflib
 import shlex
 import unicodedata
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
-from sched_env.core.errors import SchedEnvError, unknown
-from sched_env.files.cells.formulas import Uncomputed, without_mark
-from sched_env.files.cells.lines import Line
+from sched_env.core.errors import SchedEnvError
+from sched_env.files.cells.formulas import without_mark
+from sched_env.files.cells.lines import Cell, Line, filled
 from sched_env.files.columns import headers
 from sched_env.files.columns.grids import Grid
 from sched_env.files.columns.labels import label_of
 from sched_env.files.columns.totals import total_lines
-from sched_env.files.options import JOB_COLUMNS, Doubt, Options
+from sched_env.files.columns.vocabulary import SYNONYMS
+from sched_env.files.messages import LONGEST_QUOTE, Doubt, listed, quoted, unknown_name
+from sched_env.files.options import JOB_COLUMNS, Options
 from sched_env.files.values import numerals
 
-Validator = Callable[[str, Any], Any]
+Value = TypeVar("Value")
+Validator = Callable[[str, float], Value]
+"""A function such as `fields.duration`, which takes a name for its errors and a number."""
 
 
 class Table:
-    """A line is a job and a place is one of its columns, even if the file has the jobs across."""
+    """A table in which each line is a job, and each place is one of the job's columns.
+
+    If the file has one job per column, a line is one of its columns and a place is one of its rows.
+    Messages use the file's own words.
+    """
 
     def __init__(self, grid: Grid, options: Options, delimiter: str = "") -> None:
         self.grid, self.options, self._delimiter = grid, options, delimiter
@@ -28,14 +36,16 @@ class Table:
         self.line_noun, self.place_noun = ("column", "row") if across else ("row", "column")
         self.header = grid.header + [None] * (len(grid.numbers) - len(grid.header))
         self.roles: dict[int, str] = {}
-        """What each place that was read was read as."""
+        """For each place that was read, the column that it was read as."""
+        self.jobs: Sequence[int] = ()
+        """The job of each line, once that is known. Errors carry it."""
         self.given = {
             column: None if header in (None, "") else self.place_headed(header)
             for column, header in (options.columns or {}).items()
         }
         self._asked: set[str] = set()
         self.caveats: list[str] = []
-        """What a user should know of how it was read."""
+        """What a user should know of how the table was read."""
 
         labels = {*self.places("job"), *self.places("group"), *self.places("family")}
         numeric = (c for line in grid.lines for p, c in enumerate(line.cells) if p not in labels)
@@ -55,52 +65,71 @@ class Table:
         return skipped
 
     def _require_headers(self) -> None:
-        """A cell past the header's end may be the second half of a number such as 1,250."""
+        """Refuse a cell past the header's end. It may be the second half of a number like 1,250."""
         width = len(self.grid.header)
         is_settled = self.options.header_row is not None or self.grid.layout == JOB_COLUMNS
         if is_settled or not self._delimiter:
             return
         for line in self.lines:
             if len(line.cells) > width:
+                cell = f"row {line.number}, column {len(line.cells)}"
                 raise Doubt(
-                    f"row {line.number}, column {len(line.cells)}: {str(line.cells[-1])[:40]!r} "
-                    "has no header; a number or name that holds the delimiter needs quotes",
-                    f"--header-row {self.grid.header_number} reads the rows as they are",
+                    f"{cell}: {quoted(line.cells[-1])} has no header. A number or name that holds "
+                    "the delimiter needs quotes",
+                    cell=cell,
+                    remedy=f"--header-row {self.grid.header_number} reads the rows as they are",
                 )
 
     def title(self, place: int) -> str:
-        """As `--column` and `--machine-columns` take it."""
+        """Return the place's header on one line, or its number, as in #3, if it has none."""
         header = self.header[place]
         return f"#{self.grid.numbers[place]}" if header is None else " ".join(str(header).split())
 
-    def cells(self, place: int) -> list[Any]:
+    def reference(self, place: int) -> str:
+        """Return how a flag can name the place: by its title if that is handy, or else as #3."""
+        title, is_unique = self.title(place), self.header.count(self.header[place]) == 1
+        is_handy = is_unique and "," not in title and len(title) <= LONGEST_QUOTE
+        return title if is_handy else f"#{self.grid.numbers[place]}"
+
+    def place_name(self, place: int) -> str:
+        """Return the place as a message names it, such as "the column 'Due'"."""
+        return f"the {self.place_noun} {quoted(self.title(place))}"
+
+    def line_name(self, line: Line) -> str:
+        """Return the line as a message names it, such as "row 4"."""
+        return f"{self.line_noun} {line.number}"
+
+    def cells(self, place: int) -> list[Cell]:
         return [line.at(place) for line in self.lines]
 
-    def error(self, line: Line, place: int, cause: object, remedy: str = "") -> SchedEnvError:
-        text = f"{self.line_noun} {line.number}, {self.place_noun} {self.title(place)!r}: {cause}"
-        return Doubt(text, remedy) if remedy else SchedEnvError(text)
+    def error(self, line: Line, place: int, fault: str, remedy: str | None = None) -> SchedEnvError:
+        """Return an error about one cell. Its `field` is the column that the place is read as."""
+        cell = f"{self.line_name(line)}, {self.place_noun} {quoted(self.title(place))}"
+        job = self.jobs[self.lines.index(line)] if self.jobs else None
+        field = self.roles.get(place)
+        return SchedEnvError(f"{cell}: {fault}", job=job, field=field, cell=cell, remedy=remedy)
 
     def note(self, place: int, remark: str) -> None:
-        if (caveat := f"the {self.place_noun} {self.title(place)!r} {remark}") not in self.caveats:
+        """Add a caveat about a place, unless the table already has it."""
+        if (caveat := f"{self.place_name(place)} {remark}") not in self.caveats:
             self.caveats.append(caveat)
 
     def has_amounts(self, place: int) -> bool:
         return any(map(numerals.is_amount, self.cells(place)))
 
     def column_flag(self, column: str, place: int) -> str:
-        title = self.title(place)
-        if self.header.count(self.header[place]) > 1:
-            title = f"#{self.grid.numbers[place]}"
-        return f"--column {shlex.quote(f'{column}={title}')}"
+        """Return the flag that reads the place as this column."""
+        return f"--column {shlex.quote(f'{column}={self.reference(place)}')}"
 
     def place_headed(self, header: object) -> int:
-        """By its header, or else by its number in the file: 3 or #3."""
+        """Return the place with this header, or else with this number in the file, as 3 or #3."""
         places = range(len(self.header))
         for spelled in (str, headers.normal):
             found = [p for p in places if spelled(self.title(p)) == spelled(header)]
             if len(found) > 1:
-                numbers = " or ".join(f"#{self.grid.numbers[place]}" for place in found)
-                raise SchedEnvError(f"{header!r} heads several {self.place_noun}s; say {numbers}")
+                numbers = listed((f"#{self.grid.numbers[place]}" for place in found), " or ")
+                fault = f"{quoted(header)} heads several {self.place_noun}s"
+                raise SchedEnvError(fault, remedy=f"say {numbers}")
             if found:
                 return found[0]
             if str(header).startswith("#"):
@@ -108,13 +137,13 @@ class Table:
         for place in places:
             if str(header).removeprefix("#") == str(self.grid.numbers[place]):
                 return place
-        raise unknown(self.place_noun, header, map(self.title, places))
+        raise unknown_name(self.place_noun, header, list(map(self.title, places)))
 
     def places(self, column: str) -> list[int]:
-        """All that may be this column, the likeliest first."""
+        """Return all the places that may be this column, with the likeliest first."""
         if column in self.given:
             return [place for place in [self.given[column]] if place is not None]
-        column = headers.SYNONYMS.get(column, column)
+        column = SYNONYMS.get(column, column)
         found = [
             (meaning, place)
             for place, meaning in enumerate(map(headers.meaning, self.header))
@@ -123,31 +152,31 @@ class Table:
         return [place for _, place in sorted(found)]
 
     def is_loose(self, place: int) -> bool:
+        """Return whether the place's header is no usual name, and the user has not named it."""
         meaning = headers.meaning(self.header[place])
         return place not in self.given.values() and (meaning is None or meaning.loose)
 
     def place(self, column: str, required: bool = True) -> int | None:
+        """Return the place of this column and mark it as read, or return None if there is none."""
         self._asked.add(column)
         places = [p for p in self.places(column) if self.roles.get(p, column) == column]
         if len(places) > 1 and self._are_rivals(column, *places[:2]):
-            raise Doubt(
-                f"both {self.title(places[0])!r} and {self.title(places[1])!r} name {column}",
-                f"choose one, as in {self.column_flag(column, places[0])}",
-            )
+            first, second = (quoted(self.title(place)) for place in places[:2])
+            remedy = f"choose one, as in {self.column_flag(column, places[0])}"
+            raise Doubt(f"both {first} and {second} name {column}", field=column, remedy=remedy)
         if places:
             self.roles[places[0]] = column
             return places[0]
         if column not in self.given:
             self._require_no_misspelling(column, required)
         if required:
-            found = ", ".join(repr(self.title(place)) for place in range(len(self.header))[:12])
-            raise Doubt(
-                f"there is no column {column}; the header has {found}",
-                f"name it with --column {column}=HEADER",
-            )
+            found = listed(quoted(self.title(place)) for place in range(len(self.header)))
+            fault = f"there is no column {column} among {found}"
+            raise Doubt(fault, field=column, remedy=f"name it with --column {column}=HEADER")
         return None
 
     def required(self, column: str) -> int:
+        """Return the place of a column that the table must have, and mark it as read."""
         place = self.place(column)
         assert place is not None
         return place
@@ -167,63 +196,61 @@ class Table:
         near = difflib.get_close_matches(name, strangers, 1, 0.8)
         if near and (required or len(near[0]) <= len(name) + 1):
             place = strangers[near[0]]
-            raise Doubt(
-                f"the {self.place_noun} {self.title(place)!r} may be {column}",
-                f"give {self.column_flag(column, place)}"
-                + ("" if required else f", or --column {column}= if there is none"),
-            )
+            remedy = f"give {self.column_flag(column, place)}"
+            remedy += "" if required else f", or --column {column}= if there is none"
+            raise Doubt(f"{self.place_name(place)} may be {column}", field=column, remedy=remedy)
 
-    def values_at(self, place: int, read: Callable[[Any], Any]) -> list[Any]:
-        """An error from `read` gets the cell's place."""
+    def values_at(self, place: int, read: Callable[[Cell], Value]) -> list[Value]:
+        """Return what `read` makes of each cell. An error from it gets the cell's place."""
         values = []
         for line in self.lines:
             try:
                 values.append(read(cell := line.at(place)))
-            except SchedEnvError as error:
-                is_settled = numerals.is_number(cell) or " --" in str(error)
-                remedy = "" if is_settled else self._skip_flag(line)
-                raise self.error(line, place, error, remedy) from None
+            except SchedEnvError as cause:
+                error = self.error(line, place, cause.fault, cause.remedy)
+                if error.remedy or numerals.is_number(cell):
+                    raise error from None
+                error.remedy = self.skip_remedy(line)  # The line may be a footnote.
+                raise Doubt(error.fault, **vars(error)) from None
         return values
 
-    def number(self, cell: Any) -> float:
+    def number(self, cell: Cell) -> float:
+        """Return the cell's number, read with the table's decimal mark."""
         return numerals.to_number(cell, self.mark, self.options.decimal is not None)
 
-    def numbers_at(self, place: int, read: Validator, blanks: bool = False) -> list[Any]:
-        return self.values_at(
-            place, lambda c: None if blanks and c is None else read("the value", self.number(c))
-        )
+    def numbers_at(self, place: int, read: Validator[Value]) -> list[Value]:
+        """Return the place's numbers, each validated by `read`."""
+        return self.values_at(place, lambda cell: read("the value", self.number(cell)))
 
-    def numbers(self, column: str, read: Validator, required: bool = True) -> list[Any] | None:
+    def numbers(
+        self, column: str, read: Validator[Value], required: bool = True
+    ) -> list[Value] | None:
+        """Return the column's validated numbers, or None if it is absent and not required."""
         place = self.place(column, required)
         return None if place is None else self.numbers_at(place, read)
 
     def labels_at(self, place: int) -> list[str]:
+        """Return the place's cells as text. None of them may be blank."""
         self.roles.setdefault(place, "names")
+        return self.values_at(place, self.label)
 
-        def filled(cell: Any) -> str | None:
-            if cell is None:
-                raise SchedEnvError("the cell is blank")
-            return self.label(cell)
-
-        return self.values_at(place, filled)
-
-    def label(self, cell: Any) -> str | None:
-        if isinstance(cell, Uncomputed):
-            raise SchedEnvError(cell.fault)
-        if cell is None:
-            return None
-        text = unicodedata.normalize("NFC", label_of(cell))
+    def label(self, cell: Cell) -> str:
+        """Return the cell as text. It may not be blank."""
+        text = unicodedata.normalize("NFC", label_of(filled(cell)))
         return without_mark(text) if self._delimiter else text
 
-    def _skip_flag(self, line: Line) -> str:
-        numbers = ",".join(map(str, sorted({*self._skipped, line.number})))
-        return f"if the {self.line_noun} is no job, give --skip {numbers}"
+    def skip_remedy(self, line: Line) -> str:
+        """Return the advice for a line that may not be a job."""
+        numbers = listed(sorted({*self._skipped, line.number}), ",")
+        return f"if the {self.line_noun} is not a job, give --skip {numbers}"
 
     def require_given_columns_read(self, problem: str) -> None:
+        """Refuse a `--column` for a column that the problem never asked for."""
         if unread := [column for column in self.given if column not in {"job", *self._asked}]:
             raise SchedEnvError(f"--column names {unread[0]}, which {problem} does not read")
 
     def unread(self) -> list[int]:
+        """Return the places that hold something but have not been read."""
         return [
             place
             for place in range(len(self.header))
@@ -231,9 +258,14 @@ class Table:
         ]
 
     def left_out(self) -> str:
+        """Return a list, for people, of the rows and columns that were not read."""
         kind = ", a total" if self.options.skip is None else ""
         parts = [f"row {number}, above the header" for number in self.grid.above]
         parts += [f"{self.line_noun} {number}{kind}" for number in sorted(self._skipped)]
         if unread := self.unread():
             parts.append(f"the {self.place_noun}s {', '.join(map(self.title, unread))}")
         return "; ".join(parts)
+
+    def remarks(self) -> list[str]:
+        """Return what was left out, and the caveats."""
+        return [f"left out {self.left_out()}", *self.caveats] if self.left_out() else self.caveats

@@ -3,27 +3,32 @@
 import itertools
 from collections.abc import Iterator, Sequence
 
-from sched_env.files.cells.lines import Line
+from sched_env.files.cells.lines import Line, left_margin
 from sched_env.files.columns import headers, patterns
-from sched_env.files.options import Doubt
+from sched_env.files.messages import Doubt, listed
 from sched_env.files.values import numerals
 
 
 def total_lines(lines: Sequence[Line], mark: str | None, noun: str) -> set[int]:
-    """The numbers of the lines that both say and show that they are totals."""
+    """Return the numbers of the lines that are totals.
+
+    A total holds sums of the other lines, and has a label such as "Total" or none at all. A line
+    that may be either a total or a job is an error. `noun` is "row" or "column".
+    """
     if len(lines) < 2:
         return set()
-    left = min(line.cells.index(line.filled[0]) for line in lines)
+    left = left_margin(lines)
     totals = [at for at, line in enumerate(lines) if _says_total(line)]
     numbers = {lines[at].number for at in totals}
     jobs = [line for line in lines if line.number not in numbers]
 
     def refuse(line: Line, reason: str) -> Doubt:
-        skipped = ",".join(map(str, sorted(numbers | {line.number})))
-        kept = ",".join(map(str, sorted(numbers - {line.number}))) or "none"
+        skipped = listed(sorted(numbers | {line.number}), ",")
+        kept = listed(sorted(numbers - {line.number}), ",") or "none"
         return Doubt(
             f"{noun} {line.number} may be a total or a job: {reason}",
-            f"give --skip {skipped} to leave it out, or --skip {kept} to keep it",
+            cell=f"{noun} {line.number}",
+            remedy=f"give --skip {skipped} to leave it out, or --skip {kept} to keep it",
         )
 
     for before, at in zip([-1, *totals], totals, strict=False):
@@ -39,7 +44,7 @@ def total_lines(lines: Sequence[Line], mark: str | None, noun: str) -> set[int]:
             if line.at(left) is not None or any(other.at(left) is None for other in others):
                 raise refuse(line, "it holds the sums of the others")
             numbers.add(line.number)
-    # Among jobs that go by codes, a word stands out: one sum is then reason enough to ask.
+    # Among jobs that go by codes, a word stands out. One sum is then reason enough to ask.
     worded = [at for at, line in enumerate(jobs) if not patterns.are_codes([line.at(left)])]
     for before, at in itertools.pairwise([-1, *worded] if 2 * len(worded) < len(jobs) else []):
         line, parts = jobs[at], jobs[before + 1 : at]
@@ -49,7 +54,7 @@ def total_lines(lines: Sequence[Line], mark: str | None, noun: str) -> set[int]:
 
 
 def _is_summary(line: Line, others: Sequence[Line], left: int, mark: str | None) -> bool:
-    """Whether all its numbers are sums, and enough of them that chance will not explain it."""
+    """Return whether all the line's numbers are sums, and too many of them to be chance."""
     label, labels = line.at(left), [other.at(left) for other in others]
     needed = 2 if label is None else 8 if patterns.are_codes([label, *labels]) else 3
     if numerals.is_number(label):
@@ -79,7 +84,7 @@ def _says_total(line: Line) -> bool:
 def _sums(
     line: Line, parts: Sequence[Line], mark: str | None, means: bool = False
 ) -> Iterator[bool]:
-    """For each number in the line, whether it sums up its column."""
+    """Yield, for each number in the line, whether it is the sum of its column in `parts`."""
     for place, cell in enumerate(line.cells):
         if (value := numerals.value_of(cell, mark)) is not None:
             cells = (numerals.value_of(part.at(place), mark) for part in parts)

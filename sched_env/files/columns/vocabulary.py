@@ -1,19 +1,19 @@
-"""The words by which tables name things. `headers.normal` makes spellings of them equal."""
+"""The words by which tables name things. `headers.normal` evens out their spellings."""
 
 from typing import NamedTuple
 
 
 class Column(NamedTuple):
     usual: str
-    """Two of these in one table are a conflict, except for `job`, where the first here counts."""
+    """The usual names. Two in one table conflict, except for `job`, where the earlier here wins."""
     other: str = ""
     """Looser and foreign names, which count only where there is no usual one."""
     pattern: str = "(?!)"
-    """Further loose names: a regular expression, sought in the header's lower-case words."""
+    """A regular expression for further loose names. It is sought in the header in lower case."""
     matters: bool = False
     """Whether a result that leaves the column out may answer another question than was asked."""
     read_by: str = ""
-    """The problem to point to then."""
+    """The problem to suggest when the column is left out."""
 
 
 COLUMNS = {
@@ -119,4 +119,4 @@ OPERATIONS = (
     "saw cut drill mill lathe turn grind weld paint polish sand assembl pack press oven furnace "
     "bake dry wash sew print bind inspect test finish cnc laser bend coat cure mix cast forg"
 )
-"""How the names of common kinds of work begin."""
+"""The beginnings of the names of common kinds of work."""

@@ -1,27 +1,33 @@
-"""The text formats in which instances are published. Every one is tried, and one must fit."""
+"""The text formats in which instances are published.
 
-from typing import Any, NamedTuple
+To add one, write a `Format` in the module of its problem, and list it in that module's `FORMATS`.
+The `FORMATS` of a new module also go into those below. A file is tried in every format that it
+begins like, so their order does not decide how it is read.
+"""
+
+from typing import NamedTuple
 
 from sched_env.core.errors import SchedEnvError, unknown
-from sched_env.files.options import JOB_COLUMNS, JOB_ROWS, Options
+from sched_env.files.options import JOB_COLUMNS, JOB_ROWS, Options, Values
 from sched_env.files.published import flow_shops, parallel_shops, tardiness
-from sched_env.files.published.text import Evidence, Format, Text
+from sched_env.files.published.text import Evidence, Format, LineError, Text
 
 FORMATS = (*flow_shops.FORMATS, *tardiness.FORMATS, *parallel_shops.FORMATS)
-_UNSIZED = "weighted-tardiness"
-"""The one format with no header, which may as well be a bare table."""
+LAYOUTS = [each.layout for each in FORMATS]
+OR_A_LAYOUT = f"or name a published format with --layout: {', '.join(LAYOUTS)}"
 
-WHAT_FITS = "a text file may be JSON, a job table, or one of these: " + ", ".join(
-    f"{each.description} (--layout {each.layout})" for each in FORMATS
-)
+_UNSIZED = "weighted-tardiness"
+"""This is the only format with no header, so a bare table may look like it."""
+_IF_A_TABLE = "--header-row 0 if it is a table with no header"
 
 
 class Fit(NamedTuple):
     format: Format
-    instances: list[dict[str, Any]]
+    instances: list[Values]
 
 
 def is_published(text: str, options: Options) -> bool:
+    """Return whether the options name a published format, or the text begins like one."""
     if options.layout not in (None, JOB_ROWS, JOB_COLUMNS) or options.jobs_each:
         return True
     start = Text.of(text[:20_000])
@@ -30,44 +36,52 @@ def is_published(text: str, options: Options) -> bool:
 
 
 def read_published(content: str, problem: str | None, options: Options) -> Fit:
-    layouts = [each.layout for each in FORMATS]
-    if options.layout is not None and options.layout not in layouts:
-        raise unknown("layout", options.layout, layouts)
+    """Return the format that fits the text, and its instances' fields. A doubt is an error."""
     layout = options.layout or (_UNSIZED if options.jobs_each else None)
-    sized = ["jobs_each"] * (layout == _UNSIZED)
-    options.allow_only(
-        ("encoding", "decimal", "layout", "date_order", *sized), "a published format"
-    )
+    if layout not in (None, *LAYOUTS):
+        raise unknown("layout", layout, LAYOUTS)
+    usable = ["encoding", "decimal", "layout", "date_order"] + ["jobs_each"] * (layout == _UNSIZED)
+    options.allow_only(usable, "a published format")
     text = Text.of(content, options.decimal)._replace(jobs_each=options.jobs_each)
-    fits, faults = list[Fit](), list[str]()
+    fits, faults = list[Fit](), dict[Format, SchedEnvError]()
     for each in FORMATS:
         if each.layout == layout or (layout is None and each.begins(text)):
             try:
                 fits.append(Fit(each, each.read(text)))
             except SchedEnvError as error:
-                faults.append(f"as {each.layout}, {error}")
-    if layout is None:
-        fits = _best_supported(fits, text, problem, faults)
+                faults[each] = error
     if not fits:
-        raise SchedEnvError(
-            f"fits no format: {'; '.join(faults)}. For a table with no header, give "
-            f"--header-row 0; {WHAT_FITS}"
-        )
+        raise _nearest_fault(faults, problem)
+    if layout is None:
+        fits = _best_supported(fits, text, problem)
     if any(fit.instances != fits[0].instances for fit in fits):
-        choices = (f"--layout {fit.format.layout} for {fit.format.description}" for fit in fits)
-        raise SchedEnvError(f"can be read in {len(fits)} ways; give {', or '.join(choices)}")
+        raise SchedEnvError(f"can be read in {len(fits)} ways", remedy=f"give {_flags(fits)}")
     return fits[0]
 
 
-def _best_supported(
-    fits: list[Fit], text: Text, problem: str | None, faults: list[str]
-) -> list[Fit]:
-    weighed = [(fit.format.evidence(text), fit) for fit in fits]
-    best = max([Evidence.SHAPE, *(evidence for evidence, _ in weighed)])
-    faults += [
-        f"only --layout {fit.format.layout} makes it {fit.format.description}"
-        for evidence, fit in weighed
-        if evidence == Evidence.NONE
-    ]
-    fits = [fit for evidence, fit in weighed if evidence == best]
+def _best_supported(fits: list[Fit], text: Text, problem: str | None) -> list[Fit]:
+    """Return the fits with the most evidence. Among those, the problem's own are preferred."""
+    evidence = [fit.format.evidence(text) for fit in fits]
+    if max(evidence) == Evidence.NONE:
+        remedy = f"give {_flags(fits)}, or {_IF_A_TABLE}"
+        raise SchedEnvError("does not show which format it has", remedy=remedy)
+    fits = [fit for fit, own in zip(fits, evidence, strict=True) if own == max(evidence)]
     return [fit for fit in fits if fit.format.problem == problem] or fits
+
+
+def _flags(fits: list[Fit]) -> str:
+    return ", or ".join(f"--layout {form.layout} for {form.description}" for form, _ in fits)
+
+
+def _nearest_fault(faults: dict[Format, SchedEnvError], problem: str | None) -> SchedEnvError:
+    """Return the fault of the one format that the text comes nearest to."""
+
+    def nearness(form: Format) -> tuple[bool, tuple[int, bool]]:
+        fault = faults[form]
+        return form.problem == problem, fault.reach if isinstance(fault, LineError) else (0, False)
+
+    remedy = f"correct it, or give another --layout, or {_IF_A_TABLE}"
+    if (form := max(faults, key=nearness, default=None)) is None:
+        return SchedEnvError("fits no format", remedy=f"give {_IF_A_TABLE}, {OR_A_LAYOUT}")
+    place = f"fits no format. Read as {form.description} (--layout {form.layout})"
+    return faults[form].within(place, remedy=remedy)

@@ -1,24 +1,16 @@
 """The text formats of parallel shops: weighted tardiness, setups, and unrelated machines."""
 
 import re
-from typing import Any
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.files.columns import patterns
-from sched_env.files.published.text import (
-    Evidence,
-    Format,
-    Line,
-    Text,
-    begins_with_sizes,
-    exactly,
-    sizes_and_rest,
-)
+from sched_env.files.options import Values
+from sched_env.files.published.text import Evidence, Format, Line, Text, exactly, sizes_and_rest
 
 _LONGEST_TIME, _HEAVIEST = 100, 10
-"""OR-Library's ranges, which alone show where one list ends and the next begins."""
+"""These are OR-Library's ranges. Nothing else shows where one list ends and the next begins."""
 _FEWEST_JOBS = 10
-"""In a file with fewer, those ranges may hold by chance."""
+"""In a file with fewer jobs, those ranges may hold by chance."""
 _SECTIONS = ("process times", "weights", "duedates", "setup times")
 
 
@@ -35,7 +27,10 @@ def _is_in_range(numbers: list[int], start: int, jobs: int) -> bool:
 
 
 def _sizes_that_fit(numbers: list[int], whole_file: bool) -> list[int]:
-    """The first weights are a run of small numbers that some longer time comes before."""
+    """Return the numbers of jobs for which the times and the weights lie in their ranges.
+
+    At least one time must be too large for a weight, or else the first list has no visible end.
+    """
     large = [at for at, number in enumerate(numbers[:3000]) if number > _HEAVIEST]
     return [
         jobs
@@ -50,26 +45,28 @@ def _sizes_that_fit(numbers: list[int], whole_file: bool) -> list[int]:
 
 def _begins_as_weighted_tardiness(text: Text) -> bool:
     try:
-        return not begins_with_sizes(text) and bool(_sizes_that_fit(_wholes(text), False))
+        return not text.begins_with_sizes() and bool(_sizes_that_fit(_wholes(text), False))
     except SchedEnvError:
         return False
 
 
-def _weighted_tardiness(text: Text) -> list[dict[str, Any]]:
-    """No header: for each instance n times, n weights and n due dates, on any number of lines."""
+def _weighted_tardiness(text: Text) -> list[Values]:
+    """Read n times, n weights and n due dates per instance. There is no header."""
     numbers = _wholes(text)
     sizes = [text.jobs_each] if text.jobs_each else _sizes_that_fit(numbers, True)
     if len(sizes) != 1:
         doubt = f"{' or '.join(map(str, sizes[:5]))} jobs" if sizes else "no evident number of jobs"
-        raise SchedEnvError(f"its {len(numbers):,} numbers make {doubt}; give --jobs-each N")
+        remedy = "give --jobs-each N, or --header-row 0 if it is a table with no header"
+        raise SchedEnvError(f"its {len(numbers):,} numbers make {doubt}", remedy=remedy)
     if not numbers or len(numbers) % (3 * (jobs := sizes[0])):
         raise SchedEnvError(f"its {len(numbers):,} numbers are not three lists of {sizes[0]} each")
     lists = [numbers[at : at + jobs] for at in range(0, len(numbers), jobs)]
-    shop = {"machines": 1, "objective": "tardiness"}
-    return [
-        {"processing_times": times, "weights": weights, "due_dates": due_dates, **shop}
-        for times, weights, due_dates in zip(lists[::3], lists[1::3], lists[2::3], strict=True)
-    ]
+    return list(map(_one_machine, lists[::3], lists[1::3], lists[2::3]))
+
+
+def _one_machine(times: object, weights: object, due_dates: object) -> Values:
+    lists = {"processing_times": times, "weights": weights, "due_dates": due_dates}
+    return lists | {"machines": 1, "objective": "tardiness"}
 
 
 def _weighted_tardiness_evidence(text: Text) -> Evidence:
@@ -84,8 +81,8 @@ def _begins_as_cicirello(text: Text) -> bool:
     return any(_words(line) == "begin problem specification" for line in text.lines[:30])
 
 
-def _cicirello(text: Text) -> list[dict[str, Any]]:
-    """Before the specification stand its size and the generator's settings."""
+def _cicirello(text: Text) -> list[Values]:
+    """Read the lists of the specification. Of what stands before it, only the size counts."""
     words = list(map(_words, text.lines))
     marks = ("begin problem specification", *_SECTIONS, "end problem specification")
     for mark in marks:
@@ -100,18 +97,17 @@ def _cicirello(text: Text) -> list[dict[str, Any]]:
         raise line.error("lies in none of the specification's lists")
     stated = re.search(r"problem size ?: ?(\d{1,9})", " ".join(words[: starts[0]]))
     jobs = int(stated[1]) if stated else len(parts[_SECTIONS[0]])
-    times, weights, due_dates = (
+    lists = (
         [line.numbers(1, section)[0] for line in exactly(parts[section], jobs, "job")]
         for section in _SECTIONS[:3]
     )
+    shop = _one_machine(*lists)
     first, *setups = _setups(parts[_SECTIONS[3]], jobs)
-    lists = {"processing_times": times, "weights": weights, "due_dates": due_dates}
-    shop = {"machines": 1, "objective": "tardiness"}
-    return [lists | shop | {"setup_times": setups, "first_setup_times": first}]
+    return [shop | {"setup_times": setups, "first_setup_times": first}]
 
 
 def _setups(lines: list[Line], jobs: int) -> list[list[float]]:
-    """A row for the start, which the file calls job −1, and one for each job."""
+    """Return a row of first setups, which the file gives from job −1, and one row per job."""
     given = {}
     for line in lines:
         before, job, time = line.numbers(3, "from, to, time")
@@ -125,18 +121,18 @@ def _setups(lines: list[Line], jobs: int) -> list[list[float]]:
     return [[given.get((before, job), 0) for job in range(jobs)] for before in range(-1, jobs)]
 
 
-def _unrelated(text: Text) -> list[dict[str, Any]]:
+def _unrelated(text: Text) -> list[Values]:
     jobs, machines, lines = sizes_and_rest(text.lines)
     if len(lines) != machines + 1 or not machines:
         raise SchedEnvError(f"expected the weights and {machines} machines' rows")
-    weights, *rows = (line.numbers(jobs, "one a job") for line in lines)
+    weights, *rows = (line.numbers(jobs, "one per job") for line in lines)
     times = list(map(list, zip(*rows, strict=True)))
     shop = {"machines": machines, "objective": "completion"}
     return [{"processing_times": times, "weights": weights, **shop}]
 
 
 def _unrelated_evidence(text: Text) -> Evidence:
-    """None where the rows may as well be jobs, or the first of them may number the jobs."""
+    """Find no evidence if the rows may as well be jobs, or the first may number the jobs."""
     jobs, machines, lines = sizes_and_rest(text.lines)
     firsts = [line.text.split()[0] for line in lines]
     rows_may_be_jobs = jobs == machines + 1 and (jobs <= 3 or patterns.counts(firsts))
@@ -149,17 +145,16 @@ FORMATS = (
         "weighted-tardiness",
         "parallel_shop",
         "OR-Library's lists of times, weights and due dates",
-        _begins_as_weighted_tardiness,
         _weighted_tardiness,
+        _begins_as_weighted_tardiness,
         _weighted_tardiness_evidence,
     ),
-    Format("cicirello", "parallel_shop", "Cicirello's setups", _begins_as_cicirello, _cicirello),
+    Format("cicirello", "parallel_shop", "Cicirello's setups", _cicirello, _begins_as_cicirello),
     Format(
         "unrelated",
         "parallel_shop",
-        "'n m', the weights and a row of times for each unrelated machine",
-        begins_with_sizes,
+        "'n m', the weights and one row per unrelated machine",
         _unrelated,
-        _unrelated_evidence,
+        evidence=_unrelated_evidence,
     ),
 )

@@ -1,20 +1,13 @@
 """The text formats of instances with due dates."""
 
 import re
-from typing import Any
 
 from sched_env.files.columns import patterns
-from sched_env.files.published.text import (
-    Evidence,
-    Format,
-    Text,
-    begins_with_sizes,
-    exactly,
-    sizes_and_rest,
-)
+from sched_env.files.options import Values
+from sched_env.files.published.text import Evidence, Format, Text, exactly, sizes_and_rest
 
 
-def _tanaka_araki(text: Text) -> list[dict[str, Any]]:
+def _tanaka_araki(text: Text) -> list[Values]:
     jobs, machines, lines = sizes_and_rest(text.lines)
     rows = [line.numbers(3, "job, time, due date") for line in exactly(lines, jobs, "job")]
     names, times, due_dates = map(list, zip(*rows, strict=True))
@@ -23,7 +16,7 @@ def _tanaka_araki(text: Text) -> list[dict[str, Any]]:
 
 
 def _tanaka_araki_evidence(text: Text) -> Evidence:
-    """Three numbers a row may as well be a flow shop's, unless the first numbers the jobs."""
+    """Look for comments or job numbers, since three numbers per row may also be a flow shop."""
     if re.search(r"\b(ddate|due|rdd)", text.comments):
         return Evidence.WORDS
     _, machines, lines = sizes_and_rest(text.lines)
@@ -37,8 +30,7 @@ FORMATS = (
         "tanaka-araki",
         "parallel_tardiness",
         "'n m' and Tanaka and Araki's 'job time due' rows",
-        begins_with_sizes,
         _tanaka_araki,
-        _tanaka_araki_evidence,
+        evidence=_tanaka_araki_evidence,
     ),
 )

@@ -3,10 +3,18 @@
 import re
 from collections.abc import Callable, Sequence
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sched_env.core.errors import SchedEnvError
+from sched_env.files.options import Values
 from sched_env.files.values import numerals
+
+
+class LineError(SchedEnvError):
+    """A fault in one line of a text."""
+
+    reach: tuple[int, bool]
+    """How far the format fitted: the line's number, and whether it has as many words as needed."""
 
 
 class Line(NamedTuple):
@@ -14,30 +22,35 @@ class Line(NamedTuple):
     text: str
     decimal: str | None = None
 
-    def error(self, cause: str) -> SchedEnvError:
-        return SchedEnvError(f"line {self.number}: {cause}")
+    def error(self, fault: str, remedy: str | None = None, has_shape: bool = True) -> LineError:
+        """Return an error about this line. `has_shape` says whether its number of words fits."""
+        error = LineError(f"line {self.number}: {fault}", cell=f"line {self.number}", remedy=remedy)
+        error.reach = self.number, has_shape
+        return error
 
     def has_wholes(self, count: int) -> bool:
+        """Return whether the line holds exactly `count` whole numbers."""
         words = self.text.split(maxsplit=count)
         return len(words) == count and all(re.fullmatch("[0-9]{1,18}", word) for word in words)
 
-    def numbers(self, count: int, meaning: str) -> list[Any]:
-        mark, given = self.decimal or ".", self.decimal is not None
+    def numbers(self, count: int, meaning: str) -> list[float]:
+        """Return the line's `count` numbers. An error says that they should be `meaning`."""
+        mark, given, words = self.decimal or ".", self.decimal is not None, self.text.split()
+        if len(words) != count:
+            fault = f"expected {count} numbers ({meaning}), found {len(words)}"
+            raise self.error(fault, has_shape=False)
         try:
-            values = [numerals.to_number(word, mark, given) for word in self.text.split()]
+            return [numerals.to_number(word, mark, given) for word in words]
         except SchedEnvError as error:
-            raise self.error(str(error)) from None
-        if len(values) != count:
-            raise self.error(f"expected {count} numbers ({meaning}), found {len(values)}")
-        return values
+            raise self.error(error.fault, error.remedy) from None
 
 
 class Text(NamedTuple):
     lines: list[Line]
-    """Without empty lines and comments."""
+    """Empty lines and comments are left out."""
     comments: str
     jobs_each: int | None = None
-    """The user's word, for a format that does not state its size."""
+    """The number of jobs that the user gave, for a format that does not state it."""
 
     @classmethod
     def of(cls, text: str, decimal: str | None = None) -> "Text":
@@ -46,12 +59,19 @@ class Text(NamedTuple):
         comments = " ".join(line.text for line in lines if line.text.startswith("#"))
         return cls([line for line in lines if not line.text.startswith("#")], comments.lower())
 
+    def begins_with_sizes(self) -> bool:
+        """Return whether the text begins with `n m`, on one line or on two."""
+        lines = self.lines
+        return (bool(lines) and lines[0].has_wholes(2)) or (
+            len(lines) > 2 and lines[0].has_wholes(1) and lines[1].has_wholes(1)
+        )
+
 
 class Evidence(IntEnum):
-    """How much speaks for a format, in a text that it can read."""
+    """How strongly a text points to a format that can read it."""
 
     NONE = 0
-    """It is taken only if `--layout` names it."""
+    """The format is taken only if `--layout` names it."""
     SHAPE = 1
     WORDS = 2
 
@@ -61,23 +81,17 @@ class Format(NamedTuple):
     """Its name for `--layout`."""
     problem: str
     description: str
-    begins: Callable[[Text], bool]
-    """Whether the start of a text is like this format's, and so not like a table's."""
-    read: Callable[[Text], list[dict[str, Any]]]
-    """The fields of each instance, or an error that says where the text does not fit."""
+    """A few words that name it in messages."""
+    read: Callable[[Text], list[Values]]
+    """Returns the fields of each instance, or raises an error that says where the text differs."""
+    begins: Callable[[Text], bool] = Text.begins_with_sizes
+    """Returns whether a text begins like this format, and so not like a table."""
     evidence: Callable[[Text], Evidence] = lambda text: Evidence.SHAPE
 
 
-def begins_with_sizes(text: Text) -> bool:
-    """`n m`, on one line or two."""
-    lines = text.lines
-    return (bool(lines) and lines[0].has_wholes(2)) or (
-        len(lines) > 2 and lines[0].has_wholes(1) and lines[1].has_wholes(1)
-    )
-
-
 def sizes_and_rest(lines: list[Line]) -> tuple[int, int, list[Line]]:
-    if not begins_with_sizes(Text(lines, "")):
+    """Return the numbers of jobs and machines at the start, and the lines after them."""
+    if not Text(lines, "").begins_with_sizes():
         raise SchedEnvError("expected the numbers of jobs and machines first")
     used = 1 if lines[0].has_wholes(2) else 2
     jobs, machines = (int(word) for line in lines[:used] for word in line.text.split())
@@ -85,6 +99,7 @@ def sizes_and_rest(lines: list[Line]) -> tuple[int, int, list[Line]]:
 
 
 def exactly(lines: Sequence[Line], count: int, item: str) -> Sequence[Line]:
+    """Return the lines if there are exactly `count` of them, one per `item`."""
     if len(lines) != count or count < 1:
         raise SchedEnvError(f"expected a row for each of {count} {item}s, found {len(lines)}")
     return lines

@@ -1,15 +1,17 @@
-"""Dates as people write them. One cell may have several readings; its file decides among them."""
+"""Dates as people write them. A cell may have several readings, and its file decides among them."""
 
 import contextlib
 import functools
 import re
 import unicodedata
+from collections.abc import Callable
 from datetime import date, datetime, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from dateutil import parser
 
 from sched_env.core.errors import SchedEnvError
+from sched_env.files.messages import quoted
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = ORDERS = ("day-first", "month-first", "year-first")
 
@@ -34,7 +36,7 @@ _CHINESE_WEEKDAY = re.compile(r"(?:周|週|星期|礼拜)([一二三四五六日
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/.]) ?(\d{1,2})(?: ?\2 ?(\d{4}|\d{1,2}))?\.?", re.ASCII)
 _TIME = re.compile(r"\b\d\d?(?:(?::\d\d){1,2}(?:\.\d+)?(?: ?[ap]m\b)?| ?[ap]m\b)", re.ASCII)
 _ZONE = re.compile(r":\d\d(\.\d+)? ?(z|utc|gmt|[+-]\d\d(:?\d\d)?)$")
-_RESPELLINGS: tuple[tuple[str, Any], ...] = (
+_RESPELLINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日号號일]?", r"\1-\2-\3 "),
     (r"(\d\d?) ?[点點时時시] ?半", r"\1:30"),
     (r"(\d\d?) ?[点點时時시] ?(\d\d?) ?[分분]?", lambda found: f"{found[1]}:{found[2]:0>2}"),
@@ -57,7 +59,7 @@ _RESPELLINGS: tuple[tuple[str, Any], ...] = (
 )
 _COMPILED = [(re.compile(pattern), replacement) for pattern, replacement in _RESPELLINGS]
 _REGULAR = re.compile(r"[0-9]+[-/][0-9/-]+( [0-9]+:[0-9:]+)?")
-"""Most dates need no respelling."""
+"""Most dates look like this, and need no respelling."""
 
 
 class _Words(parser.parserinfo):
@@ -73,27 +75,40 @@ class Written(NamedTuple):
     has_year: bool = True
 
 
-def is_date(cell: Any) -> bool:
+def is_date(cell: object) -> bool:
+    """Return whether the cell is a date, even one that `readings` refuses."""
     try:
         return bool(readings(cell, datetime(2000, 1, 1)))
     except SchedEnvError:
         return True
 
 
-def readings(cell: Any, near: datetime) -> dict[str, Written]:
-    """By order; empty if it is no date. A date with no year is the one nearest to `near`."""
+def readings(cell: object, near: datetime) -> dict[str, Written]:
+    """Return the cell's date under each order that fits it. The result is empty if it is no date.
+
+    A date with no year gets the year that puts it nearest to `near`.
+    """
     if isinstance(cell, datetime):
         if cell.tzinfo:
-            raise SchedEnvError(f"{cell} has a time zone, but times are on the wall clock")
+            raise _zone_error(cell)
         return dict.fromkeys(ORDERS, Written(cell, True))
     if isinstance(cell, date):
         return dict.fromkeys(ORDERS, Written(datetime(cell.year, cell.month, cell.day), False))
-    is_short_text = isinstance(cell, str) and len(cell) <= _LONGEST
-    return _of_text(cell, near) if is_short_text and re.search(r"\d", cell) else {}
+    if isinstance(cell, str) and len(cell) <= _LONGEST and re.search(r"\d", cell):
+        return _of_text(cell, near)
+    return {}
+
+
+def _zone_error(cell: object) -> SchedEnvError:
+    fault = f"{quoted(cell)} has a time zone, but times are on the wall clock"
+    return SchedEnvError(fault, remedy="write the local time without it")
 
 
 def likely(found: dict[str, Written], near: datetime) -> dict[str, Written]:
-    """Two digits may be the year or the day: they are the year that is close to `near`."""
+    """Return the readings whose year is close to `near`, or all of them if there is none.
+
+    This settles whether two digits are the year or the day.
+    """
     close = {order: each for order, each in found.items() if abs(each.moment.year - near.year) < 2}
     return close or found
 
@@ -122,13 +137,13 @@ def _of_text(cell: str, near: datetime) -> dict[str, Written]:
                 moment = midnight + (time_of_day(time[0]) if time else timedelta())
                 found[order] = Written(moment, time is not None, bool(year))
     if found and has_zone:
-        raise SchedEnvError(f"{cell!r} has a time zone, but times are on the wall clock")
+        raise _zone_error(cell)
     return found
 
 
 @functools.lru_cache(4096)
 def time_of_day(text: str) -> timedelta:
-    """Raises `ValueError` if it is none."""
+    """Return the time since midnight. Raise `ValueError` if the text is not a time of day."""
     if re.fullmatch(r"24(:00){1,2}", text):
         return timedelta(days=1)
     midnight = datetime(2000, 1, 1)
@@ -136,7 +151,7 @@ def time_of_day(text: str) -> timedelta:
 
 
 def _days(text: str) -> dict[str, tuple[int, int, int]]:
-    """The year, month and day in each order that its shape allows. The year 0 is none."""
+    """Return the year, month and day in each order that fits. A missing year is 0."""
     if not (numeric := _NUMERIC.fullmatch(text)):
         return dict.fromkeys(ORDERS, named) if (named := _with_a_named_month(text)) else {}
     first, second, third = int(numeric[1]), int(numeric[3]), int(numeric[4] or 0)
@@ -144,7 +159,7 @@ def _days(text: str) -> dict[str, tuple[int, int, int]]:
         return dict.fromkeys(ORDERS, (first, second, third)) if first > 999 else {}
     if numeric[4] is None:
         if numeric[2] == "." and not text.endswith("."):
-            return {}  # A number.
+            return {}  # It is a number with decimals.
         return {DAY_FIRST: (0, second, first)} | dict.fromkeys(ORDERS[1:], (0, first, second))
     year = third if len(numeric[4]) == 4 else 2000 + third
     found = {DAY_FIRST: (year, second, first), MONTH_FIRST: (year, first, second)}
@@ -152,7 +167,10 @@ def _days(text: str) -> dict[str, tuple[int, int, int]]:
 
 
 def _with_a_named_month(text: str) -> tuple[int, int, int] | None:
-    """dateutil fills in what is missing, so two defaults show what the text itself says."""
+    """Return the year, month and day of a text such as "21 Dec 2026", or None.
+
+    dateutil fills in what is missing, so parsing with two defaults shows what the text itself says.
+    """
     words = re.findall(r"[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", "", text))
     if len(words) != 1 or not _PARSER.info.month(words[0]) or ":" in text:
         return None

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from datetime import datetime, time, timedelta
-from typing import Any
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.files.values import numerals
@@ -20,20 +19,23 @@ _COLONS = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?"
 _EXCEL_DAY_0 = datetime(1899, 12, 31)
 
 
-def is_like_a_time_of_day(cell: Any) -> bool:
+def is_like_a_time_of_day(cell: object) -> bool:
+    """Return whether the cell is like 2:30, which may be a duration or a time of day."""
     return isinstance(cell, time) or (
         isinstance(cell, str) and bool(_COLONS.fullmatch(_tidy(cell)))
     )
 
 
-def duration(cell: Any, mark: str | None = ".", mark_was_given: bool = False) -> timedelta | None:
-    """Of 2:30, 1 h 20 min, or a cell formatted as a time. None for anything else."""
+def duration(
+    cell: object, mark: str | None = ".", mark_was_given: bool = False
+) -> timedelta | None:
+    """Return the length of "2:30", "1 h 20 min" or a cell formatted as a time, or else None."""
     if isinstance(cell, timedelta):
         return cell
     if isinstance(cell, time):
         return datetime.combine(datetime.min, cell, None) - datetime.min
     if isinstance(cell, datetime) and not cell.tzinfo and cell < datetime(1900, 3, 1):
-        return cell - _EXCEL_DAY_0  # A day or more, in a cell formatted as a time of day.
+        return cell - _EXCEL_DAY_0  # This is a day or more, in a cell formatted as a time of day.
     if not isinstance(cell, str) or len(cell) > 60:
         return None
     rest, parts = re.sub(r"(?<=\d)h ?([0-5]\d)$", r":\1", _tidy(cell)), dict[str, float]()
@@ -49,8 +51,11 @@ def duration(cell: Any, mark: str | None = ".", mark_was_given: bool = False) ->
         raise SchedEnvError(f"{cell!r} is too long") from None
 
 
-def unit_in(header: Any) -> str | None:
-    """As in `Time (min)`, `setup_hours` or `Hours`. A lone letter counts only in brackets."""
+def unit_in(header: object) -> str | None:
+    """Return the unit that a header such as "Time (min)", "setup_hours" or "Hours" names.
+
+    A single letter counts only in brackets, except for an "h" after other words.
+    """
     text = _tidy(str(header or "")[:200])
     if bracketed := re.search(r"[(\[](?:in )?(\w+)\.?[)\]]$", text):
         return _UNITS.get(bracketed[1])

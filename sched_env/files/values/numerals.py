@@ -4,10 +4,12 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Iterable
-from typing import Any
+from typing import TypeGuard
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.files.cells.formulas import Uncomputed
+from sched_env.files.cells.lines import filled
+from sched_env.files.messages import quoted
 
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+([.,])?[0-9]*|([.,])[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -24,7 +26,7 @@ _LONGEST = 60
 
 
 def _tidy(cell: str) -> str:
-    """Full-width digits and no-break spaces become plain. A superscript does not."""
+    """Make full-width digits and no-break spaces plain. A superscript stays as it is."""
     if cell.isascii():
         return cell
     wide = (
@@ -34,8 +36,11 @@ def _tidy(cell: str) -> str:
     return "".join(wide).replace("−", "-")
 
 
-def decimal_mark(cells: Iterable[Any], delimiter: str) -> str | None:
-    """The mark that the table's unambiguous numbers use, or else that its delimiter implies."""
+def decimal_mark(cells: Iterable[object], delimiter: str) -> str | None:
+    """Return the mark that the table's unambiguous numbers use, or None if it is in doubt.
+
+    If no number shows a mark, it is the point, unless the delimiter is a semicolon.
+    """
     marks = set()
     for cell in cells:
         if isinstance(cell, str) and not cell.isdigit() and len(cell) <= _LONGEST:
@@ -50,7 +55,8 @@ def decimal_mark(cells: Iterable[Any], delimiter: str) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def is_number(cell: Any) -> bool:
+def is_number(cell: object) -> TypeGuard[str | float]:
+    """Return whether the cell is a number, or text that spells one."""
     if isinstance(cell, str):
         return len(cell) <= _LONGEST and bool(
             _PLAIN.fullmatch(_tidy(cell)) or _GROUPED.fullmatch(_tidy(cell))
@@ -58,17 +64,13 @@ def is_number(cell: Any) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
-def to_number(cell: Any, mark: str | None, mark_was_given: bool) -> float:
-    """Raises the cause alone; the caller knows the place."""
-    if cell is None:
-        raise SchedEnvError("the cell is blank")
-    if isinstance(cell, Uncomputed):
-        raise SchedEnvError(cell.fault)
+def to_number(cell: object, mark: str | None, mark_was_given: bool) -> float:
+    """Return the cell's number. An error says only what is wrong, and the caller adds where."""
     if not is_number(cell):
+        text = str(filled(cell))[:_LONGEST]
         dated = isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
-        text = str(cell)[:_LONGEST]
         kind = "a date or a time of day" if dated or _DATE.match(text) else "not a number"
-        raise SchedEnvError(f"{text!r} is {kind}, and a plain number belongs here")
+        raise SchedEnvError(f"{quoted(text)} is {kind}, and a plain number belongs here")
     if not isinstance(cell, str):
         return cell
     text = _tidy(cell)
@@ -77,11 +79,9 @@ def to_number(cell: Any, mark: str | None, mark_was_given: bool) -> float:
     if (either := _EITHER_WAY.fullmatch(text)) and either[1] != mark:
         if mark_was_given:
             return int(text.replace(either[1], ""))
-        raise SchedEnvError(
-            f"{text!r} is ambiguous: {text.replace(either[1], '')} or "
-            f"{float(text.replace(',', '.'))}? "
-            "Give the decimal mark: --decimal . or --decimal ,"
-        )
+        readings = f"{text.replace(either[1], '')} or {float(text.replace(',', '.'))}"
+        remedy = "give the decimal mark with --decimal . or --decimal ,"
+        raise SchedEnvError(f"{text!r} is ambiguous: it may be {readings}", remedy=remedy)
     if _PLAIN.fullmatch(text):
         return float(text.replace(",", "."))
     grouped = _GROUPED.fullmatch(text)
@@ -89,13 +89,13 @@ def to_number(cell: Any, mark: str | None, mark_was_given: bool) -> float:
     return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}")
 
 
-def value_of(cell: Any, mark: str | None = None) -> float | None:
-    """For weighing evidence only: it does not refuse an ambiguous number."""
+def value_of(cell: object, mark: str | None = None) -> float | None:
+    """Return the cell's number, or None. It guesses at "1,250", so use it only as evidence."""
     return to_number(cell, mark or ".", True) if is_number(cell) else None
 
 
-def is_amount(cell: Any) -> bool:
-    """A number, or what was meant as one."""
+def is_amount(cell: object) -> bool:
+    """Return whether the cell is a number, a duration or a formula with no value."""
     return (
         is_number(cell)
         or isinstance(cell, Uncomputed | datetime.time | datetime.timedelta)

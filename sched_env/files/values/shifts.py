@@ -1,12 +1,12 @@
-"""Working hours such as `Mon-Fri 08:00-12:00,13:00-17:00; Sat 22:00-06:00`."""
+"""Reading working hours such as `Mon-Fri 08:00-12:00,13:00-17:00; Sat 22:00-06:00`."""
 
 import re
 import unicodedata
 from datetime import datetime, timedelta
-from typing import Any
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
+from sched_env.files.messages import quoted
 from sched_env.files.values import dates
 
 WEEK = timedelta(days=7)
@@ -20,8 +20,8 @@ _PART = re.compile(
 _GROUPS = {"daily": range(7), "weekdays": range(5), "weekends": range(5, 7)}
 
 
-def time_off(shifts: Any, begin: datetime) -> list[Span]:
-    """The stretches in no shift, in the week from `begin`."""
+def time_off(shifts: object, begin: datetime) -> list[Span]:
+    """Return the stretches of the week from `begin` that lie in no shift."""
     monday = datetime.combine(begin.date(), datetime.min.time()) - timedelta(begin.weekday())
     worked = []
     for start, end in _shifts(fields.text("shifts", shifts)):
@@ -36,13 +36,13 @@ def time_off(shifts: Any, begin: datetime) -> list[Span]:
 
 
 def _shifts(given: str) -> list[Span]:
-    """From Monday's midnight. A night shift belongs to the day on which it starts."""
+    """Return the shifts, counted from Monday 00:00. A night shift belongs to its first day."""
     text = re.sub(r"[‐-―−~]|\bto\b", "-", unicodedata.normalize("NFKC", given).lower())
     text = " ".join(text.split())
     groups: list[tuple[list[int], list[Span]]] = []
     while text:
         if not (part := _PART.match(text)):
-            raise _error(f"cannot read {text[:30]!r}")
+            raise _error(f"cannot read {quoted(text)}")
         text = text[part.end() :]
         if not groups or (part["first"] and groups[-1][1]):
             groups.append(([], []))
@@ -73,7 +73,7 @@ def _day(word: str) -> int:
     for day, name in enumerate(dates.WEEKDAYS):
         if len(word) > 1 and name.startswith(word):
             return day
-    raise _error(f"{word!r} is no day of the week")
+    raise _error(f"{quoted(word)} is not a day of the week")
 
 
 def _hours(first: str, last: str) -> Span:
@@ -87,5 +87,6 @@ def _hours(first: str, last: str) -> Span:
     return start, end if end > start else end + timedelta(1)
 
 
-def _error(cause: str) -> SchedEnvError:
-    return SchedEnvError(f"shifts: {cause}; write them as 'Mon-Fri 08:00-17:00; Sat 22:00-06:00'")
+def _error(fault: str) -> SchedEnvError:
+    remedy = "write them as in 'Mon-Fri 08:00-17:00; Sat 22:00-06:00'"
+    return SchedEnvError(f"shifts: {fault}", field="shifts", remedy=remedy)

@@ -1,8 +1,7 @@
-"""The starts and ends in a table of stops or in a plan, where a time may stand with no date."""
+"""Reading the starts and ends of stops or of a plan, where a time may have no date."""
 
 import re
 from datetime import datetime, time, timedelta
-from typing import Any
 
 from sched_env.core.clock import Clock
 from sched_env.core.errors import SchedEnvError
@@ -16,7 +15,11 @@ _TIME_ALONE = re.compile(r"[0-9]{1,2}(:[0-9]{2}){1,2}( ?[ap]m)?|[0-9]{1,2} ?[ap]
 def read_spans(
     table: Table, clock: Clock, date_order: str | None, first: int, last: int | None
 ) -> tuple[list[float], list[float] | None]:
-    """A start with no date has that of the column `date`. Such an end is the next one to come."""
+    """Return the starts at the place `first`, and the ends at the place `last` if it is given.
+
+    If the starts are times of day, the column `date` gives their days. If the ends are, each is the
+    first such time after its start.
+    """
     times = TimeColumns(table, clock, date_order)
     days = [place for place in table.places("date") if not table.is_loose(place)]
     if clock.begin and days and (offsets := _times_alone(table, first)):
@@ -44,13 +47,13 @@ def _next(clock: Clock, start: float, offset: timedelta) -> float:
 
 
 def _times_alone(table: Table, place: int) -> list[timedelta] | None:
-    """From midnight, if every cell is a time of day."""
+    """Return each cell's time since midnight if all are times of day, or else None."""
 
-    def offset(cell: Any) -> timedelta:
+    def offset(cell: object) -> timedelta:
         try:
             return dates.time_of_day(str(cell).lower())
         except ValueError:
-            raise SchedEnvError(f"{cell!r} is no time of day") from None
+            raise SchedEnvError(f"{cell!r} is not a time of day") from None
 
     cells = table.cells(place)
     if all(isinstance(cell, time) or _TIME_ALONE.fullmatch(str(cell).lower()) for cell in cells):

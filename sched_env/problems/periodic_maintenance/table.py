@@ -1,14 +1,15 @@
 """The columns of a periodic maintenance job table."""
 
-from typing import Any
-
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
 from sched_env.files.columns.table import Table
+from sched_env.files.options import Values
 
 
-def read(table: Table, settings: dict[str, Any]) -> dict[str, Any]:
-    def fitting(field: str, value: Any) -> float:
+def read(table: Table, settings: Values) -> Values:
+    """Return the table's fields. A job that is longer than the uptime is refused by its row."""
+
+    def fitting(field: str, value: float) -> float:
         time, uptime = fields.duration(field, value), settings.get("uptime")
         if isinstance(uptime, int | float) and 0 < uptime < time:
             raise SchedEnvError(f"the time {time} is longer than the uptime {uptime}")

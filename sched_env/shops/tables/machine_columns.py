@@ -1,22 +1,22 @@
-"""What a shop's job table says of its machines: a column of times for each, or those allowed."""
+"""Reading what a job table says of machines: their columns of times, or which are allowed."""
 
 import re
-from typing import Any
+from collections.abc import Sequence
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
 from sched_env.files.columns import headers, labels, patterns
-from sched_env.files.columns.machines import machine_places, machines_flag
+from sched_env.files.columns.machines import machine_places, machines_flag, note_numbering
 from sched_env.files.columns.table import Table
-from sched_env.files.options import Doubt
+from sched_env.files.messages import Doubt, listed, quoted
 from sched_env.files.values import durations
 from sched_env.files.values.times import is_gap
 
 _BESIDE_A_NAME = ("{}", "{}time", "time{}", "timeon{}", "processingtime{}", "p{}", "{}hours")
 
 
-def named_places(table: Table, chosen: Any, names: list[str] | None) -> list[int]:
-    """The columns of times that the user has named, by `machine_columns` or by `machines`."""
+def named_places(table: Table, chosen: object, names: Sequence[str] | None) -> list[int]:
+    """Return the columns of times that the user named in `machine_columns` or `machines`."""
     if chosen is not None:
         return machine_places(table, fields.each("machine_columns", chosen, fields.text))
     if not names or table.given.get("processing_time") is not None:
@@ -28,14 +28,16 @@ def named_places(table: Table, chosen: Any, names: list[str] | None) -> list[int
     for name, each in zip(names, found, strict=True):
         if len(each) != 1:
             raise Doubt(
-                f"{len(each) or 'no'} {table.place_noun}s are headed by the machine {name!r}",
-                "give --machine-columns in the order of --machines, or --column processing_time=",
+                f"{len(each) or 'no'} {table.place_noun}s are headed by the machine {quoted(name)}",
+                remedy="give --machine-columns in the order of --machines, "
+                "or --column processing_time=",
             )
     table.roles |= dict.fromkeys(places, "machine")
     return places
 
 
 def places_named(table: Table, name: str, patterns: tuple[str, ...]) -> list[int]:
+    """Return the places whose header is one of the patterns, with the name in place of {}."""
     spellings = {pattern.format(headers.normal(name)) for pattern in patterns}
     return [
         place
@@ -45,7 +47,7 @@ def places_named(table: Table, name: str, patterns: tuple[str, ...]) -> list[int
 
 
 def time_place(table: Table, named: list[int]) -> int | None:
-    """The one column of times. Beside machines' columns, it leaves in doubt which to read."""
+    """Return the single column of times, or None. One beside machines' columns is a doubt."""
     place = table.place("processing_time", required=False)
     if place is None and not named and "processing_time" not in table.given:
         units = [p for p in table.unread() if _is_mere_unit(table.header[p])]
@@ -53,46 +55,47 @@ def time_place(table: Table, named: list[int]) -> int | None:
         table.roles |= dict.fromkeys(units if len(units) == 1 else (), "processing_time")
     numbered = [p for p in table.unread() if headers.machine_number(table.header[p]) is not None]
     if place is not None and "processing_time" not in table.given and (named or numbered):
+        flag = table.column_flag("processing_time", place)
         raise Doubt(
-            f"the times may be in {table.title(place)!r}, or in the machines' {table.place_noun}s",
-            f"give {table.column_flag('processing_time', place)} or --column processing_time=",
+            f"the times may be in {table.place_name(place)}, or in those of the machines",
+            remedy=f"give {flag} or --column processing_time=",
         )
     return place
 
 
-def _is_mere_unit(header: Any) -> bool:
-    return durations.unit_in(header) is not None and durations.unit_in(
-        f"({headers.normal(header)})"
-    ) in ("minutes", "hours")
+def _is_mere_unit(header: object) -> bool:
+    whole_header = durations.unit_in(f"({headers.normal(header)})")
+    return durations.unit_in(header) is not None and whole_header in ("minutes", "hours")
 
 
 def evident_places(table: Table) -> list[int]:
-    """Call it when all else has been read. One unknown column alone shows nothing."""
+    """Return the machines' columns as far as the table itself shows them.
+
+    Call this when all other columns have been read. A single unknown column is not evidence enough.
+    """
     try:
         places = machine_places(table, None, gaps=True)
     except Doubt as doubt:
-        raise Doubt(
-            f"there is no column processing_time, and {doubt.cause}",
-            f"{doubt.remedy}; or name it with --column processing_time=HEADER",
-        ) from None
+        doubt.remedy = f"{doubt.remedy}, or --column processing_time=HEADER"
+        raise doubt.within("there is no column processing_time") from None
     header = table.header[places[0]]
     if len(places) == 1 and not (headers.is_operation(header) or headers.is_known(header)):
         raise Doubt(
-            f"there is no column processing_time, unless it is {table.title(places[0])!r}",
-            f"give {table.column_flag('processing_time', places[0])}",
+            f"there is no column processing_time, unless it is {table.place_name(places[0])}",
+            remedy=f"give {table.column_flag('processing_time', places[0])}",
         )
     for place in set(table.roles) - {*places, *table.given.values()}:
         run, role = sorted([*places, place]), table.roles[place]
         if patterns.is_alphabet([table.header[each] for each in run]):
             raise Doubt(
-                f"{table.title(place)!r} may be a machine or the jobs' {role}",
-                f"give {machines_flag(table, run)} or {table.column_flag(role, place)}",
+                f"{table.place_name(place)} may be a machine or the jobs' {role}",
+                remedy=f"give {machines_flag(table, run)} or {table.column_flag(role, place)}",
             )
     return places
 
 
 def name_of(table: Table, place: int) -> str:
-    """Its header, without a unit in brackets."""
+    """Return the machine's name, which is its header without a unit in brackets."""
     title = table.title(place)
     return re.sub(r"(?<=\S)\s*[(\[][^()]*[)\]]$", "", title) if durations.unit_in(title) else title
 
@@ -100,26 +103,28 @@ def name_of(table: Table, place: int) -> str:
 def names_among_allowed(
     table: Table, place: int, count: int | None, has_speeds: bool
 ) -> list[str] | None:
-    """Of the machines, where only the column of those allowed names them. None for 0, 1, 2…"""
+    """Return the machines' names from the column of allowed machines.
+
+    Return None if that column counts the machines from 0.
+    """
     cells = (table.label(cell) for cell in table.cells(place) if not is_gap(cell))
-    names = labels.in_order(part for cell in cells for part in labels.parts(cell or ""))
+    names = labels.in_order(part for cell in cells for part in labels.parts(cell))
     if count and all(re.fullmatch("[0-9]{1,9}", name) for name in names):
         from_one = str(count) in names and "0" not in names
         return [str(machine + 1) for machine in range(count)] if from_one else None
     is_unordered = has_speeds and not patterns.are_codes(names)
     if not names or count not in (None, len(names)) or is_unordered or labels.alike(names):
         raise SchedEnvError(
-            f"the {table.place_noun} {table.title(place)!r} names {len(names)} machines; name all "
-            f"there are, in order, as in --machines {','.join(names[:12]) or 'Lathe,Mill'!r}"
+            f"{table.place_name(place)} names {len(names)} machines",
+            remedy=f"name all in order, as in --machines {listed(names, ',') or 'Lathe,Mill'!r}",
         )
     return names
 
 
 def allowed(table: Table, place: int, machines: labels.Machines) -> list[list[int]]:
-    """For each job. A blank allows all."""
+    """Return the machines that each job may run on. A blank cell allows all of them."""
     found = table.values_at(
         place, lambda cell: machines.some(None if is_gap(cell) else table.label(cell))
     )
-    if machines.may_count_from_one:
-        table.note(place, "was read with machines counted from 0")
+    note_numbering(table, place, machines)
     return found

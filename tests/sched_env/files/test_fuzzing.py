@@ -1,6 +1,7 @@
 """Whatever the readers are given, only our own error comes out."""
 
 import json
+import re
 from collections import Counter
 
 from hypothesis import given, settings
@@ -67,10 +68,11 @@ def edited(seed, edits):
 
 
 def unless_refused(function, *arguments, **keywords):
-    """The result, or None after our own error. Only this one call may raise it."""
+    """The result, or None after our own error, which must be short. Only this call may raise it."""
     try:
         return function(*arguments, **keywords)
-    except SchedEnvError:
+    except SchedEnvError as error:
+        assert len(re.sub(r"^/\S+: ", "", str(error))) <= samples.LONGEST_MESSAGE
         return None
 
 

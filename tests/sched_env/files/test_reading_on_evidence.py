@@ -200,9 +200,22 @@ def test_the_problem_settles_which_format_a_matrix_has(load):
     assert load("2 3\n1 5 9\n2 4 7\n", "--problem parallel_tardiness").due_dates == (9, 7)
 
 
-@pytest.mark.parametrize("content", ["Dear Kim\nhere it is.\n", "4 3\n1 2\n", "Shop\n4 3\n1 2 3\n"])
+@pytest.mark.parametrize("content", ["Dear Kim\nhere it is.\n", "Shop\n4 3\n1 2 3\n", "x\n1\n2\n"])
 def test_a_text_that_fits_nothing_gets_the_list_of_what_does(load, content):
-    with pytest.raises(SchedEnvError, match=r"Taillard's .* OR-Library's .* Tanaka"):
+    with pytest.raises(SchedEnvError, match=r"--layout: .*taillard, or-library, tanaka-araki"):
+        load(content, "")
+
+
+@pytest.mark.parametrize(
+    ("content", "layout", "fault"),
+    [
+        ("4 3\n1 2\n", "job-rows", "expected a row for each of 4 jobs, found 1"),
+        ("2 4\n1 2 3 4\n5 x 7 8\n", "job-rows", "line 3: 'x' is not a number"),
+        ("3 2\n0 1 1 2\n0 3 1 4\n0 5 1\n", "pairs", "line 4: expected 4 numbers"),
+    ],
+)
+def test_a_text_that_nearly_fits_gets_the_fault_of_the_nearest_format(load, content, layout, fault):
+    with pytest.raises(SchedEnvError, match=rf"fits no format.*\(--layout {layout}\): {fault}"):
         load(content, "")
 
 

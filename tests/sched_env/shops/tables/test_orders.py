@@ -10,7 +10,7 @@ import pytest
 import sched_env
 from sched_env import SchedEnvError
 from sched_env.files.loading import read
-from tests.file_samples import BEGIN, ORDERS, SETUPS, STOPS, workbook
+from tests.file_samples import BEGIN, MIXED, ORDERS, SETUPS, SHOPS, STOPS, workbook
 
 
 @pytest.fixture
@@ -181,6 +181,69 @@ def test_the_settings_apply_on_top_of_json(load):
     assert (shop.cycle, shop.extra_stops) == (168, (((1, 2),), ()))
 
 
+@pytest.mark.parametrize("problem", SHOPS)
+@pytest.mark.parametrize(
+    "jobs",
+    [
+        "job,p,due\nA,1,\nB,2,2026-12-21 12:00\nC,3,-\n",
+        workbook(
+            jobs=[["job", "p", "due"], ["A", 1], ["B", 2, dt.datetime(2026, 12, 21, 12)], ["C", 3]]
+        ),
+    ],
+    ids=["csv", "xlsx"],
+)
+def test_a_blank_due_date_is_none_and_a_caveat_says_so(reading, problem, jobs):
+    found = reading(jobs, problem, machines=1, objective="tardiness", begin=BEGIN)
+    assert found.instance.due_dates == (None, 4, None)
+    assert found.caveats == (
+        "the column 'due' is blank in rows 2, 4: such a job has no due date, and is never late",
+    )
+
+
+def test_a_wholly_blank_due_column_is_refused_only_if_the_objective_needs_it(reading):
+    text = "job,p,due\nA,1,\nB,2,\n"
+    with pytest.raises(SchedEnvError, match="'due' is blank, but the objective needs") as caught:
+        reading(text, machines=1, objective="flow=1,late_jobs=2")
+    assert caught.value.field == "due_dates"
+    found = reading(text, machines=1)
+    assert (found.instance.due_dates, len(found.caveats)) == ((None, None), 1)
+
+
+def test_a_footnote_is_not_taken_for_a_job_with_no_due_date(load):
+    text = "job,Saw,Mill,due\nA,1,2,5\nB,3,4,6\nChecked by Kim\n"
+    with pytest.raises(SchedEnvError, match="--skip 4"):
+        load(text)
+    assert load(text, skip=[4]).due_dates == (5, 6)
+
+
+@pytest.mark.parametrize("problem", SHOPS)
+def test_json_keeps_setups_by_machine_and_missing_due_dates(load, problem):
+    shop = sched_env.from_dict({"problem": problem, **MIXED})
+    loaded = load(json.dumps(shop.to_dict()) + "\n", problem, objective=None)
+    assert loaded == shop and loaded.to_dict().items() >= MIXED.items()
+
+
+@pytest.mark.parametrize(
+    "settings", [{"setup": 5}, {"setups": "from/to,0,1,2\n0,0,5,5\n1,5,0,5\n2,5,5,0\n"}]
+)
+def test_one_set_of_setups_replaces_those_by_machine_with_a_caveat(reading, settings):
+    found = reading(json.dumps(MIXED) + "\n", **settings)
+    assert found.instance.setup_times == ((0, 5, 5), (5, 0, 5), (5, 5, 0))
+    assert found.instance.first_setup_times == ((1, 7, 7), (3, 6, 6))
+    assert ["setups by machine were replaced" in each for each in found.caveats] == [True]
+
+
+def test_setups_by_machine_may_stand_beside_a_table_of_numbered_families(reading):
+    found = reading("job,p,family\nA,1,2\nB,1,0\n", machines=2, setups=MIXED["setup_times"])
+    assert (found.instance.families, found.caveats) == ((2, 0), ())
+    assert found.instance.to_dict()["setup_times"] == MIXED["setup_times"]
+
+
+def test_another_number_of_machines_does_not_fit_setups_by_machine(load):
+    with pytest.raises(SchedEnvError, match="setup_times has 2 values for 3 machines"):
+        load(json.dumps(MIXED) + "\n", machines=3)
+
+
 def test_a_log_is_a_scenario(load):
     log = "job,release_date,estimate,actual_time,machine\nA,0,2,3,Saw\nB,1,4,5,\n"
     shop = load(log, "dynamic_shop", machines="Saw,Mill", breakdowns="machine,from,to\nSaw,1,2\n")
@@ -217,7 +280,7 @@ def test_families_that_look_alike_get_a_caveat(reading):
 
 
 def test_the_papers_problems_refuse_the_shops_flags(load):
-    with pytest.raises(SchedEnvError, match="takes no --begin: see --problem parallel_shop"):
+    with pytest.raises(SchedEnvError, match=r"takes no --begin; .* --problem parallel_shop"):
         load("p,d\n1,2026-12-22\n", "parallel_tardiness", machines=1, alpha=1, begin=BEGIN)
 
 

@@ -1,33 +1,30 @@
-"""A shop's schedule as a table, and as a chart."""
+"""A shop's schedule as a table, written and read back."""
 
+import csv
 import datetime as dt
 import logging
-from xml.etree import ElementTree
 
-import gymnasium as gym
 import numpy as np
 import openpyxl
 import pytest
 
 import baselines
 import sched_env
-from sched_env import Operation, SchedEnvError, Schedule
-from sched_env.pictures.chart import Chart
-from sched_env.pictures.gantt import frame
-from sched_env.pictures.text import text_chart
-from tests.file_samples import BEGIN, ORDERS, PLAN
-
-# B pauses over lunch, after a setup of half an hour. A is half an hour late, and C three days.
-OPERATIONS = (Operation(0, 0, 0, 2.5), Operation(1, 0, 2.5, 7), Operation(2, 1, 26, 79 / 3))
+from sched_env import SchedEnvError, Schedule
+from tests.file_samples import (
+    BEGIN,
+    MIXED,
+    MIXED_OPERATIONS,
+    OPERATIONS,
+    PLAN,
+    SHOPS,
+    shop_on_the_clock,
+)
 
 
 @pytest.fixture
 def shop(tmp_path):
-    (path := tmp_path / "orders.csv").write_text(ORDERS)
-    calendar = {"shifts": "Mon-Fri 8-12,13-17", "stops": [("Mill", 24, 26)], "resumable": True}
-    return sched_env.load(
-        path, "parallel_shop", objective="tardiness", begin=BEGIN, setup="0:30", **calendar
-    )
+    return shop_on_the_clock(tmp_path)
 
 
 @pytest.fixture
@@ -116,46 +113,50 @@ def test_ends_that_are_worked_out_equal_a_methods(tmp_path, seed):
     assert sched_env.load_schedule(shop, path).operations == operations
 
 
-def test_a_chart_shows_names_dates_and_what_each_mark_means(shop, tmp_path):
-    schedule = Schedule(shop, OPERATIONS)
-    sched_env.save_schedule(schedule, tmp_path / "plan.svg")
-    texts = {element.text for element in ElementTree.parse(tmp_path / "plan.svg").iter()}
-    assert {"Lathe", "Tue 22 Dec", "setup", "stop", "off shift", "paused", "+0.5 h"} <= texts
-    pieces = Chart.of(schedule, 100).worked(OPERATIONS)[OPERATIONS[1]]
-    assert [piece[2:] for piece in pieces] == [(2.5, 4), (5, 7)]
-    assert text_chart(schedule).startswith("Lathe |A!!!!!~|B=...=====")
+@pytest.mark.parametrize("problem", SHOPS)
+@pytest.mark.parametrize("clock", [{}, {"begin": BEGIN}])
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx", ".json"])
+def test_setups_by_machine_and_missing_due_dates_come_back(
+    tmp_path, caplog, problem, clock, suffix
+):
+    shop = sched_env.from_dict({"problem": problem, **MIXED, **clock})
+    path = tmp_path / f"plan{suffix.replace('.tsv', '.csv')}"
+    sched_env.save_schedule(Schedule(shop, MIXED_OPERATIONS), path)
+    if suffix == ".tsv":
+        path.write_text(path.read_text().replace(",", "\t"))
+    loaded = sched_env.load_schedule(shop, path)
+    assert (loaded.operations, caplog.text) == (MIXED_OPERATIONS, "")
+    assert sched_env.check(shop, loaded) == 2 + 10
 
 
-def test_a_chart_does_not_grow_with_the_times():
-    fields = {"machines": 1, "objective": "flow", "processing_times": [10**8], "resumable": True}
-    calendar = {"stops": [[[1, 2]]], "cycle": 2, "begin": BEGIN, "time_unit": "minutes"}
-    shop = sched_env.from_dict({"problem": "parallel_shop", **fields, **calendar})
-    schedule = Schedule(shop, (Operation(0, 0, 0, 2 * 10**8 - 1),))
-    assert [stop.kind for stop in Chart.of(schedule, 200).stops] == ["frequent stops"]
-    assert "too frequent" in text_chart(schedule) and frame(schedule).shape == (480, 960, 3)
+@pytest.mark.parametrize("problem", SHOPS)
+@pytest.mark.parametrize(
+    ("text", "starts_only"),
+    [
+        ("job,machine\n0,0\n1,0\n2,1\n3,1\n", False),
+        ("job,machine,start,end\n0,0,0,99\n1,0,3,99\n2,1,0,99\n3,1,7,99\n", True),
+    ],
+)
+def test_ends_are_worked_out_with_each_machines_setups(tmp_path, problem, text, starts_only):
+    shop = sched_env.from_dict({"problem": problem, **MIXED})
+    (path := tmp_path / "plan.csv").write_text(text)
+    loaded = sched_env.load_schedule(shop, path, starts_only=starts_only)
+    assert loaded.operations == MIXED_OPERATIONS
 
 
-def test_a_running_scenario_shows_nothing_of_its_future():
-    def shown(actual, repair, later):
-        scenario = {
-            **{"problem": "dynamic_shop", "machines": 3, "objective": "tardiness"},
-            **{"processing_times": [3, 9, 4, 1, 1], "actual_times": [actual, actual, 6, 1, 1]},
-            **{"release_dates": [0, 0, 0, 1, later], "due_dates": [5, 30, 9, 9, later]},
-            "breakdowns": [[[4, repair]], [[later, later + 5]], []],
-        }
-        env = gym.make("sched/DynamicShop-v0", instance=scenario, observation="raw")
-        env.reset()
-        for _ in range(3):
-            env.step(0)
-        schedule = env.unwrapped.schedule
-        return Chart.of(schedule, 100), text_chart(schedule), frame(schedule).tobytes()
-
-    one = shown(20, 8, 7)
-    assert one == shown(50, 40, 25)
-    assert one[0].stops == [("breakdown", 0, 4, 6)]
-    timings = one[0].timings.values()
-    assert [(t.estimated_end, t.is_running) for t in timings] == [
-        (3, True),
-        (None, True),
-        (4, False),
+def test_a_job_with_no_due_date_has_blank_cells_and_is_not_late(tmp_path):
+    shop = sched_env.from_dict({"problem": "parallel_shop", **MIXED})
+    for name in ("plan.csv", "plan.xlsx"):
+        sched_env.save_schedule(Schedule(shop, MIXED_OPERATIONS), tmp_path / name)
+    rows = csv.DictReader((tmp_path / "plan.csv").read_text().splitlines())
+    assert [(row["setup"], row["due_date"], row["lateness"]) for row in rows] == [
+        ("1", "4", "-1"),
+        ("2", "", ""),
+        ("3", "5", "2"),
+        ("4", "", ""),
     ]
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert [row[-1] for row in book["schedule"].values] == ["lateness", -1, None, 2, None]
+    summary = dict(book["summary"].values)
+    figures = ("late jobs", "total tardiness", "jobs with no due date", "total setup time")
+    assert [summary[name] for name in figures] == [1, 2, 2, 10]

@@ -194,7 +194,7 @@ def test_shifts_are_a_weekly_cycle_from_the_beginning(reading, shifts, off):
     ("shifts", "message"),
     [
         ("Mon-Fri", "no hours"),
-        ("Mon-Fry 8-17", "'fry' is no day"),
+        ("Mon-Fry 8-17", "'fry' is not a day"),
         ("Mon 8:00-25:00", "not two times of day"),
         ("Mon 9-5", "by day or by night"),
         ("8-17; Sat 8-12", "no days"),

@@ -1,0 +1,59 @@
+"""What the readers' errors and notes share: they name their place, and they stay short."""
+
+import contextlib
+import difflib
+import logging
+from collections.abc import Iterable, Iterator, Sequence
+
+from sched_env.core.errors import SchedEnvError
+
+notes = logging.getLogger("sched_env")
+"""Readers say here what they assumed or left out."""
+
+LONGEST_QUOTE = 40
+_LONGEST_LIST = 80
+
+
+class Doubt(SchedEnvError):
+    """An error whose remedy is a flag that only a job table takes, such as `--skip 6`."""
+
+
+@contextlib.contextmanager
+def errors_within(place: object) -> Iterator[None]:
+    """Put `place`, such as a file's name, before the text of any error in the block."""
+    try:
+        yield
+    except SchedEnvError as error:
+        raise error.within(str(place)) from None
+
+
+@contextlib.contextmanager
+def without_job_table_flags() -> Iterator[None]:
+    """Drop the remedy of any `Doubt` in the block, which reads a table other than the jobs'."""
+    try:
+        yield
+    except Doubt as doubt:
+        doubt.remedy = None
+        raise
+
+
+def quoted(value: object) -> str:
+    """Return the value's text in quotes, cut short if it is long."""
+    text = str(value)
+    return repr(text if len(text) <= LONGEST_QUOTE else f"{text[:LONGEST_QUOTE]}…")
+
+
+def listed(items: Iterable[object], separator: str = ", ") -> str:
+    """Join the items. A long list is cut short, and then ends in "…"."""
+    text = separator.join(map(str, items))
+    if len(text) <= _LONGEST_LIST:
+        return text
+    return f"{text[:_LONGEST_LIST].rsplit(separator, 1)[0]}{separator}…"
+
+
+def unknown_name(kind: str, name: object, known: Sequence[str]) -> SchedEnvError:
+    """Return the error for a name that is not among a file's own, which may be very many."""
+    nearest = difflib.get_close_matches(str(name), known, n=1)
+    hint = f" (did you mean {quoted(nearest[0])}?)" if nearest else ""
+    remedy = f"choose from {listed(known)}"
+    return SchedEnvError(f"unknown {kind} {quoted(name)}{hint}", remedy=remedy)
