@@ -12,10 +12,12 @@ if TYPE_CHECKING:
 
 
 def names(text: str) -> list[str]:
+    """Split a list such as "A,B" at its commas."""
     return [name.strip() for name in text.split(",")]
 
 
 def name_and_text(text: str) -> tuple[str, str]:
+    """Split NAME=VALUE. Dashes in the name become underscores."""
     name, equals, value = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=VALUE")

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.problem import Problem
-from sched_env.files.columns import headers
-from sched_env.files.columns.job_names import job_names
+from sched_env.files.columns import headers, job_names
 from sched_env.files.columns.table import Table
 from sched_env.files.messages import listed
 from sched_env.files.options import Options, Values
@@ -24,7 +23,7 @@ def read_job_table(table: Table, problem: Problem, settings: Values, options: Op
     settings = dict(settings)  # The problem takes out those that describe the table.
     table.jobs = range(len(table.lines))
     try:
-        values = problem.read_table(table, settings) | {"job_names": job_names(table)}
+        values = problem.read_table(table, settings) | {"job_names": job_names.job_names(table)}
     except SchedEnvError as error:
         if error.field and error.field in headers.COLUMN_NAMES:
             error.field = _FIELD_OF.get(error.field, f"{error.field}s")
@@ -54,9 +53,9 @@ def _caveats(table: Table, problem: str) -> Iterator[str]:
     """Yield a caveat for each column that was left out although it may bear on the objective."""
     for place in table.unread():
         header, left_out = table.header[place], f"{table.place_name(place)} was left out"
-        if headers.matters(header):
+        if (details := headers.details(header)).matters:
             # One column per machine marks a flow shop, and no other problem reads such a table.
-            other = headers.read_by(header) if "processing_time" in table.roles.values() else ""
+            other = details.read_by if "processing_time" in table.roles.values() else ""
             pointer = f" (--problem {other} reads it)" * (other not in ("", problem))
             yield f"{left_out}: it plays no part in this {problem} objective{pointer}"
         elif headers.meaning(header) is None and table.has_amounts(place):

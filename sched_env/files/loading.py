@@ -16,7 +16,7 @@ from sched_env.core.registry import PROBLEMS, from_dict, problem_named
 from sched_env.files import published
 from sched_env.files.columns.grids import NoHeader
 from sched_env.files.job_table import read_job_table
-from sched_env.files.messages import LONGEST_QUOTE, notes
+from sched_env.files.messages import notes
 from sched_env.files.options import OPTION_NAMES, SHOP_SETTINGS, TABLES_BESIDE, Options, Values
 from sched_env.files.reading import Reading, with_settings
 from sched_env.files.source import FilePath, Source, is_path, opened, shared_out
@@ -158,9 +158,7 @@ def _named(name: str) -> Instance | None:
         if name in problem.named:
             return problem.named[name]()
         if alike := [n for n in problem.named if n.rstrip(digits) == name.rstrip(digits)]:
-            raise SchedEnvError(
-                f"{name}: the built-in instances run from {alike[0]} to {alike[-1]}"
-            )
+            raise SchedEnvError(f"{name}: the built-in names run from {alike[0]} to {alike[-1]}")
     return None
 
 
@@ -170,9 +168,7 @@ def _with_settings(
     if not isinstance(data, dict) or not (problem or "problem" in data):
         return Reading(from_dict(data), form)  # Its error says what is missing.
     if problem is not None and data.setdefault("problem", problem) != problem_named(problem).name:
-        raise SchedEnvError(
-            f"is an instance of {str(data['problem'])[:LONGEST_QUOTE]}, not {problem}"
-        )
+        raise SchedEnvError(f"is an instance of {data['problem']!s:.40}, not {problem}")
     instance, caveats = with_settings(problem_named(data.pop("problem")), data, settings, options)
     return Reading(instance, form, caveats=caveats)
 

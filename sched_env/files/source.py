@@ -33,7 +33,7 @@ class Source:
     """An open file. Its contents say what kind it is, since a file's extension is often wrong."""
 
     def __init__(self, path: Path, options: Options) -> None:
-        self.path, self.options, self._data = path, options, read_bytes(path)
+        self.options, self._data = options, read_bytes(path)
         if self._data.startswith(_OLD_OFFICE):
             raise SchedEnvError("is an old or encrypted Excel file", remedy="save it as plain xlsx")
         self.text = "" if is_workbook(self._data) else decode(self._data, options.encoding, path)
@@ -43,6 +43,7 @@ class Source:
         options.allow_only(_OPTIONS_OF[kind], kind)
 
     def json(self) -> object:
+        """Return the file's JSON value. An object that repeats a key is refused."""
         try:
             return json.loads(self.text, object_pairs_hook=_without_repeats)
         except SchedEnvError:

@@ -20,12 +20,9 @@ FONT_SIZE = 8
 LATE_COLOUR = "#d62728"
 JOB_COLOURS = colormaps["Set3"]([0, 1, 2, 4, 5, 6, 7, 9, 10, 11])
 
-Style = dict[str, Any]
-"""Keyword arguments for matplotlib."""
-
-OUTLINE: Style = {"edgecolor": "#333333", "lw": 0.4}
-_SETUP: Style = {"facecolor": "#8a8a8a"}
-_STOP_STYLES: dict[str, Style] = {
+OUTLINE: dict[str, Any] = {"edgecolor": "#333333", "lw": 0.4}
+_SETUP: dict[str, Any] = {"facecolor": "#8a8a8a"}
+_STOP_STYLES: dict[str, dict[str, Any]] = {
     "setup": _SETUP,
     "off shift": {"facecolor": "#00000014"},
     FREQUENT: {"facecolor": "none", "edgecolor": "#bbbbbb", "hatch": "|||", "zorder": 0.5},

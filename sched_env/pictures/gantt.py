@@ -4,7 +4,7 @@ import itertools
 import math
 import warnings
 from datetime import datetime, time, timedelta
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from matplotlib import rc_context
@@ -161,12 +161,12 @@ def _draw_words(panels: list[Axes], chart: Chart, schedule: Schedule, legend: li
     panels[0].set_title(printable(title), loc="left", parse_math=False)
     handles = list({(type(each), each.get_label()): each for each in legend}.values())
     if handles and not chart.is_detailed:
-        corner: bars.Style = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderpad": 0}
+        corner: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderpad": 0}
         panels[0].legend(handles=handles, frameon=False, **corner)
     elif handles:
         figure = panels[0].figure
         inches = figure.bbox.width / figure.dpi
-        style: bars.Style = {"fontsize": bars.FONT_SIZE, "ncols": int(inches / 1.5)}
+        style: dict[str, Any] = {"fontsize": bars.FONT_SIZE, "ncols": int(inches / 1.5)}
         box = figure.legend(handles=handles, loc="outside lower center", frameon=False, **style)
         for text in box.get_texts():
             text.set_parse_math(False)

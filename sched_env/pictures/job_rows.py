@@ -62,9 +62,9 @@ def _draw_windows(
             if is_due
             else "waiting, no due date"
         )
-        style: bars.Style = {"color": "#999999", "lw": 0.8, "linestyle": "-" if is_due else ":"}
-        axes.hlines(row, left, max(left, right), zorder=0.8, **style)
-        legend.append(Line2D([], [], label=label, **style))
+        line = Line2D([left, max(left, right)], [row, row], label=label, color="#999999", lw=0.8)
+        line.set(linestyle="-" if is_due else ":", zorder=0.8)
+        legend.append(axes.add_line(line))
     return legend
 
 

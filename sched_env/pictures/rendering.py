@@ -11,6 +11,7 @@ RENDER_MODES = ("rgb_array", "ansi")
 
 
 def checked_render_mode(mode: str | None) -> str | None:
+    """Return the mode, after refusing one that is neither None nor in `RENDER_MODES`."""
     return None if mode is None else fields.choice("render_mode", mode, RENDER_MODES)
 
 

@@ -24,10 +24,12 @@ class Line(NamedTuple):
     """Text is stripped, a blank cell is None, and blank cells at the end are dropped."""
 
     def at(self, place: int) -> Cell:
+        """Return the cell at this place, or None if the line ends before it."""
         return self.cells[place] if place < len(self.cells) else None
 
     @property
     def filled(self) -> list[Cell]:
+        """The cells that are not blank."""
         return [cell for cell in self.cells if cell is not None]
 
 

@@ -5,13 +5,13 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from sched_env.files.columns.vocabulary import ASIDES, COLUMNS, MACHINE_STEMS, OPERATIONS, SYNONYMS
+from sched_env.files.columns import vocabulary
 
-COLUMN_NAMES = (*COLUMNS, *SYNONYMS)
+COLUMN_NAMES = (*vocabulary.COLUMNS, *vocabulary.SYNONYMS)
 """The names that `--column` takes."""
 
-_ALL = COLUMNS | ASIDES
-_OPERATION = re.compile(rf"\b({OPERATIONS.replace(' ', '|')})(.?(ing|er)|[ey]?s?)\b")
+_ALL = vocabulary.COLUMNS | vocabulary.ASIDES
+_OPERATION = re.compile(rf"\b({vocabulary.OPERATIONS.replace(' ', '|')})(.?(ing|er)|[ey]?s?)\b")
 
 
 class Meaning(NamedTuple):
@@ -67,16 +67,9 @@ def column_named(header: object) -> str | None:
     return found.column if found else None
 
 
-def matters(header: object) -> bool:
-    """Return whether leaving this column out may change what the result means."""
-    found = meaning(header)
-    return found is not None and _ALL[found.column].matters
-
-
-def read_by(header: object) -> str:
-    """Return the problem to suggest when this column is left out, or "" if there is none."""
-    found = meaning(header)
-    return _ALL[found.column].read_by if found else ""
+def details(header: object) -> vocabulary.Column:
+    """Return the vocabulary's entry for the header's column, or an empty one if it is unknown."""
+    return _ALL.get(column_named(header) or "", vocabulary.Column(""))
 
 
 def stem_and_number(header: object) -> tuple[str, int] | None:
@@ -88,7 +81,8 @@ def stem_and_number(header: object) -> tuple[str, int] | None:
 def machine_number(header: object) -> int | None:
     """Return the number in a header such as "M2", or None if it names no numbered machine."""
     stem, number = stem_and_number(header) or ("", None)
-    return number if stem in MACHINE_STEMS.split() or column_named(stem) == "machine" else None
+    is_machine = stem in vocabulary.MACHINE_STEMS.split() or column_named(stem) == "machine"
+    return number if is_machine else None
 
 
 def is_numbered_job(label: object) -> bool:

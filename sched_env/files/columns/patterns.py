@@ -35,6 +35,7 @@ def are_distinct_wholes(values: Sequence[float]) -> bool:
 
 
 def is_sum(value: float, parts: Sequence[float]) -> bool:
+    """Return whether the value is the sum of the parts. A zero shows nothing, so it never is."""
     return value != 0 and math.isclose(value, sum(parts), rel_tol=1e-9)
 
 

@@ -9,11 +9,9 @@ from typing import TypeVar
 from sched_env.core.errors import SchedEnvError
 from sched_env.files.cells.formulas import without_mark
 from sched_env.files.cells.lines import Cell, Line, filled
-from sched_env.files.columns import headers
+from sched_env.files.columns import headers, totals, vocabulary
 from sched_env.files.columns.grids import Grid
 from sched_env.files.columns.labels import label_of
-from sched_env.files.columns.totals import total_lines
-from sched_env.files.columns.vocabulary import SYNONYMS
 from sched_env.files.messages import LONGEST_QUOTE, Doubt, listed, quoted, unknown_name
 from sched_env.files.options import JOB_COLUMNS, Options
 from sched_env.files.values import numerals
@@ -58,7 +56,7 @@ class Table:
 
     def _lines_to_skip(self) -> set[int]:
         if self.options.skip is None:
-            return total_lines(self.grid.lines, self.mark, self.line_noun)
+            return totals.total_lines(self.grid.lines, self.mark, self.line_noun)
         skipped = set(self.options.skip)
         if absent := skipped - {line.number for line in self.grid.lines}:
             raise SchedEnvError(f"--skip names {self.line_noun} {min(absent)}, which holds no job")
@@ -115,6 +113,7 @@ class Table:
             self.caveats.append(caveat)
 
     def has_amounts(self, place: int) -> bool:
+        """Return whether any of the place's cells is a number or a duration."""
         return any(map(numerals.is_amount, self.cells(place)))
 
     def column_flag(self, column: str, place: int) -> str:
@@ -143,7 +142,7 @@ class Table:
         """Return all the places that may be this column, with the likeliest first."""
         if column in self.given:
             return [place for place in [self.given[column]] if place is not None]
-        column = SYNONYMS.get(column, column)
+        column = vocabulary.SYNONYMS.get(column, column)
         found = [
             (meaning, place)
             for place, meaning in enumerate(map(headers.meaning, self.header))

@@ -1,6 +1,6 @@
 """The text formats in which instances are published.
 
-To add one, write a `Format` in the module of its problem, and list it in that module's `FORMATS`.
+To add one, write a `Format` in the module for its kind of shop, and list it in its `FORMATS`.
 The `FORMATS` of a new module also go into those below. A file is tried in every format that it
 begins like, so their order does not decide how it is read.
 """
@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.files.options import JOB_COLUMNS, JOB_ROWS, Options, Values
-from sched_env.files.published import flow_shops, parallel_shops, tardiness
+from sched_env.files.published import flow_shops, parallel_shops
 from sched_env.files.published.text import Evidence, Format, LineError, Text
 
-FORMATS = (*flow_shops.FORMATS, *tardiness.FORMATS, *parallel_shops.FORMATS)
+FORMATS = (*flow_shops.FORMATS, *parallel_shops.FORMATS)
 LAYOUTS = [each.layout for each in FORMATS]
 OR_A_LAYOUT = f"or name a published format with --layout: {', '.join(LAYOUTS)}"
 

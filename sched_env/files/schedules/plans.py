@@ -14,8 +14,7 @@ from sched_env.files.columns.machines import note_numbering
 from sched_env.files.columns.table import Table
 from sched_env.files.messages import quoted
 from sched_env.files.schedules.tables import DERIVED
-from sched_env.files.values import dates
-from sched_env.files.values.spans import read_spans
+from sched_env.files.values import dates, spans
 
 
 def plain_operations(instance: Instance, table: Table) -> list[Operation]:
@@ -52,7 +51,7 @@ def timed_operations(
         return timeline.operations(list(zip(jobs, machines, [None] * len(jobs), strict=True)))
 
     clock = Clock.of(instance)
-    starts, ends = read_spans(table, clock, table.options.date_order, first, last)
+    starts, ends = spans.read_spans(table, clock, table.options.date_order, first, last)
     for line, start in zip(table.lines, starts, strict=True):
         if not 0 <= start <= fields.MAX_TICKS:
             fault = "too late" if start > 0 else f"before {clock.shown(0)}, the beginning"
@@ -86,7 +85,7 @@ def _require_agreement(
     for other in table.places(column) if clock.begin else ():
         if other != place and table.header[other] == f"{column}_at":
             table.roles[other] = column
-            dated = read_spans(table, clock, table.options.date_order, other, None)[0]
+            dated = spans.read_spans(table, clock, table.options.date_order, other, None)[0]
             for line, time, date in zip(table.lines, times, dated, strict=True):
                 if abs(time - date) >= clock.length(timedelta(minutes=1)):
                     fault = f"it is not {clock.shown(time)}, as {table.place_name(place)} says"

@@ -10,8 +10,7 @@ from sched_env.core.errors import SchedEnvError
 from sched_env.files.columns import labels
 from sched_env.files.messages import errors_within
 from sched_env.files.options import Options, Values
-from sched_env.files.values import numerals, shifts
-from sched_env.files.values.times import GIVE_BEGIN, clock_in, duration_in
+from sched_env.files.values import numerals, shifts, times
 from sched_env.shops.model import objective
 from sched_env.shops.model.setups import depth
 from sched_env.shops.model.values import MAX_FAMILIES, Times, Windows, distinct_names, is_list
@@ -29,8 +28,8 @@ def machines_in(settings: Values) -> tuple[int | None, Sequence[str] | None]:
     count = None if given is None else fields.whole("machines", given, 1, fields.MAX_MACHINES)
     if names is None:
         return count, None
-    names = distinct_names("machines", names, count, "machine")  # type: ignore[arg-type]
-    return len(names), names
+    count = count or len(fields.each("machines", names, fields.as_given, item="machine"))
+    return count, distinct_names("machines", names, count, "machine")
 
 
 def no_machines() -> SchedEnvError:
@@ -63,11 +62,11 @@ def apply(
         values["speeds"] = list(map(_number_or_text, _split(speeds)))
     if not settings.keys() & {"begin", "time_unit"} and all(v is None for v in own.values()):
         return values
-    clock = clock_in(values, options.date_order)
+    clock = times.clock_in(values, options.date_order)
     if settings.keys() & {"begin", "time_unit"}:
         values |= {"begin": clock.begin and clock.begin.isoformat(), "time_unit": clock.unit}
         own_clock = {name: given[name] for name in ("begin", "time_unit") if given.get(name)}
-        if clock_in(values | own_clock, None) != clock:
+        if times.clock_in(values | own_clock, None) != clock:
             caveats.append("the file's times were kept as numbers, and count by the new clock")
     setups = _setups(values, own["setup"], own["setups"], clock, options, caveats)
     if depth(values.get("setup_times")) > 2 == depth(setups.get("setup_times")):
@@ -118,7 +117,7 @@ def _joined(values: Values, field: str, windows: Windows, clock: Clock) -> Windo
 def _shifts(values: Values, text: object, clock: Clock) -> Values:
     """Return the time off as stops with a weekly cycle. Other stops become `extra_stops`."""
     if clock.begin is None:
-        raise SchedEnvError("shifts need a beginning", field="shifts", remedy=GIVE_BEGIN)
+        raise SchedEnvError("shifts need a beginning", field="shifts", remedy=times.GIVE_BEGIN)
     if values.get("cycle") is not None:
         raise SchedEnvError("shifts cannot be added to stops that have a cycle of their own")
     count = _machines(values).count
@@ -148,7 +147,7 @@ def _setups(
     if setup is None:
         return {}
     with errors_within("setup"):
-        time = fields.real("it", duration_in(setup, clock))
+        time = fields.real("it", times.duration_in(setup, clock))
     if values.get("families") is None and values.get("first_setup_times") is None:
         return {"families": [0] * _count_jobs(values), "setup_times": [[time]]}
     numbers = range(len(_family_names(values)))

@@ -14,8 +14,7 @@ from sched_env.files.values import dates
 from sched_env.files.values.times import TimeColumns, clock_in
 from sched_env.shops.model import objective
 from sched_env.shops.model.values import Times, job_weight
-from sched_env.shops.tables import machine_columns
-from sched_env.shops.tables.file_settings import machines_in, no_machines
+from sched_env.shops.tables import file_settings, machine_columns
 
 JobTime = float | None | tuple[float | None, ...]
 """A job's one time, or its time on each machine with None where it cannot run."""
@@ -33,7 +32,7 @@ def read(table: Table, settings: Values, with_actual_times: bool = False) -> Val
     clock = clock_in(settings, table.options.date_order)
     times = TimeColumns(table, clock, table.options.date_order)
     duration = Times(clock.unit).duration
-    count, names = machines_in(settings)
+    count, names = file_settings.machines_in(settings)
     places = machine_columns.named_places(table, settings.pop("machine_columns", None), names)
     time_place = machine_columns.time_place(table, places)
     values = _dates(table, times, settings) | _families(table, settings)
@@ -54,7 +53,7 @@ def read(table: Table, settings: Values, with_actual_times: bool = False) -> Val
         has_speeds = settings.get("speeds") is not None
         names = machine_columns.names_among_allowed(table, allowed_place, count, has_speeds)
     if not (count := len(names) if names else count):
-        raise no_machines()
+        raise file_settings.no_machines()
     if count * len(table.lines) > fields.MAX_OPERATIONS:
         raise SchedEnvError(f"jobs × machines may be at most {fields.MAX_OPERATIONS:,}")
 
@@ -149,9 +148,7 @@ def _shaped_as(
         if isinstance(row, tuple):
             if not isinstance(time, tuple) and len(set(row) - {None}) > 1:
                 fault = "there is one actual time for unlike machines"
-                remedy = (
-                    "give each machine a column such as 'Actual Lathe', or --column actual_time="
-                )
+                remedy = "give each a column such as 'Actual Lathe', or give --column actual_time="
                 raise table.error(line, table.required("actual_time"), fault, remedy)
             time = _only_on(time, [m for m, each in enumerate(row) if each is not None], len(row))
         times.append(time)
@@ -165,5 +162,5 @@ def _note_rivals(table: Table, machines: Sequence[str]) -> None:
         is_dated = any(map(dates.is_date, table.cells(place)[:20]))
         is_known = headers.column_named(header) in _READ
         is_known |= header in machines and not table.has_amounts(place)
-        if not headers.matters(header) and (is_dated or is_known):
+        if not headers.details(header).matters and (is_dated or is_known):
             table.note(place, "was left out: it plays no part unless --column names it")
