@@ -41,7 +41,7 @@ def draw_job_rows(axes: Axes, chart: Chart, schedule: Schedule) -> list[Artist]:
             axes.axhline(row - 0.5, color="#333333", lw=0.4)
             name = short_name(instance.machine_name(operation.machine))
             label = name if vars(instance).get("machine_names") else f"machine {name}"
-            _at_the_right(axes, row, label, "#333333", 48)
+            _at_the_right(axes, row, label, "#333333", 60)
         if operation.job in chart.late_jobs:
             due, unit = chart.due_dates[operation.job], _SHORT_UNITS.get(chart.clock.unit or "", "")
             axes.hlines(row, due, operation.end, color=bars.LATE_COLOUR, lw=1.6)

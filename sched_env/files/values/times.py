@@ -10,7 +10,7 @@ from sched_env.core.errors import SchedEnvError
 from sched_env.files.cells.lines import Cell
 from sched_env.files.columns import headers
 from sched_env.files.columns.table import Table, Validator
-from sched_env.files.messages import quoted
+from sched_env.files.messages import errors_within, quoted
 from sched_env.files.options import PLAIN, SERIAL
 from sched_env.files.values import dates, durations, numerals
 from sched_env.files.values.dates import Written
@@ -33,7 +33,8 @@ def clock_in(settings: Mapping[str, object], order: str | None) -> Clock:
         unit = fields.choice("time_unit", unit, list(UNITS))
     if begin is None:
         return Clock(None, unit)
-    found = dates.readings(begin, datetime(2000, 1, 1))
+    with errors_within("begin"):
+        found = dates.readings(begin, datetime(2000, 1, 1))
     moments = {found[order]} if order in found else set(found.values())
     if not moments or not all(each.has_year for each in moments):
         raise SchedEnvError(f"begin must be a date such as '2026-12-21 08:00', not {quoted(begin)}")

@@ -74,6 +74,10 @@ def test_an_error_in_a_plan_names_the_job_of_its_row(tmp_path):
     assert data_of(caught.value) == expected
 
 
+def test_an_error_in_a_setting_names_the_setting(refusal):
+    assert refusal("job,p\nA,1\n", begin="2027-02-01T08:00Z").fault.startswith("jobs: begin: ")
+
+
 def test_an_error_in_a_published_format_names_its_line(refusal):
     error = refusal("2 4\n1 2 3 4\n5 1,250 7 8\n", None)
     assert error.cell == "line 3" and "--decimal" in error.remedy
