@@ -1,1 +1,1 @@
-"""Speed and quality runs. Each is a command: python -m benchmarks.NAME."""
+"""Measurements of speed and quality, and tuning. Run each as python -m benchmarks.NAME."""

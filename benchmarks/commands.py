@@ -1,4 +1,4 @@
-"""The time and memory of whole commands and of large instances, and how time limits hold."""
+"""Measure the time and memory of commands and large instances, and how time limits hold."""
 
 import argparse
 import os
@@ -69,11 +69,7 @@ def limit_rows() -> Iterator[list[str]]:
         row = [problem]
         for jobs, limit in ((100, 0.2), (10_000, 1), (100_000, 3)):
             instance = sched_env.generate(problem, num_jobs=jobs)
-            names = [
-                m.name
-                for m in family.methods
-                if m.is_time_limited and jobs <= m.max_jobs and m.applies(instance)
-            ]
+            names = [m.name for m in family.methods if m.is_time_limited and m.suits(instance)]
             row.append(
                 f"{max(solve(instance, name, time_limit=limit).seconds for name in names):.3f}"
             )

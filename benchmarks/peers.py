@@ -1,4 +1,4 @@
-"""Steps a second of other scheduling environments, as JSON lines. `speed.py` runs this.
+"""Print the steps per second of other scheduling environments, as JSON lines. `speed.py` runs this.
 
 It runs in a virtual environment of its own, since the peers' requirements are not ours:
 
@@ -12,18 +12,19 @@ import importlib.util
 import json
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
+Action = TypeVar("Action")
 SECONDS = 3.0
 RANDOM = np.random.default_rng(0)
 
 
-def rate(choose: Callable[[], Any], step: Callable[[Any], None], batch: int) -> float:
-    """The best of five rounds, as for our own environments."""
+def rate(choose: Callable[[], Action], step: Callable[[Action], None], batch: int) -> float:
+    """Return the steps per second in the best of five rounds, as for our own environments."""
     step(choose())
     rates = []
     for _ in range(5):
@@ -37,7 +38,7 @@ def rate(choose: Callable[[], Any], step: Callable[[Any], None], batch: int) -> 
     return max(rates)
 
 
-def size(observation: Any) -> int:
+def size(observation: Iterable[object]) -> int:
     return sum(np.asarray(part).size for part in observation)
 
 
@@ -87,7 +88,7 @@ def rl4co(batch: int) -> tuple[float, int]:
     env = SMTWTPEnv(generator_params={"num_job": 50})
     state = env.reset(batch_size=[batch])
 
-    def step(actions: Any) -> None:
+    def step(actions: torch.Tensor) -> None:
         nonlocal state
         state.set("action", actions)
         state = env.step(state)["next"]
@@ -108,11 +109,11 @@ def jumanji(batch: int) -> tuple[float, int]:
     state, timestep = jax.jit(env.reset)(jax.random.split(jax.random.PRNGKey(0), batch))
     compiled = jax.jit(env.step)
 
-    def choose() -> Any:
+    def choose() -> jax.Array:
         masks = np.asarray(timestep.observation.action_mask)
         return jax.numpy.asarray((RANDOM.random(masks.shape) * masks).argmax(-1), "int32")
 
-    def step(actions: Any) -> None:
+    def step(actions: jax.Array) -> None:
         nonlocal state, timestep
         state, timestep = jax.block_until_ready(compiled(state, actions))
 

@@ -1,4 +1,4 @@
-"""Speeds of our environments beside CartPole and any peers, in one run on one core.
+"""Measure the speed of our environments beside CartPole and any peers, in one run on one core.
 
 The default parts take about two minutes; `scaling`, `growth` and `peers` must be asked for.
 """
@@ -13,7 +13,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import gymnasium as gym
 import numba
@@ -22,16 +22,19 @@ import numpy as np
 import baselines
 from benchmarks.report import print_table, use_cores
 from sched_env.core.registry import ENVIRONMENTS
+from sched_env.engine.batch import Observations
 
 ROUNDS = 7
 BATCH = 1024
 RANDOM = np.random.default_rng(0)
 
 Round = Callable[[], float]
-"""Runs some whole episodes and returns the steps a second."""
-Choose = Callable[[Any, np.ndarray], np.ndarray]
-"""Gets an environment and the masks of its members, and returns their actions."""
+"""It runs some whole episodes and returns the steps a second."""
+Env = gym.Env | gym.vector.VectorEnv
+Choose = Callable[[Env, np.ndarray], np.ndarray]
+"""It gets an environment and the masks of its members, and returns their actions."""
 Rows = Iterator[list[str]]
+Key = TypeVar("Key")
 
 
 @numba.njit
@@ -45,13 +48,13 @@ def random_legal(masks: np.ndarray, draws: np.ndarray) -> np.ndarray:
     return actions
 
 
-def at_random(env: Any, masks: np.ndarray) -> np.ndarray:
+def at_random(env: Env, masks: np.ndarray) -> np.ndarray:
     return random_legal(masks, RANDOM.random(len(masks)))
 
 
-def least_setup(env: Any, masks: np.ndarray) -> np.ndarray:
+def least_setup(env: Env, masks: np.ndarray) -> np.ndarray:
     """In the dynamic shop, it keeps the queue from filling up, as random actions do not."""
-    episodes = env.unwrapped.batch.episodes
+    episodes = vars(env.unwrapped)["batch"].episodes
     setups = episodes["queue_setup_on"][np.arange(len(masks)), :, episodes["asking"]]
     return np.where(masks[:, :-1], setups, np.inf).argmin(axis=1)
 
@@ -103,14 +106,14 @@ def batched(
     return run
 
 
-def best_rates(runs: dict[Any, Round], rounds: int = ROUNDS) -> dict[Any, float]:
+def best_rates(runs: dict[Key, Round], rounds: int = ROUNDS) -> dict[Key, float]:
     """The runs take turns, so that a noisy spell falls on all alike; the best round counts."""
     rates = [{key: run() for key, run in runs.items()} for _ in range(rounds)]
     return {key: max(each[key] for each in rates) for key in runs}
 
 
 def step_rows(names: Sequence[str]) -> Rows:
-    runs: dict[Any, Round] = {"CartPole": single("CartPole-v1")}
+    runs: dict[object, Round] = {"CartPole": single("CartPole-v1")}
     for name in names:
         jobs = 200 if ENVIRONMENTS[name][1].hides_future else 50  # The reference shop has 200.
         runs[name, "single"] = single(f"sched/{name}", num_jobs=jobs)
@@ -175,10 +178,10 @@ def policy_rows(names: Sequence[str]) -> Rows:
     network = Network(len(columns["jobs"]), len(columns["state"]), 32)
 
     @torch.no_grad()
-    def together(observations: Any) -> Any:
+    def together(observations: Observations) -> np.ndarray:
         return network(*map(torch.as_tensor, inputs(observations, ()))).argmax(dim=1).numpy()
 
-    def alone(observation: Any) -> Any:
+    def alone(observation: Observations) -> int:
         return together({part: values[None] for part, values in observation.items()})[0]
 
     seconds = []

@@ -1,4 +1,4 @@
-"""Where the solvers' proofs fail on near ties, with our limits on trusting them lifted.
+"""Find where the solvers' proofs fail on near ties, with our limits on trusting them lifted.
 
 It takes about five minutes.
 """
@@ -10,7 +10,6 @@ import itertools
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 from unittest import mock
 
 import numpy as np
@@ -24,19 +23,20 @@ from baselines.problems.shared.arrays import arrays_of
 from baselines.running.run import Run, TooLarge
 from benchmarks.near_ties import brute_force, exact_cost, near_tie
 from benchmarks.report import print_table, use_cores
-from sched_env import SchedEnvError
+from sched_env import Instance, SchedEnvError
+from sched_env.problems.parallel_tardiness.instance import ParallelTardiness
 
 Trials = Iterator[tuple[float, bool]]
 """The size that the limit applies to, and whether the claim was wrong."""
 
 
-def random_ties(seeds: int) -> Iterator[Any]:
+def random_ties(seeds: int) -> Iterator[Instance]:
     for power, seed in itertools.product(range(1, 8), range(seeds)):
         yield near_tie("parallel_tardiness", seed, 10**power, 13)
 
 
-def variants_of_a_known_failure(seeds: int) -> Iterator[Any]:
-    """At other scales, and with the due dates moved by other ticks."""
+def variants_of_a_known_failure(seeds: int) -> Iterator[Instance]:
+    """Yield that instance at other scales, and with its due dates moved by other ticks."""
     known = sched_env.load(Path(__file__).parent.parent / "tests/cases/near_tie.json").to_dict()
     times, due = (np.array(known[key]) for key in ("processing_times", "due_dates"))
     grid = np.gcd.reduce(times)
@@ -49,7 +49,7 @@ def variants_of_a_known_failure(seeds: int) -> Iterator[Any]:
         yield sched_env.from_dict(known | scaled)
 
 
-def flow_trials(instances: Iterator[Any]) -> Trials:
+def flow_trials(instances: Iterator[Instance]) -> Trials:
     """The judge is the dynamic program over sets, which works in integers."""
     for data in (arrays_of(each, TardinessData) for each in instances):
         optimum = tardiness_of(data, subsets.best_plan(data, data.most_machines, np.zeros(1)))
@@ -72,10 +72,12 @@ def method_trials(method: str, problem: str, powers: range, seeds: int) -> Trial
                 instance = near_tie(problem, seed, 10**power, 5)
                 result, optimum = solve(instance, method), brute_force(instance)
                 wrong = result.status == "optimal" and exact_cost(result.schedule) > optimum
-                size: Any = optimum
-                if problem == "parallel_tardiness":
+                size = float(optimum)
+                if isinstance(instance, ParallelTardiness):
                     costs = whole_costs(instance)
-                    size = max(optimum / costs.step, sum(instance.processing_times), *costs[:2])
+                    size = max(
+                        float(optimum / costs.step), sum(instance.processing_times), *costs[:2]
+                    )
                 yield size, wrong or (result.lower_bound or 0) > optimum * (1 + 1e-15)
 
 
@@ -84,7 +86,7 @@ def cp_sat_trials(seeds: int) -> Trials:
         yield from method_trials("cp-sat", problem, range(3, 12, 2), seeds)
 
 
-def rows(trials: Trials) -> Iterator[list[Any]]:
+def rows(trials: Trials) -> Iterator[list[object]]:
     by_digits = collections.defaultdict(list)
     for size, wrong in trials:
         by_digits[len(str(int(size)))].append(wrong)

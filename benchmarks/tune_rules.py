@@ -1,4 +1,4 @@
-"""Store the tuned rules for the settings of the suite and of benchmarks/dynamic.py.
+"""Store the tuned rules for the settings of the suite and of the study `dynamic-shop`.
 
 If the values for the reference shop change, raise the rules' revisions.
 """
@@ -7,14 +7,16 @@ import json
 
 from baselines.evaluation.suites import ONLINE
 from baselines.problems.dynamic_shop.tuning import STORED, TUNED_RULES, own_values, tuned_anew
-from benchmarks.dynamic import SETTINGS
+from benchmarks.quality.generated import DYNAMIC_SHOPS
 from sched_env.problems.dynamic_shop.generator import DynamicShopGenerator
 
 
 def main() -> None:
-    wanted = [*ONLINE["dynamic_shop-v1"].values(), *(each.generator for each in SETTINGS.values())]
+    wanted = [*ONLINE["dynamic_shop-v1"].values(), *(x.settings or {} for x in DYNAMIC_SHOPS)]
     lines = []
-    for generator, settings in {DynamicShopGenerator(**each): each for each in wanted}.items():
+    for generator, settings in {
+        DynamicShopGenerator.from_settings(each): each for each in wanted
+    }.items():
         found = {rule: own_values(rule, tuned_anew(rule, generator)) for rule in TUNED_RULES}
         lines.append(" " + json.dumps({"settings": settings, **found}))
         print(lines[-1], flush=True)

@@ -150,9 +150,7 @@ def default_methods(cases: Cases) -> list[str]:
         return [name for name in cases.methods if name in METHODS[cases.problem]]
     samples = [cases.case(index).make() for index in (0, cases.size - 1)]
     return [
-        name
-        for name, method in METHODS[cases.problem].items()
-        if all(sample.num_jobs <= method.max_jobs and method.applies(sample) for sample in samples)
+        name for name, method in METHODS[cases.problem].items() if all(map(method.suits, samples))
     ]
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from baselines.running.run import Run, Solution
+from sched_env import Instance
 from sched_env.core import fields
 from sched_env.engine.batch import Batch
 from sched_env.engine.episodes import Episodes
@@ -76,6 +77,15 @@ class Method:
     def is_time_limited(self) -> bool:
         """Whether it stops by the clock unless told otherwise, so that its results may vary."""
         return self.time_limit < math.inf
+
+    @property
+    def is_simple_rule(self) -> bool:
+        """Whether a method of a `Family` builds one schedule, with no search and no hindsight."""
+        return not (self.is_time_limited or self.is_search or self.sees_future)
+
+    def suits(self, instance: Instance) -> bool:
+        """Return whether a table on this instance has the method by default."""
+        return instance.num_jobs <= self.max_jobs and self.applies(instance)
 
     @property
     def is_anytime(self) -> bool:

@@ -1,5 +1,7 @@
 """The best that a simple rule does on an instance, as a yardstick for a planner."""
 
+from collections.abc import Sequence
+
 from baselines.running.method import Method
 from baselines.running.registry import family_of
 from baselines.running.result import Result
@@ -8,12 +10,12 @@ from sched_env import Instance
 
 
 def best_rule(instance: Instance) -> Result | None:
-    """Of the problem's rules that apply to it, the first with the least objective."""
-    rules = [method for method in family_of(instance.problem).methods if _fits(method, instance)]
-    results = (solve_in_passing(instance, rule) for rule in rules)
+    """Return the best result of the rules that apply to the instance. Ties go to the first rule."""
+    results = (solve_in_passing(instance, rule) for rule in rules_for([instance]))
     return min(results, key=lambda result: result.objective, default=None)
 
 
-def _fits(method: Method, instance: Instance) -> bool:
-    is_rule = not (method.is_time_limited or method.is_search or method.sees_future)
-    return is_rule and instance.num_jobs <= method.max_jobs and method.applies(instance)
+def rules_for(instances: Sequence[Instance]) -> list[Method]:
+    """Return the simple rules that apply to all these instances, which are of one problem."""
+    methods = family_of(instances[0].problem).methods
+    return [each for each in methods if each.is_simple_rule and all(map(each.suits, instances))]

@@ -1,6 +1,6 @@
-"""Parallel shops by the published recipes of the public sets, with seeds of our own, to tune on.
+"""Run `search` on shops that follow the recipes of the public sets, with seeds of our own.
 
-Run it before and after a change to `search`, and compare.
+Tune on these. Run this before and after a change to `search`, and compare.
 """
 
 import argparse
@@ -12,8 +12,8 @@ import numpy as np
 import sched_env
 from baselines import solve
 from baselines.evaluation.suites import GENERATED
+from benchmarks.quality.generated import CONVERTIBLE
 from benchmarks.report import print_table
-from benchmarks.shop_sets import PAPERS
 from sched_env import Instance
 
 _FIRST_SEED = 7_000_000
@@ -25,7 +25,7 @@ def _shop(**fields: object) -> Instance:
 
 
 def weighted_tardiness(seed: int, jobs: int, machines: int = 1) -> Instance:
-    """Potts and Van Wassenhove's, with the due dates divided by the number of machines."""
+    """Follow Potts and Van Wassenhove, and divide the due dates by the number of machines."""
     random = np.random.default_rng(_FIRST_SEED + seed)
     times, (tightness, spread) = random.integers(1, 101, jobs), random.integers(1, 6, 2) / 5
     due = times.sum() * random.uniform(1 - tightness - spread / 2, 1 - tightness + spread / 2, jobs)
@@ -39,7 +39,7 @@ def weighted_tardiness(seed: int, jobs: int, machines: int = 1) -> Instance:
 
 
 def setups(seed: int, jobs: int = 60) -> Instance:
-    """After Lee, Bhaskaran and Pinedo, at Cicirello's settings."""
+    """Follow Lee, Bhaskaran and Pinedo, at Cicirello's settings."""
     random = np.random.default_rng(_FIRST_SEED + seed)
     tightness, spread = (0.3, 0.6, 0.9)[seed % 3], random.choice([0.25, 0.75])
     setup = random.choice([25, 75])
@@ -68,7 +68,7 @@ def unrelated(seed: int, jobs: int, machines: int) -> Instance:
 
 
 def unrelated_makespan(seed: int, jobs: int, machines: int) -> Instance:
-    """Fanjul-Peyro and Ruiz's seven kinds of times in turn. Two are correlated."""
+    """Take Fanjul-Peyro and Ruiz's seven kinds of times in turn. Two are correlated."""
     random, shape = np.random.default_rng(_FIRST_SEED + seed), (jobs, machines)
     by_job, by_machine = random.integers(1, 101, (jobs, 1)), random.integers(1, 101, machines)
     kinds: list[tuple[np.ndarray | int, int, int]] = [(by_job, 1, 20), (by_machine, 1, 20)]
@@ -79,7 +79,7 @@ def unrelated_makespan(seed: int, jobs: int, machines: int) -> Instance:
 
 
 def paper(seed: int, problem: str) -> Instance:
-    """Of the problem itself, at a setting of its suite with up to 100 jobs."""
+    """Return an instance of the problem itself, at a setting of its suite with up to 100 jobs."""
     settings = [each for each in GENERATED[f"{problem}-v1"] if each["num_jobs"] <= 100]
     return sched_env.generate(problem, _FIRST_SEED + seed, **settings[-1 - seed % len(settings)])
 
@@ -90,7 +90,7 @@ RECIPES: dict[str, Callable[[int], Instance]] = {
     "setups": setups,
     "unrelated": lambda seed: unrelated(seed, 200, 16),
     "unrelated makespan": lambda seed: unrelated_makespan(seed, 500, 30),
-    **{problem: functools.partial(paper, problem=problem) for problem in PAPERS},
+    **{problem: functools.partial(paper, problem=problem) for problem in CONVERTIBLE},
 }
 
 

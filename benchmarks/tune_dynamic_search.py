@@ -1,25 +1,31 @@
-"""The dynamic shop's `search` with each of its weights halved and doubled, against its own."""
+"""Halve and double each weight of the dynamic shop's `search`, and show the change in cost."""
 
 import argparse
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from baselines.problems.dynamic_shop.rollout import Weights
 from baselines.problems.dynamic_shop.search import search
 from baselines.running.run import Run
-from benchmarks.dynamic import difference
+from benchmarks.quality.columns import summed_change
 from benchmarks.report import print_table
 from sched_env import generate
+from sched_env.problems.dynamic_shop.instance import DynamicShop
 
 FIRST_SEED = 520_000_000
 LOADS = (0.6, 0.75)
 
 
+def _scenario(seed: int, load: float) -> DynamicShop:
+    scenario = generate("dynamic_shop", seed, load=load)
+    assert isinstance(scenario, DynamicShop)
+    return scenario
+
+
 def rows(names: list[str], count: int) -> Iterator[list[str]]:
     seeds = range(FIRST_SEED, FIRST_SEED + count)
-    sets: Any = [[generate("dynamic_shop", seed, load=load) for seed in seeds] for load in LOADS]
+    sets = [[_scenario(seed, load) for seed in seeds] for load in LOADS]
 
     def costs(weights: Weights) -> np.ndarray:
         return -np.array([[search(x, Run(), weights).episode_return for x in xs] for xs in sets])
@@ -29,7 +35,7 @@ def rows(names: list[str], count: int) -> Iterator[list[str]]:
         for factor in (0.5, 2):
             value = factor * getattr(Weights(), name)
             changed = costs(Weights()._replace(**{name: value}))
-            yield [f"{name}={value:g}", *map(difference, changed, usual)]
+            yield [f"{name}={value:g}", *map(summed_change, changed, usual)]
 
 
 def main() -> None:

@@ -1,0 +1,1 @@
+"""How good the methods are: one table of public sets, one table of studies, and one runner."""
