@@ -1,14 +1,17 @@
 """Trained weights on disk: plain arrays in NAME.npz, and their record in NAME.json."""
 
 import hashlib
+import itertools
 import json
 import os
 import zipfile
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.format import read_array
 
 from agents.inputs import input_names
 from agents.scoring import Arrays, array_shapes
@@ -22,9 +25,12 @@ from sched_env.files.atomic import replacing, write_text
 FORMAT = 1
 SHIPPED = Path(__file__).with_name("weights")
 _MOST_BYTES = 200_000_000
+_RESTORE = "restore it, or train again"
 
 
 class Checkpoint(NamedTuple):
+    """A network's weights, and the record of how they were trained."""
+
     arrays: Arrays
     record: dict[str, Any]
 
@@ -54,13 +60,13 @@ class Checkpoint(NamedTuple):
 
 
 def agent_name(environment: str) -> str:
-    """That of its shipped weights and its hyperparameters, such as `flow_shop-makespan`."""
+    """Return the name of its weights and hyperparameters, such as `flow_shop-makespan`."""
     problem, dynamics = ENVIRONMENTS[environment]
     return "-".join([problem.name, *dynamics.only_for.values()])
 
 
-def describe(batch: Batch) -> dict[str, Any]:
-    """The part of a record that says which observations the weights are for."""
+def describe(batch: Batch) -> dict[str, object]:
+    """Return the part of a record that says which observations the weights are for."""
     return {
         "format": FORMAT,
         "problem": batch.problem.name,
@@ -70,13 +76,31 @@ def describe(batch: Batch) -> dict[str, Any]:
     }
 
 
-def require_same_inputs(record: dict[str, Any], batch: Batch, name: object = "the agent") -> None:
+def require_same_inputs(
+    record: Mapping[str, object], batch: Batch, name: object = "the agent"
+) -> None:
+    """Raise an error unless the weights with this record are for the batch's observations."""
     for key, expected in describe(batch).items():
-        if record.get(key) != expected:
-            raise SchedEnvError(
-                f"{name} does not fit {batch.environment} as it is here: "
-                f"its {key} is {record.get(key)}, not {expected}"
+        if (found := record.get(key)) == expected:
+            continue
+        fault, remedy = f"its {key} is {str(found)[:40]}, not {expected}", "Train it again"
+        if key == "features":
+            fault = _first_difference(found, input_names(batch))
+        if key == "features" and batch.observation == "raw":
+            remedy = (
+                "Raw columns depend on the machines, families, stops and form of the setups, so "
+                "train on instances like this one, or without --observation raw"
             )
+        raise SchedEnvError(f"{name} does not fit {batch.environment}: {fault}. {remedy}")
+
+
+def _first_difference(trained: object, here: dict[str, list[str]]) -> str:
+    for part, names in here.items():
+        known = trained.get(part) if isinstance(trained, dict) else None
+        for was, now in itertools.zip_longest(known if isinstance(known, list) else [], names):
+            if was != now:
+                return f"it reads {was or 'nothing'} where the observation has {now or 'nothing'}"
+    return "it reads further parts"
 
 
 def write_arrays(path: Path, arrays: Arrays) -> None:
@@ -85,19 +109,18 @@ def write_arrays(path: Path, arrays: Arrays) -> None:
 
 
 def read_arrays(path: Path) -> Arrays:
+    """Read an .npz file, without unpickling anything."""
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
                 raise ValueError("it is too large")
             return {
-                name.removesuffix(".npy"): np.lib.format.read_array(
-                    archive.open(name), allow_pickle=False
-                )
+                name.removesuffix(".npy"): read_array(archive.open(name), allow_pickle=False)
                 for name in archive.namelist()
                 if name != "allow_pickle.npy"  # Version 0.1.0 wrote it on NumPy 2.0.
             }
     except (OSError, ValueError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
-        raise SchedEnvError(f"{path} is not a file of plain arrays: {error}") from None
+        raise SchedEnvError(f"{path} is not a file of plain arrays: {error}; {_RESTORE}") from None
 
 
 def write_checkpoint(checkpoint: Checkpoint, path: Path) -> None:
@@ -106,7 +129,7 @@ def write_checkpoint(checkpoint: Checkpoint, path: Path) -> None:
 
 
 def read_checkpoint(source: str | os.PathLike[str]) -> Checkpoint:
-    """The checkpoint in a training run's folder, or at the path of its .npz or .json file."""
+    """Read the checkpoint in a training run's folder, or at the path of its .npz or .json file."""
     path = Path(source) / "agent.npz" if Path(source).is_dir() else Path(source)
     if path.suffix not in (".npz", ".json"):
         raise SchedEnvError(
@@ -118,9 +141,9 @@ def read_checkpoint(source: str | os.PathLike[str]) -> Checkpoint:
     hidden, features = arrays.get("embed_bias", np.empty(0)).size, record["features"]
     shapes = array_shapes(len(features["rows"]), len(features["state"]), hidden)
     if hidden == 0 or hidden % WIDTH or {name: a.shape for name, a in arrays.items()} != shapes:
-        raise SchedEnvError(f"{source} does not hold the arrays of this policy")
+        raise SchedEnvError(f"{source} does not hold the arrays of this policy; {_RESTORE}")
     if not all(array.dtype.kind == "f" and np.isfinite(array).all() for array in arrays.values()):
-        raise SchedEnvError(f"{source} holds weights that are not finite numbers")
+        raise SchedEnvError(f"{source} holds weights that are not finite numbers; {_RESTORE}")
     return Checkpoint(arrays, record)
 
 
@@ -130,7 +153,10 @@ def _read_record(path: Path) -> dict[str, Any]:
     except (OSError, ValueError) as error:
         raise SchedEnvError(f"cannot read the checkpoint's record {path}: {error}") from None
     if not isinstance(record, dict) or str(record.get("environment")) not in ENVIRONMENTS:
-        raise SchedEnvError(f"{path} is not the record of an agent for a registered environment")
+        raise SchedEnvError(
+            f"{path} is not the record of an agent for a registered environment",
+            remedy="if the problem is your own, import it first",
+        )
     if record.get("observation") != "raw":  # Raw columns follow the instance, so they wait for it.
         require_same_inputs(record, Batch(record["environment"], observation="features"), path)
     elif record.get("format") != FORMAT or not isinstance(record.get("features"), dict):

@@ -1,4 +1,4 @@
-"""Three ways from the network's scores to a schedule. None repairs or searches behind it."""
+"""Three ways from the network's scores to a schedule. None of them repairs or improves it."""
 
 import numpy as np
 
@@ -10,12 +10,12 @@ from sched_env.engine.batch import Batch, Observations
 from sched_env.engine.playing import play
 
 SAMPLES, BEAM_WIDTH = 64, 256
-"""The defaults, or fewer where the states would pass _USUAL_BYTES. `iterations` overrides them."""
+"""The default widths, unless their states would exceed _USUAL_BYTES. `iterations` replaces them."""
 _USUAL_BYTES, _MOST_BYTES = 15_000_000, 150_000_000
 _TEMPERATURE = 0.5
 _CHILDREN_PER_PLACE = 3
 _PRIOR, _PROPOSING_PRIOR = 0.01, 0.03
-"""What log-probability is worth in shaped reward, when keeping and when proposing states."""
+"""The worth of log-probability in shaped reward, when keeping states and when proposing them."""
 
 
 def play_greedily(scorer: Scorer, batch: Batch, observations: Observations | None = None) -> Floats:
@@ -27,22 +27,25 @@ def play_greedily(scorer: Scorer, batch: Batch, observations: Observations | Non
     return batch.episodes["objective"].copy()
 
 
-def greedy(scorer: Scorer, batch: Batch, run: Run | None = None) -> int:
-    """Like the other decoders, it plays `batch` out and returns the row with the best schedule."""
+def log_exponentials(shape: tuple[int, ...], random: np.random.Generator) -> np.ndarray:
+    """Return noise. The highest of some scores less this noise is a sample from their softmax."""
+    return np.log(random.standard_exponential(shape, "f4") + 1e-30)
+
+
+def greedy(scorer: Scorer, batch: Batch, run: Run) -> int:
+    """Play `batch` out, and return the row with the best schedule. So do the other decoders."""
     return int(play_greedily(scorer, batch).argmin())
 
 
 def sampled(scorer: Scorer, batch: Batch, run: Run) -> int:
-    """The best of several samples, of which the first is greedy."""
+    """Keep the best of several sampled episodes. The first of them is greedy."""
     random = np.random.default_rng(run.seed)
 
     def choose(observations: Observations) -> np.ndarray:
         scores = scorer.logits(observations)
         if run.expired and batch.size > 1:
             batch.episodes, scores = batch.episodes.take(np.zeros(1, int)), scores[:1]
-        scores[1:] -= _TEMPERATURE * np.log(
-            random.standard_exponential(scores[1:].shape, "f4") + 1e-30
-        )
+        scores[1:] -= _TEMPERATURE * log_exponentials(scores[1:].shape, random)
         return scores.argmax(axis=1)
 
     batch.episodes = batch.episodes.take(np.zeros(_width(batch, run, SAMPLES), int))
@@ -51,8 +54,11 @@ def sampled(scorer: Scorer, batch: Batch, run: Run) -> int:
 
 
 def beam(scorer: Scorer, batch: Batch, run: Run) -> int:
-    """The network proposes each state's likely actions, and the states that are kept are those
-    with the best sum of shaped return and log-probability. The greedy episode always stays."""
+    """Search with a beam, in which the network proposes each state's likely actions.
+
+    The states with the best sum of shaped return and log-probability are kept, and so is the greedy
+    episode.
+    """
     width = _width(batch, run, BEAM_WIDTH, _CHILDREN_PER_PLACE)
     observations, totals, kept = batch.observe(), np.zeros(1), np.zeros(1, int)
     best, best_episode = np.inf, batch.episodes

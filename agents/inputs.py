@@ -1,54 +1,79 @@
-"""What the network reads of an observation: a row an action, a vector for the state, the mask."""
+"""What the network reads of an observation: one row per action, the state, and the mask."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from types import ModuleType
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
+from sched_env.core.actions import Actions
+from sched_env.core.registry import ENVIRONMENTS
 from sched_env.engine.batch import Batch
 
+if TYPE_CHECKING:
+    from torch import Tensor
+
+Array = TypeVar("Array", np.ndarray, "Tensor")
 Context = tuple[tuple[str, int | None], ...]
-"""The parts of a raw observation that join its state: each with the state's column that says which
-of its rows, or with None for all of them. Features need none, since they sum up the rest."""
+"""The parts of a raw observation that join its state. Each comes with the state's column that says
+which of its rows joins, or with None if all of them do. Features need no context, because their
+state sums up the rest."""
 
 _POINTERS = {"machines": "asking", "jobs": "next_job", "groups": "open_group"}
 
 
-def row_part(parts: Mapping[str, Any]) -> str:
-    return "slots" if "slots" in parts else "jobs"
+class Inputs(NamedTuple):
+    """Which parts of an observation the network reads."""
+
+    rows: str = Actions.part
+    """The part that has one row per action."""
+    context: Context = ()
+
+    @classmethod
+    def of(cls, batch: Batch) -> "Inputs":
+        rows = batch.dynamics.actions.part
+        if batch.observation != "raw":
+            return cls(rows)
+        return cls(rows, raw_context(batch.shapes, rows, batch.feature_names["state"]))
+
+    def read(
+        self, observations: Mapping[str, Array], library: ModuleType = np
+    ) -> tuple[Array, Array, Array]:
+        """Return the rows, states and masks of a batch. `library` is NumPy or torch."""
+        state = observations["state"]
+        if self.context:
+            members, joined = library.arange(len(state)), [state]
+            for part, column in self.context:
+                if column is None:
+                    joined.append(observations[part].reshape(len(state), -1))
+                else:
+                    rows = library.asarray(state[:, column], dtype=library.int64)
+                    joined.append(observations[part][members, rows])
+            state = library.hstack(joined)
+        return observations[self.rows], state, observations["action_mask"]
 
 
-def raw_context(parts: Mapping[str, Any], state_names: tuple[str, ...] = ()) -> Context:
-    others = sorted(set(parts) - {"state", "action_mask", row_part(parts)})
+def row_part(shapes: Mapping[str, tuple[int, ...]]) -> str:
+    """Return the part that has one row per action, for a model that knows only its spaces."""
+    named = (dynamics.actions.part for _, dynamics in ENVIRONMENTS.values())
+    parts = (part for part in named if part != Actions.part and part in shapes)
+    (actions,) = shapes["action_mask"]  # A last action that passes has no row.
+    return next((part for part in parts if actions - shapes[part][0] in (0, 1)), Actions.part)
+
+
+def raw_context(parts: Iterable[str], rows: str, state_names: tuple[str, ...] = ()) -> Context:
+    """Return a context of all the other parts. Without the state's names, each joins whole."""
+    others = sorted(set(parts) - {"state", "action_mask", rows})
     pointers = (_POINTERS.get(part) for part in others)
     columns = (state_names.index(name) if name in state_names else None for name in pointers)
     return tuple(zip(others, columns, strict=True))
 
 
-def context_of(batch: Batch) -> Context:
-    is_raw = batch.observation == "raw"
-    return raw_context(batch.shapes, batch.feature_names["state"]) if is_raw else ()
-
-
 def input_names(batch: Batch) -> dict[str, list[str]]:
-    names = batch.feature_names
+    """Return the names of the numbers that the network reads, in a row and in the state."""
+    names, inputs = batch.feature_names, Inputs.of(batch)
     state = list(names["state"])
-    for part, column in context_of(batch):
+    for part, column in inputs.context:
         rows = range(batch.shapes[part][0]) if column is None else [state[column]]
         state += [f"{part}[{row}].{name}" for row in rows for name in names[part]]
-    return {"rows": list(names[row_part(names)]), "state": state}
-
-
-def inputs(observations: Any, context: Context, library: Any = np) -> tuple[Any, Any, Any]:
-    """Of a batch of observations; `library` is NumPy or torch."""
-    state = observations["state"]
-    if context:
-        members, joined = library.arange(len(state)), [state]
-        for part, column in context:
-            if column is None:
-                joined.append(observations[part].reshape(len(state), -1))
-            else:
-                rows = library.asarray(state[:, column], dtype=library.int64)
-                joined.append(observations[part][members, rows])
-        state = library.hstack(joined)
-    return observations[row_part(observations)], state, observations["action_mask"]
+    return {"rows": list(names[inputs.rows]), "state": state}

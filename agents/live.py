@@ -5,13 +5,14 @@ import threading
 import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from agents.live_policy import Acting, LivePolicy, player_of
 from sched_env.core import fields
 from sched_env.problems.dynamic_shop.live import reading
 from sched_env.problems.dynamic_shop.live.clock import LiveClock, Reading
 from sched_env.problems.dynamic_shop.live.state import LiveState
+from sched_env.shops.model.setups import Matrix, Row
 from sched_env.shops.model.shop import Windows
 
 _FIRST_QUEUE_SIZE = 64
@@ -22,14 +23,14 @@ _DECIDING = threading.RLock()
 class _Decision(NamedTuple):
     job: int | None
     wait: float
-    machine: dict[str, Any]
+    machine: dict[str, object]
 
 
 class Decision(_Decision):
     """What a free machine is to do.
 
     Args:
-        job: The job to start, by its place in the queue that was given; None for *wait*.
+        job: The place in the given queue of the job to start, or None if the machine is to wait.
         wait: How long to wait at most, if nothing happens. It is 0 with a job, and infinite if
             there is none that the machine can take.
         machine: The machine's entry in `machines` from now on.
@@ -40,18 +41,18 @@ class Decision(_Decision):
 
 
 class LiveShop:
-    """Decides for a shop as it stands now, on just what DynamicShop-v0 would show.
+    """It decides for a shop as it stands now, from exactly what DynamicShop-v0 would show.
 
     It remembers nothing from one decision to the next.
 
     Args:
-        machines: Their number. It and the arguments down to `begin` are as in an instance.
-        objective: A term's name, or coefficients on several.
-        speeds: By machine.
-        setup_times: By family and next family.
-        first_setup_times: By family.
+        machines: Their number. This argument and those down to `begin` are as in an instance.
+        objective: A term's name, or coefficients on several terms.
+        speeds: One speed per machine.
+        setup_times: A matrix by family and next family, or one such matrix per machine.
+        first_setup_times: One time per family, or one such row per machine.
         family_names: With these, jobs and machines give their family by name.
-        stops: The planned ones, by machine.
+        stops: The planned stops of each machine.
         cycle: The period in which `stops` repeat.
         extra_stops: Planned stops that do not repeat.
         time_unit: Times are rounded to the millisecond with a unit, and to a thousandth without.
@@ -71,8 +72,8 @@ class LiveShop:
         machines: int,
         objective: str | Mapping[str, float],
         speeds: Sequence[float] | None = None,
-        setup_times: Sequence[Sequence[float]] | None = None,
-        first_setup_times: Sequence[float] | None = None,
+        setup_times: Matrix | Sequence[Matrix] | None = None,
+        first_setup_times: Row | Sequence[Row] | None = None,
         family_names: Sequence[str] | None = None,
         stops: Windows | None = None,
         cycle: float | None = None,
@@ -100,8 +101,8 @@ class LiveShop:
         self,
         now: Reading,
         machine: int,
-        queue: Sequence[Mapping[str, Any]],
-        machines: Sequence[Mapping[str, Any]],
+        queue: Sequence[Mapping[str, object]],
+        machines: Sequence[Mapping[str, object]],
     ) -> Decision:
         """Return the next job for a free machine.
 
@@ -113,12 +114,12 @@ class LiveShop:
             now: The clock's reading: a number such as `time.time()`, or a datetime. All other
                 moments are of the same kind. Past a million, the policy is shown times from the
                 earliest moment in the state (or from the start of its cycle).
-            machine: The number of the one that asks.
+            machine: The number of the machine that asks.
             queue: A dict for each waiting job: its estimated `processing_time` (or a list by
                 machine, with None where it cannot run), `release_date`, `weight` (default 1), and
-                `due_date` and `family` if the objective and the setups need them. Its `id`, if it
-                has one, comes back as `Decision.id`.
-            machines: A dict for each, empty before its first job. `family` is that of its last
+                `due_date` and `family` if the objective and the setups need them. A job whose
+                `due_date` is None is never late. Its `id`, if any, comes back as `Decision.id`.
+            machines: One dict per machine, empty before its first job. `family` is that of its last
                 job, or 0 without setups. While it is busy it has `busy_since`, the operation's
                 `estimated_work` with its setup, and the `work_done` (by default all its time since
                 then, up to `broken_since`, less planned stops). While it is down it has

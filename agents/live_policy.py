@@ -3,7 +3,6 @@
 import operator
 import os
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from baselines.running.method import Method, Player
 from baselines.running.own.methods import env_arguments, on_the_cpu
 from baselines.running.policies import MethodPolicy
 from baselines.running.registry import METHODS
+from baselines.running.solving import other_problem
 from sched_env import SchedEnvError
 from sched_env.engine.batch import Batch, Observations
 from sched_env.engine.supply.room import NO_ROOM
@@ -20,7 +20,7 @@ from sched_env.envs.vector import SchedulingVectorEnv
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 
 _ENVIRONMENT = "DynamicShop-v0"
-LivePolicy = str | os.PathLike[str] | Method | Callable[[Observations], Any] | None
+LivePolicy = str | os.PathLike[str] | Method | Callable[[Observations], object] | None
 
 
 def player_of(policy: LivePolicy, observation: str | None, queue_size: int | None) -> Player:
@@ -32,7 +32,7 @@ def player_of(policy: LivePolicy, observation: str | None, queue_size: int | Non
         raise SchedEnvError("a rule reads the shop itself, so it takes no observation")
     for key, value in (("observation", observation), ("queue_size", queue_size)):
         if value is not None and options.setdefault(key, value) != value:
-            raise SchedEnvError(f"this policy takes the {key} {options[key]!r} alone")
+            raise SchedEnvError(f"this policy takes the {key} {options[key]!r} alone; leave it out")
     return player._replace(options=options)
 
 
@@ -53,9 +53,7 @@ def _method_of(policy: object) -> Method:
 
 def _player_of_method(method: Method) -> Player:
     if method.environment not in (None, _ENVIRONMENT):
-        raise SchedEnvError(
-            f"{method.name} was trained in {method.environment}, not {_ENVIRONMENT}"
-        )
+        raise other_problem(method.name, method.environment, _ENVIRONMENT)
     if method.decide:
         return Player(_RuleOfState(method.decide), {}, takes_any_queue=True)
     if method.player:
@@ -80,12 +78,12 @@ class _RuleOfState:
 class _Present(SchedulingEnv):
     """Its reset shows the state that was written into its episode, through any wrappers."""
 
-    def reset(self, **_: object) -> tuple[Observations, dict[str, Any]]:
+    def reset(self, **_: object) -> tuple[Observations, dict[str, object]]:
         return {key: rows[0] for key, rows in self.batch.observe().items()}, {}
 
 
 class _PresentVector(SchedulingVectorEnv):
-    def reset(self, **_: object) -> tuple[Observations, dict[str, Any]]:
+    def reset(self, **_: object) -> tuple[Observations, dict[str, object]]:
         return self.batch.observe(), {}
 
 
@@ -98,9 +96,7 @@ class Acting:
         inner = (_PresentVector if player.batched else _Present)(**arguments)
         self.batch: Batch = inner.batch
         self.batch.reset(given=(np.zeros(1, int), self.batch.staged([shop])))
-        self._player, self._env = player, inner
-        for wrapper in player.wrappers:
-            self._env = wrapper(self._env)
+        self._player, self._env = player, player.wrapped(inner)
         if hasattr(player.policy, "reset"):
             self._env.reset()
             player.policy.reset(self._env)
@@ -111,7 +107,7 @@ class Acting:
         if self._player.batched:
             return self.batch.checked(on_the_cpu(chosen)).item()
         try:
-            action = operator.index(chosen)
+            action = operator.index(on_the_cpu(chosen))
         except TypeError:
             raise SchedEnvError(f"the policy must return a whole number, not {chosen!r}") from None
         self.batch.check_action(0, action)

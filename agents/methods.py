@@ -5,13 +5,13 @@ import functools
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from agents import decoding
 from agents.checkpoint import SHIPPED, Checkpoint, agent_name, read_checkpoint, require_same_inputs
-from agents.inputs import context_of
+from agents.inputs import Inputs
 from agents.scoring import Scorer
 from baselines.running.episodes import MAX_ROLLOUT_JOBS, started
 from baselines.running.method import Method, Player
@@ -24,33 +24,30 @@ from sched_env.core.registry import PROBLEMS, environment_named
 from sched_env.engine.batch import Batch, Observations
 from sched_env.envs.vector import SchedulingVectorEnv
 
+if TYPE_CHECKING:
+    from stable_baselines3.common.base_class import BaseAlgorithm
+
 
 class Decoder(NamedTuple):
     """A way from the network's scores to a schedule."""
 
     decode: Callable[[Scorer, Batch, Run], int]
     summary: str
-    max_jobs: int = MAX_ROLLOUT_JOBS
     tries_futures: bool = False
     """Whether it plays several episodes and keeps the best. `iterations` says how many."""
     ranks_by_shaped_reward: bool = False
 
 
+_SAMPLE = f"the best of up to {decoding.SAMPLES} samples from the policy"
+_BEAM = f"a beam of up to {decoding.BEAM_WIDTH} over the policy's likely actions"
 DECODERS = {
     "agent": Decoder(decoding.greedy, "the trained policy, run greedily"),
-    "agent-sample": Decoder(
-        decoding.sampled, "the best of up to 64 samples from the policy", 2_000, tries_futures=True
-    ),
-    "agent-beam": Decoder(
-        decoding.beam,
-        "a beam of up to 256 over the policy's likely actions",
-        2_000,
-        tries_futures=True,
-        ranks_by_shaped_reward=True,
-    ),
+    "agent-sample": Decoder(decoding.sampled, _SAMPLE, tries_futures=True),
+    "agent-beam": Decoder(decoding.beam, _BEAM, tries_futures=True, ranks_by_shaped_reward=True),
 }
+_MOST_JOBS_FOR_FUTURES = 2_000
 _ADDED_WEIGHTS = {"FlowShopMakespan-v0": "88d4bb33afc70ca0"}
-"""The first digests of weights that joined a released method: see `_fingerprint`."""
+"""The first digests of weights that were added to a released method. See `_fingerprint`."""
 
 
 def _decoders_of(environment: str) -> list[str]:
@@ -62,11 +59,12 @@ def _method(decoder: str, environment: str, solve: Callable[[Instance, Run], Sol
     chosen, (problem, dynamics) = DECODERS[decoder], environment_named(environment)
     if decoder not in _decoders_of(environment):
         raise SchedEnvError(f"{decoder} tries out futures, which {environment} hides: use agent")
+    max_jobs = _MOST_JOBS_FOR_FUTURES if chosen.tries_futures else MAX_ROLLOUT_JOBS
     return Method(
         decoder,
         solve,
         chosen.summary,
-        max_jobs=fields.MAX_JOBS if dynamics.actions.queue_size else chosen.max_jobs,
+        max_jobs=fields.MAX_JOBS if dynamics.actions.queue_size else max_jobs,
         applies=lambda instance: not chosen.tries_futures,
         problem=problem.name,
         environment=environment,
@@ -93,7 +91,7 @@ def _decode(decoder: str, trained: Checkpoint, instance: Instance, run: Run) -> 
 
 def _scorer(trained: Checkpoint, batch: Batch) -> Scorer:
     require_same_inputs(trained.record, batch)
-    return Scorer(trained.arrays, context_of(batch))
+    return Scorer(trained.arrays, Inputs.of(batch))
 
 
 class _GreedyPolicy:
@@ -126,7 +124,7 @@ def _require_same_objective(trained: Checkpoint, instance: Instance) -> None:
 
 
 def load(path: str | os.PathLike[str], decoder: str = "agent") -> Method:
-    """Your own checkpoint as a method, for `baselines.solve`, `policy` and `evaluate`.
+    """Load your own checkpoint as a method, for `baselines.solve`, `policy` and `evaluate`.
 
     Args:
         path: The folder of a `sched-env train` run, or its agent.npz.
@@ -143,8 +141,8 @@ def load(path: str | os.PathLike[str], decoder: str = "agent") -> Method:
     )
 
 
-def from_sb3(model: Any, env: str | None = None, **env_options: Any) -> Method:
-    """A trained Stable-Baselines3 model as a method. It acts deterministically.
+def from_sb3(model: "BaseAlgorithm", env: str | None = None, **env_options: object) -> Method:
+    """Turn a trained Stable-Baselines3 model into a method. It acts deterministically.
 
     With `SchedulingPolicy`, it plays any number of jobs. Other policies play the size that they
     were trained on or, given that size as `num_jobs`, smaller instances too.
@@ -152,7 +150,7 @@ def from_sb3(model: Any, env: str | None = None, **env_options: Any) -> Method:
     Args:
         model: A `MaskablePPO`, or any model of a policy over the whole observation. If it is in a
             `VecNormalize`, its observations are normalised alike.
-        env: The id to play in; by default that of the instance's problem which fits the model.
+        env: The id to play in. By default, it is the problem's environment that fits the model.
         **env_options: Keywords of `gym.make`, such as `prune_dominated=True`.
     """
     if not hasattr(model, "predict") or not hasattr(model, "policy"):
@@ -168,8 +166,11 @@ def _shipped(environment: str) -> Checkpoint:
 
 
 def _fingerprint(problem: str) -> str:
-    """Of all the problem's weights. Those that were added count once they change, so that result
-    folders from before them go on."""
+    """Return a digest of all the problem's weights.
+
+    Weights that were added later count only once they change. So a result folder from before them
+    can be continued.
+    """
     first, *others = PROBLEMS[problem].environments
     digests = {each.name: _shipped(each.name).digest() for each in others if each.only_for}
     changed = [digest for name, digest in digests.items() if digest != _ADDED_WEIGHTS.get(name)]
@@ -177,7 +178,7 @@ def _fingerprint(problem: str) -> str:
 
 
 def _shipped_method(decoder: str, problem: str) -> Method:
-    """Its weights are read on first use."""
+    """Return a shipped agent as a method. Its weights are read on first use."""
     first = PROBLEMS[problem].environments[0].name
 
     def solve(instance: Instance, run: Run) -> Solution:
@@ -193,6 +194,7 @@ def _shipped_method(decoder: str, problem: str) -> Method:
 
 
 def register() -> None:
+    """Add the shipped agents to the methods of their problems."""
     for name, problem in PROBLEMS.items():
         if (SHIPPED / f"{name}.npz").exists():
             decoders = _decoders_of(problem.environments[0].name)

@@ -17,11 +17,7 @@ class Network(nn.Module):
             else:
                 spread = 0 if name.endswith("bias") else 0.7 / shape[0] ** 0.5
                 self.register_parameter(name, nn.Parameter(spread * torch.randn(shape)))
-        self.arrays_by_name["pass_bias"].data.fill_(-3)  # Passing is seldom right.
-
-    @property
-    def arrays_by_name(self) -> dict[str, Any]:
-        return self.state_dict(keep_vars=True)
+        self.get_parameter("pass_bias").data.fill_(-3)  # Passing is seldom right.
 
     def arrays(self) -> Arrays:
         return {name: array.cpu().numpy().copy() for name, array in self.state_dict().items()}
@@ -29,29 +25,25 @@ class Network(nn.Module):
     def standardise(self, rows: Tensor, states: Tensor) -> None:
         """Fix the inputs' means and scales from a sample of legal rows and of states."""
         for name, sample in (("row", rows), ("state", states)):
-            self.arrays_by_name[f"{name}_mean"].copy_(sample.mean(dim=0))
-            self.arrays_by_name[f"{name}_scale"].copy_(
-                1 / sample.std(dim=0, correction=0).clamp(min=0.1)
-            )
+            spread = sample.std(dim=0, correction=0).clamp(min=0.1)
+            self.get_buffer(f"{name}_mean").copy_(sample.mean(dim=0))
+            self.get_buffer(f"{name}_scale").copy_(1 / spread)
 
     def encode(self, rows: Tensor, state: Tensor, mask: Tensor) -> tuple[Tensor, Tensor]:
-        """The rows' embeddings and the context."""
+        """Return the rows' embeddings and the context."""
         net: Any = self
         legal = mask[:, : rows.shape[1], None].to(rows.dtype)
-        rows, state = (
-            (rows - net.row_mean) * net.row_scale,
-            (state - net.state_mean) * net.state_scale,
-        )
+        rows = (rows - net.row_mean) * net.row_scale
+        state = (state - net.state_mean) * net.state_scale
         shared = state @ net.embed_state + net.embed_bias
         embeddings = torch.relu(rows @ net.embed_row + shared[:, None]) * legal
         mean = embeddings.sum(dim=1) / legal.sum(dim=1).clamp(min=1)
         pool = torch.cat([mean, embeddings.max(dim=1).values], dim=1)
-        return embeddings, torch.relu(
-            pool @ net.context_pool + state @ net.context_state + net.context_bias
-        )
+        context = pool @ net.context_pool + state @ net.context_state + net.context_bias
+        return embeddings, torch.relu(context)
 
     def forward(self, rows: Tensor, state: Tensor, mask: Tensor) -> Tensor:
-        """The logits of a batch of observations."""
+        """Return the scores of a batch of observations."""
         net: Any = self
         embeddings, context = self.encode(rows, state, mask)
         shared = context @ net.hidden_context + net.hidden_bias

@@ -30,6 +30,7 @@ class _Agent(NamedTuple):
 
 
 def can_play(batch: Batch) -> bool:
+    """Return whether the compiled policy is for this batch's observations."""
     return batch.environment == "DynamicShop-v0" and batch.observation == "features"
 
 
@@ -44,18 +45,17 @@ def greedy_policy(scorer: Scorer, batch: Batch) -> Compiled:
 
 @inlined
 def _choose(episode: Episode, row: int, agent: _Agent) -> int:
-    """Only the places that are taken are looked at, so a long empty queue costs nothing."""
+    """Return the best action. Only taken places are read, so a long empty queue costs nothing."""
     length, observation = episode.queue_length, agent.observation
     jobs, mask = observation.jobs[:length], agent.mask[: length + 1]
     clear(observation.machines)
     legal_actions(episode, mask)
     observe(episode, observation)
     network = row * len(agent.layers.pass_bias) // agent.num_episodes
-    score(
-        agent.layers, network, jobs, observation.state, mask, agent.scores[: length + 1], agent.room
-    )
+    scores = agent.scores[: length + 1]
+    score(agent.layers, network, jobs, observation.state, mask, scores, agent.room)
     best = -1
     for action in range(len(mask)):
-        if mask[action] and (best < 0 or agent.scores[action] > agent.scores[best]):
+        if mask[action] and (best < 0 or scores[action] > scores[best]):
             best = action
     return PASS if best == length else best

@@ -2,13 +2,13 @@
 
 import dataclasses
 import inspect
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from stable_baselines3.common.base_class import BaseAlgorithm
 
-from agents.inputs import row_part
-from agents.sb3 import SchedulingPolicy
+from agents.sb3 import SchedulingPolicy, is_raw, shapes_of
 from agents.scoring import Arrays, Scorer, array_shapes
 from baselines.running.method import Method, Player
 from baselines.running.own.methods import env_arguments, from_policy
@@ -21,14 +21,15 @@ from sched_env.engine.supply.room import Room
 from sched_env.envs.single import SchedulingEnv
 
 
-def sb3_method(model: Any, env: str | None, options: dict[str, Any]) -> Method:
-    spaces = getattr(model.observation_space, "spaces", {})
+def sb3_method(model: BaseAlgorithm, env: str | None, options: dict[str, Any]) -> Method:
+    """Return the model as a method. `from_sb3` describes the arguments."""
+    spaces = shapes_of(model.observation_space)
     if not {"jobs", "state", "action_mask"} <= set(spaces):
         raise SchedEnvError(
             "the model was not trained on a sched-env observation as it is: give its predict and "
             "its wrappers to baselines.from_policy"
         )
-    options = {"observation": "raw" if spaces["state"].high.max() > 1 else "features"} | options
+    options = {"observation": "raw" if is_raw(model.observation_space) else "features"} | options
 
     def solve_many(instances: Sequence[Instance], run: Run) -> list[Solution]:
         policy = _acting(model)
@@ -47,15 +48,17 @@ def sb3_method(model: Any, env: str | None, options: dict[str, Any]) -> Method:
 
 
 def _fitting_environment(
-    spaces: Any, instance: Instance, options: dict[str, Any], room: Room
+    spaces: Mapping[str, tuple[int, ...]],
+    instance: Instance,
+    options: Mapping[str, object],
+    room: Room,
 ) -> str:
     problem = problem_of(instance)
     own_values = problem.environment_for(vars(instance)).only_for
     for dynamics in (each for each in problem.environments if each.only_for == own_values):
         shapes = SchedulingEnv(**env_arguments(instance, dynamics.name, options, room)).batch.shapes
-        if {*shapes, "action_mask"} == set(spaces) and all(
-            shapes[part][-1] == spaces[part].shape[-1] for part in ("state", row_part(spaces))
-        ):
+        has_same_parts, read = {*shapes, "action_mask"} == set(spaces), dynamics.actions.part
+        if has_same_parts and all(shapes[x][-1] == spaces[x][-1] for x in ("state", read)):
             return dynamics.name
     raise SchedEnvError(
         f"the model's observations are not those of this {instance.problem}; where columns follow "
@@ -63,18 +66,18 @@ def _fitting_environment(
     )
 
 
-def _acting(model: Any) -> Any:
+def _acting(model: BaseAlgorithm) -> Callable[[Observations], np.ndarray]:
     normaliser, policy = model.get_vec_normalize_env(), model.policy
     if isinstance(policy, SchedulingPolicy) and not (normaliser and normaliser.norm_obs):
-        scorer = Scorer(_widened(policy.actor.arrays()), policy.context)
+        scorer = Scorer(_widened(policy.actor.arrays()), policy.inputs)
         return lambda observations: scorer.logits(observations).argmax(axis=1)
     takes_masks = "action_masks" in inspect.signature(model.predict).parameters
 
     def predict(observations: Observations) -> np.ndarray:
-        for part, space in model.observation_space.items():
-            if (shape := observations[part].shape[1:]) != space.shape:
+        for part, trained in shapes_of(model.observation_space).items():
+            if (shape := observations[part].shape[1:]) != trained:
                 raise SchedEnvError(
-                    f"the model takes {part} of the shape {space.shape}, not {shape}: give "
+                    f"the model takes {part} of the shape {trained}, not {shape}: give "
                     "from_sb3 its num_jobs to pad smaller instances, or train a SchedulingPolicy"
                 )
         masks = {"action_masks": observations["action_mask"] != 0} if takes_masks else {}
@@ -85,11 +88,10 @@ def _acting(model: Any) -> Any:
 
 
 def _widened(arrays: Arrays) -> Arrays:
-    """With idle units added, since the compiled network's width is a multiple of 16."""
+    """Add idle units to the network, since a compiled one's width is a multiple of 16."""
     (rows, hidden), state = arrays["embed_row"].shape, len(arrays["state_mean"])
-    halves = np.pad(
-        arrays["context_pool"].reshape(2, hidden, -1), [(0, 0), (0, -hidden % 16), (0, 0)]
-    )
+    halves = arrays["context_pool"].reshape(2, hidden, -1)
+    halves = np.pad(halves, [(0, 0), (0, padded(hidden) - hidden), (0, 0)])
     arrays = arrays | {"context_pool": halves.reshape(-1, hidden)}
     return {
         name: np.pad(arrays[name], [(0, more) for more in np.subtract(shape, arrays[name].shape)])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.inputs import Context, inputs
+from agents.inputs import Inputs
 from sched_env import SchedEnvError
 from sched_env.engine.batch import Observations
 from sched_env.engine.jit import inlined, lean_kernel
@@ -41,49 +41,47 @@ class Layers(NamedTuple):
 
 
 def array_shapes(row: int, state: int, hidden: int) -> dict[str, tuple[int, ...]]:
-    """The layers in order, then the fixed arrays that standardise the inputs."""
+    """Return the shapes of the layers in order, and of the arrays that standardise inputs."""
     layers = [
         *[(row, hidden), (state, hidden), (hidden,)],
         *[(2 * hidden, hidden), (state, hidden), (hidden,)],
         *[(hidden, hidden), (hidden, hidden), (hidden,)],
         *[(hidden,), (hidden,), (hidden,), (1,)],
     ]
-    standardising = {
-        "row_mean": (row,),
-        "row_scale": (row,),
-        "state_mean": (state,),
-        "state_scale": (state,),
-    }
-    return dict(zip(Layers._fields, layers, strict=True)) | standardising
+    shapes = dict(zip(Layers._fields, layers, strict=True))
+    for part, size in (("row", row), ("state", state)):
+        shapes[f"{part}_mean"] = shapes[f"{part}_scale"] = (size,)
+    return shapes
 
 
 class Scorer:
-    """Of p networks in `arrays`, the k-th scores the k-th p-th of a batch's episodes."""
+    """It runs a network. If `arrays` holds several, a batch is split evenly among them."""
 
-    def __init__(self, arrays: Arrays, context: Context = ()) -> None:
-        self.layers, self._context = _folded(arrays), context
+    def __init__(self, arrays: Arrays, inputs: Inputs) -> None:
+        self.layers, self._inputs = _folded(arrays), inputs
 
     def logits(self, observations: Observations) -> np.ndarray:
-        """By episode and action."""
-        layers, (rows, states, masks) = self.layers, inputs(observations, self._context)
+        """Return the scores by episode and action."""
+        layers, (rows, states, masks) = self.layers, self._inputs.read(observations)
         widths = layers.embed_row.shape[1], layers.embed_state.shape[1]
         if (rows.shape[2], states.shape[1]) != widths:
             raise SchedEnvError(
-                f"the network takes {widths[0]} numbers an action and {widths[1]} of the state, "
-                f"and this instance has {rows.shape[2]} and {states.shape[1]}"
+                f"the network takes {widths[0]} numbers per action and {widths[1]} of the state, "
+                f"and this instance has {rows.shape[2]} and {states.shape[1]}",
+                remedy="train it on instances with as many machines, families and stops",
             )
         scores = np.empty(masks.shape, np.float32)
         _score(layers, rows, states, masks, scores, self.room(rows.shape[1]))
         return scores
 
     def room(self, rows: int) -> tuple[np.ndarray, ...]:
-        """What `score` works in."""
+        """Return the arrays that `score` works in."""
         work = np.empty((2, rows + 3, self.layers.embed_bias.shape[1]), np.float32)
         return work[0], work[1], np.empty(rows + _BLOCK, np.uint32)
 
 
 def _folded(arrays: Arrays) -> Layers:
-    """Layers with the standardising of their inputs folded in.
+    """Return the layers with the standardising of their inputs folded in.
 
     The learned arrays may already have a population axis.
     """
@@ -93,14 +91,13 @@ def _folded(arrays: Arrays) -> Layers:
     embed_row = layers.embed_row * row_scale[:, None]
     embed_state = layers.embed_state * state_scale[:, None]
     context_state = layers.context_state * state_scale[:, None]
+    row_shift, state_mean = arrays["row_mean"] @ embed_row, arrays["state_mean"]
     layers = layers._replace(
         embed_row=embed_row,
         embed_state=embed_state,
-        embed_bias=layers.embed_bias
-        - arrays["row_mean"] @ embed_row
-        - arrays["state_mean"] @ embed_state,
+        embed_bias=layers.embed_bias - row_shift - state_mean @ embed_state,
         context_state=context_state,
-        context_bias=layers.context_bias - arrays["state_mean"] @ context_state,
+        context_bias=layers.context_bias - state_mean @ context_state,
     )
     return Layers(*(np.array(array, np.float32, order="C") for array in layers))
 
@@ -112,7 +109,7 @@ def log_probabilities(scores: np.ndarray) -> np.ndarray:
 
 @inlined
 def _product(start: Lanes, vector: np.ndarray, matrix: np.ndarray, first: int) -> Lanes:
-    """start + (vector @ matrix)[first : first + WIDTH], as two sums that can run side by side."""
+    """Return start + (vector @ matrix)[first : first + WIDTH], as two sums side by side."""
     other = lanes.broadcast(0)
     for pair in range(len(vector) // 2):
         start += lanes.load(matrix[2 * pair], first) * vector[2 * pair]
@@ -131,7 +128,7 @@ def _layer(
     first: int,
     outputs: np.ndarray,
 ) -> None:
-    """relu(start + rows @ matrix) for the `legal` rows, four of which share each load."""
+    """Write relu(start + rows @ matrix) for the `legal` rows. Four rows share each load."""
     for place in range(0, len(legal), _BLOCK):
         a, b, c, d = legal[place], legal[place + 1], legal[place + 2], legal[place + 3]
         sum_a = sum_b = sum_c = sum_d = start
@@ -171,7 +168,7 @@ def score(
     scores: np.ndarray,
     room: tuple[np.ndarray, ...],
 ) -> None:
-    """The logits of one observation, by the network number `net`."""
+    """Write the scores that network number `net` gives to one observation."""
     embeddings, hiddens, listing = room
     width, can_pass, count = hiddens.shape[1], len(mask) > len(rows), 0
     mean, peak, context = hiddens[-1], hiddens[-2], hiddens[-3]
@@ -185,9 +182,8 @@ def score(
     legal = listing[:count]
 
     for first in range(0, width, WIDTH):
-        start = _product(
-            lanes.load(layers.embed_bias[net], first), state, layers.embed_state[net], first
-        )
+        bias = lanes.load(layers.embed_bias[net], first)
+        start = _product(bias, state, layers.embed_state[net], first)
         _layer(start, rows, legal, layers.embed_row[net], first, embeddings)
         summed = highest = lanes.broadcast(0)
         for place in range(count):
@@ -197,32 +193,24 @@ def score(
         lanes.store(peak, first, highest)
     passing = lanes.broadcast(0)
     for first in range(0, width, WIDTH):
-        value = _product(
-            lanes.load(layers.context_bias[net], first), state, layers.context_state[net], first
-        )
+        bias = lanes.load(layers.context_bias[net], first)
+        value = _product(bias, state, layers.context_state[net], first)
         value = _product(value, mean, layers.context_pool[net], first)
         value = lanes.maximum(_product(value, peak, layers.context_pool[net, width:], first), 0)
         lanes.store(context, first, value)
         passing += value * lanes.load(layers.pass_context[net], first)
     for first in range(0, width, WIDTH):
-        start = _product(
-            lanes.load(layers.hidden_bias[net], first),
-            context,
-            layers.hidden_context[net],
-            first,
-        )
+        bias = lanes.load(layers.hidden_bias[net], first)
+        start = _product(bias, context, layers.hidden_context[net], first)
         _layer(start, embeddings, legal, layers.hidden_row[net], first, hiddens)
 
     best = np.float32(MASKED)
+    of_hidden, of_embedding = layers.score_hidden[net], layers.score_embedding[net]
     for place in range(count):
         action, summed = legal[place], lanes.broadcast(0)
         for first in range(0, width, WIDTH):
-            summed += lanes.load(hiddens[action], first) * lanes.load(
-                layers.score_hidden[net], first
-            )
-            summed += lanes.load(embeddings[action], first) * lanes.load(
-                layers.score_embedding[net], first
-            )
+            summed += lanes.load(hiddens[action], first) * lanes.load(of_hidden, first)
+            summed += lanes.load(embeddings[action], first) * lanes.load(of_embedding, first)
         logit = lanes.reduce_sum(summed)
         scores[action], best = logit, max(best, logit)
     if can_pass and mask[-1]:

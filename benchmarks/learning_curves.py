@@ -30,11 +30,11 @@ def runs_of(runs: Path, problem: str) -> dict[str, list[Path]]:
 
 
 def draw(axes: Axes, learners: dict[str, list[Path]]) -> None:
-    for (name, seeds), style in zip(learners.items(), plots.styles(), strict=False):
+    for place, (name, seeds) in enumerate(learners.items()):
         for run in seeds:
             _, seconds, gaps = np.array(checkpoint.read_checkpoint(run).record["curve"]).T
             label = name if run == seeds[0] else None
-            axes.plot(seconds, 100 * gaps, color=style["color"], lw=1, label=label)
+            axes.plot(seconds, 100 * gaps, color=f"C{place}", lw=1, label=label)
     low = axes.dataLim.y0
     axes.set_ylim(low - 0.2, min(axes.dataLim.y1, low + _SHOWN_RANGE) + 0.2)
     axes.legend(frameon=False)

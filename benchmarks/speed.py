@@ -169,7 +169,7 @@ def policy_rows(names: Sequence[str]) -> Rows:
     """All of `evaluate` is timed: making the instances, playing, checking and the table."""
     import torch
 
-    from agents.inputs import inputs
+    from agents.inputs import Inputs
     from agents.network import Network
 
     torch.manual_seed(0)
@@ -179,7 +179,7 @@ def policy_rows(names: Sequence[str]) -> Rows:
 
     @torch.no_grad()
     def together(observations: Observations) -> np.ndarray:
-        return network(*map(torch.as_tensor, inputs(observations, ()))).argmax(dim=1).numpy()
+        return network(*map(torch.as_tensor, Inputs().read(observations))).argmax(dim=1).numpy()
 
     def alone(observation: Observations) -> int:
         return together({part: values[None] for part, values in observation.items()})[0]

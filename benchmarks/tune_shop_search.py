@@ -80,7 +80,7 @@ def unrelated_makespan(seed: int, jobs: int, machines: int) -> Instance:
 
 def paper(seed: int, problem: str) -> Instance:
     """Return an instance of the problem itself, at a setting of its suite with up to 100 jobs."""
-    settings = [each for each in GENERATED[f"{problem}-v1"] if each["num_jobs"] <= 100]
+    settings = [x for x in GENERATED[f"{problem}-v1"] if x["num_jobs"] in range(101)]
     return sched_env.generate(problem, _FIRST_SEED + seed, **settings[-1 - seed % len(settings)])
 
 

@@ -16,17 +16,18 @@ from baselines.running.solving import solve_in_passing
 from sched_env import Instance
 
 _MOST_NUMBERS = 100_000_000
-"""The demonstrations' size, past which only a sample of the steps is kept."""
+"""If the demonstrations would hold more numbers, only a sample of their steps is kept."""
 
 
 class ImitateThenImprove(Learner):
+    """It imitates a teacher for its first steps, and then improves on the objective itself."""
+
     def __init__(self, plan: Plan, device: torch.device) -> None:
         self._plan, self._device = plan, device
         self.module = self.network = new_network(plan, device)
         self.optimizer = torch.optim.Adam(self.network.parameters())
-        self._improvement = (Evolution if plan.algorithm == "evolution" else Forks)(
-            plan, self.network
-        )
+        improvement = Evolution if plan.algorithm == "evolution" else Forks
+        self._improvement = improvement(plan, self.network)
         self.steps = plan.hyper["imitation_steps"] + self._improvement.steps
 
     def update(self, step: int) -> dict[str, float]:
@@ -39,19 +40,16 @@ class ImitateThenImprove(Learner):
             if step == first:
                 self.optimizer.state.clear()  # These gradients have another scale.
             rate = self._improvement.rate * min((step - first + 1) / 20, 1)
-            progress, figures = (
-                (step - first) / self._improvement.steps,
-                self._improvement.set_gradient(step),
-            )
+            progress = (step - first) / self._improvement.steps
+            figures = self._improvement.set_gradient(step)
         self.optimizer.param_groups[0]["lr"] = rate * (0.52 + 0.48 * math.cos(math.pi * progress))
         self.optimizer.step()
         return figures
 
     def _imitate(self, step: int) -> dict[str, float]:
         demonstrations = self._demonstrations[step % len(self._demonstrations)]
-        chosen = self._plan.random(step).integers(
-            len(demonstrations[0]), size=self._plan.hyper["imitation_batch"]
-        )
+        size = self._plan.hyper["imitation_batch"]
+        chosen = self._plan.random(step).integers(len(demonstrations[0]), size=size)
         *inputs, actions = (part[chosen] for part in demonstrations)
         loss = torch.nn.functional.cross_entropy(self.network(*inputs), actions)
         loss.backward()
@@ -70,16 +68,15 @@ class ImitateThenImprove(Learner):
         columns = len(input_names(batch)["rows"])
         numbers = sum(i.num_jobs for i in instances) * columns * batch.num_actions
         random, share = self._plan.random(0), most_numbers / numbers
+        hyper = self._plan.hyper
+        method, iterations = hyper.get("teacher", "search"), hyper["teacher_iterations"]
         for instance in instances:
-            hyper = self._plan.hyper
-            result = solve_in_passing(
-                instance, hyper.get("teacher", "search"), iterations=hyper["teacher_iterations"]
-            )
+            result = solve_in_passing(instance, method, iterations=iterations)
             observations, teacher = batch.reset(), Replay(batch, result.schedule)
             while batch.running[0]:
                 action = teacher.action()
                 if random.random() < share or not seen:
-                    seen.append(tensors(observations, self._plan.context, "cpu"))
+                    seen.append(tensors(observations, self._plan.inputs, "cpu"))
                     actions.append(action)
                 observations = batch.step(np.array([action]))[0]
         parts = [*map(torch.cat, zip(*seen, strict=True)), torch.tensor(actions)]

@@ -3,7 +3,7 @@
 import numpy as np
 import torch
 
-from agents.decoding import play_greedily
+from agents.decoding import log_exponentials, play_greedily
 from agents.network import Network
 from agents.scoring import MASKED, Layers, Scorer
 from agents.training.learner import log_costs, start, tensors
@@ -15,18 +15,16 @@ from sched_env.engine.playing import play
 
 
 def _standardised(values: np.ndarray) -> np.ndarray:
-    """So that every kind of instance in the mix counts equally."""
+    """Scale the values, so that every kind of instance in the mix counts equally."""
     return values / (np.sqrt(np.mean(values**2)) + 1e-12)
 
 
 def _tempered(losses: Floats) -> Floats:
-    """Those far beyond the median grow as their logarithm, so that a few do not drown the rest."""
+    """Shrink the losses far beyond the median to logarithms, so that they do not drown the rest."""
     losses = np.where(np.abs(losses) > 1e-9, losses, 0)
-    return (
-        np.arcsinh(losses / (2 * np.median(np.abs(losses[losses != 0]))))
-        if losses.any()
-        else losses
-    )
+    if not losses.any():
+        return losses
+    return np.arcsinh(losses / (2 * np.median(np.abs(losses[losses != 0]))))
 
 
 class Evolution:
@@ -48,7 +46,7 @@ class Evolution:
             noise = noises[name] = random.standard_normal((pairs, *arrays[name].shape), np.float32)
             mirrored = np.stack([noise, -noise], axis=1).reshape(-1, *arrays[name].shape)
             arrays[name] = arrays[name] + hyper["noise"] * mirrored
-        scorer = Scorer(arrays, self._plan.context)
+        scorer = Scorer(arrays, self._plan.inputs)
         batch = self._batches[step % len(self._batches)]
         first = start(batch, random, hyper["episodes"], 2)
         costs = log_costs(play_greedily(scorer, batch, first))
@@ -73,7 +71,7 @@ class Forks:
         self._batches = plan.batches(plan.hyper["trunks"])
 
     def set_gradient(self, step: int) -> dict[str, float]:
-        random, scorer = self._plan.random(step), Scorer(self._network.arrays(), self._plan.context)
+        random, scorer = self._plan.random(step), Scorer(self._network.arrays(), self._plan.inputs)
         batch, history = self._batches[step % len(self._batches)], []
 
         def choose(observations: Observations) -> np.ndarray:
@@ -103,29 +101,22 @@ class Forks:
         """Lower the expected loss of a choice between each greedy action and the other."""
         unequal = np.flatnonzero(losses)
         device = next(self._network.parameters()).device
-        scores = self._network(
-            *tensors({key: part[unequal] for key, part in seen.items()}, self._plan.context, device)
-        )
-        margins = (
-            scores[range(len(unequal)), others[unequal]]
-            - scores[range(len(unequal)), greedy[unequal]]
-        )
-        weights = torch.as_tensor(
-            _standardised(losses)[unequal], dtype=torch.float32, device=device
-        )
+        chosen = {key: part[unequal] for key, part in seen.items()}
+        scores = self._network(*tensors(chosen, self._plan.inputs, device))
+        rows = range(len(unequal))
+        margins = scores[rows, others[unequal]] - scores[rows, greedy[unequal]]
+        weights = torch.tensor(_standardised(losses)[unequal], dtype=torch.float32, device=device)
         ((weights * margins.sigmoid()).sum() / len(losses)).backward()
 
 
 def _doubtful_choices(
     scores: np.ndarray, count: int, random: np.random.Generator
 ) -> tuple[Ints, ...]:
-    """Up to `count` turns, episodes and actions, the likelier the nearer to greedy they scored."""
+    """Draw up to `count` turns, episodes and actions. Scores near the greedy one are likelier."""
     shortfalls = scores.max(axis=2, keepdims=True) - scores
     # An equal score is the greedy action's own, or that of a job just like it.
     choices = np.flatnonzero((shortfalls > 0) & (scores > MASKED / 2))
-    keys = shortfalls.ravel()[choices] + np.log(
-        random.standard_exponential(len(choices), "f4") + 1e-30
-    )
+    keys = shortfalls.ravel()[choices] + log_exponentials(choices.shape, random)
     if len(choices) > count:
         choices = np.sort(choices[np.argpartition(keys, count)[:count]])
     return np.unravel_index(choices, scores.shape)

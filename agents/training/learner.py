@@ -1,12 +1,11 @@
 """What the trainer needs from an algorithm."""
 
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
 import torch
 
-from agents.inputs import Context, input_names, inputs
+from agents.inputs import Inputs, input_names
 from agents.network import Network
 from agents.training.plan import Plan
 from sched_env.engine.batch import Batch, Observations
@@ -17,7 +16,7 @@ class Learner(ABC):
     network: Network
     """The policy."""
     module: torch.nn.Module
-    """All that is learned, the policy included."""
+    """Everything that is learned, including the policy."""
     optimizer: torch.optim.Optimizer
     steps: int
 
@@ -27,6 +26,7 @@ class Learner(ABC):
 
 
 def new_network(plan: Plan, device: torch.device) -> Network:
+    """Return an untrained network whose inputs are standardised."""
     names = input_names(plan.batches(1)[0])
     network = Network(len(names["rows"]), len(names["state"]), plan.hyper["hidden"])
     standardise(network, plan)
@@ -38,7 +38,7 @@ def standardise(network: Network, plan: Plan) -> None:
     random, rows, states = plan.random(0), [], []
 
     def choose(observations: Observations) -> np.ndarray:
-        seen, state, masks = inputs(observations, plan.context)
+        seen, state, masks = plan.inputs.read(observations)
         legal = seen[masks[:, : seen.shape[1]] != 0]
         rows.append(legal[random.integers(len(legal), size=16)])
         states.append(state[masks.any(axis=1)])
@@ -59,9 +59,12 @@ def start(
 
 
 def log_costs(objectives: np.ndarray) -> np.ndarray:
-    """Differences of these are relative gaps, also where some objectives are 0."""
+    """Return logarithms, whose differences are relative gaps. Objectives of 0 are allowed for."""
     return np.log(objectives + (objectives.mean() or 1) * (objectives.min() == 0))
 
 
-def tensors(observations: Observations, context: Context, device: Any) -> list[torch.Tensor]:
-    return [torch.as_tensor(part, device=device) for part in inputs(observations, context)]
+def tensors(
+    observations: Observations, inputs: Inputs, device: torch.device | str
+) -> list[torch.Tensor]:
+    """Return the network's arguments for these observations."""
+    return [torch.as_tensor(part, device=device) for part in inputs.read(observations)]

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.inputs import Context, context_of, input_names
+from agents.inputs import Inputs, input_names
 from baselines.running.registry import family_of, method_named
 from sched_env import Instance, SchedEnvError, generate
 from sched_env.core import fields
@@ -23,7 +23,7 @@ from sched_env.engine.supply.room import NO_ROOM, Room, room_of_instances, room_
 
 ALGORITHMS = ("evolution", "forks", "ppo")
 _VALIDATION_SEEDS, _TEACHER_SEEDS = 900_000_000, 1_000_000_000
-"""Far from the seeds of any test suite or table."""
+"""These lie far from the seeds of any test suite or table."""
 _NOT_FOR = {
     "evolution": {"fork_steps", "trunks", "forks", "fork_rate"},
     "forks": {"steps", "population", "episodes", "noise", "rate"},
@@ -33,12 +33,14 @@ _MAY_BE_ZERO = {"steps", "fork_steps", "imitation_steps"}
 
 @dataclass(frozen=True)
 class Plan:
+    """Everything that a training run's result depends on."""
+
     environment: str
     algorithm: str
     seed: int
     hyper: dict[str, Any]
     instances: tuple[Instance, ...] = ()
-    """The user's own, which take the place of `hyper["mix"]`. Every fifth is for validation."""
+    """The user's own instances, which replace `hyper["mix"]`. Every fifth is for validation."""
     observation: str = "features"
 
     def __post_init__(self) -> None:
@@ -47,23 +49,22 @@ class Plan:
         if self.instances:
             self.batch(instance=self.instances)
         if len({json.dumps(input_names(batch)) for batch in self.batches(1)}) > 1:
-            raise SchedEnvError("the entries of mix give raw observations of different columns")
+            raise SchedEnvError(
+                "the entries of mix give raw observations of different columns",
+                remedy="keep only one entry",
+            )
 
     @property
     def problem(self) -> str:
         return ENVIRONMENTS[self.environment][0].name
 
     def sources(self) -> list[dict[str, Any]]:
-        """The environment's keywords for each kind of training episode."""
+        """Return the environment's keywords for each kind of training episode."""
         if not self.instances:
             return self.hyper["mix"]
         held_out = self.instances[4::5]
-        return [
-            {
-                "instance": [i for i in self.instances if i not in held_out] or held_out,
-                "shuffle": True,
-            }
-        ]
+        trained_on = [instance for instance in self.instances if instance not in held_out]
+        return [{"instance": trained_on or held_out, "shuffle": True}]
 
     def batches(self, size: int) -> list[Batch]:
         return [self.batch(size, reward="sparse", **source) for source in self.sources()]
@@ -80,11 +81,11 @@ class Plan:
         return room_of_settings(ENVIRONMENTS[self.environment][0], self.hyper["mix"][0])
 
     @functools.cached_property
-    def context(self) -> Context:
-        return context_of(self.batches(1)[0])
+    def inputs(self) -> Inputs:
+        return Inputs.of(self.batches(1)[0])
 
     def random(self, step: int) -> np.random.Generator:
-        """Each step has its own, so that a resumed run goes on as an unbroken one would."""
+        """Return the step's own generator, so that a resumed run goes on like an unbroken one."""
         return np.random.default_rng([self.seed, step])
 
     def validation_sets(self) -> list[Sequence[Instance]]:
@@ -100,16 +101,15 @@ class Plan:
         return self._drawn(first, max(count // len(self.hyper["mix"]), 1))
 
     def _drawn(self, first: int, count: int) -> list[Sequence[Instance]]:
-        draw = functools.partial(
-            generate, self.problem, **ENVIRONMENTS[self.environment][1].only_for
-        )
+        own_values = ENVIRONMENTS[self.environment][1].only_for
+        draw = functools.partial(generate, self.problem, **own_values)
         return [
             [draw(seed=first + place * count + k, **settings) for k in range(count)]
             for place, settings in enumerate(self.hyper["mix"])
         ]
 
-    def identity(self) -> dict[str, Any]:
-        """What must be the same for a run to resume."""
+    def identity(self) -> dict[str, object]:
+        """Return what must be the same for a run to resume."""
         data = json.dumps([instance.to_dict() for instance in self.instances]).encode()
         return {
             "environment": self.environment,
@@ -127,17 +127,18 @@ def _table(name: str) -> dict[str, Any]:
 
 
 def usual_algorithm(agent: str) -> str:
+    """Return the algorithm that the shipped agent of this name was trained with."""
     return _table(agent).get("algorithm", ALGORITHMS[0])
 
 
 def hyperparameters(
     problem: str,
     algorithm: str,
-    overrides: Mapping[str, Any],
+    overrides: Mapping[str, object],
     is_raw: bool = False,
     agent: str | None = None,
 ) -> dict[str, Any]:
-    """`agent` is its name, where that is not its problem's: see `agent_name`."""
+    """Return a run's hyperparameters. Give `agent` if `agent_name` is not the problem's name."""
     tables, own = _table("default"), _table(agent or problem)
     own.pop("algorithm", None)
     own_ppo, own_raw = own.pop("ppo", {}), own.pop("raw", {})
@@ -162,7 +163,7 @@ def hyperparameters(
             value = float(fields.real(name, value))
         values[name] = value
     if values["hidden"] % WIDTH or values.get("population", 2) % 2:
-        raise SchedEnvError(f"hidden must be a multiple of {WIDTH}, and population of 2")
+        raise SchedEnvError(f"hidden must be a multiple of {WIDTH}, and population must be even")
     mix = values["mix"]
     if not isinstance(mix, list) or not mix or not all(isinstance(entry, dict) for entry in mix):
         raise SchedEnvError("mix must be a list of tables of generator settings")

@@ -12,18 +12,18 @@ import torch
 from torch.utils.tensorboard import SummaryWriter
 
 from agents import checkpoint, decoding
-from agents.inputs import context_of
+from agents.inputs import Inputs
 from agents.scoring import Arrays, Scorer
-from agents.training.imitation import ImitateThenImprove
+from agents.training import imitation, ppo
 from agents.training.learner import Learner
 from agents.training.plan import Plan
-from agents.training.ppo import Ppo
 from baselines.running.solving import solve_in_passing
 from sched_env import SchedEnvError
 from sched_env.files.atomic import make_folder
 
+_ELSEWHERE = "choose another --output"
 Report = Callable[[int, int, float | None], None]
-"""Gets the steps done, the steps in all, and the gap if it was just validated."""
+"""It gets the steps done, the steps in all, and the gap if it was just validated."""
 
 
 class Validation:
@@ -41,11 +41,10 @@ class Validation:
         for batch, baseline in self._sets:
             batch.episodes["cursor"][:] = np.arange(batch.size)
             batch.reset()
-            decoding.greedy(Scorer(arrays, context_of(batch)), batch)
-            divisors = np.where(
-                (baseline > 0) & (not self._is_summed), baseline, baseline.mean() or 1
-            )
-            gaps.append(float(np.mean((batch.episodes["objective"] - baseline) / divisors)))
+            objectives = decoding.play_greedily(Scorer(arrays, Inputs.of(batch)), batch)
+            counts_alone = (baseline > 0) & (not self._is_summed)
+            divisors = np.where(counts_alone, baseline, baseline.mean() or 1)
+            gaps.append(float(np.mean((objectives - baseline) / divisors)))
         return gaps
 
 
@@ -62,16 +61,16 @@ def train(
     begun = time.perf_counter()
     torch.set_num_threads(1)  # The tensors are small, and the result then follows the seed alone.
     torch.manual_seed(plan.seed)
-    learner = (Ppo if plan.algorithm == "ppo" else ImitateThenImprove)(plan, _device(device))
-    record = checkpoint.describe(plan.batches(1)[0]) | plan.identity()
+    learner = (ppo.Ppo if plan.algorithm == "ppo" else imitation.ImitateThenImprove)(
+        plan, _device(device)
+    )
+    record: dict[str, Any] = checkpoint.describe(plan.batches(1)[0]) | plan.identity()
     record |= {"room": plan.room._asdict()} if plan.observation == "raw" else {}
     record |= {"command": command, "steps": 0, "seconds": 0.0, "gap": None, "curve": []}
     if (folder / "state.npz").exists():
         record = _resume(folder / "state.npz", plan, learner)
     elif (folder / "agent.npz").exists():
-        raise SchedEnvError(
-            f"{folder} holds an agent but no run to resume; choose another --output"
-        )
+        raise SchedEnvError(f"{folder} holds an agent but no run to resume", remedy=_ELSEWHERE)
     begun, deadline = begun - record["seconds"], begun + time_limit
     validation, state = Validation(plan), make_folder(folder) / "state.npz"
     _save_state(state, learner, record)
@@ -105,13 +104,12 @@ def _device(name: str) -> torch.device:
     try:
         return torch.zeros(1, device=name).cpu().to(name).device
     except (RuntimeError, AssertionError, ImportError) as error:
-        raise SchedEnvError(
-            f"cannot use the device {name!r}: {str(error).splitlines()[0]}"
-        ) from None
+        fault = f"cannot use the device {name!r}: {str(error).splitlines()[0][:200]}"
+        raise SchedEnvError(fault, remedy="try --device cpu") from None
 
 
-def _save_state(path: Path, learner: Learner, record: dict[str, Any]) -> None:
-    """All that a resume needs, in one file so that it is replaced at one stroke."""
+def _save_state(path: Path, learner: Learner, record: dict[str, object]) -> None:
+    """Write all that resuming needs. It is one file, so that it is replaced at one stroke."""
     tensors = {f"module/{name}": value for name, value in learner.module.state_dict().items()}
     for index, moments in learner.optimizer.state_dict()["state"].items():
         tensors |= {f"optimizer/{index}/{name}": value for name, value in moments.items()}
@@ -119,14 +117,13 @@ def _save_state(path: Path, learner: Learner, record: dict[str, Any]) -> None:
     checkpoint.write_arrays(path, arrays | {"record": np.array(json.dumps(record))})
 
 
-def _resume(path: Path, plan: Plan, learner: Learner) -> dict[str, Any]:
+def _resume(path: Path, plan: Plan, learner: Learner) -> dict[str, object]:
     arrays = checkpoint.read_arrays(path)
     record = json.loads(arrays.pop("record", np.array("{}")).item())
     for key, value in plan.identity().items():
         if record.get(key) != value:
-            raise SchedEnvError(
-                f"{path.parent} holds a run that differs in its {key}; choose another --output"
-            )
+            fault = f"{path.parent} holds a run that differs in its {key}"
+            raise SchedEnvError(fault, remedy=_ELSEWHERE)
     module, optimizer = {}, learner.optimizer.state_dict()
     for name, array in arrays.items():
         kind, *keys = name.split("/")

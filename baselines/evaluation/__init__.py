@@ -1,1 +1,1 @@
-"""Comparing methods: instances in, tables, plots and a resumable folder of results out."""
+"""Comparing methods on the same instances, in tables, plots and a folder of results."""

@@ -4,26 +4,25 @@ import functools
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from baselines.running.registry import FAMILIES
 from sched_env import Instance, SchedEnvError, generate
 from sched_env.core import fields
 from sched_env.core.registry import PROBLEMS, problem_named, problem_of
-from sched_env.engine.layout import Sizes
 from sched_env.engine.supply.room import NO_ROOM, Room, room_of_instances, room_of_settings
 from sched_env.engine.supply.sources import sizes_of_settings
 from sched_env.shops.model.shop import Shop
 
 PROVED, BEST_KNOWN, BOUND, BEST_FOUND = "proved", "best known", "bound", "best found"
 BASELINE = "baseline"
-"""What a reference value can be."""
+"""The kinds of reference value."""
 
 
 class Origin:
     """The generator's settings that some cases were drawn with."""
 
-    def __init__(self, problem: str, settings: Mapping[str, Any]) -> None:
+    def __init__(self, problem: str, settings: Mapping[str, object]) -> None:
         self.problem, self.settings = problem, settings
 
     def case(self, name: str, seed: int) -> "Case":
@@ -31,7 +30,7 @@ class Origin:
         return Case(name, make, origin=self, seed=seed)
 
     @functools.cached_property
-    def sizes(self) -> Sizes:
+    def sizes(self) -> dict[str, int]:
         return sizes_of_settings(problem_named(self.problem), self.settings)
 
     @functools.cached_property
@@ -40,13 +39,15 @@ class Origin:
 
 
 class Case(NamedTuple):
+    """One instance of an evaluation, with its reference value if it has one."""
+
     name: str
     make: Callable[[], Instance]
     reference: float | None = None
     reference_kind: str = ""
     origin: Origin | None = None
     seed: int = 0
-    """With the `origin`, what the instance is generated from."""
+    """The instance is generated from this seed and the `origin`."""
 
     def with_instance(self) -> "Case":
         """Return the case with its instance made, so that `make` takes no more time."""
@@ -60,16 +61,16 @@ class Cases(NamedTuple):
     title: str
     size: int
     case: Callable[[int], Case]
-    identity: Callable[[], dict[str, Any]]
-    """What tells these cases from any others, as JSON."""
-    settings: Mapping[str, Any] | None = None
-    """The generator's, if they made all of these cases. Rules are tuned for them."""
+    identity: Callable[[], Mapping[str, object]]
+    """It returns the JSON data that tells these cases from any others."""
+    settings: Mapping[str, object] | None = None
+    """The generator's settings, if they made all of these cases. Rules are tuned for them."""
     baseline: str | None = None
-    """If not the problem's."""
+    """The default baseline, if it is not the problem's."""
     methods: Sequence[str] | None = None
-    """The default, if not all that apply."""
+    """The default methods, if they are not all those that apply."""
     shared_room: Callable[[], Room] = lambda: NO_ROOM
-    """That of the user's own instances."""
+    """It returns the room that the user's own instances need."""
 
     def room(self, case: Case) -> Room:
         """Return what a policy's raw observations are padded to, as they were in its training."""
@@ -77,7 +78,7 @@ class Cases(NamedTuple):
 
 
 def is_online(problem: str) -> bool:
-    """Whether jobs arrive unannounced, so that `oracle` is hindsight and no fair reference."""
+    """Return whether the future is hidden. If so, an optimum is no fair reference."""
     return problem_named(problem).environments[0].hides_future
 
 
@@ -96,20 +97,19 @@ def baseline_among(
 
 
 def digest(instances: Iterable[Instance]) -> str:
+    """Return a short text that changes whenever the instances do."""
     hashed = hashlib.sha256()
     for instance in instances:
         hashed.update(json.dumps(instance.to_dict(), sort_keys=True).encode())
     return hashed.hexdigest()[:16]
 
 
-def generated(problem: str, count: int, seed: int, settings: dict[str, Any]) -> Cases:
-    """From the seeds `seed`, `seed` + 1, and so on. A list for `num_jobs` gives `count` of each."""
+def generated(problem: str, count: object, seed: int, settings: dict[str, object]) -> Cases:
+    """Return `count` cases from consecutive seeds, per size if `num_jobs` is a list."""
     count, given = fields.whole("instances", count, 1), settings.get("num_jobs")
-    variants = (
-        [settings | {"num_jobs": size} for size in given]
-        if isinstance(given, list | tuple)
-        else [settings]
-    )
+    variants = [settings]
+    if isinstance(given, list | tuple):
+        variants = [settings | {"num_jobs": size} for size in given]
     samples = [generate(problem, seed, **variant) for variant in variants]
     sizes = [sample.num_jobs for sample in samples]
     if not sizes or len(set(sizes)) < len(sizes):
@@ -120,7 +120,7 @@ def generated(problem: str, count: int, seed: int, settings: dict[str, Any]) -> 
         name = f"{problem}-n{sizes[variant]}-s{seed + offset}"
         return origins[variant].case(name, seed + offset)
 
-    def identity() -> dict[str, Any]:
+    def identity() -> dict[str, object]:
         return {"seed": seed, "count": count, "settings": settings, "first": digest(samples)}
 
     title = f"{problem}: generated, {', '.join(map(str, sizes))} jobs"
@@ -129,7 +129,10 @@ def generated(problem: str, count: int, seed: int, settings: dict[str, Any]) -> 
     return Cases(problem, title, count * len(sizes), case, identity, largest)
 
 
-def listed(problem: str, title: str, cases: Sequence[Case], identity: dict[str, Any]) -> Cases:
+def listed(
+    problem: str, title: str, cases: Sequence[Case], identity: Mapping[str, object]
+) -> Cases:
+    """Return a table of these cases."""
     return Cases(problem, f"{problem}: {title}", len(cases), cases.__getitem__, lambda: identity)
 
 
@@ -138,32 +141,25 @@ def _same(instance: Instance) -> Instance:
 
 
 def given(instances: Sequence[Instance]) -> list[Cases]:
-    """Your own instances, split by problem. One without a name of its own is numbered."""
+    """Return a user's instances as cases by problem. Those without a unique name are numbered."""
     if not instances:
         raise SchedEnvError("there are no instances to evaluate")
     by_problem: dict[str, list[Case]] = {}
     names = set()
     for number, instance in enumerate(instances):
         cases = by_problem.setdefault(problem_of(instance).name, [])
-        name = (
-            instance.name
-            if instance.name and instance.name not in names
-            else f"{instance.name or 'instance'}#{number}"
-        )
+        if not (name := instance.name) or name in names:
+            name = f"{name or 'instance'}#{number}"
         names.add(name)
         cases.append(Case(name, functools.partial(_same, instance)))
     return [_own(problem, cases) for problem, cases in by_problem.items()]
 
 
 def _own(problem: str, cases: Sequence[Case]) -> Cases:
-    return listed(problem, "your instances", cases, {})._replace(
-        identity=functools.partial(_identity, cases),
-        shared_room=functools.cache(lambda: room_of_instances(case.make() for case in cases)),
-    )
+    def identity() -> dict[str, object]:
+        each = {case.name: digest([case.make()]) for case in cases}
+        return {"instances": digest(case.make() for case in cases), "each": each}
 
-
-def _identity(cases: Sequence[Case]) -> dict[str, Any]:
-    return {
-        "instances": digest(case.make() for case in cases),
-        "each": {case.name: digest([case.make()]) for case in cases},
-    }
+    room = functools.cache(lambda: room_of_instances(case.make() for case in cases))
+    title = f"{problem}: your instances"
+    return Cases(problem, title, len(cases), cases.__getitem__, identity, shared_room=room)

@@ -2,25 +2,23 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from baselines.evaluation import cases, suites
-from baselines.evaluation.folders.loading import supply_terms
+from baselines.evaluation.folders import loading, resuming
 from baselines.evaluation.folders.manifest import FORMAT, Manifest, MethodRecord, TableRecord
-from baselines.evaluation.folders.resuming import resume, usual_methods
 from baselines.evaluation.folders.store import Rows, columns_for, locked
 from baselines.evaluation.performing import Row, is_batched, perform, perform_together
-from baselines.evaluation.reports.report import Evaluation, write_tables
+from baselines.evaluation.reports.report import Evaluation
+from baselines.evaluation.reports.table import shortened
 from baselines.evaluation.scores import scores_of
-from baselines.evaluation.study import Study, groups_of
-from baselines.evaluation.workers.parcels import errands
-from baselines.evaluation.workers.pools import rows_of
+from baselines.evaluation.study import Entered, Study, groups_of
+from baselines.evaluation.workers import parcels, pools
 from sched_env import Instance, SchedEnvError
-from sched_env.core import fields
-from sched_env.core.errors import unknown
+from sched_env.core import errors, fields
 from sched_env.core.registry import PROBLEMS, problem_named
+from sched_env.files.atomic import write_text
 from sched_env.files.loading import load_all
 
 DEFAULT_INSTANCES = 10
@@ -35,7 +33,7 @@ class MethodFailed(SchedEnvError):
 
 def evaluate(
     problem: str | None = None,
-    methods: Any = None,
+    methods: Entered | Sequence[Entered] | Mapping[str, Entered | Sequence[Entered]] | None = None,
     *,
     instances: int | Sequence[Instance] | str | os.PathLike[str] | None = None,
     suite: str | None = None,
@@ -48,37 +46,44 @@ def evaluate(
     scheduler: str | None = None,
     output: str | os.PathLike[str] | None = None,
     progress: Callable[[int, int], None] | None = None,
-    **settings: Any,
+    **settings: object,
 ) -> Evaluation:
-    """Compare methods on the same instances. With no arguments, it is the demo.
+    """Compare methods on the same instances. With no arguments, it runs a short demo.
 
     A method that fails in all its runs is an error, whose `evaluation` has the table.
 
     Args:
-        problem: Its name. By default all, or that of the suite or the instances.
-        methods: A list, or a dict by label, of method names, of what `from_policy`,
-            `from_priority`, `from_heuristic`, `agents.load` and `agents.from_sb3` return, and of
-            plain policies. In a dict, a list of them makes one row for several training seeds.
+        problem: The problem's name. By default, it is that of the suite or the instances, or else
+            every problem is evaluated.
+        methods: A list, or a dict by label. An entry is a method's name, a plain policy, or what
+            `from_policy`, `from_priority`, `from_heuristic`, `agents.load` or `agents.from_sb3`
+            returns. In a dict, a list of these makes one row for several training seeds.
         instances: How many to generate from `settings`, or a list of them, or a file or folder.
-        suite: A fixed test suite, which `num_jobs` and a number of `instances` can narrow.
-        seed: The first, of the generated instances and of the runs.
-        repeats: The runs of each method on each instance.
-        time_limit: Seconds a run. By default 1, for search and exact methods only.
-        iterations: Limits `search` in place of the clock. In the dynamic shop it counts the futures
-            of one decision, and there is no time limit but one that you give.
+        suite: A fixed test suite. `num_jobs` and a number of `instances` choose a part of it.
+        seed: The first seed of the generated instances, and of the runs.
+        repeats: How often each method runs on each instance.
+        time_limit: The seconds per run. By default, `search` and the exact methods get 1, and
+            other methods have no limit.
+        iterations: It limits `search` in place of the clock. In the dynamic shop, it is the number
+            of futures per decision.
         baseline: The label that wins, ties, losses and the dynamic shop's gaps are against.
         workers: The number of local processes.
-        scheduler: The address of a Dask cluster, to run there.
-        output: A folder for the rows, tables and plots. The same call there does what is missing.
-        progress: Called with the runs done and the runs in all.
-        **settings: The generator's. `num_jobs` may be a list.
+        scheduler: The address of a Dask cluster to run on.
+        output: A folder for the rows, tables and plots. Repeating the call does the missing runs.
+        progress: It is called with the number of runs that are done, and the number of all runs.
+        **settings: The generator's settings. `num_jobs` may be a list.
     """
     seed, repeats = fields.random_seed(seed), fields.whole("repeats", repeats, 1)
     workers = fields.whole("workers", workers, 1, 1024)
     all_cases, is_demo = choose_cases(problem, instances, suite, seed, settings)
     folder = None if output is None else Path(output)
     study = Study(
-        groups_of(all_cases, methods, repeats, lambda at: usual_methods(all_cases[at], at, folder)),
+        groups_of(
+            all_cases,
+            methods,
+            repeats,
+            lambda at: resuming.usual_methods(all_cases[at], at, folder),
+        ),
         range(seed, seed + repeats),
         None if time_limit is None else float(fields.positive("time_limit", time_limit)),
         None if iterations is None else fields.whole("iterations", iterations, 1),
@@ -89,7 +94,7 @@ def evaluate(
         rows, file = Rows(columns_for(study)), None
         if folder:
             closing.enter_context(locked(folder))
-            rows = resume(folder, study, manifest)
+            rows = resuming.resume(folder, study, manifest)
             file = closing.enter_context((folder / "results.csv").open("ab", buffering=0))
         report(len(rows.lines), study.size)
         missing = _missing_rows(study, rows, workers, scheduler, is_demo)
@@ -106,12 +111,14 @@ def evaluate(
 
 
 def _manifest(study: Study, baseline: object) -> Manifest:
-    """Its instances are left for `resume`, since only a folder needs their digests."""
+    """Return the study's manifest. Its instances are left for `resume`, which alone needs them."""
     wanted = None if baseline is None else str(baseline)
     methods = [[MethodRecord.of(entry, study) for entry in group.entries] for group in study.groups]
     labels = [[record.name for record in records] for records in methods]
     if wanted is not None and not any(wanted in each for each in labels):
-        raise unknown("baseline", baseline, dict.fromkeys(x for each in labels for x in each))
+        raise errors.unknown(
+            "baseline", baseline, dict.fromkeys(x for each in labels for x in each)
+        )
     tables = [
         TableRecord(
             each.problem,
@@ -136,20 +143,21 @@ def _missing_rows(
     if workers == 1 and scheduler is None:
         yield from map(perform, study.tasks(rest))
     elif rest:
-        yield from rows_of(errands(study, rest), workers, scheduler, is_demo)
+        yield from pools.rows_of(parcels.errands(study, rest), workers, scheduler, is_demo)
 
 
 def _finish(study: Study, manifest: Manifest, rows: Rows, folder: Path | None) -> Evaluation:
     all_scores = scores_of(manifest, rows)
     if "terms" not in rows.columns:
         for scores, group in zip(all_scores, study.groups, strict=True):
-            supply_terms(scores, group.cases)
+            loading.supply_terms(scores, group.cases)
     evaluation = Evaluation(all_scores, rows.compressed())
     if folder:
         from baselines.evaluation.reports.plots import write_plots  # matplotlib is slow to import.
 
         rows.write(folder / "results.csv")
-        write_tables(evaluation, folder)
+        write_text(folder / "table.md", evaluation.to_markdown())
+        write_text(folder / "table.tex", evaluation.to_latex())
         write_plots(all_scores, folder)
     return evaluation
 
@@ -162,41 +170,41 @@ def _require_results(study: Study, rows: Rows, evaluation: Evaluation) -> None:
         runs_by_name.setdefault(name, []).extend(runs)
     for name, runs in runs_by_name.items():
         if all(rows.cells(run)["status"] == "failed" for run in runs):
-            cause = rows.cells(runs[0])["error"]
+            cause = shortened(rows.cells(runs[0])["error"])
             error = MethodFailed(f"{name} failed in every one of its runs: {cause}")
             error.evaluation = evaluation
             raise error
 
 
 def choose_cases(
-    problem: str | None, instances: Any, suite: str | None, seed: int, settings: dict[str, Any]
+    problem: str | None,
+    instances: object,
+    suite: str | None,
+    seed: int,
+    settings: dict[str, object],
 ) -> tuple[list[cases.Cases], bool]:
-    """The cases that these arguments of `evaluate` mean, and whether they are the demo's."""
-    own = isinstance(instances, str | os.PathLike | list | tuple)
-    if own and (suite or settings):
-        raise SchedEnvError(
-            f"your own instances cannot be combined with {suite or ', '.join(settings)}"
-        )
-    if own:
-        chosen = cases.given(
-            instances if isinstance(instances, list | tuple) else load_all(instances)
-        )
+    """Return the cases that these arguments of `evaluate` mean, and whether they are the demo."""
+    if isinstance(instances, str | os.PathLike | list | tuple):
+        if clash := suite or ", ".join(settings):
+            raise SchedEnvError(f"your own instances cannot be combined with {clash}")
+        listed = instances if isinstance(instances, list | tuple) else load_all(instances)
+        chosen = cases.given(listed)
     elif suite is not None:
         if others := set(settings) - {"num_jobs"}:
             raise SchedEnvError(f"a suite is fixed, so it takes no {', '.join(sorted(others))}")
-        sizes = settings.get("num_jobs", [])
-        count = None if instances is None else fields.whole("instances", instances, 1)
-        sizes = sizes if isinstance(sizes, list | tuple) else [sizes]
-        chosen = suites.tables_of(suite, sizes, count)
+        given = settings.get("num_jobs", [])
+        sizes: Sequence[object] = given if isinstance(given, list | tuple) else [given]
+        most = None if instances is None else fields.whole("instances", instances, 1)
+        chosen = suites.tables_of(suite, sizes, most)
     elif problem is None and instances is None and not settings:
         return suites.demo(), True
     else:
         count = DEFAULT_INSTANCES if instances is None else instances
-        chosen = [
-            cases.generated(name, count, seed, settings)
-            for name in ([problem] if problem else PROBLEMS)
-        ]
+        names = [problem] if problem else list(PROBLEMS)
+        chosen = [cases.generated(name, count, seed, settings) for name in names]
     for each in chosen:
         if problem is not None and each.problem != problem_named(problem).name:
-            raise SchedEnvError(f"some instances are of {each.problem}, not {problem}")
+            raise SchedEnvError(
+                f"some instances are of {each.problem}, not {problem}; leave them out"
+            )
     return chosen, False

@@ -7,18 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.evaluation.cases import Case, is_online
+from baselines.evaluation.reports.table import shortened
+from baselines.running import registry, solving
 from baselines.running.episodes import MAX_ROLLOUT_JOBS, drawn, started
 from baselines.running.method import Method
-from baselines.running.registry import method_named
 from baselines.running.replay import Replay
 from baselines.running.result import Result
 from baselines.running.run import Run, working_time
-from baselines.running.solving import solve_in_passing, solve_many
 from sched_env import Instance, SchedEnvError, check
 from sched_env.core.problem import Episode
 from sched_env.core.registry import problem_named, problem_of
+from sched_env.engine import layout
 from sched_env.engine.batch import Batch
-from sched_env.engine.layout import data_of
 from sched_env.engine.supply.room import Room
 from sched_env.shops.model.measures import measures_of_episode
 from sched_env.shops.model.objective import TERMS
@@ -38,6 +38,8 @@ class Limits(NamedTuple):
 
 
 class Task(NamedTuple):
+    """One run of one method on one case."""
+
     number: int
     case: Case
     label: str
@@ -54,18 +56,21 @@ def perform(task: Task) -> Row:
     """Do one run. Whatever goes wrong in the method is recorded in the row."""
     instance = task.case.make()
     try:
-        result = solve_in_passing(
+        result = solving.solve_in_passing(
             instance, task.method, seed=task.seed, room=task.room, **task.limits._asdict()
         )
     except Exception as error:
         cause = str(error) if isinstance(error, SchedEnvError) else repr(error)
-        cause = cause[:_LONGEST_ERROR] + "..." * (len(cause) > _LONGEST_ERROR)
-        failure = {"status": "failed", "error": cause or type(error).__name__}
+        failure = {
+            "status": "failed",
+            "error": shortened(cause, _LONGEST_ERROR) or type(error).__name__,
+        }
         return _row(task, instance.num_jobs, terms_of(instance)) | failure
     return _row_of_result(task, result)
 
 
 def is_batched(method: Method) -> bool:
+    """Return whether the method does many runs at once, in the calling process."""
     return bool(method.solve_many or method.play_batch)
 
 
@@ -90,7 +95,7 @@ def perform_together(tasks: Iterable[Task]) -> Iterator[Row]:
 def _policy_batch(task: Task) -> tuple[Hashable, int]:
     """Return what the tasks of a batch must have in common, and how many it may hold."""
     instance = task.case.make()
-    sizes = data_of(problem_of(instance), instance)[0]
+    sizes = layout.data_of(problem_of(instance), instance)[0]
     most = min(_POLICY_RUNS, _POLICY_OPERATIONS // instance.num_operations)
     return (*sizes.values(), repr(task.room)), most
 
@@ -114,16 +119,16 @@ def _perform_batch(tasks: list[Task]) -> list[Row]:
     try:
         if first.method.play_batch:
             return _play_episodes(tasks, run)
-        results = solve_many([task.case.make() for task in tasks], first.method, run)
+        results = solving.solve_many([task.case.make() for task in tasks], first.method, run)
     except Exception:  # One instance must not take the others down with it.
         return list(map(perform, tasks))
     return list(map(_row_of_result, tasks, results))
 
 
 def _play_episodes(tasks: Sequence[Task], run: Run) -> list[Row]:
-    """Score by the environment, since making and checking a schedule takes ten times the play.
+    """Play a batch, and let the environment score it. The checker confirms the first episode.
 
-    The checker confirms the batch's first episode.
+    Making and checking every schedule would take ten times as long as playing.
     """
     first, start = tasks[0], working_time()
     if origin := first.case.origin:
@@ -152,7 +157,7 @@ def _row_of_episode(task: Task, batch: Batch, row: int) -> Row:
 
 def _row_of_result(task: Task, result: Result) -> Row:
     instance = result.schedule.instance
-    is_anytime = method_named(result.problem, task.method).is_anytime
+    is_anytime = registry.method_named(result.problem, task.method).is_anytime
     row = _row(task, instance.num_jobs, terms_of(instance)) | result.measures
     row |= {key: getattr(result, key) for key in ("objective", "lower_bound", "status")}
     total = _replayed_return(result) if result.episode_return is None else result.episode_return
@@ -187,7 +192,10 @@ def terms_of(instance: Instance) -> str:
 
 
 def _replayed_return(result: Result) -> float | None:
-    """Online, a schedule that was not made in the environment may be no episode of it."""
+    """Return the sum of the rewards when the schedule is replayed, or None if it cannot be.
+
+    Where the future is hidden, a schedule that was made elsewhere may be no episode at all.
+    """
     instance = result.schedule.instance
     if instance.num_jobs > MAX_ROLLOUT_JOBS or is_online(instance.problem):
         return None

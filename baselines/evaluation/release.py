@@ -7,7 +7,7 @@ from baselines.running.registry import FAMILIES
 
 
 def release() -> str:
-    """The version, and a digest of the methods' revisions, which tells two checkouts apart."""
+    """Return the version with a digest of the methods' revisions, to tell checkouts apart."""
     try:
         version = importlib.metadata.version("sched-env")
     except importlib.metadata.PackageNotFoundError:

@@ -7,17 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baselines.evaluation import statistics
 from baselines.evaluation.cases import BASELINE, BEST_FOUND, PROVED
 from baselines.evaluation.folders.manifest import Manifest, MethodRecord, TableRecord
 from baselines.evaluation.folders.store import Rows
-from baselines.evaluation.statistics import (
-    bootstrap_interval,
-    gaps_to,
-    mean,
-    pool_means,
-    seed_margin,
-    signed_rank_test,
-)
+from baselines.evaluation.statistics import gaps_to, mean, seed_margin
 from baselines.running import registry
 from baselines.running.method import Method
 from sched_env.core.instance import Floats
@@ -42,32 +36,32 @@ class Summary:
     gap: float
     """The mean of objective / reference − 1, over the instances whose reference is not 0.
 
-    In the two shops, instances of one size with the same terms on due dates count by their summed
-    objectives over their summed references, since tardiness near 0 would swamp the mean. In the
-    dynamic shop the reference is the baseline."""
+    For the shops' due-date objectives, the gap compares total costs over instances with the same
+    number of jobs and the same objective terms, because a tardiness near 0 would swamp the mean.
+    In the dynamic shop, the reference is the baseline."""
     gap_interval: tuple[float, float]
-    """Its 95% percentile bootstrap interval over instances, widened for training seeds."""
+    """The gap's 95% percentile bootstrap interval over instances, widened for training seeds."""
     zero_reference_objective: float
-    """The mean objective on the other instances."""
+    """The mean objective on the instances whose reference is 0."""
     wins: int
     ties: int
     losses: int
-    """Against the baseline, by instance. A failure loses to any schedule."""
+    """Wins, ties and losses count instances against the baseline. A failure always loses."""
     p_value: float
     """Wilcoxon's two-sided signed-rank test against the baseline."""
     optimal_share: float
-    """Of the runs on instances with a proved optimum, those that reach it."""
+    """The share of runs that reach the optimum, on the instances where one is proved."""
     seconds: float
     seconds_per_job: float = np.nan
-    """In the dynamic shop, what the decision to start a job takes, with any to wait before it."""
+    """In the dynamic shop, this is the time to decide on one job, including any waits before it."""
     table: str = ""
-    """The title, which tells the settings of a suite apart."""
+    """The title of the table, which tells the settings of a suite apart."""
     training_seeds: int = 1
     """How many methods the line stands for."""
 
 
 class Scores:
-    """Each list has an array for each line of the table, by instance and run.
+    """The results of one table. Each list has one array per line, by instance and run.
 
     A line's runs go by training seed and then by the seed of the run. A failed run has NaN.
     """
@@ -109,11 +103,10 @@ class Scores:
         self.pool_by(terms)
 
     def _set_references(self, proved: np.ndarray) -> None:
-        """A stored reference stands, so that tables compare. Without one, the runs supply it."""
+        """Take missing references from the runs. A stored one is kept, so that tables compare."""
         unstored = np.isnan(self.references)
-        self.optima = np.where(
-            self.kinds == PROVED, self.references, np.where(proved, self.best, np.nan)
-        )
+        proved_here = np.where(proved, self.best, np.nan)
+        self.optima = np.where(self.kinds == PROVED, self.references, proved_here)
         self.references[unstored] = self.best[unstored]
         self.kinds[unstored], self.kinds[unstored & proved] = BEST_FOUND, PROVED
         if self.is_online:
@@ -126,7 +119,7 @@ class Scores:
             if set(terms.split("+")) & set(NEED_DUE_DATES):
                 self._pools[index] = firsts.setdefault((self.jobs[index], terms), index)
         self.is_pooled = len(set(self._pools)) < self.table.size
-        self.is_zero = pool_means(self.references, self._pools) == 0
+        self.is_zero = statistics.pool_means(self.references, self._pools) == 0
 
     def built_in(self, method: int) -> Method | None:
         """Return the method of ours that a line stands for, whatever its label."""
@@ -138,9 +131,6 @@ class Scores:
         label, ours = self.methods[method], self.built_in(method)
         return "hindsight" if ours and ours.sees_future and label == ours.name else label
 
-    def reference_kinds(self) -> Counter[str]:
-        return Counter(self.kinds)
-
     def by_seed(self, method: int) -> list[Floats]:
         """Return the objectives of each of a line's training seeds, by instance and run."""
         return np.split(self.objectives[method], self.num_seeds[method], axis=1)
@@ -150,14 +140,15 @@ class Scores:
         return not any(np.isnan(self.objectives[each]).all() for each in (method, self.baseline))
 
     def gaps(self, method: int) -> Floats:
-        """By instance; NaN where the reference is 0 or every run failed."""
+        """Return each instance's gap, or NaN if its reference is 0 or every run failed."""
         return gaps_to(self.references, mean(self.objectives[method], 1), self._pools)
 
     def _gap_interval(self, method: int) -> tuple[float, float]:
         objectives, pools = mean(self.objectives[method], 1), self._pools
         gaps = self.gaps(method)
         known, gap = ~np.isnan(gaps), float(mean(gaps))
-        low, high = bootstrap_interval(self.references[known], objectives[known], pools[known])
+        sample = self.references[known], objectives[known], pools[known]
+        low, high = statistics.bootstrap_interval(*sample)
         if self.is_online and method == self.baseline:
             return low, high
         margins = [
@@ -194,7 +185,7 @@ class Scores:
             wins=int((~tied & (mine < theirs)).sum()),
             ties=int(tied.sum()),
             losses=int((~tied & (mine > theirs)).sum()),
-            p_value=signed_rank_test(mine[tested], theirs[tested]),
+            p_value=statistics.signed_rank_test(mine[tested], theirs[tested]),
             optimal_share=float(mean(reached.astype(float))),
             seconds=float(mean(seconds)),
             seconds_per_job=float(mean(seconds / self.jobs[:, None])),

@@ -1,6 +1,7 @@
 """Gaps, their intervals, and the test of one method against another.
 
-Instances in one *pool* count by their summed objectives. Most are alone in theirs.
+The instances of one *pool* count by the sum of their objectives. Most instances are alone in their
+pool.
 """
 
 from collections.abc import Iterable

@@ -9,12 +9,16 @@ from baselines.evaluation.cases import Cases, is_shop
 from baselines.evaluation.performing import Limits, Task
 from baselines.running.method import Method
 from baselines.running.own.methods import from_policy, name_of
-from baselines.running.registry import FAMILIES, METHODS, unknown_method
-from baselines.running.tunable import Tunable
+from baselines.running.registry import FAMILIES, METHODS, method_named, unknown_method
+from baselines.running.solving import other_problem
 from sched_env import SchedEnvError
 from sched_env.core import fields
 from sched_env.core.registry import problem_named
+from sched_env.engine.batch import Observations
 from sched_env.engine.supply.room import NO_ROOM
+
+Entered = str | Method | Callable[[Observations], object]
+"""What a caller may give as a method: a name, a method or a plain policy."""
 
 
 class Entry(NamedTuple):
@@ -42,12 +46,14 @@ class Group(NamedTuple):
 
 @dataclass
 class Study:
+    """All the runs of one evaluation."""
+
     groups: list[Group]
     seeds: range
     time_limit: float | None
     iterations: int | None
     default_time_limit: float
-    """For time-limited methods, if there is no `time_limit`."""
+    """The limit of time-limited methods, if there is no `time_limit`."""
 
     @property
     def size(self) -> int:
@@ -57,12 +63,10 @@ class Study:
         """Yield each table's entries, with the numbers of their runs."""
         repeats = len(self.seeds)
         for group in self.groups:
+            per_case = len(group.entries) * repeats
             for place, entry in enumerate(group.entries):
-                firsts = range(group.first, group.last, len(group.entries) * repeats)
-                runs = [
-                    first + place * repeats + each for first in firsts for each in range(repeats)
-                ]
-                yield group, entry, runs
+                firsts = range(group.first + place * repeats, group.last, per_case)
+                yield group, entry, [first + each for first in firsts for each in range(repeats)]
 
     def tasks(self, numbers: Iterable[int]) -> Iterator[Task]:
         for number in numbers:
@@ -70,19 +74,14 @@ class Study:
             rest, repeat = divmod(number - group.first, len(self.seeds))
             index, place = divmod(rest, len(group.entries))
             case, (label, member, method, _) = group.cases.case(index), group.entries[place]
-            yield Task(
-                number,
-                case,
-                label,
-                member,
-                method,
-                self.limits(method),
-                self.seeds[repeat],
-                group.cases.room(case) if method.is_users_code and method.player else NO_ROOM,
-                problem_named(group.cases.problem).instance,
-            )
+            is_policy = method.is_users_code and method.player
+            room = group.cases.room(case) if is_policy else NO_ROOM
+            limits, seed = self.limits(method), self.seeds[repeat]
+            kind = problem_named(group.cases.problem).instance
+            yield Task(number, case, label, member, method, limits, seed, room, kind)
 
     def limits(self, method: Method) -> Limits:
+        """Return the method's limits. Only a search gets the iterations."""
         counted = self.iterations is not None and method.is_search
         limit = self.time_limit
         if limit is None and method.is_time_limited and not counted:
@@ -106,9 +105,7 @@ def groups_of(
     for place, cases in enumerate(all_cases):
         wanted = rows or {name: [name] for name in usual(place)}
         entries = [
-            Entry(
-                label, member if len(members) > 1 else None, _ready(each, cases), type(each) is str
-            )
+            Entry(label, member if members[1:] else None, _ready(each, cases), type(each) is str)
             for label, members in wanted.items()
             if all(_is_for(each, cases.problem) for each in members)
             for member, each in enumerate(members)
@@ -131,27 +128,25 @@ def _is_for(method: str | Method, problem: str) -> bool:
 def _misplaced(label: str, members: Sequence[str | Method], problem: str) -> SchedEnvError:
     method = next(each for each in members if not _is_for(each, problem))
     if isinstance(method, Method) and method.problem:
-        return SchedEnvError(f"{label} was trained for {method.problem}, not {problem}")
+        return other_problem(label, method.problem, problem)
     if isinstance(method, Method):
         return SchedEnvError(f"{label} is a priority function for the shops, not for {problem}")
     return unknown_method(method, METHODS[problem])
 
 
 def _ready(given: str | Method, cases: Cases) -> Method:
-    method = METHODS[cases.problem][given] if isinstance(given, str) else given
-    if isinstance(method, Tunable) and cases.settings is not None:
-        method = method.for_settings(cases.settings)
+    method = method_named(cases.problem, given).tuned_for(cases.settings)
     method.prepare()
     return method
 
 
 def default_methods(cases: Cases) -> list[str]:
+    """Return the names of the methods that a table has if the caller names none."""
     if cases.methods is not None:  # The agent is one of them only after `import agents`.
         return [name for name in cases.methods if name in METHODS[cases.problem]]
     samples = [cases.case(index).make() for index in (0, cases.size - 1)]
-    return [
-        name for name, method in METHODS[cases.problem].items() if all(map(method.suits, samples))
-    ]
+    methods = METHODS[cases.problem].values()
+    return [method.name for method in methods if all(map(method.suits, samples))]
 
 
 def _rows_of(methods: object) -> dict[str, list[str | Method]]:
@@ -167,7 +162,7 @@ def _rows_of(methods: object) -> dict[str, list[str | Method]]:
         pairs = [(each if isinstance(each, str) else name_of(each), each) for each in listed]
     labels = [label for label, _ in pairs]
     if not pairs or len(set(labels)) < len(labels):
-        raise SchedEnvError(f"methods need different names, and one at least; got {labels}")
+        raise SchedEnvError(f"give one or more methods with different names, not {labels}")
     rows = {}
     for label, given in pairs:
         fields.text("a method's label", label)

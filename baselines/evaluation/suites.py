@@ -2,14 +2,12 @@
 
 import csv
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from baselines.evaluation.cases import BEST_KNOWN, PROVED, Case, Cases, Origin, listed
 from sched_env import SchedEnvError
 from sched_env.core.errors import unknown
-from sched_env.core.registry import problem_named
 from sched_env.problems.flow_shop.taillard import TAILLARD, taillard
 
 REFERENCES = Path(__file__).with_name("references.csv")
@@ -27,7 +25,7 @@ _PLAIN = {
     "tardiness_factor": 0.6,
 }
 
-GENERATED: dict[str, list[dict[str, Any]]] = {
+GENERATED: dict[str, list[dict[str, object]]] = {
     "periodic_maintenance-v1": [{"num_jobs": jobs} for jobs in (25, 50, 100, 400)],
     "unavailability-v1": [
         {"num_jobs": jobs, "num_machines": machines}
@@ -58,7 +56,7 @@ GENERATED: dict[str, list[dict[str, Any]]] = {
         | {"machine_kind": "unrelated"},
     ],
 }
-ONLINE: dict[str, dict[str, dict[str, Any]]] = {
+ONLINE: dict[str, dict[str, dict[str, object]]] = {
     "dynamic_shop-v1": {
         "reference shop": {},
         "load 0.6": {"load": 0.6},
@@ -77,44 +75,35 @@ _TAILLARD_OBJECTIVES = {"taillard": "completion", "taillard-makespan": "makespan
 SUITES = [*GENERATED, *ONLINE, *_TAILLARD_OBJECTIVES]
 
 
+def _problem_of(suite: str) -> str:
+    return "flow_shop" if suite in _TAILLARD_OBJECTIVES else suite.rpartition("-")[0]
+
+
 def members(suite: str) -> list[tuple[int, Case]]:
-    """Each case of a generated suite, without its reference, beside its number of jobs."""
-    problem, found = suite.rpartition("-")[0], []
-    for number in range(len(GENERATED[suite]) * _PER_SETTING):
-        settings = GENERATED[suite][number // _PER_SETTING]
-        case = Origin(problem, settings).case(f"{suite}-{number:02}", _FIRST_SEED + number)
-        found.append((settings["num_jobs"], case))
+    """Return each case of a generated suite, without its reference, after its number of jobs."""
+    origins, found = [Origin(_problem_of(suite), each) for each in GENERATED[suite]], []
+    for number in range(len(origins) * _PER_SETTING):
+        origin = origins[number // _PER_SETTING]
+        case = origin.case(f"{suite}-{number:02}", _FIRST_SEED + number)
+        found.append((origin.sizes["jobs"], case))
     return found
 
 
-def _with_references(suite: str) -> list[tuple[int, Case]]:
+def _with_references(suite: str) -> Iterator[tuple[int, Case]]:
     if objective := _TAILLARD_OBJECTIVES.get(suite):
-        return [
-            (
-                record.jobs,
-                Case(
-                    name,
-                    functools.partial(taillard, name, objective),
-                    record.best_makespan if objective == "makespan" else record.best_known,
-                    PROVED if place < _TAILLARD_PROVED else BEST_KNOWN,
-                ),
-            )
-            for place, (name, record) in enumerate(TAILLARD.items())
-        ]
+        for place, (name, record) in enumerate(TAILLARD.items()):
+            best = record.best_makespan if objective == "makespan" else record.best_known
+            kind = PROVED if place < _TAILLARD_PROVED else BEST_KNOWN
+            yield record.jobs, Case(name, functools.partial(taillard, name, objective), best, kind)
+        return
     rows = {row["instance"]: row for row in csv.DictReader(REFERENCES.read_text().splitlines())}
-    return [
-        (
-            jobs,
-            case._replace(
-                reference=float(rows[case.name]["value"]), reference_kind=rows[case.name]["kind"]
-            ),
-        )
-        for jobs, case in members(suite)
-    ]
+    for jobs, case in members(suite):
+        row = rows[case.name]
+        yield jobs, case._replace(reference=float(row["value"]), reference_kind=row["kind"])
 
 
-def tables_of(suite: str, sizes: Sequence[int] = (), count: int | None = None) -> list[Cases]:
-    """The suite's tables; or only these sizes, or only the first `count` of each size in each."""
+def tables_of(suite: str, sizes: Sequence[object] = (), count: int | None = None) -> list[Cases]:
+    """Return the suite's tables, or their cases of these sizes, or the first `count` per size."""
     if suite not in SUITES:
         raise unknown("suite", suite, SUITES)
     if suite in ONLINE:
@@ -122,47 +111,45 @@ def tables_of(suite: str, sizes: Sequence[int] = (), count: int | None = None) -
     return [suite_named(suite, sizes, count)]
 
 
-def suite_named(suite: str, sizes: Sequence[int] = (), count: int | None = None) -> Cases:
-    """A suite with reference values, which is one table."""
+def suite_named(suite: str, sizes: Sequence[object] = (), count: int | None = None) -> Cases:
+    """Return the one table of a suite that has reference values."""
     by_size: dict[int, list[Case]] = {}
     for jobs, case in _with_references(suite):
         by_size.setdefault(jobs, []).append(case)
-    sizes = _chosen_sizes(suite, sizes, list(by_size))
-    cases = [case for size in sizes for case in by_size[size][:count]]
-    problem = "flow_shop" if suite in _TAILLARD_OBJECTIVES else suite.rpartition("-")[0]
-    title = f"suite {suite}, {', '.join(map(str, sizes))} jobs"
-    table = listed(problem, title, cases, {"suite": suite, "sizes": sizes, "count": count})
+    chosen = _chosen_sizes(suite, sizes, list(by_size))
+    cases = [case for size in chosen for case in by_size[size][:count]]
+    title = f"suite {suite}, {', '.join(map(str, chosen))} jobs"
+    identity = {"suite": suite, "sizes": chosen, "count": count}
+    table = listed(_problem_of(suite), title, cases, identity)
     return table._replace(baseline="neh" if suite == "taillard-makespan" else None)
 
 
-def _chosen_sizes(suite: str, wanted: Sequence[int], sizes: Sequence[int]) -> list[int]:
+def _chosen_sizes(suite: str, wanted: Sequence[object], sizes: Sequence[int]) -> list[int]:
     if not set(wanted) <= set(sizes):
         listing = ", ".join(map(str, sorted(set(sizes))))
-        raise SchedEnvError(f"the suite {suite} has instances of {listing} jobs")
-    return sorted(set(wanted or sizes))
+        raise SchedEnvError(f"the suite {suite} has instances of {listing} jobs only")
+    return sorted({size for size in sizes if size in wanted or not wanted})
 
 
-def _online_tables(suite: str, sizes: Sequence[int], count: int | None) -> list[Cases]:
-    """The settings share their seeds, so two tables differ by the setting more than by luck."""
-    problem, tables = suite.rpartition("-")[0], []
-    usual = problem_named(problem).default_settings()["num_jobs"]
-    jobs = {name: settings.get("num_jobs", usual) for name, settings in ONLINE[suite].items()}
-    sizes = _chosen_sizes(suite, sizes, list(jobs.values()))
-    for name, settings in ONLINE[suite].items():
-        origin = Origin(problem, settings)
+def _online_tables(suite: str, sizes: Sequence[object], count: int | None) -> list[Cases]:
+    """Return one table per setting. They share their seeds, so that luck matters less."""
+    problem, tables = _problem_of(suite), []
+    origins = {name: Origin(problem, settings) for name, settings in ONLINE[suite].items()}
+    sizes = _chosen_sizes(suite, sizes, [origin.sizes["jobs"] for origin in origins.values()])
+    for name, origin in origins.items():
         cases = [
             origin.case(f"{suite}-{name.replace(' ', '-')}-{number:02}", _FIRST_SEED + number)
             for number in range(_PER_ONLINE_SETTING)[:count]
         ]
         identity = {"suite": suite, "setting": name, "count": count}
-        if jobs[name] in sizes:
+        if origin.sizes["jobs"] in sizes:
             table = listed(problem, f"suite {suite}, {name}", cases, identity)
-            tables.append(table._replace(settings=settings))
+            tables.append(table._replace(settings=origin.settings))
     return tables
 
 
 def demo() -> list[Cases]:
-    """A few instances of each problem, and few methods, since each has to be compiled."""
+    """Return a few instances of each problem. It has few methods, since each must be compiled."""
     return [
         tables_of(suite, sizes, count)[0]._replace(methods=methods.split())
         for suite, sizes, count, methods in (

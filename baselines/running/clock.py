@@ -13,10 +13,10 @@ from numba.extending import intrinsic
 from sched_env.engine.jit import DISABLED, lean_kernel
 
 
-def _read_compiled(typing_context: Any, clock: Any) -> Any:
-    """An atomic load, which the compiler cannot hoist out of a loop."""
+def _read_compiled(typing_context: object, clock: Any) -> tuple[object, object]:
+    """Read the clock with an atomic load, which the compiler cannot hoist out of a loop."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: object, values: list[object]) -> object:
         address = context.make_array(clock)(context, builder, values[0]).data
         return builder.load_atomic(address, "acquire", 8)
 
@@ -28,7 +28,7 @@ _read: Any = (lambda clock: clock[0]) if DISABLED else intrinsic(_read_compiled)
 
 @lean_kernel
 def time_used(clock: np.ndarray) -> float:
-    """The share of the time limit that is used; 1 or more once the method must stop."""
+    """Return the share of the time limit that is used. At 1 or more, the method must stop."""
     return _read(clock)
 
 

@@ -27,8 +27,8 @@ def started(
 ) -> Batch:
     """Return an episode of each instance at its first decision.
 
-    The environment is by default the one in which actions name jobs. Where jobs queue, there is a
-    place for every job, unless the run is for an environment with a queue of its own.
+    By default, the environment is the one in which actions name jobs. If jobs queue, the queue has
+    a place for every job, unless the run has a `queue_size`.
     """
     environment = environment or problem_of(instances[0]).environments[0].name
     queue_size = None

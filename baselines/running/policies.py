@@ -2,7 +2,7 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from typing import Any
+from dataclasses import dataclass, field
 
 import gymnasium
 
@@ -19,19 +19,19 @@ from sched_env.envs.single import SchedulingEnv
 
 
 def batch_of_env(env: gymnasium.Env) -> Batch:
+    """Return the batch behind a single environment, through any wrappers."""
     inner = getattr(env, "unwrapped", None)
     if not isinstance(inner, SchedulingEnv):
         raise SchedEnvError("this needs a single sched-env environment, from gym.make")
     return inner.batch
 
 
+@dataclass(eq=False)
 class MethodPolicy(ABC):
     """Call `reset(env)` after `env.reset()`, then `policy(observation)` for each action."""
 
-    def __init__(self, method: str | Method) -> None:
-        self.method = method
-        self._batch: Batch | None = None
-        self._has_warned = False
+    method: str | Method
+    _batch: Batch | None = field(default=None, init=False, repr=False)
 
     def reset(self, env: gymnasium.Env) -> None:
         self._batch = None
@@ -58,22 +58,23 @@ class MethodPolicy(ABC):
     def _action(self, batch: Batch) -> int: ...
 
 
+@dataclass(eq=False)
 class Policy(MethodPolicy):
-    def __init__(self, method: str | Method, options: dict[str, Any]) -> None:
-        super().__init__(method)
-        self._options = options
-        self.result: Result | None = None
-        """The method's result on the current episode's instance."""
+    """It solves each episode's instance, and replays that schedule."""
+
+    time_limit: float | None
+    seed: int
+    iterations: int | None
+    result: Result | None = None
+    """The method's result on the current episode's instance."""
 
     def _prepare(self, env: gymnasium.Env) -> None:
         batch, instance = batch_of_env(env), env.get_wrapper_attr("instance")
+        method = method_named(instance.problem, self.method)
+        limits = self.time_limit, self.seed, self.iterations
         # A plan that takes jobs from outside the environment's queue could not be followed.
-        queue_size = batch.queue_size
-        self.result = solve_in_passing(
-            instance, self.method, queue_size=queue_size, **self._options
-        )
-        method = method_named(self.result.problem, self.method)
-        warn_of_unused(self._options["iterations"], method, stacklevel=4)
+        self.result = solve_in_passing(instance, method, *limits, queue_size=batch.queue_size)
+        warn_of_unused(self.iterations, method, stacklevel=4)
         self._replay = Replay(batch, self.result.schedule)
 
     def _action(self, batch: Batch) -> int:
@@ -81,6 +82,8 @@ class Policy(MethodPolicy):
 
 
 class Rule(MethodPolicy):
+    """It asks a rule for each action."""
+
     @property
     def name(self) -> str:
         return self.method if isinstance(self.method, str) else self.method.name
@@ -128,18 +131,18 @@ def policy(
     seed: int = 0,
     iterations: int | None = None,
 ) -> Policy:
-    """A method as a policy, which solves each episode's instance at `reset` and replays that plan.
+    """Return a policy that solves each episode's instance at `reset`, and replays that plan.
 
     It does not plan again if you leave the plan, so its actions are then no longer the method's
     best. For labels in states off the plan, as in DAgger, use `rule` or `regrets`.
 
     Args:
         method: As for `solve`.
-        time_limit: For each episode, as for `solve`.
+        time_limit: As for `solve`. It applies to each episode.
         seed: As for `solve`.
         iterations: As for `solve`.
     """
     known = dict.fromkeys(name for problem in PROBLEMS for name in METHODS[problem])
     if not isinstance(method, Method) and method not in known:
         raise unknown_method(method, known)
-    return Policy(method, {"time_limit": time_limit, "seed": seed, "iterations": iterations})
+    return Policy(method, time_limit, seed, iterations)

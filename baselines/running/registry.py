@@ -13,12 +13,12 @@ FAMILIES: dict[str, Family] = {}
 AGENTS = ("agent", "agent-sample", "agent-beam")
 """The names of the methods that importing `agents` adds."""
 AGENT_REVISIONS = {"dynamic_shop": 1}
-"""Raise a problem's from 0 when a decoder or the shipped weights give other results. They are
-here so that a stored table can name an outdated agent even if `agents` was not imported."""
+"""Raise a problem's revision from 0 when a decoder or the shipped weights give other results.
+They are here so that a stored table can name an outdated agent without importing `agents`."""
 
 
 def family_of(problem: str) -> Family:
-    """Ours or, for a user's problem, the methods that need only its environment."""
+    """Return a problem's methods. A user's problem gets those that need only its environment."""
     return FAMILIES.get(problem) or family_for(problem)
 
 
@@ -29,25 +29,27 @@ class _Methods(dict[str, dict[str, Method]]):
 
 
 METHODS = _Methods()
-"""By problem and name."""
+"""All methods, by problem and name."""
 
 
 def methods(problem: str) -> list[str]:
-    """The names of a problem's methods. Importing `agents` adds the learned ones.
+    """Return the names of a problem's methods. Importing `agents` adds the learned ones.
 
     Args:
-        problem: Its name.
+        problem: The problem's name.
     """
     return list(METHODS[problem_named(problem).name])
 
 
 def unknown_method(name: object, known: Collection[str], kind: str = "method") -> SchedEnvError:
+    """Return the error for a name that is not among `known`."""
     if name in AGENTS and not set(AGENTS) & set(known):
         return SchedEnvError(f"the method {name!r} exists only after `import agents`")
     return unknown(kind, name, known)
 
 
 def method_named(problem: str, name: str | Method) -> Method:
+    """Return the problem's method of this name. A `Method` is returned as it is."""
     if isinstance(name, Method):
         return name
     if not isinstance(name, str) or name not in METHODS[problem]:

@@ -10,10 +10,11 @@ from sched_env.engine.placing import NUM_PLACED
 
 
 class Replay:
-    """Chooses the actions that build `schedule` in the first row of a batch.
+    """It chooses the actions that build `schedule` in the first row of a batch.
 
     The mask may forbid the schedule's next move, after the caller has left the plan or under
-    `prune_dominated`. It then takes the lowest action for the job that the schedule starts first.
+    `prune_dominated`. It then takes the legal job that the schedule starts first, by the lowest
+    action for that job.
     """
 
     def __init__(self, batch: Batch, schedule: Schedule) -> None:

@@ -2,7 +2,6 @@
 
 import functools
 from dataclasses import dataclass, field
-from typing import Any
 
 from sched_env import Operation, Schedule
 from sched_env.shops.model.measures import measures_of_schedule
@@ -13,16 +12,16 @@ class Result:
     """What `solve` returns.
 
     Args:
-        problem: The instance's.
-        method: Its name.
-        objective: As scored by the checker, not by the method.
-        lower_bound: What the method proved of the optimum, if anything.
-        status: `"optimal"` only when proved, else `"feasible"`.
-        seconds: Without compilation.
-        schedule: It has passed the checker.
+        problem: The name of the instance's problem.
+        method: The method's name.
+        objective: The schedule's cost, as the checker scores it.
+        lower_bound: A value that the method proved no schedule can beat, if it has one.
+        status: `"optimal"` if that is proved, and otherwise `"feasible"`.
+        seconds: The time taken, without compilation.
+        schedule: The schedule, which has passed the checker.
         stopped_by: `"time_limit"` or `"interrupt"` if the method did not end by itself.
-        nodes: How many a tree search visited.
-        episode_return: If the method played an episode, what its dense rewards sum to.
+        nodes: The number of nodes that a tree search visited.
+        episode_return: The sum of the dense rewards, if the method played an episode.
         full_queue: The size of a policy's queue, if jobs had to wait outside it, unseen.
     """
 
@@ -44,14 +43,14 @@ class Result:
 
     @functools.cached_property
     def measures(self) -> dict[str, float]:
-        """In a shop, every term that an objective may have, and `max_flow` and `max_tardiness`.
+        """The value of every term that a shop's objective may have, `max_flow` and `max_tardiness`.
 
         The two maxima are not weighted. Other problems have no measures.
         """
         return measures_of_schedule(self.schedule)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+    def to_dict(self) -> dict[str, object]:
+        """Return the result in the form that is stored as JSON."""
         keys = ("problem", "method", "objective", "lower_bound", "status", "seconds")
         values = {key: getattr(self, key) for key in keys}
         measures = {"measures": dict(self.measures)} if self.measures else {}

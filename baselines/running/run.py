@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba.core import event
@@ -20,39 +20,43 @@ _GRACE = 0.02
 
 
 class TooLarge(Exception):
-    """An exact step ran out of time or of its memory allowance; the bound so far stands."""
+    """An exact step ran out of time or memory. The bound found so far still holds."""
 
 
 class Solution(NamedTuple):
+    """What a method returns, before it is checked."""
+
     schedule: Schedule
     lower_bound: float | None = None
     proved: bool = False
     """Whether the schedule is proved to be optimal."""
     nodes: int | None = None
     episode_return: float | None = None
-    """If the schedule was made in an environment: what its dense rewards sum to."""
+    """The sum of the dense rewards, if the schedule was made in an environment."""
     full_queue: int | None = None
     """The size of the policy's queue, if jobs had to wait outside it."""
 
     @classmethod
-    def of_episode(cls, batch: Batch, row: int) -> "Solution":
+    def of_episode(cls, batch: Batch, row: int, was_full: bool = False) -> "Solution":
+        """Return an ended episode's solution. `was_full` says if jobs waited outside its queue."""
         total = 0.0 - batch.episodes["objective"].item(row)
-        return cls(batch.schedule(row), episode_return=total)
+        full_queue = batch.queue_size if was_full else None
+        return cls(batch.schedule(row), episode_return=total, full_queue=full_queue)
 
 
 class _CompileTimer(event.Listener):
-    """Adds up the time in which numba compiles kernels or loads them from disk."""
+    """It adds up the time in which numba compiles kernels or loads them from disk."""
 
     def __init__(self) -> None:
         self._depth = 0
         self._state: tuple[float, float | None] = (0.0, None)
 
-    def on_start(self, _: Any) -> None:
+    def on_start(self, _: object) -> None:
         self._depth += 1
         if self._depth == 1:
             self._state = (self._state[0], time.perf_counter())
 
-    def on_end(self, _: Any) -> None:
+    def on_end(self, _: object) -> None:
         self._depth -= 1
         if self._depth == 0:
             self._state = (self.seconds(), None)
@@ -67,11 +71,13 @@ event.register("numba:compiler_lock", _COMPILING)
 
 
 def working_time() -> float:
-    """A clock in seconds that stands still while numba compiles."""
+    """Return the seconds on a clock that stands still while numba compiles."""
     return time.perf_counter() - _COMPILING.seconds()
 
 
 class Run:
+    """What a method may know of its run. It must stop when `expired`, or when `clock` says so."""
+
     def __init__(
         self,
         seed: int = 0,
@@ -105,9 +111,9 @@ class Run:
     def _seconds_used(self) -> float:
         return working_time() - self._start
 
-    def supervise(self, work: Callable[[], Any]) -> Any:
+    def supervise(self, work: Callable[[], Solution]) -> Solution:
         """Do `work` in a thread while keeping the clock. Ctrl-C makes the time run out."""
-        outcome: list[Any] = []
+        outcome: list[Solution | BaseException] = []
         finished = threading.Event()
 
         def attempt() -> None:

@@ -1,4 +1,4 @@
-"""The best that a simple rule does on an instance, as a yardstick for a planner."""
+"""The simple rules of a problem. The best of them shows a planner what a schedule saves."""
 
 from collections.abc import Sequence
 

@@ -28,15 +28,15 @@ def solve(
     """Schedule an instance, and check the schedule. Ctrl-C returns the best so far.
 
     Args:
-        instance: From `sched_env.load`, `from_dict` or `generate`.
+        instance: An instance from `sched_env.load`, `from_dict` or `generate`.
         method: A name from `methods`, or a method of your own, such as `from_policy` returns.
-        time_limit: In seconds, without compilation. `math.inf` lifts a method's default.
-        seed: Of the method's random choices.
-        iterations: Bounds the work of `search` in place of the clock, so that a seed gives the same
-            result every time. It also sets the width of `agent-sample` and `agent-beam`. With any
-            other method, it causes a warning.
+        time_limit: The limit in seconds, without compilation. `math.inf` lifts the default.
+        seed: The seed of the method's random choices.
+        iterations: It limits the work of `search` in place of the clock, so that a seed gives the
+            same result every time. It also sets the width of `agent-sample` and `agent-beam`. With
+            any other method, it causes a warning.
     """
-    result = _solve(instance, method, time_limit, seed, iterations)
+    result = solve_in_passing(instance, method, time_limit, seed, iterations, is_whole_job=True)
     warn_of_unused(iterations, method_named(result.problem, method), stacklevel=3)
     if result.full_queue:
         warnings.warn(
@@ -48,7 +48,7 @@ def solve(
 
 
 def warn_of_unused(iterations: int | None, method: Method, stacklevel: int) -> None:
-    """Warn if `iterations` is given to a method that takes none. Releases allowed such calls."""
+    """Warn if `iterations` is given to a method that takes none. Released programs may do so."""
     if iterations is not None and not method.takes_iterations:
         remedy = "Give it a time_limit instead" if method.is_time_limited else "Leave it out"
         warnings.warn(f"iterations does not limit {method.name}. {remedy}.", stacklevel=stacklevel)
@@ -62,23 +62,9 @@ def solve_in_passing(
     iterations: int | None = None,
     room: Room = NO_ROOM,
     queue_size: int | None = None,
+    is_whole_job: bool = False,
 ) -> Result:
-    """Solve as one step of a longer job, which Ctrl-C should stop as a whole."""
-    result = _solve(instance, method, time_limit, seed, iterations, room, queue_size)
-    if result.stopped_by == "interrupt":
-        raise KeyboardInterrupt
-    return result
-
-
-def _solve(
-    instance: Instance,
-    method: str | Method,
-    time_limit: float | None,
-    seed: int,
-    iterations: int | None,
-    room: Room = NO_ROOM,
-    queue_size: int | None = None,
-) -> Result:
+    """Solve as one step of a longer job, which Ctrl-C stops as a whole. Nothing is warned of."""
     chosen = method_named(problem_of(instance).name, method)
     _require_takes(chosen, instance)
     seed = fields.random_seed(seed)
@@ -95,6 +81,8 @@ def _solve(
         solution = chosen.solve(instance, run)
     else:
         solution = run.supervise(lambda: chosen.solve(instance, run))
+    if run.interrupted and not is_whole_job:
+        raise KeyboardInterrupt
     stopped_by = "interrupt" if run.interrupted else "time_limit" if run.expired else None
     return _checked(instance, chosen, solution, start, stopped_by)
 
@@ -113,11 +101,14 @@ def solve_many(instances: Sequence[Instance], method: Method, run: Run) -> list[
         ]
 
 
+def other_problem(name: str, own: str | None, given: str) -> SchedEnvError:
+    """Return the error for a method that is for another problem or environment."""
+    return SchedEnvError(f"{name} was trained for {own}, not {given}; choose another method")
+
+
 def _require_takes(method: Method, instance: Instance) -> None:
     if method.problem not in (None, instance.problem):
-        raise SchedEnvError(
-            f"{method.name} was trained for {method.problem}, not {instance.problem}"
-        )
+        raise other_problem(method.name, method.problem, instance.problem)
     if instance.num_jobs > method.max_jobs:
         raise SchedEnvError(
             f"{method.name} takes at most {method.max_jobs:,} jobs, and this instance has "
@@ -149,10 +140,10 @@ def _checked(
 
 
 def lower_bound(instance: Instance) -> float:
-    """A value that no schedule beats, found quickly. `oracle` proves stronger ones.
+    """Quickly find a value that no schedule beats. `oracle` proves stronger ones.
 
     Args:
-        instance: Of any problem. For a user's own, the bound is 0.
+        instance: An instance of any problem. For a problem that you registered, the bound is 0.
     """
     return float(family_of(problem_of(instance).name).lower_bound(instance))
 

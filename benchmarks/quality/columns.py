@@ -22,7 +22,9 @@ class Sample(NamedTuple):
 
     @property
     def gaps(self) -> Floats:
-        return gaps(self.values("objective"), self.references)
+        """The gaps, without the infinite ones of a missed reference of 0, unless all are so."""
+        each = gaps(self.values("objective"), self.references)
+        return each[np.isfinite(each)] if np.isfinite(each).any() else each
 
 
 Columns = Mapping[str, Callable[[Sample], str]]

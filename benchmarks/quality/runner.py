@@ -13,7 +13,6 @@ from baselines import Result, solve
 from baselines.running.method import Method
 from baselines.running.registry import method_named
 from baselines.running.simple_rules import rules_for
-from baselines.running.tunable import Tunable
 from benchmarks.quality.columns import Columns, Sample
 from benchmarks.quality.sets import InstanceSet
 from benchmarks.report import print_table
@@ -161,9 +160,7 @@ def _results(
         instances = [sched_env.to_parallel_shop(instance) for instance in instances]
 
     def results_of(given: str | Method) -> list[Result]:
-        method = method_named(instances[0].problem, given)
-        if isinstance(method, Tunable) and chosen.settings is not None:
-            method = method.for_settings(chosen.settings)
+        method = method_named(instances[0].problem, given).tuned_for(chosen.settings)
         return [solve(x, method, time_limit=_limit(entrant, x), seed=seed) for x in instances]
 
     if entrant.method != BEST_RULE:

@@ -12,6 +12,7 @@ import agents
 import baselines
 import sched_env
 from agents import checkpoint
+from agents.inputs import Inputs
 from agents.network import Network
 from agents.sb3 import SchedulingPolicy
 from agents.scoring import Scorer
@@ -42,10 +43,10 @@ def shipped(problem):
 def assert_twins_agree(network, environment):
     batch = Batch(environment, 6, instance=mixed_sizes(environment), shuffle=True)
     batch.seed(range(6))
-    observations, scorer = batch.reset(), Scorer(network.arrays())
+    observations, scorer = batch.reset(), Scorer(network.arrays(), Inputs.of(batch))
     assert batch.running.all()
     while batch.running.any():
-        expected = network(*tensors(observations, (), "cpu")).detach().numpy()
+        expected = network(*tensors(observations, Inputs.of(batch), "cpu")).detach().numpy()
         np.testing.assert_allclose(scorer.logits(observations), expected, rtol=1e-3, atol=1e-3)
         observations = batch.step(expected.argmax(axis=1))[0]
 
@@ -75,7 +76,7 @@ def test_the_sb3_policy_trains_on_every_id_and_has_its_twin(env_id):
 def test_scores_do_not_depend_on_the_order_of_jobs():
     observations = Batch("ParallelTardiness-v0", num_jobs=9).reset()
     scorer, order = (
-        Scorer(shipped("parallel_tardiness").arrays),
+        Scorer(shipped("parallel_tardiness").arrays, Inputs()),
         np.random.default_rng(0).permutation(9),
     )
     shuffled = observations | {"jobs": observations["jobs"][:, order].copy()}
@@ -125,13 +126,13 @@ def test_weights_for_another_problem_or_other_features_are_refused(tmp_path):
     checkpoint.write_checkpoint(trained, path)
     with pytest.raises(SchedEnvError, match="trained for flow_shop, not unavailability"):
         baselines.solve(sched_env.generate("unavailability"), agents.load(tmp_path))
-    for key, value in [
-        ("feature_version", 7),
-        ("features", {"rows": [], "state": []}),
-        ("format", 99),
+    for key, value, fault in [
+        ("feature_version", 7, "its feature_version is 7"),
+        ("features", {"rows": [], "state": []}, "it reads nothing where the observation has"),
+        ("format", 99, "its format is 99"),
     ]:
         path.with_suffix(".json").write_text(json.dumps(trained.record | {key: value}))
-        with pytest.raises(SchedEnvError, match=f"its {key} is"):
+        with pytest.raises(SchedEnvError, match=f"{fault}.*Train it again"):
             agents.load(path)
     checkpoint.write_checkpoint(
         checkpoint.Checkpoint(shipped("parallel_tardiness").arrays, trained.record), path

@@ -21,7 +21,21 @@ SETTINGS = [
     {"machine_kind": "speeds", "eligibility": 0.6, "stop_kind": "cycle", "mtbf": 200},
     {"machine_kind": "unrelated", "stop_kind": "once", "setup_time": 0, "objective": "flow"},
     {"burst_size": 8, "setup_spread": 0.8, "num_machines": 2, "objective": "late_jobs=9,setup=1"},
+    {"by_machine": ["setup_times"], "mtbf": 200},
+    {"by_machine": ["first_setup_times"], "objective": "late_jobs=9,setup=1"},
+    {"by_machine": ["setup_times", "first_setup_times"], "machine_kind": "unrelated"},
 ]
+
+
+def scenario_of(seed, by_machine=(), **settings):
+    """With `by_machine`, these setups differ by machine, and every third job has no due date."""
+    scenario = sched_env.generate("dynamic_shop", seed, num_jobs=30, **settings)
+    values, random = scenario.to_dict(), np.random.default_rng(seed)
+    for field in by_machine:
+        factors = random.integers(0, 4, (scenario.machines, *np.shape(values[field])))
+        values[field] = (factors * values[field]).round(3).tolist()
+        values["due_dates"][::3] = [None] * 10
+    return sched_env.from_dict(values)
 
 
 def ticks(time):
@@ -83,7 +97,10 @@ class Workshop:
         if decision.job is not None:
             job, setup = self.queue.pop(decision.job), 0
             if x.setup_times:
-                row = x.setup_times[state["family"]] if "family" in state else x.first_setup_times
+                between, first = np.array(x.setup_times), np.array(x.first_setup_times)
+                between = between[machine] if between.ndim == 3 else between
+                first = first[machine] if first.ndim == 2 else first
+                row = between[state["family"]] if "family" in state else first
                 setup = ticks(row[families[job]])
             self.starts.append((job, machine, now))
             self.left[machine] = setup + times_on(x, x.actual_times)[job, machine]
@@ -116,7 +133,7 @@ class Workshop:
 @pytest.mark.parametrize("observation", ["features", "raw"])
 @pytest.mark.parametrize("settings", SETTINGS)
 def test_it_shows_exactly_the_observations_of_the_environment(settings, observation):
-    scenario = sched_env.generate("dynamic_shop", 1, num_jobs=30, **settings)
+    scenario = scenario_of(1, **settings)
     random, steps = np.random.default_rng(0), []
 
     def policy(seen):
@@ -158,7 +175,7 @@ METHODS = {
 @pytest.mark.parametrize("name", METHODS)
 def test_a_method_decides_as_it_does_in_the_environment(name):
     for settings in SETTINGS:
-        scenario = sched_env.generate("dynamic_shop", 2, num_jobs=30, **settings)
+        scenario = scenario_of(2, **settings)
         expected = [each[:3] for each in baselines.solve(scenario, METHODS[name]).operations]
         assert sorted(Workshop(scenario, policy=METHODS[name]).starts) == sorted(expected)
 

@@ -9,6 +9,7 @@ import sched_env
 from agents import queues
 from agents.checkpoint import SHIPPED, read_checkpoint
 from agents.decoding import play_greedily
+from agents.inputs import Inputs
 from agents.scoring import Layers, Scorer
 from agents.training.plan import Plan, hyperparameters
 from agents.training.ppo import Ppo
@@ -25,7 +26,8 @@ def test_the_compiled_loop_plays_each_of_several_networks_as_single_steps_do():
     arrays, random = read_checkpoint(SHIPPED / "dynamic_shop.npz").arrays, np.random.default_rng(0)
     scorer = Scorer(
         arrays
-        | {n: arrays[n] + random.normal(0, 0.3, (3, *arrays[n].shape)) for n in Layers._fields}
+        | {n: arrays[n] + random.normal(0, 0.3, (3, *arrays[n].shape)) for n in Layers._fields},
+        Inputs(),
     )
     batch = Batch("DynamicShop-v0", 12, num_jobs=40, queue_size=6, eligibility=0.7, stop_kind=None)
     batch.seed(range(12))
@@ -41,7 +43,9 @@ def test_the_compiled_loop_plays_each_of_several_networks_as_single_steps_do():
 def test_it_costs_two_per_cent_less_than_the_best_rule(load):
     batch = drawn(PROBLEMS["dynamic_shop"], {"load": load}, range(1500))
     twin = batch.take(np.arange(batch.size))
-    agent = play_greedily(Scorer(read_checkpoint(SHIPPED / "dynamic_shop.npz").arrays), batch)
+    agent = play_greedily(
+        Scorer(read_checkpoint(SHIPPED / "dynamic_shop.npz").arrays, Inputs()), batch
+    )
     play(twin, rule_policy("family-atc", twin, tuned_for("family-atc", {"load": load})))
     assert agent.sum() < 0.98 * twin.episodes["objective"].sum()
 

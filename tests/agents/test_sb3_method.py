@@ -11,7 +11,6 @@ from stable_baselines3.common.vec_env import VecNormalize
 import agents
 import baselines
 import sched_env
-from agents.inputs import inputs
 from agents.sb3 import SchedulingPolicy
 from sched_env import SchedEnvError
 from sched_env.sb3 import SchedulingVecEnv
@@ -31,7 +30,7 @@ def objective_by_torch(model, env):
     observation, info = env.reset()
     while "objective" not in info:
         tensors = {part: torch.as_tensor(values)[None] for part, values in observation.items()}
-        action = model.policy.actor(*inputs(tensors, model.policy.context, torch)).argmax()
+        action = model.policy.actor(*model.policy.inputs.read(tensors, torch)).argmax()
         observation, *_, info = env.step(action.item())
     return info["objective"]
 

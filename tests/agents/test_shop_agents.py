@@ -80,3 +80,44 @@ def test_tempered_losses_keep_their_order_and_drop_rounding_errors():
     tempered = _tempered(np.array([-1, 1e-12, 1, 2, 1e6]))
     assert tempered[1] == 0 and (np.diff(tempered) > 0).all() and tempered[-1] < 50 * tempered[2]
     assert not _tempered(np.zeros(3)).any()
+
+
+def test_with_setups_by_machine_the_agents_lie_between_the_optimum_and_chance():
+    excess = {}
+    for method in ("agent-beam", "agent-sample", "agent", "random"):
+        found, optima = np.transpose(
+            [
+                (baselines.solve(instance, method).objective, optimum)
+                for instance, optimum in cases("machine_setups", "parallel_shop")
+            ]
+        )
+        assert (found >= optima - 1e-9).all()
+        excess[method] = found.sum() / optima.sum() - 1
+    print(excess)
+    assert max(excess["agent-beam"], excess["agent-sample"]) <= excess["agent"]
+    assert excess["agent"] < excess["random"] / 3
+
+
+@pytest.mark.parametrize("problem", ["parallel_shop", "dynamic_shop"])
+def test_an_agent_heeds_each_machines_setups_and_lets_jobs_with_no_due_date_wait(problem):
+    shop = {"problem": problem, "processing_times": [10] * 6, "objective": "tardiness"}
+    urgent = shop | {"machines": 1, "due_dates": [None, None, None, 30, 10, 20]}
+    assert baselines.solve(sched_env.from_dict(urgent), "agent").objective == 0
+    # Each machine starts on one family for nothing, and that is not the family of the first job.
+    setups = {"setup_times": [[[0, 50], [50, 0]], [[0, 80], [80, 0]]]}
+    setups["first_setup_times"] = [[50, 0], [0, 80]]
+    shop |= {"machines": 2, "families": [0, 1] * 3, "due_dates": [30] * 6, **setups}
+    assert baselines.solve(sched_env.from_dict(shop), "agent").measures["setup"] == 0
+
+
+def test_the_dynamic_agent_is_no_better_than_the_optimum_with_setups_by_machine():
+    pairs = [
+        x for x in cases("machine_setups", "parallel_shop") if x[0].resumable or not x[0].stops
+    ]
+    found, by_chance = (
+        np.array([baselines.solve(sched_env.to_dynamic_shop(x), name).objective for x, _ in pairs])
+        for name in ("agent", "random")
+    )
+    assert len(pairs) > 20 and (found >= [optimum - 1e-9 for _, optimum in pairs]).all()
+    print(found.sum(), by_chance.sum(), sum(x for _, x in pairs))
+    assert found.sum() < by_chance.sum()

@@ -3,16 +3,12 @@
 import collections
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from baselines.evaluation import cases, suites
-from baselines.evaluation.folders.manifest import (
-    Json,
-    Manifest,
-    MethodRecord,
-    TableRecord,
-    understood,
-)
+from baselines.evaluation.folders.manifest import Manifest, MethodRecord, TableRecord, understood
 from baselines.evaluation.folders.store import Rows
 from baselines.evaluation.performing import terms_of
 from baselines.evaluation.reports.report import Evaluation
@@ -63,7 +59,7 @@ def load_table(folder: str | os.PathLike[str]) -> Evaluation:
 
 
 def supply_terms(scores: Scores, found: cases.Cases | None, printed: str = "") -> None:
-    """Rows of earlier releases lack the terms of a shop's objective, on which its gaps depend."""
+    """Pool a shop's scores by the terms of its objectives, which older folders do not record."""
     if not cases.is_shop(scores.table.problem):
         return
     if found:
@@ -80,7 +76,7 @@ def _printed_tables(folder: Path) -> dict[int, str]:
     return collections.defaultdict(str, enumerate(re.split("^### ", text, flags=re.M)[1:]))
 
 
-def _rebuilt(identity: Json) -> cases.Cases | None:
+def _rebuilt(identity: Mapping[str, Any]) -> cases.Cases | None:
     """Return the cases of one of our problems, unless they were the user's own instances."""
     problem = identity["problem"]
     if problem in FAMILIES and "suite" in identity:
@@ -106,9 +102,8 @@ def _earlier_table(
         title = title or f"{problem}: your instances"
     labels = [record.name for record in methods]
     baseline = cases.baseline_among(labels, problem, _printed_baseline(printed, methods), found)
-    return TableRecord(
-        problem, title, size, baseline, problem in FAMILIES and cases.is_online(problem)
-    )
+    is_online = problem in FAMILIES and cases.is_online(problem)
+    return TableRecord(problem, title, size, baseline, is_online)
 
 
 def _printed_baseline(printed: str, methods: list[MethodRecord]) -> str | None:

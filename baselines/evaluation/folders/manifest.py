@@ -16,14 +16,13 @@ from sched_env.files.atomic import write_text
 
 FORMAT = 3
 _PACKAGES = ("sched-env", "gymnasium", "numpy", "numba", "scipy", "pyjobshop", "ortools")
-Json = dict[str, Any]
 
 
 class MethodRecord(NamedTuple):
     """What a folder knows of one entry of a table."""
 
     name: str
-    """Its label."""
+    """The label of its row."""
     kind: str
     environment: str | None
     revision: int
@@ -48,8 +47,11 @@ class MethodRecord(NamedTuple):
         )
 
     @classmethod
-    def of_earlier_format(cls, stored: Json) -> "MethodRecord":
-        """Format 1 has no kind or revision. In formats 1 and 2, a user's code has a digest."""
+    def of_earlier_format(cls, stored: dict[str, Any]) -> "MethodRecord":
+        """Convert a record of format 1 or 2.
+
+        Format 1 has no kind or revision. In both, a user's code has a digest.
+        """
         kind, digest = stored.get("kind", stored["name"].partition(":")[0]), stored["fingerprint"]
         has_own_digest = kind in AGENTS or "=" in (digest or "")  # Weights or parameters.
         return cls(
@@ -65,6 +67,8 @@ class MethodRecord(NamedTuple):
 
 
 class TableRecord(NamedTuple):
+    """What a folder knows of one table."""
+
     problem: str
     title: str
     size: int
@@ -75,10 +79,10 @@ class TableRecord(NamedTuple):
 
 @dataclass
 class Manifest:
-    """The lists have an item for each table."""
+    """What a result folder was made from. Its lists have one item per table."""
 
     format: int
-    instances: list[Json]
+    instances: list[dict[str, Any]]
     methods: list[list[MethodRecord]]
     seeds: range
     tables: list[TableRecord]
@@ -90,9 +94,8 @@ class Manifest:
         with understood(folder):
             stored = json.loads((folder / "manifest.json").read_bytes())
             if (number := stored["format"]) not in range(1, FORMAT + 1):
-                raise SchedEnvError(
-                    f"{folder} has the format {number}, which this version of sched-env cannot read"
-                )
+                fault = f"{folder} has the format {number}, which this version cannot read"
+                raise SchedEnvError(fault, remedy="upgrade sched-env")
             settings = stored["settings"]
             read = MethodRecord.of_earlier_format if number < 3 else lambda x: MethodRecord(**x)
             first, count = settings["seeds"]["first"], settings["seeds"]["count"]
@@ -131,14 +134,12 @@ def understood(folder: Path) -> Iterator[None]:
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         path = folder / "manifest.json"
         fault = "is not the manifest of an evaluation" if path.exists() else "is missing"
-        raise SchedEnvError(f"{path} {fault}") from None
+        raise SchedEnvError(f"{path} {fault}; restore it, or choose another folder") from None
 
 
 def _versions() -> dict[str, str]:
-    versions = {
-        "python": platform.python_version(),
-        "system": f"{platform.system()} {platform.machine()}",
-    }
+    system = f"{platform.system()} {platform.machine()}"
+    versions = {"python": platform.python_version(), "system": system}
     for package in _PACKAGES:
         with contextlib.suppress(importlib.metadata.PackageNotFoundError):
             versions[package] = importlib.metadata.version(package)

@@ -9,7 +9,7 @@ import numpy as np
 from sched_env.core.instance import Floats
 
 _FURTHER_RUNS = 24
-"""After a mismatch, so many more runs tell a changed method from one that varies by itself."""
+"""After a mismatch, this many more runs tell a changed method from one that varies by itself."""
 _FALSE_ALARM = 1e-4
 
 
@@ -29,9 +29,7 @@ def spread(numbers: Sequence[int], count: int) -> list[int]:
 def outcomes(rows: Iterable[Mapping[str, str | float | None]], columns: Sequence[str]) -> Floats:
     """Return the rows' numbers in these columns. A failed run has infinite ones."""
     cells = ([row.get(column) for column in columns] for row in rows)
-    return np.array(
-        [[math.inf if x is None or x == "" else float(x) for x in each] for each in cells]
-    )
+    return np.array([[math.inf if x in (None, "") else x for x in each] for each in cells], float)
 
 
 def compare(earlier: Floats, now: Floats, run_again: Callable[[], Floats]) -> Verdict:
@@ -49,4 +47,5 @@ def compare(earlier: Floats, now: Floats, run_again: Callable[[], Floats]) -> Ve
 
 
 def are_same(one: Floats, other: Floats) -> bool:
+    """Return whether two sets of outcomes differ by no more than rounding."""
     return np.allclose(one, other, rtol=1e-9, atol=0)

@@ -6,24 +6,26 @@ import json
 import logging
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from baselines.evaluation.cases import Cases, digest
-from baselines.evaluation.folders.manifest import Json, Manifest, MethodRecord, understood
-from baselines.evaluation.folders.repeating import Verdict, compare, outcomes, spread
-from baselines.evaluation.folders.store import OUTCOME_COLUMNS, Rows, columns_for
+from baselines.evaluation.folders import repeating, store
+from baselines.evaluation.folders.manifest import Manifest, MethodRecord, understood
 from baselines.evaluation.performing import perform, perform_together
+from baselines.evaluation.reports.table import shortened
 from baselines.evaluation.study import Entry, Group, Study, default_methods
 from baselines.running.registry import FAMILIES, METHODS
 from sched_env import SchedEnvError
 
 _CHECKED_RUNS = 6
-_NAMES_SHOWN = 3
+_NAMES_SHOWN, _LONGEST_REASONS = 3, 180
+_ELSEWHERE = "choose another output folder"
 _ADDED_METHODS = {
     "flow_shop": {"johnson"},
     "parallel_shop": {"fifo", "cr"},
     "dynamic_shop": {"cr", "family-atc"},
 }
-"""Those that an earlier release did not have among the problem's default methods."""
+"""The default methods of each problem that an earlier release did not have."""
 _LOG = logging.getLogger(__name__)
 
 
@@ -40,33 +42,33 @@ def usual_methods(cases: Cases, place: int, folder: Path | None) -> list[str]:
     return kept if kept and lacking <= _ADDED_METHODS.get(cases.problem, set()) else names
 
 
-def resume(folder: Path, study: Study, manifest: Manifest) -> Rows:
+def resume(folder: Path, study: Study, manifest: Manifest) -> store.Rows:
     """Return the rows that still hold, and bring the folder and `manifest` into agreement.
 
     A folder that may not be continued is refused before anything in it changes.
     """
     identities = [{"problem": g.cases.problem, **g.cases.identity()} for g in study.groups]
     manifest.instances = json.loads(json.dumps(identities, default=str))
-    rows = Rows(columns_for(study))
+    rows = store.Rows(store.columns_for(study))
     if (folder / "manifest.json").exists():
         stored = Manifest.read(folder)
         with understood(folder):
             _refuse(folder, _differences(stored, manifest, study))
         manifest.versions = stored.versions
-        rows = Rows.read(folder / "results.csv", rows.columns)
+        rows = store.Rows.read(folder / "results.csv", rows.columns)
         if max(rows.lines, default=0) >= study.size:
-            raise SchedEnvError(f"{folder / 'results.csv'} has runs that are not this evaluation's")
+            _refuse(folder, ["its results.csv has runs that are not this evaluation's"])
         _sift(folder, study, stored, manifest, rows)
     elif any(not entry.name.startswith(".") for entry in folder.iterdir()):
-        raise SchedEnvError(
-            f"{folder} is not empty and holds no evaluation: choose another output folder"
-        )
+        raise SchedEnvError(f"{folder} is not empty and holds no evaluation", remedy=_ELSEWHERE)
     manifest.write(folder)
     rows.write(folder / "results.csv")
     return rows
 
 
-def _sift(folder: Path, study: Study, stored: Manifest, manifest: Manifest, rows: Rows) -> None:
+def _sift(
+    folder: Path, study: Study, stored: Manifest, manifest: Manifest, rows: store.Rows
+) -> None:
     """Check the stored rows of each entry, and drop those that must be done again."""
     failed, outdated, records = list[int](), list[int](), list[MethodRecord]()
     pairs = zip(itertools.chain(*stored.methods), itertools.chain(*manifest.methods), strict=True)
@@ -91,30 +93,30 @@ def _sift(folder: Path, study: Study, stored: Manifest, manifest: Manifest, rows
 
 
 def _confirm(
-    folder: Path, study: Study, group: Group, entry: Entry, done: Sequence[int], rows: Rows
+    folder: Path, study: Study, group: Group, entry: Entry, done: Sequence[int], rows: store.Rows
 ) -> None:
-    """Run a few of the entry's stored rows again, and compare."""
-    tasks = list(study.tasks(spread(done, _CHECKED_RUNS)))
-    columns = [column for column in OUTCOME_COLUMNS if column in rows.columns]
-    verdict = compare(
-        outcomes((rows.cells(task.number) for task in tasks), columns),
-        outcomes(sorted(perform_together(tasks), key=lambda row: row["run"] or 0), columns),
+    """Run a few of the entry's stored rows again, and repeating.compare."""
+    tasks = list(study.tasks(repeating.spread(done, _CHECKED_RUNS)))
+    columns = [column for column in store.OUTCOME_COLUMNS if column in rows.columns]
+    verdict = repeating.compare(
+        repeating.outcomes((rows.cells(task.number) for task in tasks), columns),
+        repeating.outcomes(
+            sorted(perform_together(tasks), key=lambda row: row["run"] or 0), columns
+        ),
         # These go one by one, which shows up a policy that its batch has a bearing on.
-        lambda: outcomes(map(perform, tasks), columns),
+        lambda: repeating.outcomes(map(perform, tasks), columns),
     )
-    if verdict is Verdict.CHANGED:
+    if verdict is repeating.Verdict.CHANGED:
         culprit = "" if group.cases.problem in FAMILIES else " or its problem"
-        _refuse(
-            folder, [f"{entry.label}{culprit} has changed, so its stored results do not repeat"]
-        )
-    if verdict is Verdict.VARIES:
+        _refuse(folder, [f"{entry.label}{culprit} has changed, so its results do not repeat"])
+    if verdict is repeating.Verdict.VARIES:
         _LOG.warning(
             f"{entry.label} does not repeat itself, so its {len(done):,} stored rows could only be "
             "checked roughly. If you have changed it since, use another output folder."
         )
 
 
-def _set_aside(folder: Path, rows: Rows, runs: Sequence[int]) -> None:
+def _set_aside(folder: Path, rows: store.Rows, runs: Sequence[int]) -> None:
     paths = (folder / f"replaced-{number}.csv" for number in itertools.count(1))
     rows.write(path := next(each for each in paths if not each.exists()), runs)
     labels = ", ".join(dict.fromkeys(rows.cells(run)["method"] for run in runs))
@@ -126,10 +128,8 @@ def _set_aside(folder: Path, rows: Rows, runs: Sequence[int]) -> None:
 
 def _refuse(folder: Path, reasons: Sequence[str]) -> None:
     if reasons:
-        raise SchedEnvError(
-            f"{folder} holds results from different settings "
-            f"({'; '.join(dict.fromkeys(reasons))}): choose another output folder"
-        )
+        why = shortened("; ".join(dict.fromkeys(reasons)), _LONGEST_REASONS)
+        raise SchedEnvError(f"{folder} holds results from different settings ({why}): {_ELSEWHERE}")
 
 
 def _differences(stored: Manifest, manifest: Manifest, study: Study) -> list[str]:
@@ -149,11 +149,10 @@ def _differences(stored: Manifest, manifest: Manifest, study: Study) -> list[str
 
 
 def _method_change(was: MethodRecord, now: MethodRecord, entry: Entry, number: int) -> str | None:
-    if number > 1 and (was.kind, was.environment) != (now.kind, now.environment):
+    is_other_kind = number > 1 and (was.kind, was.environment) != (now.kind, now.environment)
+    if is_other_kind or (number == 3 and was.is_users_code != now.is_users_code):
         return "stood for another method"
-    if number == 3 and was.is_users_code != now.is_users_code:
-        return "stood for another method"
-    is_counted_alike = was.iterations == now.iterations or now.is_users_code  # That takes none.
+    is_counted_alike = now.is_users_code or was.iterations == now.iterations
     if was.time_limit != now.time_limit or not is_counted_alike:
         return "had another time limit or number of iterations"
     is_digest_of_code = number < 3 and now.is_users_code
@@ -163,7 +162,7 @@ def _method_change(was: MethodRecord, now: MethodRecord, entry: Entry, number: i
     return None
 
 
-def _instance_changes(was: Json, now: Json, group: Group) -> list[str]:
+def _instance_changes(was: dict[str, Any], now: dict[str, Any], group: Group) -> list[str]:
     was = {key: value for key, value in was.items() if key != "rules"}  # Format 2's digest of code.
     if "each" in was and "each" in now:
         names = [n for n in was["each"] | now["each"] if was["each"].get(n) != now["each"].get(n)]
@@ -174,7 +173,7 @@ def _instance_changes(was: Json, now: Json, group: Group) -> list[str]:
     elif "each" in now:  # Format 1, whose reader left out some files' job numbers.
         instances = (group.cases.case(index).make() for index in range(group.cases.size))
         unnamed = digest(dataclasses.replace(each, job_names=None) for each in instances)
-        was = (
-            now | was | ({"instances": now["instances"]} if was.get("instances") == unnamed else {})
-        )
+        was = now | was
+        if was["instances"] == unnamed:
+            was["instances"] = now["instances"]
     return [] if was == now else [f"its instances of {was['problem']} differ"]

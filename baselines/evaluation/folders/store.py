@@ -27,6 +27,7 @@ _FURTHER_COLUMNS = {"member", "full_queue", "terms", *MEASURES}
 
 
 def columns_for(study: Study) -> list[str]:
+    """Return the columns of a new results.csv."""
     problems = {group.cases.problem for group in study.groups}
     has_seeds = any(entry.member for group in study.groups for entry in group.entries)
     return [
@@ -93,6 +94,7 @@ def _line(cells: Iterable[object]) -> bytes:
 
 
 def cells_of(line: bytes) -> list[str]:
+    """Return the cells of one line, or none if it is damaged."""
     # Earlier releases stored errors of any length, which the csv module refuses by default.
     usual = csv.field_size_limit()
     csv.field_size_limit(max(usual, len(line)))
@@ -117,5 +119,6 @@ def locked(folder: Path) -> Iterator[None]:
                 try:
                     fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 except BlockingIOError:
-                    raise SchedEnvError(f"another evaluation is writing {folder}") from None
+                    fault = f"another evaluation is writing {folder}"
+                    raise SchedEnvError(fault, remedy="wait until it ends") from None
         yield

@@ -1,11 +1,12 @@
 """The notes under a table: what a reader must know before trusting its numbers."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from baselines.evaluation import cases
-from baselines.evaluation.reports.table import number
+from baselines.evaluation.reports.table import number, shortened
 from baselines.evaluation.scores import Scores, Summary
 from baselines.evaluation.statistics import mean
 from baselines.running.registry import present_revision
@@ -18,10 +19,10 @@ _REFERENCES = {
     cases.BEST_FOUND: "the best value in this table",
     cases.BASELINE: "the baseline",
 }
-_LONGEST_CAUSE = 1_000
 
 
 def notes_on(scores: Scores, lines: Sequence[Summary]) -> list[str]:
+    """Return the notes under one table."""
     return [
         *_on_gaps(scores, lines),
         *scores.remarks,
@@ -36,10 +37,8 @@ def counted_instances(count: int) -> str:
 
 
 def _on_gaps(scores: Scores, lines: Sequence[Summary]) -> Iterator[str]:
-    kinds, baseline = scores.reference_kinds(), scores.label(scores.baseline)
-    shares = [
-        _REFERENCES[kind] + f" on {count}" * (len(kinds) > 1) for kind, count in kinds.items()
-    ]
+    kinds, baseline = Counter(scores.kinds), scores.label(scores.baseline)
+    shares = [_REFERENCES[kind] + f" on {kinds[kind]}" * (len(kinds) > 1) for kind in kinds]
     yield f"The gap is to {', '.join(shares)}. Wins, ties, losses and p are against {baseline}."
     if scores.is_pooled:
         yield (
@@ -53,27 +52,23 @@ def _on_gaps(scores: Scores, lines: Sequence[Summary]) -> Iterator[str]:
         )
     known = np.count_nonzero(~np.isnan(scores.optima))
     if 0 < known < len(scores.optima) and not scores.is_online:
-        yield f"The share optimal is of the {counted_instances(int(known))} with a proved optimum."
+        yield f"The column optimal counts only the {counted_instances(int(known))} with a proof."
     if zeros := int(scores.is_zero.sum()):
-        means = ", ".join(
-            f"{line.method} {number(line.zero_reference_objective)}" for line in lines
-        )
+        means = ", ".join(f"{x.method} {number(x.zero_reference_objective)}" for x in lines)
         yield (
             f"The gap leaves out {counted_instances(zeros)} whose reference is 0. "
-            f"Mean objective there: {means}."
+            f"The mean objectives there are: {means}."
         )
 
 
 def _on_hidden_futures(scores: Scores) -> Iterator[str]:
     if not scores.is_online:
         return
-    yield "A decision starts a job; its time includes the simulation and the check."
+    yield "The time per decision is per job started, and includes the simulation and the check."
     for place, label in enumerate(scores.methods):
         if (ours := scores.built_in(place)) and ours.sees_future:
             bound = number(float(mean(scores.bounds[place])))
-            yield (
-                f"Hindsight is {label}, which sees the future. No policy beats its bound, {bound}."
-            )
+            yield f"Hindsight is {label}, which sees the future. No policy beats its bound {bound}."
     for label, sizes in zip(scores.methods, scores.full_queues, strict=True):
         if runs := np.count_nonzero(~np.isnan(sizes)):
             yield (
@@ -87,11 +82,9 @@ def _on_hidden_futures(scores: Scores) -> Iterator[str]:
 
 def _on_methods(scores: Scores) -> Iterator[str]:
     for record in {each.name: each for each in scores.records}.values():
-        present = (
-            None if record.is_users_code else present_revision(scores.table.problem, record.kind)
-        )
-        if present not in (None, record.revision):
-            age = "an older" if record.revision < (present or 0) else "a newer"
+        present = present_revision(scores.table.problem, record.kind)
+        if present is not None and present != record.revision and not record.is_users_code:
+            age = "an older" if record.revision < present else "a newer"
             yield (
                 f"The row {record.name} is from {age} revision of that method "
                 f"({record.revision}). This version of sched-env has revision {present}, whose "
@@ -100,8 +93,8 @@ def _on_methods(scores: Scores) -> Iterator[str]:
     batched = dict.fromkeys(x.name for x in scores.records if x.is_scored_by_environment)
     if batched:
         yield (
-            f"Priority functions ({', '.join(batched)}) were played in batches, of which the "
-            "checker confirmed one run each, so their times do not compare with the other rows'."
+            f"Priority functions ({', '.join(batched)}) were played in batches, and the checker "
+            "confirmed one run per batch. So their times do not compare with the other rows'."
         )
 
 
@@ -111,19 +104,11 @@ def _on_mishaps(scores: Scores, lines: Sequence[Summary]) -> Iterator[str]:
         for place, line in enumerate(lines)
         if line.timed_out
     ]:
-        yield f"Timed out, and scored by the best schedule so far: {', '.join(late)}."
+        yield f"These timed out, and count with their best schedule so far: {', '.join(late)}."
     for place, line in enumerate(lines):
-        if (
-            scores.is_online
-            and line.timed_out
-            and (ours := scores.built_in(place))
-            and ours.is_search
-        ):
+        ours = scores.built_in(place)
+        if scores.is_online and line.timed_out and ours and ours.is_search:
             yield f"Once out of time, {line.method} left the remaining decisions to a rule."
-    for line in lines:
         if line.failed:
-            cause = scores.errors[line.method][:_LONGEST_CAUSE]
-            yield (
-                f"{line.method} failed in {line.failed} of {line.runs} runs, which "
-                f"its means leave out: {cause}."
-            )
+            share, cause = f"{line.failed} of {line.runs}", shortened(scores.errors[line.method])
+            yield f"{line.method} failed in {share} runs, which its means leave out: {cause}."

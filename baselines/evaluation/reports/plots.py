@@ -1,9 +1,7 @@
-"""An evaluation's three plots, each with a panel a table."""
+"""An evaluation's three plots. Each has one panel per table."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -16,15 +14,14 @@ from baselines.evaluation.statistics import mean
 from sched_env.files.atomic import replacing
 
 
-def styles() -> Iterator[dict[str, Any]]:
-    """Colours and markers that stay apart for twenty methods, and in greyscale."""
-    for colour, marker in zip(
-        itertools.cycle(colormaps["tab10"](range(10))), itertools.cycle("osD^v<>PX*h")
-    ):
-        yield {"color": colour, "marker": marker, "markersize": 5, "linewidth": 1.3}
+def set_styles(axes: Axes) -> None:
+    """Give the panel's lines colours and markers that stay apart, also in greyscale."""
+    markers, colours = list("osD^v<>PX*h"), list(colormaps["tab10"](range(10)))
+    axes.set_prop_cycle(color=colours * len(markers), marker=markers * len(colours))
 
 
 def legend(axes: Axes) -> None:
+    """Put the legend beside the panel, and add a grid."""
     shown = axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=8)
     for text in shown.get_texts():
         text.set_parse_math(False)
@@ -39,20 +36,19 @@ def save(figure: Figure, path: Path) -> None:
 def write_plots(all_scores: Sequence[Scores], folder: Path) -> None:
     for draw in (gap_by_size, quality_against_time, performance_profile):
         figure = Figure(figsize=(7.5, 3.8 * len(all_scores)), layout="constrained")
-        for axes, scores in zip(
-            figure.subplots(len(all_scores), squeeze=False)[:, 0], all_scores, strict=True
-        ):
+        panels = figure.subplots(len(all_scores), squeeze=False)[:, 0]
+        for axes, scores in zip(panels, all_scores, strict=True):
+            set_styles(axes)
             draw(axes, scores)
             axes.set_title(scores.table.title, fontsize=10, loc="left")
             legend(axes)
         save(figure, folder / f"{draw.__name__}.png")
 
 
-def _lines(scores: Scores) -> Iterator[tuple[int, dict[str, Any]]]:
-    for place, style in zip(range(len(scores.methods)), styles(), strict=False):
-        method = scores.label(place)
-        failed = int(np.isnan(scores.objectives[place]).sum())
-        yield place, style | {"label": f" {method}" + f" ({failed} failed)" * (failed > 0)}
+def _lines(scores: Scores) -> Iterator[tuple[int, str]]:
+    for place, objectives in enumerate(scores.objectives):
+        failed = int(np.isnan(objectives).sum())
+        yield place, f" {scores.label(place)}" + f" ({failed} failed)" * (failed > 0)
 
 
 def _gap_axis(axes: Axes) -> None:
@@ -65,9 +61,9 @@ def _gap_axis(axes: Axes) -> None:
 
 def gap_by_size(axes: Axes, scores: Scores) -> None:
     sizes = np.unique(scores.jobs)
-    for place, style in _lines(scores):
+    for place, label in _lines(scores):
         gaps = scores.gaps(place)
-        axes.plot(sizes, [100 * mean(gaps[scores.jobs == size]) for size in sizes], **style)
+        axes.plot(sizes, [100 * mean(gaps[scores.jobs == size]) for size in sizes], label=label)
     axes.set(xscale="log", xlabel="jobs", xlim=(sizes[0] / 1.3, sizes[-1] * 1.3))
     ticks = sizes[:: -(-len(sizes) // 8)]
     axes.set_xticks(ticks, [f"{size:,.0f}" for size in ticks])
@@ -76,22 +72,24 @@ def gap_by_size(axes: Axes, scores: Scores) -> None:
 
 
 def quality_against_time(axes: Axes, scores: Scores) -> None:
-    for place, style in _lines(scores):
+    for place, label in _lines(scores):
         point = (mean(scores.seconds[place]), 100 * mean(scores.gaps(place)))
-        style.update(linewidth=0, markersize=8)
-        axes.plot(*point, **style)
+        axes.plot(*point, label=label, linewidth=0, markersize=8)
     is_timed = any(np.isfinite(seconds).any() for seconds in scores.seconds)
     axes.set(xscale="log" if is_timed else "linear", xlabel="mean seconds")
     _gap_axis(axes)
 
 
 def performance_profile(axes: Axes, scores: Scores) -> None:
-    """After Dolan and Moré (2002). A failure, or missing a best of 0, is never within any gap."""
+    """Draw the profile of Dolan and Moré (2002).
+
+    A run that fails, or that misses a best value of 0, is not within any gap.
+    """
     limits = np.append(0, np.geomspace(1e-3, 200, 300))
-    for place, style in _lines(scores):
+    for place, label in _lines(scores):
         objectives = scores.objectives[place].mean(axis=1)
         shares = [np.mean(objectives <= scores.best * (1 + limit / 100 + 1e-9)) for limit in limits]
-        axes.step(limits, shares, where="post", markevery=(100 + 7 * place % 40, 40), **style)
+        axes.step(limits, shares, where="post", markevery=(100 + 7 * place % 40, 40), label=label)
     axes.set_xscale("symlog", linthresh=0.1, linscale=0.6)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.set(xlim=(0, limits[-1]), ylim=(-0.03, 1.03), ylabel="share of instances")

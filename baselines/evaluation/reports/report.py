@@ -3,19 +3,16 @@
 import functools
 import math
 import zlib
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from baselines.evaluation.folders.store import cells_of
 from baselines.evaluation.reports.notes import counted_instances, notes_on
 from baselines.evaluation.reports.table import MISSING, Table, number, percent
 from baselines.evaluation.scores import Scores, Summary
-from sched_env.files.atomic import write_text
 from sched_env.files.cells.formulas import without_mark
 from sched_env.shops.model.measures import MEASURES
 
-_NUMBERS: dict[str, Any] = {
+_NUMBERS: dict[str, Callable[[str], float | str]] = {
     **dict.fromkeys(("jobs", "seed", "timed_out", "run", "member", "full_queue"), int),
     **dict.fromkeys(("objective", "return", "lower_bound", "seconds", "reference"), float),
     **dict.fromkeys(MEASURES, float),
@@ -26,11 +23,12 @@ _FEWEST_PAIRS = 6
 
 
 class Evaluation:
-    """What `evaluate` returns. Print it, or read `summaries` (one for each table and method) or
-    `rows` (one a run).
+    """What `evaluate` returns. Print it, or read its `summaries` or its `rows`.
+
+    There is one summary per table and method, and one row per run.
 
     Args:
-        all_scores: Each table's, as `evaluate` gathers them.
+        all_scores: The scores of each table, as `evaluate` gathers them.
         compressed_rows: The text of results.csv.
     """
 
@@ -41,14 +39,14 @@ class Evaluation:
         for scores in all_scores:
             lines = [scores.summary(each) for each in range(len(scores.methods))]
             title = f"{scores.table.title}, {counted_instances(scores.table.size)}"
-            header = (*_HEADER, "ms a decision" if scores.is_online else "optimal", "seconds")
+            header = (*_HEADER, "ms per decision" if scores.is_online else "optimal", "seconds")
             rows = [_row(scores, place, line) for place, line in enumerate(lines)]
             self._tables.append(Table(title, header, rows, notes_on(scores, lines)))
             self.summaries += lines
 
     @functools.cached_property
-    def rows(self) -> list[dict[str, Any]]:
-        """A dict a run, with the columns of results.csv. `pandas.DataFrame` takes it as it is."""
+    def rows(self) -> list[dict[str, float | str | None]]:
+        """One dict per run, with the columns of results.csv. `pandas.DataFrame` takes the list."""
         header, *lines = map(cells_of, zlib.decompress(self._compressed_rows).splitlines())
         return [
             {
@@ -68,16 +66,12 @@ class Evaluation:
         return "\n".join(table.latex() for table in self._tables)
 
 
-def write_tables(evaluation: Evaluation, folder: Path) -> None:
-    write_text(folder / "table.md", evaluation.to_markdown())
-    write_text(folder / "table.tex", evaluation.to_latex())
-
-
 def _row(scores: Scores, place: int, line: Summary) -> list[str]:
     is_baseline, has_p = place == scores.baseline, line.wins + line.losses >= _FEWEST_PAIRS
     low, high = (percent(bound).rstrip("%") for bound in line.gap_interval)
     seeds = f" ({line.training_seeds} seeds)" * (line.training_seeds > 1)
     record = f"{line.wins}/{line.ties}/{line.losses}" if scores.is_compared(place) else MISSING
+    per_decision = _decimals(1e3 * line.seconds_per_job, 3)
     return [
         scores.label(place) + seeds + f" ({line.failed} failed)" * (line.failed > 0),
         number(line.mean_objective),
@@ -86,9 +80,7 @@ def _row(scores: Scores, place: int, line: Summary) -> list[str]:
         MISSING if low == MISSING else f"{low} to {high}",
         "baseline" if is_baseline else record,
         f"{line.p_value:.2g}" if has_p and not math.isnan(line.p_value) else MISSING,
-        _decimals(1e3 * line.seconds_per_job, 3)
-        if scores.is_online
-        else percent(line.optimal_share, 0),
+        per_decision if scores.is_online else percent(line.optimal_share, 0),
         _decimals(line.seconds, 4),
     ]
 

@@ -7,15 +7,8 @@ from typing import NamedTuple
 
 MISSING = "-"
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_LATEX |= {
-    "<": "$<$",
-    ">": "$>$",
-    "|": "$|$",
-    "×": r"$\times$",
-    "α": r"$\alpha$",
-    "[": "{[}",
-    "]": "{]}",
-}
+_LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$", "×": r"$\times$", "α": r"$\alpha$"}
+_LATEX |= {"[": "{[}", "]": "{]}"}
 _LATEX |= {letter: "\\" + letter for letter in "&%$#_{}"}
 
 
@@ -45,7 +38,7 @@ class Table(NamedTuple):
         return "\n".join([f"### {escaped(self.title)}", "", *lines, *notes, ""])
 
     def latex(self) -> str:
-        """Needs the booktabs package."""
+        """Return the table in LaTeX, for the package booktabs."""
 
         def escaped(text: str) -> str:
             return "".join(_LATEX.get(letter, letter) for letter in text)
@@ -66,7 +59,13 @@ class Table(NamedTuple):
         )
 
 
+def shortened(text: str, most: int = 280) -> str:
+    """Return the text cut to `most` characters. By default, it then fits into a message."""
+    return text[:most] + "..." * (len(text) > most)
+
+
 def number(value: float) -> str:
+    """Return the number as a cell, with two decimals unless it is very large or very small."""
     if math.isnan(value):
         return MISSING
     size = abs(value)
@@ -76,10 +75,9 @@ def number(value: float) -> str:
 
 
 def percent(share: float, digits: int = 2) -> str:
+    """Return the share as a cell, in per cent."""
     if math.isnan(share):
         return MISSING
-    return (
-        f"{100 * share:.2e}%"
-        if abs(share) >= 1e4
-        else f"{round(100 * share, digits) + 0.0:.{digits}f}%"
-    )
+    if abs(share) >= 1e4:
+        return f"{100 * share:.2e}%"
+    return f"{round(100 * share, digits) + 0.0:.{digits}f}%"

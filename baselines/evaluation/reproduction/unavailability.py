@@ -2,101 +2,58 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from baselines.evaluation.reports.table import Table, percent
-from baselines.evaluation.reproduction.experiment import (
-    Experiment,
-    column,
-    mean_gap,
-    ours,
-    proved,
-    results,
-)
+from baselines.evaluation.reproduction.experiment import Experiment, Runs
 from baselines.running.result import Result
 
-PROBLEM = "unavailability"
-SIZES, LONGEST = (10, 20, 40, 60, 80, 100), (20, 100, 300, 500)
-
+ALPHAS, LONGEST = (0.2, 0.3, 0.4), (20, 100, 300, 500)
 PRINTED = {
-    0.2: [
-        (65, 20, 11, 6),
-        (97, 68, 46, 27),
-        (100, 99, 98, 89),
-        (100, 100, 99, 100),
-        (100,) * 4,
-        (100,) * 4,
-    ],
-    0.3: [
-        (69, 45, 10, 11),
-        (100, 79, 60, 50),
-        (100, 100, 98, 98),
-        (100,) * 4,
-        (100, 100, 100, 99),
-        (100,) * 4,
-    ],
-    0.4: [
-        (71, 74, 13, 7),
-        (100, 85, 80, 58),
-        (100, 99, 100, 99),
-        (100,) * 4,
-        (100,) * 4,
-        (100,) * 4,
-    ],
+    10: {0.2: (65, 20, 11, 6), 0.3: (69, 45, 10, 11), 0.4: (71, 74, 13, 7)},
+    20: {0.2: (97, 68, 46, 27), 0.3: (100, 79, 60, 50), 0.4: (100, 85, 80, 58)},
+    40: {0.2: (100, 99, 98, 89), 0.3: (100, 100, 98, 98), 0.4: (100, 99, 100, 99)},
+    60: {0.2: (100, 100, 99, 100), 0.3: (100, 100, 100, 100), 0.4: (100, 100, 100, 100)},
+    80: {0.2: (100, 100, 100, 100), 0.3: (100, 100, 100, 99), 0.4: (100, 100, 100, 100)},
+    100: {0.2: (100, 100, 100, 100), 0.3: (100, 100, 100, 100), 0.4: (100, 100, 100, 100)},
 }
-"""Table 2 (three machines), by α, size and longest time. The two-machine table is lost."""
+"""Table 2 (three machines), by size, α and longest time. The table for two machines is lost."""
 
 
 def _fills(result: Result) -> bool:
-    instance: Any = result.schedule.instance
-    return any(op.machine == 0 and op.end == instance.window[0] for op in result.operations)
+    window_start = vars(result.schedule.instance)["window"][0]
+    return any(op.machine == 0 and op.end == window_start for op in result.operations)
 
 
 def run(experiment: Experiment) -> Iterator[Table]:
     count = experiment.count(100, 5)
-    methods = ["spt-swap", "lexicographic", *ours(PROBLEM)]
-    experiment.expect(2 * len(PRINTED) * len(SIZES) * len(LONGEST))
+    methods = ["spt-swap", "lexicographic", *experiment.our_methods]
+    experiment.cells = 2 * len(PRINTED) * len(ALPHAS) * len(LONGEST)
     for machines in (2, 3):
-        rows, everything = [], {method: list[Result]() for method in methods}
-        for alpha, (place, jobs) in itertools.product(PRINTED, enumerate(SIZES)):
+        rows, everything = [], {method: Runs() for method in methods}
+        for alpha, jobs in itertools.product(ALPHAS, PRINTED):
             rows.append([f"{alpha}", f"{jobs}"])
-            for longest, printed in zip(LONGEST, PRINTED[alpha][place], strict=True):
-                settings = {
-                    "num_jobs": jobs,
-                    "num_machines": machines,
-                    "max_time": longest,
-                    "alpha": alpha,
-                }
-                instances = experiment.cell(PROBLEM, count, **settings)
+            for longest, printed in zip(LONGEST, PRINTED[jobs][alpha], strict=True):
+                sizes = {"num_jobs": jobs, "num_machines": machines}
+                instances = experiment.cell(count, **sizes, max_time=longest, alpha=alpha)
                 for method in methods:
-                    everything[method] += results(
-                        instances, method, 0.05 if method == "lexicographic" else 2
-                    )
+                    seconds = 0.05 if method == "lexicographic" else 2
+                    everything[method] += experiment.solve(instances, method, seconds)
                 share = np.mean(list(map(_fills, everything["spt-swap"][-count:])))
                 rows[-1].append(f"{100 * share:.0f}" + f" ({printed})" * (machines == 3))
-        note = f"Per cent of {count} instances a cell" + ", with the printed value in brackets" * (
-            machines == 3
-        )
+        notes = [f"A cell gives the per cent of {count} instances."]
+        notes += ["Printed values are in brackets."] * (machines == 3)
         header = ["α", "jobs", *(f"p to {longest}" for longest in LONGEST)]
-        yield Table(f"{machines} machines: A = s", header, rows, [note + "."])
+        yield Table(f"{machines} machines: A = s", header, rows, notes)
+        yield _totals(machines, everything)
 
-        optima = column(everything["oracle"], "lower_bound")
-        rows = [
-            [
-                method,
-                percent(mean_gap(found, optima), 3),
-                proved(found),
-                f"{column(found, 'seconds').mean():.4f}",
-                f"{column(found, 'seconds').max():.3f}",
-            ]
-            for method, found in everything.items()
-        ]
-        header = ["method", "gap", "proved", "mean seconds", "longest"]
-        yield Table(
-            f"{machines} machines: all cells",
-            header,
-            rows,
-            ["The gap is to the oracle's bound. lexicographic had 0.05 s, search and oracle 2 s."],
-        )
+
+def _totals(machines: int, everything: dict[str, Runs]) -> Table:
+    optima, rows = everything["oracle"].column("lower_bound"), []
+    for method, found in everything.items():
+        seconds, gap = found.column("seconds"), percent(found.mean_gap(optima), 3)
+        rows.append([method, gap, found.proved(), f"{seconds.mean():.4f}", f"{seconds.max():.3f}"])
+    header = ["method", "gap", "proved", "mean seconds", "longest"]
+    note = "The gap is to the oracle's bound. lexicographic had 0.05 s, search and oracle 2 s."
+    return Table(f"{machines} machines: all cells", header, rows, [note])

@@ -6,27 +6,30 @@ import logging
 import os
 import time
 from collections.abc import Callable, Generator, Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 from baselines.evaluation.performing import Row
 from baselines.evaluation.release import release
-from baselines.evaluation.workers.parcels import Errand, run_errand
+from baselines.evaluation.reports.table import shortened
+from baselines.evaluation.workers.parcels import ERRANDS_PER_WORKER, Errand, run_errand
 from sched_env import SchedEnvError
 from sched_env.core.errors import require_extra
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
 
 _WAIT_VARIABLE, _WAIT_SECONDS = "SCHED_ENV_WORKER_WAIT", 600
 """How long to go without any worker. A batch queue may take a while to start one."""
 _NOTICE_SECONDS, _POLL_SECONDS = 2.0, 0.5
 _CONNECT_SECONDS, _ANSWER_SECONDS = 10, 60
 _ASK_RELEASE = "__import__('pkgutil').resolve_name('baselines.evaluation.release:release')()"
-"""Source text, since no function of ours can be unpickled where the package is missing."""
+"""This is source text, since no function of ours can be unpickled without the package."""
 _ASK_VERSION = (importlib.metadata.version, "sched-env")
 _KEPT = "finished rows are kept if there is an output folder"
 
 
-def cluster_rows(
-    tasks: Iterator[Errand], address: str, tasks_per_thread: int
-) -> Generator[Row, None, None]:
+def cluster_rows(tasks: Iterator[Errand], address: str) -> Generator[Row, None, None]:
+    """Do the runs on the cluster at this address, and yield their rows as they finish."""
     require_extra("cluster", "a Dask scheduler", "distributed")
     import distributed
 
@@ -38,7 +41,7 @@ def cluster_rows(
     # Dask logs pages about the faults that we report in a line.
     logging.getLogger("distributed.client").addFilter(silence := lambda record: False)
     try:
-        yield from _Cluster(client, address, patience).rows(tasks, tasks_per_thread)
+        yield from _Cluster(client, address, patience).rows(tasks)
     finally:
         with contextlib.suppress(OSError):  # The scheduler may be past answering.
             client.close(timeout=_CONNECT_SECONDS)
@@ -54,24 +57,24 @@ def _patience() -> float:
 
 
 def _perform_with(expected: str, errand: Errand) -> Row:
-    """A worker that joins late may be given a run before we have asked for its version."""
+    """Check the version and do a run. A worker that joins late has not been checked yet."""
     if release() != expected:
         raise SchedEnvError(f"a worker has sched-env {release()}, not {expected}")
     return run_errand(errand)
 
 
 class _Cluster:
-    def __init__(self, client: Any, address: str, patience: float) -> None:
+    def __init__(self, client: "Client", address: str, patience: float) -> None:
         self._client, self._address, self._patience = client, address, patience
         self._release = release()
         self._checked: set[str] = set()
 
-    def rows(self, tasks: Iterator[Errand], tasks_per_thread: int) -> Iterator[Row]:
+    def rows(self, tasks: Iterator[Errand]) -> Iterator[Row]:
         self._check_scheduler()
-        running: list[Any] = []
+        running: list[Future] = []
         upcoming = next(tasks, None)
         while running or upcoming:
-            room = tasks_per_thread * self._threads()
+            room = ERRANDS_PER_WORKER * self._threads()
             while upcoming and len(running) < room:
                 running.append(self._submit(upcoming))
                 upcoming = next(tasks, None)
@@ -80,20 +83,20 @@ class _Cluster:
                     running.remove(future)
                     yield row
 
-    def _submit(self, errand: Errand) -> Any:
+    def _submit(self, errand: Errand) -> "Future":
         try:
             return self._client.submit(_perform_with, self._release, errand, pure=False)
         except Exception as error:
             raise self._failure(error) from None
 
-    def _done(self, running: list[Any]) -> list[Any]:
+    def _done(self, running: list["Future"]) -> list["Future"]:
         deadline = time.monotonic() + _POLL_SECONDS
         while not any(future.done() for future in running) and time.monotonic() < deadline:
             time.sleep(0.002)
         return [future for future in running if future.done()]
 
-    def _row(self, future: Any) -> Row | None:
-        """None if the row went with its worker, in which case Dask does the run again."""
+    def _row(self, future: "Future") -> Row | None:
+        """Return the row, or None if it was lost with its worker. Dask then repeats the run."""
         try:
             return future.result(timeout=_CONNECT_SECONDS)
         except TimeoutError:
@@ -103,12 +106,11 @@ class _Cluster:
 
     def _failure(self, error: Exception) -> SchedEnvError:
         self._workers()  # A lost scheduler or an unfit worker is the better explanation.
-        if isinstance(error, SchedEnvError):
-            return SchedEnvError(f"{error}; {_KEPT}")
-        return SchedEnvError(f"the cluster lost a run ({type(error).__name__}: {error}); {_KEPT}")
+        lost = shortened(f"the cluster lost a run ({type(error).__name__}: {error})")
+        return SchedEnvError(f"{error if isinstance(error, SchedEnvError) else lost}; {_KEPT}")
 
     def _threads(self) -> int:
-        """Waits while there are no workers."""
+        """Return the number of threads of all workers. Wait while there are no workers."""
         start, is_announced = time.monotonic(), False
         while not (workers := self._workers()):
             waited = time.monotonic() - start
@@ -126,12 +128,11 @@ class _Cluster:
         return sum(workers.values())
 
     def _workers(self) -> dict[str, int]:
-        """Each worker's threads. A worker is checked when it is first seen."""
+        """Return each worker's number of threads. A worker is checked when it is first seen."""
         workers = self._ask(self._client.nthreads)
         if not isinstance(workers, dict):
-            raise SchedEnvError(
-                f"the Dask scheduler at {self._address} has stopped answering; {_KEPT}"
-            )
+            fault = f"the Dask scheduler at {self._address} has stopped answering"
+            raise SchedEnvError(f"{fault}: restart it; {_KEPT}")
         if new := [worker for worker in workers if worker not in self._checked]:
             for worker, answer in self._on_workers(new, eval, _ASK_RELEASE, {}).items():
                 if answer == self._release:
@@ -142,14 +143,14 @@ class _Cluster:
         return workers
 
     def _check_scheduler(self) -> None:
-        """It unpickles every task, so it needs the package too."""
+        """Check the scheduler's version. It unpickles every task, so it needs the package too."""
         answer = self._ask(self._client.run_on_scheduler, eval, _ASK_RELEASE, {})
         if answer != self._release:
             self._workers()  # It may have died.
             version = self._ask(self._client.run_on_scheduler, *_ASK_VERSION)
             raise self._unfit(f"scheduler at {self._address}", answer, version)
 
-    def _unfit(self, who: str, answer: Any, version: Any) -> SchedEnvError:
+    def _unfit(self, who: str, answer: object, version: object) -> SchedEnvError:
         if isinstance(answer, str):
             fault = f"has sched-env {answer}"
         elif isinstance(version, str) and version != self._release.split()[0]:
@@ -161,12 +162,12 @@ class _Cluster:
             f"{_KEPT}"
         )
 
-    def _on_workers(self, workers: list[str], *call: Any) -> dict[str, Any]:
+    def _on_workers(self, workers: list[str], *call: object) -> dict[str, object]:
         answers = self._ask(self._client.run, *call, workers=workers, on_error="return")
         return answers if isinstance(answers, dict) else {}
 
-    def _ask(self, request: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-        """The answer or the error, of which Dask has many kinds. Its own calls may wait forever."""
+    def _ask(self, request: Callable[..., object], *arguments: object, **options: object) -> object:
+        """Return the answer to a request, or its error. Dask by itself might wait for ever."""
         try:
             return self._client.sync(
                 request, *arguments, callback_timeout=_ANSWER_SECONDS, **options

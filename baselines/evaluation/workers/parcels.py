@@ -18,8 +18,7 @@ from typing import NamedTuple
 import cloudpickle
 import numpy as np
 
-from baselines.evaluation.folders.repeating import Verdict, are_same, compare, outcomes, spread
-from baselines.evaluation.folders.store import OUTCOME_COLUMNS
+from baselines.evaluation.folders import repeating, store
 from baselines.evaluation.performing import Row, Task, perform
 from baselines.evaluation.study import Study
 from baselines.running.method import Method
@@ -27,6 +26,8 @@ from baselines.running.registry import family_of
 from sched_env import SchedEnvError
 from sched_env.core.instance import Floats
 
+ERRANDS_PER_WORKER = 4
+"""This many are under way at once, which keeps the workers busy and bounds the memory."""
 _TRIALS = 3
 _ONE_RUN_AT_A_TIME = threading.Lock()
 """A worker's threads share a user's policy and its module, either of which may hold state."""
@@ -36,7 +37,7 @@ class Parcel(NamedTuple):
     method: bytes
     """The pickled method, or its name if it is one of ours."""
     trials: bytes
-    """The pickled tasks to try, and the caller's outcomes."""
+    """The pickled tasks to try, and the caller's repeating.outcomes."""
     token: str
     """It keeps a worker from relying on what it found in an earlier evaluation."""
 
@@ -53,7 +54,7 @@ def errands(study: Study, numbers: Sequence[int]) -> Iterator[Errand]:
     wanted, parcels = set(numbers), dict[int, Parcel]()
     for group, entry, runs in study.entries():
         if runs := [run for run in runs if run in wanted]:
-            trials = study.tasks(spread(runs, _TRIALS * group.runs_users_code(entry)))
+            trials = study.tasks(repeating.spread(runs, _TRIALS * group.runs_users_code(entry)))
             parcel = _packed(group.cases.problem, entry.label, entry.method, list(trials))
             parcels |= dict.fromkeys(runs, parcel)
     for task in study.tasks(numbers):
@@ -77,7 +78,9 @@ def _packed(problem: str, label: str, method: Method, trials: list[Task]) -> Par
         raise SchedEnvError(f"{label} cannot be pickled for a worker: {error}") from None
     trials = [_with_method(task, "") for task in trials]
     expected = _try_out(pickled, trials)
-    if trials and (np.isinf(expected).all() or not are_same(expected, _try_out(pickled, trials))):
+    if trials and (
+        np.isinf(expected).all() or not repeating.are_same(expected, _try_out(pickled, trials))
+    ):
         trials = []
         logging.getLogger(__name__).warning(
             f"{label} fails or does not repeat itself here, so nothing shows that the workers run "
@@ -94,7 +97,7 @@ def _opened(parcel: Parcel, label: str) -> Method | str:
     except Exception as error:
         raise SchedEnvError(f"a worker cannot load {label} ({error!r}). {remedy}") from None
     try_out = functools.partial(_try_out, parcel.method, trials)
-    if trials and compare(expected, try_out(), try_out) is Verdict.CHANGED:
+    if trials and repeating.compare(expected, try_out(), try_out) is repeating.Verdict.CHANGED:
         raise SchedEnvError(
             f"{label} gives other results on a worker than here. {remedy}. Settings such as "
             "torch.no_grad do not reach a worker, so put them inside the policy"
@@ -106,7 +109,9 @@ def _try_out(pickled: bytes, trials: Sequence[Task]) -> Floats:
     """Run a fresh copy, with the usual global generators seeded so that chance repeats too."""
     method = pickle.loads(pickled)
     with _generators_seeded():
-        return outcomes([perform(_with_method(task, method)) for task in trials], OUTCOME_COLUMNS)
+        return repeating.outcomes(
+            [perform(_with_method(task, method)) for task in trials], store.OUTCOME_COLUMNS
+        )
 
 
 @contextlib.contextmanager

@@ -11,31 +11,28 @@ from concurrent import futures
 
 from baselines.evaluation.performing import Row
 from baselines.evaluation.workers.cluster import cluster_rows
-from baselines.evaluation.workers.parcels import Errand, run_errand
+from baselines.evaluation.workers.parcels import ERRANDS_PER_WORKER, Errand, run_errand
 from sched_env import SchedEnvError
-
-_TASKS_PER_WORKER = 4
-"""In flight at once: enough to keep workers busy, and a bound on memory."""
 
 
 def rows_of(
     errands: Iterator[Errand], workers: int, scheduler: str | None, by_problem: bool = False
 ) -> Generator[Row, None, None]:
-    """The rows as they finish.
+    """Do the runs, and yield their rows as they finish.
 
     With `by_problem`, one process does all the runs of a problem, so no two compile its kernels.
     """
     if scheduler is not None:
-        yield from cluster_rows(errands, scheduler, _TASKS_PER_WORKER)
+        yield from cluster_rows(errands, scheduler)
         return
     shares: Iterator[list[Errand]] = ([errand] for errand in errands)
     if by_problem:  # The last take the longest to compile, so they start first.
         runs = itertools.groupby(errands, lambda errand: errand.task.instance_class)
         shares = reversed([list(share) for _, share in runs])
     with _processes(workers) as executor:
-        running: set[futures.Future] = set()
+        running: set[futures.Future[list[Row]]] = set()
         while True:
-            room = _TASKS_PER_WORKER * workers - len(running)
+            room = ERRANDS_PER_WORKER * workers - len(running)
             running |= {executor.submit(_perform, each) for each in itertools.islice(shares, room)}
             if not running:
                 return
@@ -49,11 +46,10 @@ def _perform(errands: list[Errand]) -> list[Row]:
 
 
 @contextlib.contextmanager
-def _processes(workers: int) -> Iterator:
+def _processes(workers: int) -> Iterator[futures.Executor]:
     others = set(multiprocessing.active_children())
-    pool = futures.ProcessPoolExecutor(
-        workers, multiprocessing.get_context("spawn"), _follow_parent
-    )
+    context = multiprocessing.get_context("spawn")
+    pool = futures.ProcessPoolExecutor(workers, context, _follow_parent)
     try:
         yield pool
     except futures.BrokenExecutor:

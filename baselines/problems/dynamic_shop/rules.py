@@ -1,5 +1,6 @@
 """The dispatching rules as methods."""
 
+import dataclasses
 import functools
 from collections.abc import Sequence
 from typing import Any
@@ -10,7 +11,6 @@ from baselines.problems.dynamic_shop.tuning import TUNED_RULES, own_values, tune
 from baselines.running.episodes import started
 from baselines.running.method import Method
 from baselines.running.run import Run, Solution
-from baselines.running.tunable import Tunable
 from sched_env import SchedEnvError
 from sched_env.core import fields
 from sched_env.engine.batch import Batch
@@ -93,7 +93,7 @@ def _rule(name: str) -> Method:
     )
     if name not in TUNED_RULES:
         return method
-    return Tunable(**vars(method), for_settings=lambda settings: tune(name, **settings))
+    return dataclasses.replace(method, for_settings=lambda settings: tune(name, **settings))
 
 
 RULE_METHODS = tuple(map(_rule, _SUMMARIES))

@@ -1,32 +1,29 @@
-"""A breadth-first search of an environment's own states, which merges those of equal progress."""
+"""A breadth-first search of an environment's states. It merges states of equal progress."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from baselines.running.method import CostToCome
 from baselines.running.run import Run, TooLarge
 from sched_env import Schedule
 from sched_env.engine.batch import Batch
-from sched_env.engine.episodes import Episodes
 
 MOST_JOBS = 30
 _MEMORY = 500_000_000
 _FIRST_PASS_WIDTH = 100
 
-CostToCome = Callable[[Any, Episodes], Any]
-"""A lower bound on what each episode of this instance has yet to pay."""
-
 
 class Finish(NamedTuple):
     objective: float
-    """Of the whole episode, with what is already placed."""
+    """That of the whole episode, including the jobs that are already placed."""
     actions: list[int]
     schedule: Schedule
 
 
 def best_finish(start: Batch, cost_to_come: CostToCome, run: Run | None = None) -> Finish:
-    """Of the batch's one episode. Raises `TooLarge` when memory or time runs out."""
+    """Return the best ending of the batch's one episode. Raise `TooLarge` if memory or time
+    runs out."""
     if not start.running[0]:
         return Finish(start.episodes["objective"].item(), [], start.schedule(0))
     rough = _search(start, cost_to_come, np.inf, _FIRST_PASS_WIDTH, run)
@@ -37,7 +34,7 @@ def best_finish(start: Batch, cost_to_come: CostToCome, run: Run | None = None) 
 def _search(
     batch: Batch, cost_to_come: CostToCome, limit: float, width: int | None, run: Run | None
 ) -> Finish | None:
-    """The best ending under `limit`, keeping at most `width` states a step."""
+    """Return the best ending that costs less than `limit`. Keep at most `width` states per step."""
     instance, best, paths = batch.instance(0), None, np.zeros((1, 0), np.int32)
     most = _MEMORY // (3 * batch.episodes.memory.shape[1] + 100 * instance.num_jobs)
     while batch.size:
@@ -62,7 +59,7 @@ def _search(
 
 
 def _progress(batch: Batch) -> np.ndarray:
-    """What the future depends on, as one key an episode."""
+    """Return one key per episode, made of everything that its future depends on."""
     fields = (batch.episodes[name] for name in ("pending", *batch.dynamics.progress))
     keys = np.hstack([field.copy().reshape(batch.size, -1).view(np.uint8) for field in fields])
     return keys.view(f"V{keys.shape[1]}")[:, 0]

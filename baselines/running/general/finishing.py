@@ -1,4 +1,4 @@
-"""The exact best way on from any state of a small episode."""
+"""The optimal way to go on from any state of a small episode."""
 
 import gymnasium
 import numpy as np
@@ -13,17 +13,17 @@ from sched_env.engine.batch import Batch
 
 
 def finish(env: gymnasium.Env) -> Finish:
-    """An optimal way to end the current episode: its `objective`, `actions` and `schedule`.
+    """Return the `objective`, `actions` and `schedule` of an optimal end to the current episode.
 
     Args:
-        env: A single environment in mid-episode. It does not move. The actions may be ones that
-            its `prune_dominated` hides.
+        env: A single environment in mid-episode. It is not stepped. The result may use actions
+            that its `prune_dominated` hides.
     """
     return _finish(_unpruned(env))
 
 
 def regrets(env: gymnasium.Env) -> Floats:
-    """For each action, how much it raises the best objective within reach; inf if it is masked.
+    """Return how much each action raises the best objective within reach, or inf if it is masked.
 
     Args:
         env: A single environment in mid-episode, with about ten pending jobs at most.
@@ -47,7 +47,8 @@ def _unpruned(env: gymnasium.Env) -> Batch:
     if not batch.running[0]:
         raise SchedEnvError("no episode is running: call reset() first")
     if (left := batch.episodes["num_pending"][0]) > MOST_JOBS:
-        raise SchedEnvError(f"finishing exactly takes up to {MOST_JOBS} pending jobs, not {left}")
+        fault = f"finishing exactly takes up to {MOST_JOBS} pending jobs, not {left}"
+        raise SchedEnvError(fault, remedy="place more jobs first")
     return batch.unpruned()
 
 
@@ -56,5 +57,5 @@ def _finish(start: Batch) -> Finish:
         return best_finish(start, family_of(start.problem.name).cost_to_come)
     except TooLarge:
         raise SchedEnvError(
-            "too many states to finish this episode exactly; place more jobs first"
+            "this episode has too many states to finish exactly; place more jobs first"
         ) from None

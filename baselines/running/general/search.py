@@ -1,4 +1,4 @@
-"""`search` and `oracle` for any problem, which know only its environment."""
+"""`search` and `oracle` for any problem. They use nothing but its environment."""
 
 import functools
 import math
@@ -20,6 +20,7 @@ _PATIENCE = 30
 
 @functools.cache
 def family_for(problem: str) -> Family:
+    """Return the methods of a problem that a user has registered."""
     return Family(
         problem,
         search_and_oracle(search, oracle),
@@ -30,7 +31,7 @@ def family_for(problem: str) -> Family:
 
 
 def search(instance: Instance, run: Run, iterations: int | None = None) -> Solution:
-    """Local search on the actions' priorities: an episode takes the legal one of the highest."""
+    """Search locally for priorities of the actions. An episode takes the highest legal action."""
     random, start = np.random.default_rng(run.seed), started([instance])
     count = start.num_actions
     current, cost, stalled = np.arange(count, 0, -1.0), math.inf, 0
@@ -54,7 +55,7 @@ def search(instance: Instance, run: Run, iterations: int | None = None) -> Solut
 
 
 def _neighbours(priorities: Floats, size: int, random: np.random.Generator) -> Floats:
-    """Each moves one action next to another; every second one moves that one back in turn."""
+    """Return priorities in which one action has moved next to another, or has swapped with it."""
     rows, neighbours = np.arange(size), np.tile(priorities, (size, 1))
     one, other = random.integers(len(priorities), size=(2, size))
     neighbours[rows, one] = priorities[other] + random.choice([-0.5, 0.5], size)
@@ -71,7 +72,7 @@ def _play(batch: Batch, priorities: Floats, run: Run | None) -> Batch | None:
 
 
 def oracle(instance: Instance, run: Run) -> Solution:
-    """The best of all episodes. Where they are too many, what `search` finds, with no proof."""
+    """Return the best of all episodes. If they are too many, return what `search` finds."""
     if instance.num_jobs > MOST_JOBS:
         return search(instance, run)
     found, start = search(instance, run, 5 * instance.num_jobs), started([instance])

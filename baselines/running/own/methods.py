@@ -3,8 +3,8 @@
 import functools
 import json
 import operator
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, SupportsIndex, TypeVar
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from baselines.running.run import Run, Solution
 from sched_env import Instance, SchedEnvError, Schedule
 from sched_env.core import fields
 from sched_env.core.registry import environment_named, problem_of
-from sched_env.engine.batch import Batch, Observations
+from sched_env.engine.batch import Observations
 from sched_env.engine.playing import play
 from sched_env.engine.supply.room import Room, room_of_settings
 from sched_env.envs.arguments import OWN_KEYWORDS
@@ -22,26 +22,35 @@ from sched_env.envs.single import SchedulingEnv
 from sched_env.envs.vector import SchedulingVectorEnv
 
 _NOT_FOR_A_METHOD = ("instance", "generator", "shuffle", "autoreset_mode", "num_envs")
+Seen = TypeVar("Seen")
+Wrapped = TypeVar("Wrapped")
+Given = TypeVar("Given", bound=Instance)
 
 
-def name_of(function: Any) -> str:
+def require_callable(what: str, function: object) -> None:
+    if not callable(function):
+        raise SchedEnvError(f"{what} must be callable, and a {type(function).__name__} is not")
+
+
+def name_of(function: object) -> str:
+    """Return the label of a user's function or policy."""
     name = getattr(function, "name", None) or getattr(function, "__name__", None)
     return name if isinstance(name, str) else type(function).__name__
 
 
 def from_policy(
-    policy: Callable[[Any], Any],
+    policy: Callable[[Seen], object],
     env: str | None = None,
     batched: bool = False,
-    wrappers: Sequence[Callable[[Any], Any]] = (),
-    **env_options: Any,
+    wrappers: Sequence[Callable[[Wrapped], object]] = (),
+    **env_options: object,
 ) -> Method:
-    """Your policy as a method.
+    """Turn your policy into a method.
 
     Args:
         policy: `policy(observation)` returns an action. If it has a `reset`, that is called with
             the environment at the start of each episode. An illegal action is an error.
-        env: The id to play in; by default the problem's job-choice environment.
+        env: The id to play in. By default, it is the problem's first environment.
         batched: If true, the policy gets a vector environment's observations, and returns an
             action for each member. `evaluate` then plays many instances at once.
         wrappers: Each takes the environment and returns it wrapped, the first innermost. They are
@@ -50,8 +59,7 @@ def from_policy(
             such as `num_jobs`, size the spaces, and smaller instances are padded to those. In the
             dynamic shop, the policy sees the first `queue_size` waiting jobs, by default 32.
     """
-    if not callable(policy):
-        raise SchedEnvError(f"a policy must be callable, and a {type(policy).__name__} is not")
+    require_callable("a policy", policy)
     if not isinstance(wrappers, list | tuple) or not all(map(callable, wrappers)):
         raise SchedEnvError("wrappers must be a list of wrapper classes or functions")
     for key in _NOT_FOR_A_METHOD:
@@ -62,9 +70,7 @@ def from_policy(
     together = functools.partial(_play_together, player, environment)
     return Method(
         name_of(policy),
-        (lambda instance, run: together([instance], run)[0])
-        if batched
-        else functools.partial(_play_alone, player, environment),
+        functools.partial(_play_alone, player, environment),
         "your policy",
         solve_many=together if batched else None,
         problem=environment and environment_named(environment)[0].name,
@@ -76,22 +82,23 @@ def from_policy(
 
 
 def _play_alone(player: Player, environment: str | None, instance: Instance, run: Run) -> Solution:
+    if player.batched:
+        return _play_vector(player, environment, [instance], run)[0]
     inner = SchedulingEnv(**env_arguments(instance, environment, player.options, run.room))
     env, observation = _start(player, inner, instance, run)
     batch, was_full = inner.batch, False
-    has_queue = batch.queue_size is not None
     while batch.running[0]:
         require_time(run)
-        was_full = was_full or (has_queue and batch.has_jobs_outside[0])
+        was_full = was_full or (batch.queue_size is not None and batch.has_jobs_outside[0])
         observation, _, ended, truncated, _ = env.step(player.policy(observation))
         _require_no_truncation(batch.running[0] and (ended or truncated))
-    return _solution(batch, 0, was_full)
+    return Solution.of_episode(batch, 0, was_full)
 
 
 def _play_together(
     player: Player, environment: str | None, instances: Sequence[Instance], run: Run
 ) -> list[Solution]:
-    """The instances are of one size, but their objectives may need different environments."""
+    """Play instances of one size. Their objectives may need different environments."""
     needed = [problem_of(each).environment_for(vars(each)) for each in instances]
     solutions: dict[int, Solution] = {}
     for dynamics in dict.fromkeys(needed):
@@ -104,7 +111,7 @@ def _play_together(
 def _play_vector(
     player: Player, environment: str | None, instances: list[Instance], run: Run
 ) -> list[Solution]:
-    """Members that end early play on, and are not counted."""
+    """Play the instances side by side. A member that ends early plays on, but is not counted."""
     arguments = env_arguments(instances[0], environment, player.options, run.room)
     inner = SchedulingVectorEnv(num_envs=len(instances), **arguments)
     envs, observations = _start(player, inner, instances, run)
@@ -116,15 +123,15 @@ def _play_vector(
         observations, _, ended, truncated, _ = envs.step(on_the_cpu(player.policy(observations)))
         _require_no_truncation((unfinished & batch.running & (ended | truncated)).any())
         for member in np.flatnonzero(unfinished & ended).tolist():
-            solutions[member] = _solution(batch, member, was_full[member])
+            solutions[member] = Solution.of_episode(batch, member, was_full[member])
         unfinished &= ~ended
     inner.close()
     return [solutions[member] for member in range(batch.size)]
 
 
-def _start(player: Player, env: Any, given: Instance | list[Instance], run: Run) -> tuple[Any, Any]:
-    for wrapper in player.wrappers:
-        env = wrapper(env)
+def _start(player: Player, inner: object, given: object, run: Run) -> tuple[Any, object]:
+    """Wrap and reset the environment. Return it with its first observation."""
+    env = player.wrapped(inner)
     observation = env.reset(seed=run.seed, options={"instance": given})[0]
     env.action_space.seed(run.seed)
     if hasattr(player.policy, "reset"):
@@ -132,18 +139,13 @@ def _start(player: Player, env: Any, given: Instance | list[Instance], run: Run)
     return env, observation
 
 
-def _solution(batch: Batch, row: int, was_full: bool) -> Solution:
-    full_queue = batch.queue_size if was_full else None
-    return Solution.of_episode(batch, row)._replace(full_queue=full_queue)
-
-
-def on_the_cpu(actions: Any) -> Any:
+def on_the_cpu(actions: object) -> Any:
     """Return a torch tensor as an array, and anything else as it is."""
     return actions.cpu().numpy() if hasattr(actions, "cpu") else actions
 
 
 def env_arguments(
-    instance: Instance, environment: str | None, options: Mapping[str, Any], room: Room
+    instance: Instance, environment: str | None, options: Mapping[str, object], room: Room
 ) -> dict[str, Any]:
     """Return the arguments of an environment that can play `instance`.
 
@@ -162,34 +164,33 @@ def env_arguments(
 
 def require_time(run: Run) -> None:
     if run.expired:
-        raise SchedEnvError("time ran out before the episode ended")
+        raise SchedEnvError("time ran out before the episode ended", remedy="raise the time_limit")
 
 
 def _require_no_truncation(is_cut_short: bool | np.bool_) -> None:
     if is_cut_short:
-        raise SchedEnvError("a wrapper ended the episode before all jobs were placed")
+        raise SchedEnvError("a wrapper ended the episode before all jobs were placed; remove it")
 
 
-def from_heuristic(function: Callable[[Any], Any]) -> Method:
-    """Your heuristic as a method.
+def from_heuristic(function: Callable[[Given], Schedule | Iterable[SupportsIndex]]) -> Method:
+    """Turn your heuristic into a method.
 
     Args:
-        function: `function(instance)` returns a `Schedule`, or all jobs' numbers in an order to
-            dispatch: whenever a machine asks, it gets the first of them that it may take.
-            In the dynamic shop, that is the first of those that have arrived. The function is
+        function: `function(instance)` returns a `Schedule`, or the numbers of all the jobs in the
+            order in which to dispatch them. Whenever a machine asks, it gets the first job that it
+            may take. In the dynamic shop, that is the first job that has arrived. The function is
             given the whole scenario there, so it is up to you not to read its future.
     """
-    if not callable(function):
-        raise SchedEnvError(f"a heuristic must be callable, and a {type(function).__name__} is not")
+    require_callable("a heuristic", function)
 
-    def solve(instance: Instance, run: Run) -> Solution:
+    def solve(instance: Given, run: Run) -> Solution:
         found = function(instance)
         return Solution(found) if isinstance(found, Schedule) else _dispatch(instance, found, run)
 
     return Method(name_of(function), solve, "your heuristic", is_users_code=True)
 
 
-def _dispatch(instance: Instance, jobs: Any, run: Run) -> Solution:
+def _dispatch(instance: Instance, jobs: Iterable[SupportsIndex], run: Run) -> Solution:
     try:
         order = np.array([operator.index(job) for job in jobs], int)
     except TypeError:

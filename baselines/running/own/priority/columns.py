@@ -14,6 +14,7 @@ from sched_env.engine.batch import Batch
 from sched_env.engine.raw import Column, raw_columns
 
 Values = TypeVar("Values")
+Viewed = TypeVar("Viewed")
 _FURTHER_COLUMNS = ("time", "setup", "now", "machine", "queue_length", "mean_time")
 
 
@@ -43,16 +44,15 @@ class Columns(Mapping[str, Values], Generic[Values]):
     def __len__(self) -> int:
         return len(self._names)
 
-    def seen_through(self, view: Callable[[Values], object]) -> "Columns[object]":
+    def seen_through(self, view: Callable[[Values], Viewed]) -> "Columns[Viewed]":
+        """Return these columns, each passed through `view`."""
         return Columns(self._names, lambda name: view(self[name]))
 
 
 def columns_of(batch: Batch, waiting: Waiting) -> Columns[Floats]:
     """Return the waiting jobs' columns, as float64 in the instances' own units."""
-    raw, episodes = (
-        _raw_columns(batch.problem, batch.dynamics, tuple(batch.capacity.items())),
-        batch.episodes,
-    )
+    raw = _raw_columns(batch.problem, batch.dynamics, tuple(batch.capacity.items()))
+    episodes = batch.episodes
 
     def in_units(ticks: np.ndarray) -> Floats:
         return ticks / episodes["scale"][waiting.episode]
@@ -78,4 +78,5 @@ def columns_of(batch: Batch, waiting: Waiting) -> Columns[Floats]:
 def _raw_columns(
     problem: Problem, dynamics: Dynamics, capacity: tuple[tuple[str, int], ...]
 ) -> dict[str, Column]:
-    return {each.name: each for each in raw_columns(problem, dynamics, dict(capacity))["jobs"]}
+    columns = raw_columns(problem, dynamics, dict(capacity))[dynamics.actions.part]
+    return {column.name: column for column in columns}

@@ -11,17 +11,21 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from baselines.running.own.priority.columns import Columns
+from sched_env.core.instance import Floats
+
 _ELEMENTWISE = {np.clip, np.round, np.nan_to_num, np.isclose, np.copy, np.where}
 _ELEMENTWISE |= {np.zeros_like, np.ones_like, np.full_like}
 _CONSTANTS = (int, float, str, type, np.generic, np.dtype, type(None))
+_Function = Callable[..., np.ndarray]
 
 
 class MayMixJobs(BaseException):
-    """It is no `Exception`, so that it passes the function's own handlers."""
+    """It is not an `Exception`, so that it gets past the function's own handlers."""
 
 
 class Watch:
-    """Remembers a refusal, even if the function catches it."""
+    """It remembers a refusal, even if the function catches it."""
 
     has_refused = False
 
@@ -31,7 +35,7 @@ class Watch:
 
 
 class PerJob(NDArrayOperatorsMixin):
-    """Stands in for an array with one value per job."""
+    """A stand-in for an array with one value per job."""
 
     def __init__(self, watch: Watch, values: np.ndarray) -> None:
         self._watch, self._values = watch, values
@@ -42,7 +46,7 @@ class PerJob(NDArrayOperatorsMixin):
         return np.ndarray
 
     def __array_ufunc__(
-        self, ufunc: np.ufunc, method: str, *inputs: object, **options: Any
+        self, ufunc: np.ufunc, method: str, *inputs: object, **options: object
     ) -> object:
         if method != "__call__" or ufunc.signature or ufunc.nout != 1:
             self._watch.refuse()
@@ -50,7 +54,7 @@ class PerJob(NDArrayOperatorsMixin):
 
     def __array_function__(
         self,
-        function: Callable[..., np.ndarray],
+        function: _Function,
         types: object,
         inputs: tuple[object, ...],
         options: Mapping[str, object],
@@ -76,10 +80,7 @@ class PerJob(NDArrayOperatorsMixin):
     __array__ = __len__ = __iter__ = __getitem__ = __bool__ = __repr__ = _refuse
 
     def _call(
-        self,
-        function: Callable[..., np.ndarray],
-        inputs: tuple[object, ...],
-        options: Mapping[str, object],
+        self, function: _Function, inputs: tuple[object, ...], options: Mapping[str, object]
     ) -> "PerJob":
         named = {name: self._plain(value) for name, value in options.items()}
         result = function(*map(self._plain, inputs), **named)
@@ -92,13 +93,11 @@ class PerJob(NDArrayOperatorsMixin):
             return value._values
         if type(value) is tuple and len(value) == 1 and type(value[0]) is PerJob:  # As in out=(x,).
             return (value[0]._values,)
-        is_constant = isinstance(value, _CONSTANTS) or (
-            type(value) is np.ndarray and not value.ndim
-        )
-        return value if is_constant else self._watch.refuse()
+        is_scalar_array = type(value) is np.ndarray and not value.ndim
+        return value if is_scalar_array or isinstance(value, _CONSTANTS) else self._watch.refuse()
 
 
-def call_elementwise(function: Callable[[Any], object], columns: Any) -> object:
+def call_elementwise(function: Callable[[Any], object], columns: Columns[Floats]) -> object:
     """Return the function's result on all the columns, or raise `MayMixJobs`."""
     watch = Watch()
     result = function(columns.seen_through(lambda values: PerJob(watch, values.copy())))

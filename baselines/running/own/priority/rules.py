@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from baselines.running.episodes import started
 from baselines.running.method import Method
-from baselines.running.own.methods import name_of, require_time
+from baselines.running.own.methods import name_of, require_callable, require_time
 from baselines.running.own.priority.columns import columns_of
 from baselines.running.own.priority.elementwise import MayMixJobs, call_elementwise
-from baselines.running.own.priority.waiting import SHOPS, Turns, Waiting
+from baselines.running.own.priority.waiting import Turns, Waiting
 from baselines.running.run import Run, Solution
 from sched_env import Instance, SchedEnvError
 from sched_env.core.instance import Floats
@@ -34,12 +34,10 @@ def from_priority(function: Priority) -> Method:
             the waiting jobs that the asking machine can take. It has the columns of the raw
             observation's part `jobs`, such as `processing_time`, `weight` and `due_date`. It also
             has each job's `time` and `setup` on the asking machine, that `machine`'s number, the
-            clock `now`, the number of these jobs `queue_length`, and their `mean_time`.
+            clock `now`, the number of these jobs `queue_length`, and their `mean_time`. A job
+            whose due date is None has a finite `due_date` beyond every time of a schedule.
     """
-    if not callable(function):
-        raise SchedEnvError(
-            f"a priority function must be callable, and a {type(function).__name__} is not"
-        )
+    require_callable("a priority function", function)
     return Method(
         name_of(function),
         functools.partial(_solve, function),
@@ -57,7 +55,7 @@ def _solve(function: Priority, instance: Instance, run: Run) -> Solution:
 
 
 def _play(function: Priority, batch: Batch, run: Run) -> None:
-    turns, is_elementwise = _turns(batch), batch.size > 1
+    turns, is_elementwise = Turns(batch), batch.size > 1
     while len((waiting := turns.advance()).episode):
         require_time(run)
         priorities = _together(function, batch, waiting) if is_elementwise else None
@@ -67,7 +65,7 @@ def _play(function: Priority, batch: Batch, run: Run) -> None:
 
 
 def _decide(function: Priority, batch: Batch) -> int:
-    turns = _turns(batch)
+    turns = Turns(batch)
     waiting = turns.advance()
     mask = batch.episodes["mask"][0]
     legal = Waiting(*(column[mask[waiting.action] != 0] for column in waiting))
@@ -76,17 +74,11 @@ def _decide(function: Priority, batch: Batch) -> int:
     return turns.choose(legal, _one_by_one(function, batch, legal)).item()
 
 
-def _turns(batch: Batch) -> Turns:
-    if batch.problem.name not in SHOPS:
-        raise SchedEnvError(
-            f"a priority function is for {' and '.join(SHOPS)}, not for {batch.problem.name}: "
-            "use from_policy or from_heuristic"
-        )
-    return Turns(batch)
-
-
 def _together(function: Priority, batch: Batch, waiting: Waiting) -> Floats | None:
-    """Return None if the function needs real arrays. An error of its own then comes again."""
+    """Call the function once for all episodes, or return None if it needs real arrays.
+
+    If the function itself is at fault, its error is raised again when it gets those.
+    """
     with contextlib.suppress(MayMixJobs, Exception):
         result = call_elementwise(function, columns_of(batch, waiting))
         return _checked(result, len(waiting.episode))
@@ -98,7 +90,7 @@ def _one_by_one(function: Priority, batch: Batch, waiting: Waiting) -> Floats:
     firsts = np.flatnonzero(np.diff(waiting.episode)) + 1
     for first, end in itertools.pairwise([0, *firsts.tolist(), len(priorities)]):
         own_jobs = columns.seen_through(operator.itemgetter(slice(first, end)))
-        priorities[first:end] = _checked(function(own_jobs), end - first)  # type: ignore[arg-type]
+        priorities[first:end] = _checked(function(own_jobs), end - first)
     return priorities
 
 
@@ -112,7 +104,7 @@ def _checked(result: object, count: int) -> Floats:
     priorities = np.full(count, values, float)
     if np.isnan(priorities).any():
         raise SchedEnvError(
-            "a priority function returned NaN, which ranks nowhere: guard its divisions, or wrap "
-            "its result in np.nan_to_num"
+            "a priority function returned NaN, which cannot be ranked: guard its divisions, or "
+            "wrap its result in np.nan_to_num"
         )
     return priorities

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sched_env import SchedEnvError
 from sched_env.core.instance import Floats, Ints
 from sched_env.core.problem import Episode
 from sched_env.engine.batch import Batch
@@ -15,7 +16,7 @@ from sched_env.shops.kernels.timing import first_fit
 
 
 class Waiting(NamedTuple):
-    """An entry per waiting job that the asking machine can take, by episode. Times are ticks."""
+    """One entry per waiting job that the asking machine can take, by episode. Times are ticks."""
 
     episode: Ints
     action: Ints
@@ -33,12 +34,15 @@ class _Turn(NamedTuple):
 
 
 class Turns:
-    """Plays a batch one decision at a time, for a caller that chooses among the waiting jobs."""
+    """It plays a batch one decision at a time, for a caller that chooses among the waiting jobs."""
 
     def __init__(self, batch: Batch) -> None:
+        if (problem := batch.problem.name) not in SHOPS:
+            fault = f"a priority function is for {' and '.join(SHOPS)}, not for {problem}"
+            raise SchedEnvError(f"{fault}: use from_policy or from_heuristic")
         entries = np.empty((len(Waiting._fields), batch.size * batch.num_actions), np.int64)
         self._turn = _Turn(np.full(batch.size, PAUSE), Waiting(*entries), np.zeros(1, np.int64))
-        self._batch, self._policy = batch, Compiled(SHOPS[batch.problem.name], self._turn)
+        self._batch, self._policy = batch, Compiled(SHOPS[problem], self._turn)
 
     def advance(self) -> Waiting:
         """Take the actions that were chosen, and return the jobs that wait afterwards."""
@@ -47,7 +51,7 @@ class Turns:
         return Waiting(*(column[: self._turn.filled[0]] for column in self._turn.waiting))
 
     def choose(self, waiting: Waiting, priorities: Floats) -> Ints:
-        """Choose and return each episode's action. Of equal priorities, the first job's wins."""
+        """Choose and return each episode's action. Ties go to the job that is listed first."""
         _choose_highest(waiting.episode, waiting.action, priorities, self._turn.actions)
         return self._turn.actions
 
