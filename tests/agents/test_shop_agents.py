@@ -13,6 +13,7 @@ from agents.training.improvement import _tempered
 from baselines import solve
 from baselines.running.registry import method_named
 from sched_env import SchedEnvError
+from tests.support import cases
 
 PLAIN = {"machine_kind": "identical", "eligibility": 1, "release_range": 0, "stop_kind": "none"}
 
@@ -87,7 +88,7 @@ def test_with_setups_by_machine_the_agents_lie_between_the_optimum_and_chance():
     for method in ("agent-beam", "agent-sample", "agent", "random"):
         found, optima = np.transpose(
             [
-                (baselines.solve(instance, method).objective, optimum)
+                (solve(instance, method).objective, optimum)
                 for instance, optimum in cases("machine_setups", "parallel_shop")
             ]
         )
@@ -102,12 +103,12 @@ def test_with_setups_by_machine_the_agents_lie_between_the_optimum_and_chance():
 def test_an_agent_heeds_each_machines_setups_and_lets_jobs_with_no_due_date_wait(problem):
     shop = {"problem": problem, "processing_times": [10] * 6, "objective": "tardiness"}
     urgent = shop | {"machines": 1, "due_dates": [None, None, None, 30, 10, 20]}
-    assert baselines.solve(sched_env.from_dict(urgent), "agent").objective == 0
+    assert solve(sched_env.from_dict(urgent), "agent").objective == 0
     # Each machine starts on one family for nothing, and that is not the family of the first job.
     setups = {"setup_times": [[[0, 50], [50, 0]], [[0, 80], [80, 0]]]}
     setups["first_setup_times"] = [[50, 0], [0, 80]]
     shop |= {"machines": 2, "families": [0, 1] * 3, "due_dates": [30] * 6, **setups}
-    assert baselines.solve(sched_env.from_dict(shop), "agent").measures["setup"] == 0
+    assert solve(sched_env.from_dict(shop), "agent").measures["setup"] == 0
 
 
 def test_the_dynamic_agent_is_no_better_than_the_optimum_with_setups_by_machine():
@@ -115,7 +116,7 @@ def test_the_dynamic_agent_is_no_better_than_the_optimum_with_setups_by_machine(
         x for x in cases("machine_setups", "parallel_shop") if x[0].resumable or not x[0].stops
     ]
     found, by_chance = (
-        np.array([baselines.solve(sched_env.to_dynamic_shop(x), name).objective for x, _ in pairs])
+        np.array([solve(sched_env.to_dynamic_shop(x), name).objective for x, _ in pairs])
         for name in ("agent", "random")
     )
     assert len(pairs) > 20 and (found >= [optimum - 1e-9 for _, optimum in pairs]).all()
