@@ -181,7 +181,8 @@ def test_a_method_decides_as_it_does_in_the_environment(name):
 
 
 SHOP = {"machines": 2, "objective": "tardiness", "setup_times": [[0, 5], [5, 0]]}
-JOB = {"processing_time": 9, "release_date": 0, "due_date": 9, "family": 1}
+UNDATED = {"processing_time": 9, "release_date": 0, "family": 1}
+JOB = UNDATED | {"due_date": 9}
 BUSY = {"family": 0, "busy_since": 2, "estimated_work": 30}
 
 
@@ -281,7 +282,10 @@ def test_with_no_job_to_take_it_waits_for_an_event():
         ({"machine": 1}, "machine 1 is not free"),
         ({"queue": JOB}, "queue must be a list with a dict for each job"),
         ({"queue": [JOB | {"due": 3}]}, "unknown key of job 0 'due'"),
-        ({"queue": [JOB, JOB | {"due_date": None}]}, "job 1 of the queue needs 'due_date'"),
+        (
+            {"queue": [JOB, UNDATED]},
+            "job 1 of the queue needs 'due_date'; give None if it has none",
+        ),
         ({"queue": [JOB | {"family": None}]}, "needs 'family'"),
         ({"queue": [JOB | {"family": 2}]}, "families of job 0"),
         ({"queue": [JOB | {"release_date": 6}]}, "released at 6, after now"),
@@ -320,3 +324,10 @@ def test_a_wrong_state_is_refused(change, cause):
 def test_a_wrong_shop_or_policy_is_refused(change, cause):
     with pytest.raises(SchedEnvError, match=cause):
         agents.LiveShop(**SHOP | change).decide(5, 0, [JOB], [{}, BUSY])
+
+
+def test_a_job_with_no_due_date_comes_last_on_any_clock():
+    shop = agents.LiveShop(**SHOP, time_unit="minutes", policy="edd")
+    for now, later in ((5, 10**6), (1.8e9, 1.9e9), (datetime(2026, 1, 1), datetime(2030, 1, 1))):
+        queue = [JOB | {"release_date": now, "due_date": due} for due in (None, later)]
+        assert shop.decide(now, 0, queue, [{}, {}]).job == 1

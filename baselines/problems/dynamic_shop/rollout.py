@@ -15,7 +15,7 @@ NEVER = 1e300
 
 
 class Weights(NamedTuple):
-    """Chosen on scenarios of their own. benchmarks/tune_dynamic_search.py compares them with others."""
+    """Chosen on scenarios of their own. See benchmarks/tune_dynamic_search.py."""
 
     look_ahead: float = 4.5
     """The slack, in mean times, at which a job is a sixteenth as urgent as one that is due."""

@@ -96,9 +96,23 @@ def test_a_raw_policy_gets_the_columns_of_an_environment_with_the_same_list(prob
 
 
 @pytest.mark.parametrize("problem", SHOPS)
-@pytest.mark.parametrize("as_policy", [baselines.rule, baselines.policy])
-def test_rules_and_replays_cost_what_solve_does(problem, as_policy):
+def test_rules_and_replays_cost_what_solve_does(problem):
+    mine = from_priority(least_setup_then_due)
+    pairs = (baselines.rule, mine), (baselines.policy, mine), (baselines.policy, "atcs")
     for instance in mixed(problem):
-        for method in (from_priority(least_setup_then_due), "atcs"):
+        for as_policy, method in pairs:
             rewards, _ = play(env_for(instance), as_policy(method))
             assert -sum(rewards) == pytest.approx(baselines.solve(instance, method).objective)
+
+
+@pytest.mark.parametrize("problem", SHOPS)
+def test_our_rule_as_a_policy_heeds_the_asking_machines_own_setups(problem):
+    shop = {"problem": problem, "machines": 2, "objective": "tardiness", "families": [0, 1, 0, 1]}
+    shop |= {"processing_times": [10] * 4, "due_dates": [20] * 4}
+    shop |= {"setup_times": [[0, 50], [50, 0]], "first_setup_times": [[50, 0], [0, 50]]}
+    env = env_for(sched_env.from_dict(shop))
+    assert play(env, baselines.rule("atcs"))[1]["objective"] == 0
+    assert {(each.job % 2, each.machine) for each in env.unwrapped.schedule.operations} == {
+        (1, 0),
+        (0, 1),
+    }

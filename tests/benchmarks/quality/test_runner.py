@@ -36,15 +36,14 @@ def test_gaps_are_to_the_best_known_values_of_the_chosen_instances(capsys):
 
 
 def test_a_public_set_is_read_from_the_data_folder(tmp_path, capsys):
-    (folder := tmp_path / "weighted_tardiness").mkdir()
-    one_instance = " ".join(["1"] * 40 + ["1"] * 40 + ["38"] * 40)  # It costs 1 + 2 in any order.
-    (folder / "wt40.txt").write_text(f"{one_instance}\n" * 125)
-    (folder / "wtopt40.txt").write_text("2\n" * 125)
-    study = Study("", GAPS, [Trial([PUBLIC["wt40"]], [Entrant("edd")])])
+    (folder := tmp_path / "unrelated_makespan").mkdir()
+    (folder / "mine.txt").write_text("2\n2\n3 9\n9 3\n")  # Each job has a machine that takes 3.
+    (folder / "values.csv").write_text("file,best_known\nabsent.txt,7\nmine.txt,2\n")
+    study = Study("", GAPS, [Trial([PUBLIC["unrelated-makespan"]], [Entrant("lpt")])])
     run("mine", study, Choices(data=tmp_path, first=1))
     assert [row["mean gap"] for row in rows_of(capsys)] == ["+50.000%"]
     run("mine", study, Choices())
-    assert "left out, because they need --data: wt40" in capsys.readouterr().out
+    assert "left out, because they need --data: unrelated-makespan" in capsys.readouterr().out
 
 
 def test_a_time_limit_can_follow_the_number_of_operations(capsys, monkeypatch):

@@ -10,12 +10,12 @@ from sched_env.problems.dynamic_shop.instance import DynamicShop
 Reading = float | datetime
 
 _TICK = timedelta(milliseconds=1)
-"""That of a shop with a unit of time."""
+"""The tick of a shop that has a unit of time."""
 _LARGEST = 1e30
 
 
 class LiveClock:
-    """Reads the times of one decision, which are all numbers or all datetimes, as `now` is.
+    """It reads the times of one decision, which are all numbers or all datetimes, as `now` is.
 
     Each is rounded to the nearest tick. Ticks are Python's integers, so no reading overflows.
     """
@@ -55,7 +55,7 @@ class LiveClock:
 
 
 def are_plain_numbers(values: Sequence[object], low: float, high: float) -> bool:
-    """This spares a long queue the time that it takes to check its values one by one."""
+    """Return whether all are ints or floats in this range. It is a quick check for long queues."""
     return all(type(each) in (int, float) and low <= each <= high for each in values)  # type: ignore[operator]
 
 

@@ -39,7 +39,7 @@ def shop_of(facts: Record) -> DynamicShop:
 
 
 def read_queue(shop: DynamicShop, queue: object, clock: LiveClock) -> Queue | None:
-    """Return None if no job waits."""
+    """Return the waiting jobs, or None if there are none."""
     if not (jobs := _records("queue", "job", queue, _JOB_KEYS)):
         return None
     needed = ["processing_time", "release_date"] + ["family"] * _has_setups(shop)
@@ -186,7 +186,6 @@ def _has_setups(shop: DynamicShop) -> bool:
 
 
 def _records(field: str, item: str, given: object, keys: tuple[str, ...]) -> Sequence[Record]:
-
     if not isinstance(given, list | tuple) or not all(
         type(each) is dict or isinstance(each, Mapping) for each in given
     ):

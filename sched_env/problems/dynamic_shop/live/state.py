@@ -24,7 +24,7 @@ _LARGE_CLOCK = 1_000_000
 
 
 class LiveState:
-    """Writes into the one episode of a batch, for a shop whose only job stands in for the queue."""
+    """It writes into the one episode of a batch. The shop's only job stands in for the queue."""
 
     def __init__(self, shop: DynamicShop, batch: Batch) -> None:
         self._shop, self._batch = shop, batch
