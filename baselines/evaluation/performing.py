@@ -106,7 +106,7 @@ def _priority_batch(task: Task) -> tuple[Hashable, int]:
         assert isinstance(shop, Shop)
         jobs, machines, tables = shop.num_jobs, shop.machines, shop.num_setup_tables
         setups = tables * (shop.num_families or 0) ** 2 if shop.setup_times else 0
-        likeness: Hashable = (jobs.bit_length(), machines, setups.bit_length() // 2)
+        likeness: Hashable = (jobs.bit_length(), machines, tables, setups.bit_length() // 2)
     else:
         jobs, machines, families = (origin.sizes[axis] for axis in ("jobs", "machines", "families"))
         likeness, setups = repr(origin.settings), families**2

@@ -92,7 +92,7 @@ def test_every_decoder_replays_and_none_is_worse_than_greedy(env_id):
     for instance, optimum in [*known, (generate_for(env_id, num_jobs=25), 0)]:
         objectives = []
         for name in ("agent", "agent-sample", "agent-beam"):
-            policy = baselines.policy(name, iterations=16)
+            policy = baselines.policy(name, iterations=None if name == "agent" else 16)
             assert sum(play(env_for(instance), policy)[0]) == -policy.result.objective
             objectives.append(policy.result.objective)
         assert objectives[0] == max(objectives)

@@ -10,6 +10,7 @@ import pytest
 import agents
 import baselines
 import sched_env
+from baselines.running.registry import METHODS
 from sched_env import SchedEnvError
 from sched_env.engine.parallel import NEVER
 from sched_env.shops.kernels.timing import earliest_run, first_fit, work
@@ -92,7 +93,8 @@ def test_every_method_uses_the_other_machines(shop, calendar):
     assert best.status == "optimal"
     assert baselines.lower_bound(shop) <= best.objective
     for name in sorted(names):
-        result = baselines.solve(shop, name, iterations=3)
+        iterations = 3 if METHODS[shop.problem][name].takes_iterations else None
+        result = baselines.solve(shop, name, iterations=iterations)
         assert calendar[0] not in {operation.machine for operation in result.operations}, name
         assert result.objective >= best.objective, name
 

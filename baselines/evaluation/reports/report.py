@@ -39,7 +39,7 @@ class Evaluation:
         for scores in all_scores:
             lines = [scores.summary(each) for each in range(len(scores.methods))]
             title = f"{scores.table.title}, {counted_instances(scores.table.size)}"
-            header = (*_HEADER, "ms per decision" if scores.is_online else "optimal", "seconds")
+            header = (*_HEADER, "ms a decision" if scores.is_online else "optimal", "seconds")
             rows = [_row(scores, place, line) for place, line in enumerate(lines)]
             self._tables.append(Table(title, header, rows, notes_on(scores, lines)))
             self.summaries += lines

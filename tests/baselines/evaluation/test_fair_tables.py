@@ -40,13 +40,15 @@ def test_jobs_outside_a_policys_queue_are_reported_with_the_setting(batched):
 @pytest.mark.parametrize("method", ["wspt", "agent", "search"])
 def test_a_method_as_a_policy_plans_for_the_queue_that_it_is_shown(method):
     scenario = sched_env.generate("dynamic_shop", **BURST)
-    policy = baselines.policy(method, iterations=8)
+    iterations = 8 if method == "search" else None
+    policy = baselines.policy(method, iterations=iterations)
     with pytest.warns(UserWarning, match="first 5 waiting jobs.*queue_size") as caught:
         short = play(env_for(scenario, queue_size=5), policy)[1]["objective"]
     assert len(caught) == 1 and short == pytest.approx(policy.result.objective)
     with warnings.catch_warnings(action="error"):
         whole = play(env_for(scenario, queue_size=60), policy)[1]["objective"]
-    assert short > whole == pytest.approx(baselines.solve(scenario, method, iterations=8).objective)
+    solved = baselines.solve(scenario, method, iterations=iterations)
+    assert short > whole == pytest.approx(solved.objective)
 
 
 @pytest.mark.parametrize("method", ["edd", "wspt", "cr", "atcs", "family-atc", "agent", "search"])
@@ -54,7 +56,8 @@ def test_our_methods_see_the_last_job_of_a_long_queue(method):
     jobs = {"processing_times": [9] * 599 + [1], "weights": [1] * 599 + [9]}
     jobs |= {"due_dates": [10**5] * 599 + [0], "machines": 1, "objective": "tardiness"}
     scenario = sched_env.from_dict({"problem": "dynamic_shop", **jobs})
-    assert baselines.solve(scenario, method, iterations=1).operations[0].job == 599
+    iterations = 1 if method == "search" else None
+    assert baselines.solve(scenario, method, iterations=iterations).operations[0].job == 599
 
 
 class Recorder:

@@ -39,12 +39,14 @@ def test_a_priority_function_sees_the_asking_machines_setups_and_a_far_due_date(
     seen = []
 
     def first(jobs):
-        seen.append({name: jobs[name].tolist() for name in ("machine", "setup", "due_date")})
+        seen.append({name: values.tolist() for name, values in jobs.items()})
         return 0
 
     result = baselines.solve(small(problem), from_priority(first))
     asked = [(each["machine"][0], each["setup"]) for each in seen]
     assert asked == [(0, [1, 2, 2, 1]), (1, [4, 4, 3]), (0, [5, 0]), (1, [30])]
+    own = "first_setup_time_1" if problem == "parallel_shop" else "setup_on_1"
+    assert seen[0][own] == [3, 4, 4, 3]
     never, due = seen[0]["due_date"][:2]
     assert due == 1 and 1e12 < never < np.inf
     # The jobs end at 5, 10, 12 and 43, and only the second and the last can be late.

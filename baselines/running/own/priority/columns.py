@@ -21,7 +21,7 @@ _FURTHER_COLUMNS = ("time", "setup", "now", "machine", "queue_length", "mean_tim
 class UnknownColumn(SchedEnvError, KeyError):
     """It is a KeyError so that `jobs.get` works."""
 
-    __str__ = SchedEnvError.__str__
+    __str__ = Exception.__str__  # KeyError's would put the text in quotes.
 
 
 class Columns(Mapping[str, Values], Generic[Values]):
@@ -67,9 +67,10 @@ def columns_of(batch: Batch, waiting: Waiting) -> Columns[Floats]:
         if name == "mean_time":
             work = np.bincount(waiting.episode, waiting.time)[waiting.episode]
             return in_units(work / read("queue_length"))
-        values = episodes[raw[name].field][waiting.episode, waiting.action]
-        values = values[:, raw[name].position] if values.ndim > 1 else values
-        return in_units(values) if raw[name].kind == "time" else values.astype(float)
+        column = raw[name]
+        flat = episodes[column.field].reshape(batch.size, -1)
+        values = flat[waiting.episode, column.position + column.stride * waiting.action]
+        return in_units(values) if column.kind == "time" else values.astype(float)
 
     return Columns((*raw, *_FURTHER_COLUMNS), read)
 

@@ -205,7 +205,7 @@ def test_a_table_has_gaps_of_sums_the_time_of_a_decision_and_hindsight():
     assert fifo.seconds_per_job == pytest.approx(fifo.seconds / 8)
     assert np.isnan(oracle.mean_return) and atcs.mean_return == pytest.approx(-atcs.mean_objective)
     lines = str(evaluation).splitlines()
-    assert "ms per decision" in lines[2] and lines[6].startswith("hindsight")
+    assert "ms a decision" in lines[2] and lines[6].startswith("hindsight")
 
 
 @pytest.mark.parametrize(("count", "p"), [(5, "-"), (6, "0.031")])
