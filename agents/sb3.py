@@ -54,7 +54,7 @@ class SchedulingPolicy(MaskableMultiInputActorCriticPolicy):
         return super()._get_constructor_parameters() | own
 
     def get_distribution(self, obs: PyTorchObs, action_masks: Masks = None) -> MaskableDistribution:
-        """The mask is part of the observation, so `action_masks` need not be passed."""
+        """Return the distribution. The observation has the mask, so `action_masks` is optional."""
         distribution = self.action_dist.proba_distribution(self.actor(*self._read(obs)))
         if action_masks is not None:
             distribution.apply_masking(action_masks)

@@ -29,7 +29,7 @@ BATCH = 1024
 RANDOM = np.random.default_rng(0)
 
 Round = Callable[[], float]
-"""It runs some whole episodes and returns the steps a second."""
+"""It runs some whole episodes and returns the steps per second."""
 Env = gym.Env | gym.vector.VectorEnv
 Choose = Callable[[Env, np.ndarray], np.ndarray]
 """It gets an environment and the masks of its members, and returns their actions."""
@@ -53,7 +53,7 @@ def at_random(env: Env, masks: np.ndarray) -> np.ndarray:
 
 
 def least_setup(env: Env, masks: np.ndarray) -> np.ndarray:
-    """In the dynamic shop, it keeps the queue from filling up, as random actions do not."""
+    """Take the least setup. Unlike random actions, that keeps the dynamic shop's queue short."""
     episodes = vars(env.unwrapped)["batch"].episodes
     setups = episodes["queue_setup_on"][np.arange(len(masks)), :, episodes["asking"]]
     return np.where(masks[:, :-1], setups, np.inf).argmin(axis=1)
@@ -83,7 +83,7 @@ def single(env_id: str, choose: Choose = at_random, **settings: Any) -> Round:
 def batched(
     env_id: str, num_jobs: int = 50, size: int = BATCH, choose: Choose = at_random, **options: Any
 ) -> Round:
-    """A step that only resets an environment costs time, but is not counted as a step."""
+    """Return a round on a batch. A step that only resets costs time, but is not counted."""
     envs = gym.make_vec(env_id, size, num_jobs=num_jobs, **options)
     use_cores(cores := options.get("num_threads", 1))  # Its threads inherit these.
     observations, _ = envs.reset(seed=0)
@@ -107,7 +107,7 @@ def batched(
 
 
 def best_rates(runs: dict[Key, Round], rounds: int = ROUNDS) -> dict[Key, float]:
-    """The runs take turns, so that a noisy spell falls on all alike; the best round counts."""
+    """Return each run's best rate. The runs take turns, so that noise affects all alike."""
     rates = [{key: run() for key, run in runs.items()} for _ in range(rounds)]
     return {key: max(each[key] for each in rates) for key in runs}
 
@@ -166,7 +166,7 @@ def episode_length_rows(names: Sequence[str]) -> Rows:
 
 
 def policy_rows(names: Sequence[str]) -> Rows:
-    """All of `evaluate` is timed: making the instances, playing, checking and the table."""
+    """Time all of `evaluate`: making the instances, playing, checking and the table."""
     import torch
 
     from agents.inputs import Inputs
@@ -236,7 +236,7 @@ def peer_rows(python: str) -> Rows:
 
 PARTS = {
     "steps": (
-        "Steps a second at 50 jobs, or 200 in a queue (× CartPole)",
+        "Steps per second at 50 jobs, or 200 in a queue (× CartPole)",
         ["environment", "numbers observed", "gym.make", "batch of 1,024", "raw batch of 1,024"],
         step_rows,
     ),
@@ -273,7 +273,7 @@ def main() -> None:
     use_cores(1)
     for part in options.parts:
         if part == "peers":
-            header = ["environment", "numbers observed", "batch", "steps a second"]
+            header = ["environment", "numbers observed", "batch", "steps per second"]
             print_table("Peers", header, peer_rows(options.peers))
         else:
             title, header, rows = PARTS[part]

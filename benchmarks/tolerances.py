@@ -50,7 +50,7 @@ def variants_of_a_known_failure(seeds: int) -> Iterator[Instance]:
 
 
 def flow_trials(instances: Iterator[Instance]) -> Trials:
-    """The judge is the dynamic program over sets, which works in integers."""
+    """Judge the flow's bounds by the dynamic program over sets, which works in integers."""
     for data in (arrays_of(each, TardinessData) for each in instances):
         optimum = tardiness_of(data, subsets.best_plan(data, data.most_machines, np.zeros(1)))
         network, start = (

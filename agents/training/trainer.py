@@ -61,9 +61,8 @@ def train(
     begun = time.perf_counter()
     torch.set_num_threads(1)  # The tensors are small, and the result then follows the seed alone.
     torch.manual_seed(plan.seed)
-    learner = (ppo.Ppo if plan.algorithm == "ppo" else imitation.ImitateThenImprove)(
-        plan, _device(device)
-    )
+    algorithm = ppo.Ppo if plan.algorithm == "ppo" else imitation.ImitateThenImprove
+    learner = algorithm(plan, _device(device))
     record: dict[str, Any] = checkpoint.describe(plan.batches(1)[0]) | plan.identity()
     record |= {"room": plan.room._asdict()} if plan.observation == "raw" else {}
     record |= {"command": command, "steps": 0, "seconds": 0.0, "gap": None, "curve": []}

@@ -2,6 +2,7 @@
 
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import gymnasium
@@ -35,12 +36,14 @@ class MethodPolicy(ABC):
 
     def reset(self, env: gymnasium.Env) -> None:
         self._batch = None
-        self._prepare(env)
+        self._decide = self._decider(env)
         self._batch, self._has_warned = batch_of_env(env), False
 
     def __call__(self, observation: Observations) -> int:
         if (batch := self._batch) is None:
             raise SchedEnvError("call policy.reset(env) after env.reset() and before acting")
+        if not batch.running[0]:
+            raise SchedEnvError("no episode is running: call env.reset() first")
         if not self._has_warned and batch.has_jobs_outside[0]:
             self._has_warned = True
             warnings.warn(
@@ -49,13 +52,11 @@ class MethodPolicy(ABC):
                 "Give gym.make a larger queue_size.",
                 stacklevel=2,
             )
-        return self._action(batch)
+        return self._decide(batch)
 
     @abstractmethod
-    def _prepare(self, env: gymnasium.Env) -> None: ...
-
-    @abstractmethod
-    def _action(self, batch: Batch) -> int: ...
+    def _decider(self, env: gymnasium.Env) -> Callable[[Batch], int]:
+        """Return the function that chooses the actions of the environment's current episode."""
 
 
 @dataclass(eq=False)
@@ -68,17 +69,15 @@ class Policy(MethodPolicy):
     result: Result | None = None
     """The method's result on the current episode's instance."""
 
-    def _prepare(self, env: gymnasium.Env) -> None:
+    def _decider(self, env: gymnasium.Env) -> Callable[[Batch], int]:
         batch, instance = batch_of_env(env), env.get_wrapper_attr("instance")
         method = method_named(instance.problem, self.method)
         limits = self.time_limit, self.seed, self.iterations
         # A plan that takes jobs from outside the environment's queue could not be followed.
         self.result = solve_in_passing(instance, method, *limits, queue_size=batch.queue_size)
         warn_of_unused(self.iterations, method, stacklevel=4)
-        self._replay = Replay(batch, self.result.schedule)
-
-    def _action(self, batch: Batch) -> int:
-        return self._replay.action()
+        replay = Replay(batch, self.result.schedule)
+        return lambda _: replay.action()
 
 
 class Rule(MethodPolicy):
@@ -88,7 +87,7 @@ class Rule(MethodPolicy):
     def name(self) -> str:
         return self.method if isinstance(self.method, str) else self.method.name
 
-    def _prepare(self, env: gymnasium.Env) -> None:
+    def _decider(self, env: gymnasium.Env) -> Callable[[Batch], int]:
         problem = batch_of_env(env).problem.name
         method = method_named(problem, self.method)
         if method.decide is None or method.problem not in (None, problem):
@@ -97,12 +96,7 @@ class Rule(MethodPolicy):
                 f"{self.name} is no rule that decides from the state of a {problem}. "
                 f"Its rules are {rules}"
             )
-        self._decide = method.decide
-
-    def _action(self, batch: Batch) -> int:
-        if not batch.running[0]:
-            raise SchedEnvError("no episode is running: call env.reset() first")
-        return self._decide(batch)
+        return method.decide
 
 
 def _rules_of(problem: str) -> list[str]:

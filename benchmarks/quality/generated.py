@@ -99,7 +99,7 @@ def small_shops(jobs: int, count: int) -> list[InstanceSet]:
 
 
 def _large_shops(place: int, objective: str | None, jobs: int) -> InstanceSet:
-    """Each set has three seeds of its own, so that each shop draws its own mix of the options."""
+    """Return three shops. Each has its own seed, and so draws its own mix of the options."""
 
     def settings(seed: int) -> Settings:
         machines = (3, 10, 1, 20, 5)[seed % 5]

@@ -21,7 +21,7 @@ def _rows(path: Path) -> list[dict[str, str]]:
 
 
 def _files(table: str, pattern: str, read: Callable[[Path], Instance] = sched_env.load) -> Loader:
-    """The table has a row per instance, which fills `pattern` and ends with the best value."""
+    """Load a file per row of `table`. The row fills `pattern`, and ends with the best value."""
 
     def load(folder: Path) -> Iterator[Member]:
         for row in _rows(folder / table):

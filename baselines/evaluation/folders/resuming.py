@@ -95,7 +95,7 @@ def _sift(
 def _confirm(
     folder: Path, study: Study, group: Group, entry: Entry, done: Sequence[int], rows: store.Rows
 ) -> None:
-    """Run a few of the entry's stored rows again, and repeating.compare."""
+    """Run a few of the entry's stored rows again, and compare."""
     tasks = list(study.tasks(repeating.spread(done, _CHECKED_RUNS)))
     columns = [column for column in store.OUTCOME_COLUMNS if column in rows.columns]
     verdict = repeating.compare(

@@ -37,7 +37,7 @@ class Parcel(NamedTuple):
     method: bytes
     """The pickled method, or its name if it is one of ours."""
     trials: bytes
-    """The pickled tasks to try, and the caller's repeating.outcomes."""
+    """The pickled tasks to try, and the caller's outcomes."""
     token: str
     """It keeps a worker from relying on what it found in an earlier evaluation."""
 

@@ -78,7 +78,7 @@ def _in_dynamic_shop(episode: Episode, row: int, turn: _Turn) -> int:
 
 @inlined
 def _in_parallel_shop(episode: Episode, row: int, turn: _Turn) -> int:
-    """The clock stands where the asking machine is free and up, and one of its jobs is released."""
+    """List the jobs at the first time when the asking machine is free and up, and has a job."""
     if turn.actions[row] == PAUSE:
         machine, first_release = episode.asking, NEVER
         for job in range(episode.num_jobs):

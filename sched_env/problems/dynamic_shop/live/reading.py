@@ -71,7 +71,7 @@ def read_queue(shop: DynamicShop, queue: object, clock: LiveClock) -> Queue | No
 def _read_due_dates(
     shop: DynamicShop, jobs: Sequence[Record], clock: LiveClock
 ) -> Sequence[int | None]:
-    """A due date of None is never reached. The key may be left out only if no term needs it."""
+    """Return the due dates, with None for none. The key may be left out if no term needs it."""
     given = [job.get("due_date") for job in jobs]
     moments = clock.moments("due_date", _or_else(given, clock.shown(0)))
     if None not in given:
