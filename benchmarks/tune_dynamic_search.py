@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from baselines.problems.dynamic_shop.rollout import Weights
+from baselines.problems.dynamic_shop.model import Weights
 from baselines.problems.dynamic_shop.search import search
 from baselines.running.run import Run
 from benchmarks.quality.columns import summed_change

@@ -1,11 +1,10 @@
 """From a rule's priorities to the asking machine's action."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from baselines.problems.dynamic_shop.families import CANDIDATE, FAMILY
-from baselines.problems.dynamic_shop.priorities import NO_PRIORITY, RULES, Parameters, rate_queue
+from baselines.problems.dynamic_shop import priorities
+from baselines.problems.dynamic_shop.priorities import NO_PRIORITY, RULES, Parameters, Rule
+from baselines.problems.shared.families import CANDIDATE, FAMILY
 from sched_env.core.problem import Episode
 from sched_env.engine.batch import Batch
 from sched_env.engine.jit import inlined
@@ -14,17 +13,6 @@ from sched_env.problems.dynamic_shop.transition import MOST_WAITS, WAIT
 from sched_env.shops.kernels.timing import first_fit
 
 _NO_MACHINE = -1
-
-
-class Rule(NamedTuple):
-    """A rule, and the room that it works in."""
-
-    number: int
-    parameters: Parameters
-    is_free: np.ndarray
-    is_open: np.ndarray
-    candidates: np.ndarray
-    families: np.ndarray
 
 
 def dispatcher(name: str, parameters: Parameters, batch: Batch) -> Compiled[Rule]:
@@ -52,8 +40,7 @@ def dispatch(episode: Episode, row: int, rule: Rule) -> int:
         is_idle = not (episode.busy[machine] or episode.broken[machine])
         is_idle &= episode.waits_until[machine] <= now
         rule.is_free[machine] = is_idle and first_fit(episode, machine, now, 1) == now
-    for place in range(episode.queue_length):
-        rule.is_open[place] = True
+    rule.is_open[: episode.queue_length] = True
     while True:
         machine, place = _best_pair(episode, rule)
         if machine == asking:
@@ -65,8 +52,7 @@ def dispatch(episode: Episode, row: int, rule: Rule) -> int:
         else:  # It must take a job, and the other machines are all paired off.
             for each in range(episode.num_machines):
                 rule.is_free[each] = each == asking
-            for each in range(episode.queue_length):
-                rule.is_open[each] = True
+            rule.is_open[: episode.queue_length] = True
 
 
 @inlined
@@ -77,9 +63,7 @@ def _best_pair(episode: Episode, rule: Rule) -> tuple[int, int]:
     for machine in range(episode.num_machines):
         if not rule.is_free[machine]:
             continue
-        rate_queue(
-            episode, rule.number, rule.parameters, machine, rule.is_open, candidates, rule.families
-        )
+        priorities.rate_queue(episode, rule, machine)
         for place in range(len(candidates)):
             value = candidates[place].priority
             length = episode.queue_time_on[place, machine] + episode.queue_setup_on[place, machine]

@@ -4,63 +4,73 @@ Of the scenario, this reads only the jobs that have arrived, and the work and re
 ended. Times are ticks, as floats.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from baselines.problems.shared.annealing import exponential
+from baselines.problems.shared.arrays import record
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
 from sched_env.engine.placing import num_placed
-from sched_env.engine.rng import below, uniform
+from sched_env.engine.rng import below
 from sched_env.problems.dynamic_shop.events import running_job
 from sched_env.shops.kernels.timing import has_stops, work
+from sched_env.shops.model.ticks import NO_DUE_DATE
 
-JOB = np.dtype(
-    [
-        ("like", "i8"),  # The job that has arrived, whose estimates and setups this one has.
-        ("family", "i8"),
-        ("release", "f8"),
-        ("due", "f8"),
-        ("weight", "f8"),
-        ("fastest", "f8"),  # The shortest of its estimates.
-        ("factor", "f8"),  # Its actual time over the estimate.
-    ]
+JOB = record(
+    like=int,  # The job that has arrived, whose estimates and setups this one has.
+    family=int,
+    release=float,
+    due=float,
+    weight=float,
+    fastest=float,  # The shortest of its estimates.
+    factor=float,  # Its actual time over the estimate.
 )
-MACHINE = np.dtype(
-    [
-        ("free_at", "f8"),
-        ("expected_at", "f8"),  # When a policy, which knows no actual time, expects it to be free.
-        ("promised", "f8"),  # Its expected work, with the jobs that are left to it.
-        ("family", "i8"),
-    ]
+MACHINE = record(
+    free_at=float,
+    expected_at=float,  # When a policy, which knows no actual time, expects it to be free.
+    promised=float,  # Its expected work, with the jobs that are left to it.
+    family=int,
 )
 _MEMORY = 256
-"""Only so many of the latest jobs and breakdowns count, so a decision's cost does not grow."""
+"""Only this many of the latest jobs and breakdowns count, so decisions do not slow down."""
 FAR = float(2**60)
+_TRIES = 8
+"""A running job's actual time is drawn this often, until it is longer than the work done."""
+_LEAST_OVERRUN = 0.25
+"""A job that runs over its estimate is expected to need at least this share of it more."""
+_QUIET_START = 10
+"""The shop counts as having run for this many more mean times with no breakdown."""
 
 
 class History(NamedTuple):
+    """What the shop has shown so far."""
+
     first: int
-    """The place in the order of arrival from which jobs are resampled."""
+    """Jobs are drawn again from this place in the order of arrival on."""
     mean_gap: float
-    """Between two times at which jobs arrive; 0 if there has been only one."""
+    """The mean time between two bursts of arrivals, or 0 if there has been only one."""
     mean_time: float
     mean_weight: float
+    mean_undated_weight: float
+    """The part of `mean_weight` that comes from jobs with no due date."""
     mean_repair: float
     slowdown: float
-    """Clock time over working time, for breakdowns."""
+    """Breakdowns make work take this many times as long."""
 
 
 @inlined
 def history_of(episode: Episode) -> History:
+    """Return the statistics of the latest jobs and breakdowns."""
     arrived, order = episode.num_arrived, episode.arrival_order
     oldest = max(arrived - _MEMORY, 0)
-    first, gaps, times, weights = arrived, 0, 0.0, 0.0
+    first, gaps, times, weights, undated = arrived, 0, 0.0, 0.0, 0.0
     for turn in range(oldest, arrived):
-        times += fastest_time(episode, order[turn])
+        times += _fastest_time(episode, order[turn])
         weights += episode.weight[order[turn]]
+        undated += undated_weight(episode, order[turn])
         if turn > oldest and _is_first_of_its_burst(episode, turn):
             first, gaps = min(first, turn), gaps + 1
     mean_time, count = times / (arrived - oldest), arrived - oldest
@@ -76,8 +86,15 @@ def history_of(episode: Episode) -> History:
         if ended > _MEMORY:
             span -= episode.breakdown_to[machine, ended - _MEMORY - 1]
     mean_repair = (down + mean_time) / (repairs + 1)  # Until there is one, a job's time is a guess.
-    slowdown = 1 + down / (span - down + 10 * mean_time)
-    return History(first, mean_gap, mean_time, weights / count, mean_repair, slowdown)
+    slowdown = 1 + down / (span - down + _QUIET_START * mean_time)
+    mean_weight, mean_undated = weights / count, undated / count
+    return History(first, mean_gap, mean_time, mean_weight, mean_undated, mean_repair, slowdown)
+
+
+@inlined
+def undated_weight(episode: Episode, job: int) -> float:
+    """Return the job's weight if it has no due date, and otherwise 0."""
+    return episode.weight[job] * (episode.due_date[job] == NO_DUE_DATE)
 
 
 @inlined
@@ -87,7 +104,7 @@ def _is_first_of_its_burst(episode: Episode, turn: int) -> bool:
 
 
 @inlined
-def fastest_time(episode: Episode, job: int) -> int:
+def _fastest_time(episode: Episode, job: int) -> int:
     fastest = 0
     for machine in range(episode.num_machines):
         time = episode.time_on[job, machine]
@@ -96,30 +113,33 @@ def fastest_time(episode: Episode, job: int) -> int:
 
 
 @inlined
-def copy_job(episode: Episode, job: int, release: float, copy: np.record) -> None:
+def copy_job(episode: Episode, job: int, copy: np.record) -> None:
+    """Write a job that has arrived into a record of the model."""
     copy.like, copy.family, copy.weight = job, episode.family[job], episode.weight[job]
-    copy.release, copy.fastest = release, fastest_time(episode, job)
-    copy.due = release + (episode.due_date[job] - episode.release_date[job])
+    copy.release, copy.due = episode.release_date[job], episode.due_date[job]
+    copy.fastest = _fastest_time(episode, job)
 
 
 @inlined
 def sample_jobs(
     episode: Episode, history: History, stream: np.ndarray, jobs: np.ndarray, waiting: int
 ) -> None:
-    """Arrivals after the `waiting` jobs, in Poisson bursts, and the actual times of all."""
+    """Draw the arrivals after the `waiting` jobs, in Poisson bursts, and all actual times."""
     release = float(episode.now)
     for index in range(len(jobs)):
+        job = jobs[index]
         if index >= waiting:
             turn = history.first + below(stream, episode.num_arrived - history.first)
             if index == waiting or _is_first_of_its_burst(episode, turn):
-                release += _exponential(stream, history.mean_gap)
-            copy_job(episode, episode.arrival_order[turn], release, jobs[index])
-        jobs[index].factor = _sample_factor(episode, stream) * history.slowdown
+                release += exponential(stream, history.mean_gap)
+            copy_job(episode, episode.arrival_order[turn], job)
+            job.release, job.due = release, release + (job.due - job.release)
+        job.factor = _sample_factor(episode, stream) * history.slowdown
 
 
 @inlined
 def _sample_factor(episode: Episode, stream: np.ndarray) -> float:
-    """The actual time over the estimate of a job that has ended; 1 if the draw is still running."""
+    """Draw a started job, and return its actual time over its estimate, or 1 if it still runs."""
     started = num_placed(episode)
     if started == 0:
         return 1.0
@@ -134,36 +154,34 @@ def _sample_factor(episode: Episode, stream: np.ndarray) -> float:
 def sample_machines(
     episode: Episode, history: History, stream: np.ndarray, machines: np.ndarray
 ) -> None:
-    """When each is free, and when a policy would expect that."""
+    """Draw when each machine is free, and note when a policy would expect that."""
     now = float(episode.now)
     for machine in range(episode.num_machines):
         left = expected = 0.0
         if episode.busy[machine]:
             estimate = episode.time_on[running_job(episode, machine), machine]
             expected = float(episode.estimated_work[machine] - episode.work_done[machine])
-            for _ in range(8):  # Only a time that is longer than the work done is possible.
+            for _ in range(_TRIES):
                 left = expected + (_sample_factor(episode, stream) - 1) * estimate
                 if left > 0:
                     break
-            overrun = max(0.25 * estimate, -expected)
-            left = left if left > 0 else _exponential(stream, overrun)
+            overrun = max(_LEAST_OVERRUN * estimate, -expected)
+            left = left if left > 0 else exponential(stream, overrun)
             expected = expected if expected > 0 else overrun
         repair = history.mean_repair if episode.broken[machine] else 0.0
         state = machines[machine]
-        state.free_at = end_of(episode, machine, now + _exponential(stream, repair), left)
+        state.free_at = end_of(episode, machine, now + exponential(stream, repair), left)
         state.expected_at = end_of(episode, machine, now + repair, expected)
         state.family = episode.set_up_for[machine]
 
 
 @inlined
 def end_of(episode: Episode, machine: int, start: float, length: float) -> float:
-    """With pauses over the planned stops. With no length, when the machine can next work."""
+    """Return when the work ends, with pauses over planned stops.
+
+    With no work, return when the machine can next work.
+    """
     if not has_stops(episode, machine) or start + length >= FAR:
         return start + length
     end = work(episode, machine, int(start), max(int(length), 1), NEVER)[0]
     return float(end - (length < 1))
-
-
-@inlined
-def _exponential(stream: np.ndarray, mean: float) -> float:
-    return -math.log(1 - uniform(stream)) * mean

@@ -8,11 +8,11 @@ from sched_env import Schedule, check
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 
 _FEW_JOBS = 1_000
-"""Up to here, all the rules together take too little time to be left out for a time limit."""
+"""Up to this many jobs, the rules are so quick that all run even if time is up."""
 
 
 def oracle(scenario: DynamicShop, run: Run) -> Solution:
-    """With all revealed. Where time is too short to do better, the best rule's schedule."""
+    """Solve the scenario with its future revealed. If time is short, a rule may do better."""
     ruled: list[Solution] = []
     for rule in reversed(RULE_METHODS):  # The strongest come first.
         if ruled and run.expired and scenario.num_jobs > _FEW_JOBS:
@@ -27,4 +27,5 @@ def oracle(scenario: DynamicShop, run: Run) -> Solution:
 
 
 def lower_bound(scenario: DynamicShop) -> float:
+    """Return a bound on every schedule of the scenario, even one made with hindsight."""
     return parallel_shop.FAMILY.lower_bound(scenario.revealed)

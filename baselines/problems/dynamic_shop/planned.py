@@ -5,19 +5,17 @@ import hashlib
 
 import numpy as np
 
-from baselines.problems.parallel_shop.plans import ShopArrays
+from baselines.problems.parallel_shop.plans import Plan, ShopArrays, schedule_of
 from baselines.problems.shared.arrays import arrays_of
 from baselines.running.method import Method
 from baselines.running.run import Run, Solution
 from sched_env import SchedEnvError, Schedule, check
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop
-from sched_env.shops.kernels.placing import NO_FAMILY, setup_before
-from sched_env.shops.kernels.timing import earliest_run
 
 
 def from_plan(schedule: Schedule) -> Method:
-    """A planned schedule as a method for the dynamic shop.
+    """Return a method for the dynamic shop that follows a planned schedule.
 
     Each job keeps its machine and its turn there, and starts as soon as it has arrived and the
     machine is free and up. That needs no knowledge of the future.
@@ -52,16 +50,9 @@ def _follow(
             f"{scenario.num_jobs:,} and {scenario.machines:,}"
         )
     shop = arrays_of(scenario.revealed, ShopArrays)
-    free_at, set_up_for, placed = [0] * machines, [NO_FAMILY] * machines, []
     for job, machine in turns:
-        if not (time := shop.time_on[job, machine]):
+        if not shop.time_on[job, machine]:
             raise SchedEnvError(
                 f"the plan has job {job} on machine {machine}, which cannot take it"
             )
-        ready = max(free_at[machine], shop.release_date[job])
-        length = setup_before(shop, job, machine, set_up_for[machine]) + time
-        start, end = earliest_run(shop, machine, ready, length)
-        free_at[machine], set_up_for[machine] = end, shop.family[job]
-        placed.append((start, machine, job, end))
-    starts, used, jobs, ends = np.array(sorted(placed)).T
-    return Solution(Schedule.from_ticks(scenario, jobs, used, starts, ends))
+    return Solution(schedule_of(scenario, shop, Plan(*np.array(turns).T.copy())))

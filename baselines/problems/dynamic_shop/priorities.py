@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.problems.dynamic_shop.families import rate_by_family
+from baselines.problems.shared.families import rate_by_family
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 
@@ -19,8 +19,8 @@ FIFO, EDD, WSPT, CR, COVERT, ATCS, FAMILY_ATC = range(len(RULES))
 NO_PRIORITY = -1e300
 
 # These limits keep a product of small factors from rounding to zero.
-_LEAST_URGENCY, _LONGEST_SLACK, _LONGEST_SETUP = 1e-9, 400.0, 100.0
-_MAKESPAN_BASE = 4.0
+LEAST_URGENCY, _LONGEST_SLACK, _LONGEST_SETUP = 1e-9, 400.0, 100.0
+MAKESPAN_BASE = 4.0
 """For a makespan, a job's index is this plus its relative length, which favours long jobs."""
 
 
@@ -35,30 +35,34 @@ class Parameters(NamedTuple):
     """The family rule's γ, for a setup that another machine has made already."""
 
 
+class Rule(NamedTuple):
+    """A rule, and the arrays that it works in."""
+
+    number: int
+    parameters: Parameters
+    is_free: np.ndarray
+    is_open: np.ndarray
+    candidates: np.ndarray
+    families: np.ndarray
+
+
 @inlined
-def rate_queue(
-    episode: Episode,
-    rule: int,
-    parameters: Parameters,
-    machine: int,
-    is_open: np.ndarray,
-    candidates: np.ndarray,
-    families: np.ndarray,
-) -> None:
-    """Set each waiting job's priority on the machine, or `NO_PRIORITY` if it is out of question."""
+def rate_queue(episode: Episode, rule: Rule, machine: int) -> None:
+    """Set each waiting job's priority on the machine, or `NO_PRIORITY` if it may not take it."""
+    candidates, parameters = rule.candidates[: episode.queue_length], rule.parameters
     means = _means(episode, machine)
     for place in range(len(candidates)):
         job = candidates[place]
-        job.time = episode.queue_time_on[place, machine] if is_open[place] else 0
+        job.time = episode.queue_time_on[place, machine] if rule.is_open[place] else 0
         job.priority = NO_PRIORITY
         if job.time > 0:
-            job.priority = _priority(episode, rule, parameters, place, machine, means)
-    if rule != FAMILY_ATC:
+            job.priority = _priority(episode, rule, place, machine, means)
+    if rule.number != FAMILY_ATC:
         return
     for place in range(len(candidates)):
         candidates[place].family = episode.queue_family[place]
         candidates[place].burden = parameters.setup_weight * episode.queue_setup_on[place, machine]
-    rate_by_family(candidates, families)
+    rate_by_family(candidates, rule.families)
     for place in range(len(candidates)):
         job = candidates[place]
         if job.priority > 0 and job.burden > 0 and _is_held_elsewhere(episode, job.family, machine):
@@ -87,29 +91,24 @@ def _means(episode: Episode, machine: int) -> tuple[float, float]:
 
 @inlined
 def _priority(
-    episode: Episode,
-    rule: int,
-    parameters: Parameters,
-    place: int,
-    machine: int,
-    means: tuple[float, float],
+    episode: Episode, rule: Rule, place: int, machine: int, means: tuple[float, float]
 ) -> float:
     time, setup = episode.queue_time_on[place, machine], episode.queue_setup_on[place, machine]
-    if rule == FIFO:
+    if rule.number == FIFO:
         return -float(place)
-    if rule == EDD:
+    if rule.number == EDD:
         return -float(episode.queue_due_date[place])
-    if rule == WSPT:
+    if rule.number == WSPT:
         return episode.queue_weight[place] / time
-    if rule == CR:
+    if rule.number == CR:
         return (episode.now - episode.queue_due_date[place]) / time
 
-    mean_time, mean_setup = means
+    (mean_time, mean_setup), parameters = means, rule.parameters
     slack = episode.queue_due_date[place] - episode.now - time
-    if rule == COVERT:
-        urgency = max(1 - max(slack - setup, 0) / (parameters.look_ahead * time), _LEAST_URGENCY)
+    if rule.number == COVERT:
+        urgency = max(1 - max(slack - setup, 0) / (parameters.look_ahead * time), LEAST_URGENCY)
         setup_factor = time / (time + parameters.setup_weight * setup)
-    elif rule == ATCS:
+    elif rule.number == ATCS:
         urgency = _fading(slack, parameters.look_ahead * mean_time)
         setup_factor = math.exp(-min(parameters.setup_weight * setup / mean_setup, _LONGEST_SETUP))
     else:  # The family as a whole bears the setup.
@@ -119,7 +118,7 @@ def _priority(
     for other in range(episode.num_machines):
         fastest = min(fastest, episode.queue_time_on[place, other] or time)
     steady = episode.completion_cost + episode.flow_cost
-    value = _MAKESPAN_BASE + fastest / mean_time if episode.makespan_cost else 1.0
+    value = MAKESPAN_BASE + fastest / mean_time if episode.makespan_cost else 1.0
     if steady + episode.tardiness_cost + episode.late_jobs_cost > 0:
         at_stake = episode.late_jobs_cost * episode.scale / mean_time if slack >= setup else 0.0
         rate = steady + (episode.tardiness_cost + at_stake) * urgency

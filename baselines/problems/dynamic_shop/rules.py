@@ -3,10 +3,9 @@
 import dataclasses
 import functools
 from collections.abc import Sequence
-from typing import Any
 
-from baselines.problems.dynamic_shop.dispatching import Rule, dispatcher
-from baselines.problems.dynamic_shop.priorities import Parameters
+from baselines.problems.dynamic_shop.dispatching import dispatcher
+from baselines.problems.dynamic_shop.priorities import Parameters, Rule
 from baselines.problems.dynamic_shop.tuning import TUNED_RULES, own_values, tuned_for, tuned_on
 from baselines.running.episodes import started
 from baselines.running.method import Method
@@ -49,8 +48,8 @@ def _decide(rule: str, parameters: Parameters | None, batch: Batch) -> int:
     return next_actions(batch, rule_policy(rule, batch, parameters)).item()
 
 
-def tune(rule: str, scenarios: Sequence[DynamicShop] | None = None, **settings: Any) -> Method:
-    """A rule of the dynamic shop with the parameters that suit your shop, as a method.
+def tune(rule: str, scenarios: Sequence[DynamicShop] | None = None, **settings: object) -> Method:
+    """Return a rule of the dynamic shop with the parameters that suit your shop, as a method.
 
     `evaluate` does this by itself for suites and generated scenarios. The method's `summary` gives
     the parameters.
@@ -58,7 +57,7 @@ def tune(rule: str, scenarios: Sequence[DynamicShop] | None = None, **settings: 
     Args:
         rule: `"covert"`, `"atcs"` or `"family-atc"`.
         scenarios: Those to tune on, such as past weeks' logs. Evaluate on others.
-        **settings: In their place, those of the generator, such as `load=0.6`. The scenarios then
+        **settings: Or the generator's settings, such as `load=0.6`. The scenarios then
             come from seeds of their own. It takes some seconds unless the setting is one of ours.
     """
     fields.choice("rule", rule, list(TUNED_RULES))
@@ -72,25 +71,18 @@ def tune(rule: str, scenarios: Sequence[DynamicShop] | None = None, **settings: 
             raise SchedEnvError("scenarios must be a list of one or more dynamic_shop instances")
         parameters = tuned_on(rule, listed)
     values = ", ".join(f"{name}={value:g}" for name, value in own_values(rule, parameters).items())
-    return Method(
-        rule,
-        functools.partial(_solve, rule, parameters),
-        f"{_SUMMARIES[rule]}: {values}",
-        problem=DynamicShop.problem,
-        fingerprint=values,
-        decide=functools.partial(_decide, rule, parameters),
-        revision=_REVISION,
-    )
+    method = _method(rule, parameters, f"{_SUMMARIES[rule]}: {values}")
+    return dataclasses.replace(method, problem=DynamicShop.problem, fingerprint=values)
+
+
+def _method(rule: str, parameters: Parameters | None, summary: str) -> Method:
+    solve = functools.partial(_solve, rule, parameters)
+    decide = functools.partial(_decide, rule, parameters)
+    return Method(rule, solve, summary, decide=decide, revision=_REVISION)
 
 
 def _rule(name: str) -> Method:
-    method = Method(
-        name,
-        functools.partial(_solve, name, None),
-        _SUMMARIES[name],
-        decide=functools.partial(_decide, name, None),
-        revision=_REVISION,
-    )
+    method = _method(name, None, _SUMMARIES[name])
     if name not in TUNED_RULES:
         return method
     return dataclasses.replace(method, for_settings=lambda settings: tune(name, **settings))

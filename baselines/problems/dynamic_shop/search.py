@@ -9,27 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.problems.dynamic_shop.dispatching import Rule, dispatch
-from baselines.problems.dynamic_shop.families import CANDIDATE, FAMILY
-from baselines.problems.dynamic_shop.futures import (
-    JOB,
-    MACHINE,
-    History,
-    copy_job,
-    history_of,
-    sample_jobs,
-    sample_machines,
-)
-from baselines.problems.dynamic_shop.rollout import (
-    NEVER,
-    Model,
-    Prices,
-    Weights,
-    begin,
-    cost_of,
-    prioritise,
-)
+from baselines.problems.dynamic_shop import futures, rollout
+from baselines.problems.dynamic_shop.dispatching import dispatch
+from baselines.problems.dynamic_shop.futures import JOB, MACHINE, History
+from baselines.problems.dynamic_shop.model import NEVER, Model, Weights, begin
+from baselines.problems.dynamic_shop.priorities import Rule
+from baselines.problems.dynamic_shop.quick_rule import RULED_OUT, prioritise
+from baselines.problems.dynamic_shop.rollout import Prices
 from baselines.problems.dynamic_shop.rules import rule_policy
+from baselines.problems.shared.arrays import record
+from baselines.problems.shared.families import CANDIDATE, FAMILY
 from baselines.running.clock import expired
 from baselines.running.episodes import started
 from baselines.running.run import Run, Solution
@@ -43,32 +32,31 @@ from sched_env.problems.dynamic_shop.queue import mean_estimate
 from sched_env.problems.dynamic_shop.transition import MOST_WAITS, WAIT
 
 FUTURES = 128
-"""The most for one decision, unless `iterations` says otherwise."""
+"""One decision draws at most this many futures, unless `iterations` says otherwise."""
 _MOST_WAITING, _MOST_ARRIVALS, _MOST_ACTIONS = 32, 48, 5
 _ROUND, _STANDARD_ERRORS = 8, 2
-"""After each round of futures, an action drops out if it is so far behind the best."""
+"""After each round of futures, an action drops out if it is this far behind the best."""
 _WEIGHTS = Weights()
-_ACTION = np.dtype([("place", "i8"), ("total", "f8"), ("cost", "f8"), ("is_open", "?")])
+_ACTION = record(place=int, total=float, cost=float, is_open=bool)
 
 
 class _Search(NamedTuple):
-    """The settings of a search, and the room that it works in."""
+    """The settings of a search, and the arrays that it works in."""
 
     rule: Rule
-    weights: Weights
     futures: int
     stream: np.ndarray
     clock: np.ndarray
     model: Model
     machines: np.ndarray
-    """How they stand at the start of a future."""
+    """The state of the machines at the start of a future."""
     actions: np.ndarray
     squares: np.ndarray
     """For each two actions, the summed squares of the differences in their costs."""
 
 
 def search(scenario: DynamicShop, run: Run, weights: Weights = _WEIGHTS) -> Solution:
-    """If time runs out, `family-atc` makes the remaining decisions."""
+    """Play the scenario. If time runs out, `family-atc` makes the remaining decisions."""
     batch = started([scenario], run)
     rule = rule_policy("family-atc", batch)
     if not run.expired:
@@ -82,60 +70,48 @@ def _new_search(batch: Batch, run: Run, rule: Rule, weights: Weights) -> _Search
     machines, families = batch.capacity["machines"], batch.capacity["families"] + 1
     places = max(batch.capacity["queue"], _MOST_WAITING + _MOST_ARRIVALS)
     model = Model(
-        jobs=_records(places, JOB),
-        machines=_records(machines, MACHINE),
+        jobs=np.zeros(places, JOB),
+        weights=weights,
+        machines=np.zeros(machines, MACHINE),
         queue=np.zeros(places, np.int64),
         priorities=np.zeros(places),
         family_machines=np.zeros(families),
         candidates=np.zeros(places, CANDIDATE),
         families=np.zeros(families, FAMILY),
     )
-    return _Search(
-        rule,
-        weights,
-        run.iterations or FUTURES,
-        run.stream,
-        run.clock,
-        model,
-        machines=_records(machines, MACHINE),
-        actions=_records(_MOST_ACTIONS, _ACTION),
-        squares=np.zeros((_MOST_ACTIONS, _MOST_ACTIONS)),
-    )
-
-
-def _records(count: int, fields: np.dtype) -> np.ndarray:
-    """Their fields are attributes in plain Python too."""
-    return np.zeros(count, np.dtype((np.record, fields)))
+    actions, squares = np.zeros(_MOST_ACTIONS, _ACTION), np.zeros((_MOST_ACTIONS, _MOST_ACTIONS))
+    count, at_start = run.iterations or FUTURES, np.zeros(machines, MACHINE)
+    return _Search(rule, count, run.stream, run.clock, model, at_start, actions, squares)
 
 
 @inlined
 def _decide(episode: Episode, row: int, search: _Search) -> int:
     if expired(search.clock):
         return PAUSE
-    history, weights, machines = history_of(episode), search.weights, search.machines
-    sample_machines(episode, history, search.stream, machines)
+    history, machines = futures.history_of(episode), search.machines
+    futures.sample_machines(episode, history, search.stream, machines)
     model = _with_jobs(search.model, episode.queue_length)
     ruled = dispatch(episode, row, search.rule)
-    waiting, left_out = _shortlist(episode, history, weights, model, machines, ruled)
+    waiting = _shortlist(episode, history, model, machines, ruled)
+    left_out = model.jobs[waiting:]
     actions = search.actions[: _candidates(episode, model, waiting, search.actions)]
-    arrivals = min(int(weights.horizon * episode.num_machines), _MOST_ARRIVALS)
+    arrivals = min(int(model.weights.horizon * episode.num_machines), _MOST_ARRIVALS)
     model = _with_jobs(search.model, waiting + arrivals * (history.mean_gap > 0))
-    prices = _prices(episode, history, weights, left_out)
+    prices = _prices(episode, history, model.weights, left_out)
 
     usual = len(actions) - 1 if ruled == WAIT else 0
     best, num_open, done = usual, len(actions), 0
     clear(search.squares)
     while done < search.futures and num_open > 1 and not expired(search.clock):
         done += 1
-        sample_jobs(episode, history, search.stream, model.jobs, waiting)
-        sample_machines(episode, history, search.stream, machines)
+        futures.sample_jobs(episode, history, search.stream, model.jobs, waiting)
+        futures.sample_machines(episode, history, search.stream, machines)
         for index in range(len(actions)):
-            if actions[index].is_open:
+            action, place = actions[index], actions[index].place
+            if action.is_open:
                 begin(episode, model, machines, waiting)
-                _idle(episode, model, waiting, actions[index].place == WAIT)
-                actions[index].cost = cost_of(
-                    episode, history, weights, model, waiting, actions[index].place, prices
-                )
+                _idle(episode, model, waiting, place == WAIT)
+                action.cost = rollout.cost_of(episode, history, model, waiting, place, prices)
         best, num_open = _compare(actions, search.squares, done)
     if actions[usual].is_open:
         return ruled
@@ -154,24 +130,18 @@ def _with_jobs(model: Model, count: int) -> Model:
 
 @inlined
 def _shortlist(
-    episode: Episode,
-    history: History,
-    weights: Weights,
-    model: Model,
-    machines: np.ndarray,
-    ruled: int,
-) -> tuple[int, float]:
-    """Put the likeliest waiting jobs first in the model, by falling priority on the asking machine.
+    episode: Episode, history: History, model: Model, machines: np.ndarray, ruled: int
+) -> int:
+    """Put the likeliest waiting jobs first in the model, and return how many rollouts take.
 
-    The job at the place `ruled` comes first. Returns how many of them rollouts take, and the weight
-    of the rest.
+    The job at the place `ruled` comes first. The others follow by their priority on the asking
+    machine.
     """
-    length, left_out = episode.queue_length, 0.0
+    length = episode.queue_length
     for place in range(length):
-        job = episode.queue_job[place]
-        copy_job(episode, job, float(episode.release_date[job]), model.jobs[place])
+        futures.copy_job(episode, episode.queue_job[place], model.jobs[place])
     begin(episode, model, machines, length)
-    prioritise(episode, history, weights, model, length, episode.asking, float(episode.now))
+    prioritise(episode, history, model, length, episode.asking, float(episode.now))
     order, priorities = model.queue, model.priorities
     if ruled != WAIT:
         priorities[ruled] = NEVER
@@ -183,10 +153,8 @@ def _shortlist(
             _swap(order, priorities, place, place - 1)
             place -= 1
     for place in range(length):
-        job = episode.queue_job[order[place]]
-        copy_job(episode, job, float(episode.release_date[job]), model.jobs[place])
-        left_out += episode.weight[job] * (place >= _MOST_WAITING)
-    return min(length, _MOST_WAITING), left_out
+        futures.copy_job(episode, episode.queue_job[order[place]], model.jobs[place])
+    return min(length, _MOST_WAITING)
 
 
 @inlined
@@ -196,18 +164,31 @@ def _swap(order: np.ndarray, priorities: np.ndarray, one: int, other: int) -> No
 
 
 @inlined
-def _prices(episode: Episode, history: History, weights: Weights, left_out: float) -> Prices:
-    """For the jobs that come after the horizon, and for the waiting ones that are left out."""
+def _prices(episode: Episode, history: History, weights: Weights, left_out: np.ndarray) -> Prices:
+    """Return the prices for the jobs after the horizon, and for the waiting ones that are left out.
+
+    Jobs with no due date add nothing for their tardiness.
+    """
+    weight = undated = 0.0
+    for index in range(len(left_out)):
+        weight += left_out[index].weight
+        undated += futures.undated_weight(episode, left_out[index].like)
     rate = episode.completion_cost + episode.flow_cost + episode.tardiness_cost
     more_come = history.mean_gap > 0
-    ending = rate * left_out / episode.num_machines
-    ending += episode.makespan_cost * (more_come or left_out > 0)
-    return Prices(rate * weights.price * history.mean_weight * more_come, ending)
+    ending = (rate * weight - episode.tardiness_cost * undated) / episode.num_machines
+    ending += episode.makespan_cost * (more_come or weight > 0)
+    work = rate * weights.price * history.mean_weight
+    work -= episode.tardiness_cost * weights.price * history.mean_undated_weight
+    return Prices(work * more_come, ending)
 
 
 @inlined
 def _candidates(episode: Episode, model: Model, waiting: int, actions: np.ndarray) -> int:
-    """The likeliest jobs, of different families if it is close, and WAIT. Returns how many."""
+    """List the actions to compare, and return their number.
+
+    They are the likeliest jobs and WAIT. If priorities are close, the jobs come from different
+    families.
+    """
     count, priorities = 0, model.priorities
     while count < len(actions) - 1:
         best = 0
@@ -217,7 +198,7 @@ def _candidates(episode: Episode, model: Model, waiting: int, actions: np.ndarra
             break
         for place in range(waiting):
             priorities[place] /= 2 if model.jobs[place].family == model.jobs[best].family else 1
-        actions[count].place, priorities[best], count = best, -1.0, count + 1
+        actions[count].place, priorities[best], count = best, RULED_OUT, count + 1
     if episode.waits[episode.asking] < MOST_WAITS:
         actions[count].place, count = WAIT, count + 1
     for index in range(count):
@@ -227,7 +208,7 @@ def _candidates(episode: Episode, model: Model, waiting: int, actions: np.ndarra
 
 @inlined
 def _idle(episode: Episode, model: Model, waiting: int, asking_waits: bool) -> None:
-    """A machine that waits is free again at the next event, or at its time-out."""
+    """Make each waiting machine free again at the next event, or when its wait times out."""
     now = float(episode.now)
     event = model.jobs[waiting].release if waiting < len(model.jobs) else NEVER
     for machine in range(episode.num_machines):
@@ -244,7 +225,7 @@ def _idle(episode: Episode, model: Model, waiting: int, asking_waits: bool) -> N
 
 @inlined
 def _compare(actions: np.ndarray, squares: np.ndarray, done: int) -> tuple[int, int]:
-    """Count the latest future in. Returns the best action so far, and how many are still open."""
+    """Add the latest future's costs. Return the best action and the number still open."""
     best, num_open = -1, 0
     for one in range(len(actions)):
         if actions[one].is_open:

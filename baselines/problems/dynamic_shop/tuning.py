@@ -5,7 +5,6 @@ import itertools
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -31,7 +30,7 @@ _LOWEST, _HIGHEST = -6, 7
 """The parameters' range, as powers of two."""
 _FIRST_SEED = 500_000_000
 _JOBS, _MOST_SCENARIOS, _MOST_JOBS = 80_000, 400, 4_000
-"""Tuning plays so many jobs in all, in scenarios of at most _MOST_JOBS."""
+"""Tuning plays this many jobs in all, in scenarios of at most `_MOST_JOBS`."""
 _LONG_QUEUE, _FEWEST_SCENARIOS = 100, 2
 """A decision's time follows the queue's length, so past this mean length fewer jobs are played."""
 
@@ -41,8 +40,8 @@ def own_values(rule: str, parameters: Parameters) -> dict[str, float]:
     return {name: getattr(parameters, name) for name in TUNED_RULES[rule]}
 
 
-def tuned_for(rule: str, settings: Mapping[str, Any]) -> Parameters:
-    """Stored, or else found now, which takes some seconds."""
+def tuned_for(rule: str, settings: Mapping[str, object]) -> Parameters:
+    """Return the parameters for these settings. If none are stored, tuning takes some seconds."""
     generator = DynamicShopGenerator.from_settings(dict(settings))
     if stored := _stored().get(generator):
         return Parameters(**stored[rule])
@@ -50,19 +49,20 @@ def tuned_for(rule: str, settings: Mapping[str, Any]) -> Parameters:
 
 
 @functools.cache
-def _stored() -> dict[DynamicShopGenerator, dict[str, Any]]:
+def _stored() -> dict[DynamicShopGenerator, dict[str, dict[str, float]]]:
     entries = json.loads(STORED.read_text())
     return {DynamicShopGenerator(**entry["settings"]): entry for entry in entries}
 
 
 @functools.cache
 def tuned_anew(rule: str, generator: DynamicShopGenerator) -> Parameters:
+    """Tune the rule on scenarios from the generator, even if its parameters are stored."""
     return _best(rule, _own_episodes(generator))
 
 
 @functools.lru_cache(maxsize=1)
 def _own_episodes(generator: DynamicShopGenerator) -> list[Batch]:
-    """They come from seeds that no suite or table uses."""
+    """Return started episodes from seeds that no suite or table uses."""
     jobs = min(generator.num_jobs, _MOST_JOBS)
     draw = functools.partial(generate, DynamicShop.problem, **vars(generator) | {"num_jobs": jobs})
     share = _LONG_QUEUE / max(_mean_queue_length(draw(seed=_FIRST_SEED)), _LONG_QUEUE)
@@ -71,7 +71,7 @@ def _own_episodes(generator: DynamicShopGenerator) -> list[Batch]:
 
 
 def _mean_queue_length(scenario: Instance) -> float:
-    """By Little's law, it is the jobs' summed waits over the length of the run."""
+    """Return the jobs' summed waits over the length of the run, which is Little's law."""
     batch = started([scenario])
     play(batch, dispatcher("atcs", Parameters(), batch))
     episode = batch.episodes[0]
@@ -79,6 +79,7 @@ def _mean_queue_length(scenario: Instance) -> float:
 
 
 def tuned_on(rule: str, scenarios: Sequence[DynamicShop]) -> Parameters:
+    """Return the parameters with the least total objective on these scenarios."""
     return _best(rule, _by_size(scenarios))
 
 

@@ -1,10 +1,10 @@
-"""Methods for the permutation flow shop, each of which goes by the instance's objective."""
+"""Methods for the permutation flow shop. Each follows the instance's objective."""
 
 import dataclasses
 from collections.abc import Callable
-from typing import Any
+from typing import TypeVar
 
-from baselines.problems.flow_shop import bound, cp, oracle, paper, rules, search
+from baselines.problems.flow_shop import bound, cp, oracle, paper, rules
 from baselines.problems.flow_shop.makespan import bound as makespan_bound
 from baselines.problems.flow_shop.makespan import rules as makespan_rules
 from baselines.problems.flow_shop.makespan import search as makespan_search
@@ -19,9 +19,10 @@ from sched_env.problems.flow_shop.instance import FlowShop
 
 _NEH_JOBS = {"completion": 2_000, "makespan": 20_000}
 """Taillard's acceleration works for the makespan alone."""
+Found = TypeVar("Found")
 
 
-def _by_objective(**functions: Callable[..., Any]) -> Callable[..., Any]:
+def _by_objective(**functions: Callable[..., Found]) -> Callable[..., Found]:
     return lambda instance, *rest: functions[instance.objective](instance, *rest)
 
 
@@ -110,7 +111,7 @@ FAMILY = Family(
         ),
     ),
     baseline="lr",
-    lower_bound=_by_objective(completion=search.lower_bound, makespan=makespan_bound.lower_bound),
+    lower_bound=_by_objective(completion=bound.lower_bound, makespan=makespan_bound.lower_bound),
     cost_to_come=_by_objective(completion=bound.cost_to_come, makespan=makespan_bound.cost_to_come),
     seconds_per_operation=3e-6,
 )

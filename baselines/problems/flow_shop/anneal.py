@@ -1,43 +1,35 @@
 """Annealing of a permutation, by moving or swapping jobs."""
 
-import math
-
 import numpy as np
 
-from baselines.problems.flow_shop.orders import FlowShopData, copy_into, extend
-from baselines.running.clock import time_used
+from baselines.problems.flow_shop.orders import FlowShopData, extend
+from baselines.problems.shared.annealing import Effort, exponential, share_spent
+from baselines.problems.shared.rows import copy_into
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, kernel
-from sched_env.engine.rng import below, uniform
+from sched_env.engine.rng import below
 
 _REACH = 12
 
 
 @kernel
-def anneal(
-    data: FlowShopData,
-    start: Ints,
-    first_temperature: float,
-    moves: int,
-    stream: np.ndarray,
-    clock: Floats,
-) -> Ints:
-    """The best order met while cooling to zero, over `moves` moves or the time left."""
+def anneal(data: FlowShopData, start: Ints, first_temperature: float, effort: Effort) -> Ints:
+    """Return the best order met while the temperature falls to zero."""
     jobs, machines = data.processing_time.shape
     order, trial, best = start.copy(), start.copy(), start.copy()
     free_times, costs = np.zeros((jobs + 1, machines), np.int64), np.zeros(jobs + 1)
     weights_from, free_at = np.zeros(jobs + 1), np.empty(machines, np.int64)
     _update(data, order, 0, free_times, costs, weights_from)
-    best_cost, begun = costs[jobs], time_used(clock)
-    for move in range(moves if jobs > 1 else 0):
-        now = time_used(clock)
-        if now >= 1:
+    best_cost, stream = costs[jobs], effort.stream
+    for move in range(effort.moves if jobs > 1 else 0):
+        progress = share_spent(effort, move)
+        if progress >= 1:
             break
-        temperature = first_temperature * (1 - max(move / moves, (now - begun) / (1 - begun)))
+        temperature = first_temperature * (1 - progress)
         first = below(stream, jobs - 1)
         last = first + 1 + below(stream, min(jobs - 1 - first, _REACH << 2 * (move % 4 == 0)))
         _change(trial, first, last, below(stream, 3))
-        allowed = costs[jobs] - temperature * math.log(1 - uniform(stream))
+        allowed = costs[jobs] + exponential(stream, temperature)
 
         cost = costs[first] + extend(data, trial[first], free_times[first], free_at)
         for place in range(first + 1, jobs):
@@ -46,10 +38,8 @@ def anneal(
                 shift = 2**62
                 for machine in range(machines):
                     shift = min(shift, free_at[machine] - free_times[place + 1, machine])
-                if (
-                    cost + costs[jobs] - costs[place + 1] + shift * weights_from[place + 1]
-                    > allowed
-                ):
+                least = cost + costs[jobs] - costs[place + 1] + shift * weights_from[place + 1]
+                if least > allowed:
                     cost = np.inf
                     break
         if cost > allowed:
@@ -83,8 +73,7 @@ def _update(
     weights_from: Floats,
 ) -> None:
     for place in range(first, len(order)):
-        costs[place + 1] = costs[place] + extend(
-            data, order[place], free_times[place], free_times[place + 1]
-        )
+        cost = extend(data, order[place], free_times[place], free_times[place + 1])
+        costs[place + 1] = costs[place] + cost
     for place in range(len(order) - 1, first - 1, -1):
         weights_from[place] = weights_from[place + 1] + data.weight[order[place]]

@@ -22,6 +22,7 @@ from sched_env.engine.simd.overtaking import overtaking_loss
 PLACED = np.float32(1e30)
 _CANDIDATES_PER_PLACE = 2
 _MEMORY = 600_000_000
+_CELLS_BETWEEN_POLLS = 20_000_000
 
 
 class Guide(NamedTuple):
@@ -39,10 +40,10 @@ class Guide(NamedTuple):
 
 
 class _Jobs(NamedTuple):
-    """Scaled to a mean of 1 and padded to whole lanes."""
+    """The jobs, scaled to a mean of 1 and padded to whole lanes."""
 
     times: np.ndarray
-    """By machine and job."""
+    """It is indexed by machine and job."""
     weights: np.ndarray
     mean_times: np.ndarray
     codes: np.ndarray
@@ -53,7 +54,7 @@ class _Rates(NamedTuple):
     """The guide's weights at one length of prefix."""
 
     idle: np.ndarray
-    """By machine."""
+    """It is indexed by machine."""
     overtaking: float
     own_end: float
     trust: float
@@ -65,9 +66,9 @@ class _Level(NamedTuple):
     """The prefixes of one length."""
 
     free_times: np.ndarray
-    """Counted from when machine 0 is free."""
+    """These times are counted from when machine 0 is free."""
     overtaking: np.ndarray
-    """What each job would lose by going next; PLACED for those that are."""
+    """What each job would lose by going next, or PLACED if it is in the prefix."""
     losses: np.ndarray
     regrets: np.ndarray
     weights_left: np.ndarray
@@ -75,12 +76,13 @@ class _Level(NamedTuple):
 
 
 def widest(data: FlowShopData) -> int:
+    """Return the width of the widest beam that memory allows."""
     jobs, machines = data.processing_time.shape
     return max(_MEMORY // (12 * lanes.padded(jobs) + 8 * machines + 200), 1)
 
 
 def beam_search(data: FlowShopData, width: int, run: Run, guide: Guide = Guide()) -> Ints:  # noqa: B008
-    """The best order found with this many prefixes of each length.
+    """Return the best order found with this many prefixes of each length.
 
     If time runs out, the jobs that the best prefix lacks follow it in WSPT order.
     """
@@ -119,7 +121,7 @@ def beam_search(data: FlowShopData, width: int, run: Run, guide: Guide = Guide()
 
 
 def _prefixes(trace: list[np.ndarray], count: int, length: int) -> Ints:
-    """The `count` best prefixes of the last level, a row each."""
+    """Return the `count` best prefixes of the last level, one per row."""
     ends, prefixes = np.arange(count), np.empty((count, len(trace)), np.int64)
     for place in reversed(range(len(trace))):
         ends, prefixes[:, place] = np.divmod(trace[place][ends], length)
@@ -128,10 +130,8 @@ def _prefixes(trace: list[np.ndarray], count: int, length: int) -> Ints:
 
 def _scaled(data: FlowShopData) -> _Jobs:
     count, machines = data.processing_time.shape
-    times, weights = (
-        np.zeros((machines, lanes.padded(count)), "f4"),
-        np.zeros(lanes.padded(count), "f4"),
-    )
+    weights = np.zeros(lanes.padded(count), "f4")
+    times = np.zeros((machines, len(weights)), "f4")
     times[:, :count] = data.processing_time.T / (data.processing_time.mean() or 1)
     weights[:count] = data.weight / data.weight.mean()
     codes = np.random.default_rng(0).integers(1, 2**62, len(weights))
@@ -173,7 +173,7 @@ def _start(jobs: _Jobs, level: _Level, count: int) -> None:
 def _try_jobs(
     jobs: _Jobs, level: _Level, parent: int, first: int, rates: _Rates
 ) -> tuple[Lanes, Lanes]:
-    """The prefix's loss and regret with each job after it."""
+    """Return the prefix's loss and regret with each job after it."""
     free_at, per_machine = level.free_times[parent], np.float32(1 / len(jobs.times))
     end = idle = all_idle = lanes.broadcast(0)
     mean_free_at = np.float32(0)
@@ -209,7 +209,7 @@ def _expand(
 ) -> tuple[int, int]:
     """List the children that score under `cutoff`, until the list is full or some time is spent."""
     length = len(jobs.weights)
-    parents = min(parents, parent + 1 + 20_000_000 // jobs.times.size)
+    parents = min(parents, parent + 1 + _CELLS_BETWEEN_POLLS // jobs.times.size)
     while parent < parents and found + length <= len(scores):
         for first in range(0, length, WIDTH):
             if lanes.reduce_min(lanes.load(level.overtaking[parent], first)) >= PLACED / 2:

@@ -6,6 +6,7 @@ import numpy as np
 
 from baselines.problems.flow_shop.orders import FlowShopData
 from baselines.problems.shared.arrays import arrays_of
+from baselines.problems.shared.bounds import cost_step, rounded_up
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.episodes import Episodes
 from sched_env.engine.jit import kernel
@@ -16,7 +17,7 @@ class MachineOrders(NamedTuple):
     jobs: Ints
     """Each machine's WSPT order."""
     tails: Ints
-    """By machine and job: the job's time on the later machines."""
+    """Each job's time on the later machines, by machine and job."""
 
 
 def machine_orders(data: FlowShopData) -> MachineOrders:
@@ -29,7 +30,7 @@ def machine_orders(data: FlowShopData) -> MachineOrders:
 def remaining_bound(
     data: FlowShopData, orders: MachineOrders, pending: np.ndarray, free_at: Ints
 ) -> float:
-    """The least that the pending jobs can cost after `free_at`."""
+    """Return the least that the pending jobs can cost after `free_at`."""
     bound, arrival = 0.0, 0
     for machine in range(len(free_at)):
         start = end = max(free_at[machine], arrival)
@@ -45,13 +46,20 @@ def remaining_bound(
 
 
 def least_cost(data: FlowShopData) -> float:
+    """Return a lower bound on the cost of every order, in ticks."""
     jobs, machines = data.processing_time.shape
     everything, start = np.ones(jobs, bool), np.zeros(machines, np.int64)
     alone = float((data.weight * data.processing_time.sum(axis=1)).sum())
     return max(remaining_bound(data, machine_orders(data), everything, start), alone)
 
 
+def lower_bound(instance: FlowShop) -> float:
+    data = arrays_of(instance, FlowShopData)
+    return rounded_up(least_cost(data), cost_step(data.weight)) / instance.scale
+
+
 def cost_to_come(instance: FlowShop, episodes: Episodes) -> Floats:
+    """Return a lower bound on what each episode's pending jobs will cost."""
     data = arrays_of(instance, FlowShopData)
     pending = episodes["pending"].copy()
     free_times = episodes["free_at"][:, : instance.num_machines]

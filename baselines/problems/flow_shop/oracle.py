@@ -11,10 +11,11 @@ import numpy as np
 
 from baselines.problems.flow_shop import paper
 from baselines.problems.flow_shop.bound import MachineOrders, least_cost, machine_orders
-from baselines.problems.flow_shop.orders import FlowShopData, copy_into, cost_of, extend
+from baselines.problems.flow_shop.orders import FlowShopData, cost_of, extend
 from baselines.problems.flow_shop.search import search
 from baselines.problems.shared.arrays import arrays_of
 from baselines.problems.shared.bounds import cost_step, proves, rounded_up
+from baselines.problems.shared.rows import copy_into
 from baselines.running.clock import expired
 from baselines.running.run import Run, Solution, TooLarge
 from sched_env.core.instance import Floats, Ints
@@ -50,7 +51,7 @@ def oracle(instance: FlowShop, run: Run) -> Solution:
 
 
 def anytime(instance: FlowShop, run: Run) -> Solution:
-    """`search`. A small instance first gets the oracle's steps, with little work allowed."""
+    """Run `search`. A small instance first gets the oracle's steps, with little work allowed."""
     if paper.has_dominant_machine(instance):
         return paper.by_dominant_machine(instance, run)
     data, jobs = arrays_of(instance, FlowShopData), instance.num_jobs
@@ -72,7 +73,7 @@ def _solution(
 
 
 def _close(data: FlowShopData, best: Ints, most_prefixes: int, run: Run) -> tuple[Ints, float, int]:
-    """An order no worse than `best`, a bound, and the number of prefixes kept."""
+    """Return an order no worse than `best`, a bound, and the number of prefixes kept."""
     jobs, machines = data.processing_time.shape
     cost, bound, nodes = cost_of(data, best), least_cost(data), 0
     kind = np.int32 if data.processing_time.sum() < 2**31 else np.int64
@@ -94,23 +95,19 @@ def _close(data: FlowShopData, best: Ints, most_prefixes: int, run: Run) -> tupl
 
 def _empty_layer(sets: Ints, room: int, machines: int, kind: type | np.dtype) -> _Layer:
     edges, free_times = np.zeros(len(sets) + 1, np.int64), np.zeros((room, machines), kind)
-    return _Layer(
-        sets, edges, free_times, np.zeros(room), np.empty(room, "i4"), np.empty(room, "i1")
-    )
+    parents, last_jobs = np.empty(room, "i4"), np.empty(room, "i1")
+    return _Layer(sets, edges, free_times, np.zeros(room), parents, last_jobs)
 
 
 def _next_layer(
     data: FlowShopData, orders: MachineOrders, layer: _Layer, cost: float, most: int, clock: Floats
 ) -> tuple[_Layer, float]:
     jobs, machines = data.processing_time.shape
-    sets = np.concatenate(
-        [layer.sets[layer.sets >> job & 1 == 0] | 1 << job for job in range(jobs)]
-    )
+    sets = np.concatenate([layer.sets[layer.sets >> j & 1 == 0] | 1 << j for j in range(jobs)])
     sets.sort()
     room = min(len(layer.costs) * jobs, most, _LAYER_BYTES // (layer.free_times[0].nbytes + 13))
-    new = _empty_layer(
-        sets[np.diff(sets, prepend=-1) != 0], room + 1, machines, layer.free_times.dtype
-    )
+    sets = sets[np.diff(sets, prepend=-1) != 0]
+    new = _empty_layer(sets, room + 1, machines, layer.free_times.dtype)
     least = _fill_layer(data, orders, layer, new, cost, clock)
     if least < 0:
         raise TooLarge
@@ -136,7 +133,7 @@ def _fill_layer(
     limit: float,
     clock: Floats,
 ) -> float:
-    """Returns the least bound among the new prefixes, or -1 if room or time runs out."""
+    """Fill in the new prefixes. Return their least bound, or -1 if room or time runs out."""
     jobs, machines = data.processing_time.shape
     rest_costs, shortest = np.empty(machines), np.empty(machines, np.int64)
     sources = np.zeros(jobs, np.int64)  # Where each job's parent set was last found.
@@ -147,11 +144,10 @@ def _fill_layer(
         for job in range(jobs):
             if placed >> job & 1 == 0:
                 continue
-            while (
-                sources[job] + 1 < len(layer.sets) and layer.sets[sources[job]] < placed ^ 1 << job
-            ):
+            earlier = placed ^ 1 << job
+            while sources[job] + 1 < len(layer.sets) and layer.sets[sources[job]] < earlier:
                 sources[job] += 1
-            if layer.sets[sources[job]] != placed ^ 1 << job:
+            if layer.sets[sources[job]] != earlier:
                 continue
             for parent in range(layer.edges[sources[job]], layer.edges[sources[job] + 1]):
                 if count == len(new.costs) or expired(clock):
@@ -175,7 +171,7 @@ def _fill_layer(
 def _describe_rest(
     data: FlowShopData, orders: MachineOrders, placed: int, costs: Floats, shortest: Ints
 ) -> float:
-    """The parts of bound (11) that depend on the pending jobs alone. Returns their weight."""
+    """Write the parts of bound (11) that depend only on the pending jobs. Return their weight."""
     weight = 0.0
     for machine in range(len(costs)):
         end, cost, least, weight = 0, 0.0, 2**62, 0.0

@@ -10,13 +10,13 @@ from sched_env.engine.jit import inlined, kernel
 
 class FlowShopData(NamedTuple):
     processing_time: Ints
-    """By job and machine."""
+    """It is indexed by job and machine."""
     weight: Floats
 
 
 @inlined
 def extend(data: FlowShopData, job: int, free_at: Ints, new_free_at: Ints) -> float:
-    """Run `job` after `free_at`, which may be `new_free_at` itself. Returns the job's cost."""
+    """Run the job after `free_at`, which may be `new_free_at` itself. Return the job's cost."""
     end = 0
     for machine in range(len(free_at)):
         end = new_free_at[machine] = max(end, free_at[machine]) + data.processing_time[job, machine]
@@ -29,10 +29,3 @@ def cost_of(data: FlowShopData, order: Ints) -> float:
     for job in order:
         cost += extend(data, job, free_at, free_at)
     return cost
-
-
-@inlined
-def copy_into(target: np.ndarray, source: np.ndarray) -> None:
-    """target[:] = source, which numba is slow both to compile and to run."""
-    for index in range(len(source)):
-        target[index] = source[index]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from baselines.problems.flow_shop.orders import FlowShopData, cost_of, extend
+from baselines.problems.shared.rows import insert_at, with_first
 from baselines.problems.shared.wspt import wspt_order
 from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
@@ -10,7 +11,7 @@ from sched_env.engine.jit import kernel, lean_kernel
 
 
 def wspt(data: FlowShopData, clock: Floats | None = None) -> Ints:
-    """By falling weight over total time."""
+    """Return the jobs by falling weight over total time."""
     return wspt_order(data.processing_time.sum(axis=1), data.weight.tolist())
 
 
@@ -35,21 +36,22 @@ def _insert_each(data: FlowShopData, order: Ints, clock: Floats) -> Ints:
             if cost < best_cost:
                 best_place, best_cost = place, cost
             cost_before += extend(data, order[place], free_at, free_at)
-        for place in range(length, best_place, -1):
-            order[place] = order[place - 1]
-        order[best_place] = job
+        insert_at(order, best_place, length, job)
     return order
 
 
 def lr(data: FlowShopData, clock: Floats) -> Ints:
-    """LR(n/m) of Liu and Reeves (2001): the best of the sequences from n/m first jobs."""
+    """Return the best of the orders from n/m first jobs.
+
+    This is LR(n/m) of Liu and Reeves (2001).
+    """
     jobs, machines = data.processing_time.shape
     start, loads = np.zeros(machines, np.int64), data.processing_time.sum(axis=0)
     indices = [_lr_index(data, job, 0, start, loads) for job in range(jobs)]
     ranking = np.array(sorted(range(jobs), key=indices.__getitem__))
     best, best_cost = ranking, np.inf
     for first in range(max(jobs // machines, 1)):
-        order = np.concatenate([ranking[[first]], np.delete(ranking, first)])
+        order = with_first(ranking, first)
         _lr_complete(data, order, loads.copy(), clock)
         if (cost := cost_of(data, order)) < best_cost:
             best, best_cost = order, cost
@@ -79,7 +81,9 @@ def _lr_complete(data: FlowShopData, order: Ints, loads: Ints, clock: Floats) ->
 def _lr_index(
     data: FlowShopData, job: int, placed: int, free_at: Ints, loads: Ints
 ) -> tuple[float, float]:
-    """Weighted idle time plus the ends of the job and of an average job after it; then idle time.
+    """Return the job's index, and its idle time, which breaks ties.
+
+    The index is the weighted idle time plus the ends of the job and of an average job after it.
 
     The original has no weights. Here the ends count from the prefix's end, and the sum is divided
     by the job's weight, which changes nothing when weights are equal.

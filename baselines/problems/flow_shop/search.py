@@ -4,26 +4,18 @@ import math
 
 from baselines.problems.flow_shop.anneal import anneal
 from baselines.problems.flow_shop.beam import beam_search, widest
-from baselines.problems.flow_shop.bound import least_cost
 from baselines.problems.flow_shop.orders import FlowShopData, cost_of
 from baselines.problems.flow_shop.rules import wspt
-from baselines.problems.shared.arrays import arrays_of
-from baselines.problems.shared.bounds import cost_step, rounded_up
+from baselines.problems.shared.annealing import Effort
 from baselines.running.run import Run, working_time
 from sched_env.core.instance import Ints
-from sched_env.problems.flow_shop.instance import FlowShop
 
 MOVES_PER_ITERATION = 200
 _GROWTH = 6
 
 
-def lower_bound(instance: FlowShop) -> float:
-    data = arrays_of(instance, FlowShopData)
-    return rounded_up(least_cost(data), cost_step(data.weight)) / instance.scale
-
-
 def search(data: FlowShopData, run: Run, iterations: int | None) -> Ints:
-    """With `iterations`, that is the last beam's width."""
+    """Return the best order found. With `iterations`, that is the width of the last beam."""
     jobs = len(data.weight)
     prefixes = jobs * math.comb(jobs, jobs // 2) if jobs < 30 else math.inf
     most = int(min(widest(data), iterations or math.inf, prefixes))
@@ -42,4 +34,4 @@ def search(data: FlowShopData, run: Run, iterations: int | None) -> Ints:
 
     moves = min(MOVES_PER_ITERATION * (iterations or 10**12), 20 * jobs**5)
     temperature = min(200 / jobs, 4) * data.weight.mean() * data.processing_time.mean()
-    return anneal(data, best, float(temperature), moves, run.stream, run.clock)
+    return anneal(data, best, float(temperature), Effort.of(run, moves))

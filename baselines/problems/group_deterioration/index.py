@@ -9,10 +9,12 @@ from sched_env.problems.group_deterioration.instance import GroupDeterioration
 
 
 def group_index(instance: GroupDeterioration, run: Run) -> Solution:
+    """Return the optimal schedule."""
     return Solution(instance.schedule(optimal_order(instance)), proved=True)
 
 
 def optimum(instance: GroupDeterioration) -> float:
+    """Return the objective of the optimal schedule."""
     return check(instance, instance.schedule(optimal_order(instance)))
 
 
@@ -23,7 +25,7 @@ def optimal_order(instance: GroupDeterioration) -> Ints:
 
 
 def log_group_indices(instance: GroupDeterioration) -> tuple[Ints, Floats]:
-    """The jobs by group and by their index within it, and the logarithm of each group's index."""
+    """Return the jobs by group and by index within it, and the logarithm of each group's index."""
     groups, log_weights = np.array(instance.groups), np.log(np.array(instance.weights, float))
     log_a = instance.exponent * np.log1p(np.array(instance.rates, float))
     log_b = instance.exponent * np.log1p(np.array(instance.setup_rates, float))

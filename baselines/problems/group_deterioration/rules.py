@@ -7,7 +7,7 @@ from sched_env.problems.group_deterioration.instance import GroupDeterioration
 
 
 def wspt(instance: GroupDeterioration, run: Run) -> Solution:
-    """Groups by their summed rates, setup included, over their weight; jobs by rate over weight."""
+    """Order groups by their summed rates, with the setup's, over weight, and jobs likewise."""
     groups, rates = np.array(instance.groups), np.array(instance.rates, float)
     weights = np.array(instance.weights, float)
     group_rates = np.array(instance.setup_rates, float)[groups] + np.bincount(groups, rates)[groups]

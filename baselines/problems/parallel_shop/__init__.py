@@ -8,12 +8,16 @@ from baselines.problems.parallel_shop.exact import cp
 from baselines.problems.parallel_shop.exact.bound import lower_bound
 from baselines.problems.parallel_shop.plans import ShopArrays, schedule_of
 from baselines.problems.parallel_shop.rules import best_fit, deciding, variants
+from baselines.problems.parallel_shop.rules.variants import MAX_INDEXED_JOBS
 from baselines.problems.shared.arrays import arrays_of
 from baselines.problems.shared.cp_sat import cp_sat
 from baselines.running.method import Family, Method, search_and_oracle
 from baselines.running.run import Run, Solution
 from sched_env.core import fields
 from sched_env.problems.parallel_shop.instance import ParallelShop
+
+_CRITICAL_RATIO = "least critical ratio first: time to the due date over processing time"
+_MODIFIED_DUE_DATE = "least weighted modified due date first"
 
 
 def _rule(
@@ -33,16 +37,13 @@ def _rule(
 
 def _wspt_bf(instance: ParallelShop, run: Run) -> Solution:
     shop = arrays_of(instance, ShopArrays)
-    plan = (
-        best_fit.best_fit(shop)
-        if best_fit.has_batches(shop)
-        else variants.apply(variants.wspt, shop)
-    )
-    return Solution(schedule_of(instance, shop, plan))
+    if best_fit.has_batches(shop):
+        return Solution(schedule_of(instance, shop, best_fit.best_fit(shop)))
+    return Solution(schedule_of(instance, shop, variants.apply(variants.wspt, shop)))
 
 
 def _has_due_dates(instance: ParallelShop) -> bool:
-    return instance.due_dates is not None
+    return any(due is not None for due in instance.due_dates or ())
 
 
 FAMILY = Family(
@@ -53,23 +54,9 @@ FAMILY = Family(
         _rule("lpt", variants.lpt, "longest job first"),
         _rule("edd", variants.edd, "earliest due date first", applies=_has_due_dates),
         _rule("fifo", variants.fifo, "earliest release date first"),
-        _rule(
-            "cr",
-            variants.cr,
-            "least critical ratio first: time to the due date over processing time",
-            variants.MAX_INDEXED_JOBS,
-            _has_due_dates,
-        ),
-        _rule(
-            "mdd",
-            variants.mdd,
-            "least weighted modified due date first",
-            variants.MAX_INDEXED_JOBS,
-            _has_due_dates,
-        ),
-        _rule(
-            "atcs", variants.atcs, "apparent tardiness cost, with setups", variants.MAX_INDEXED_JOBS
-        ),
+        _rule("cr", variants.cr, _CRITICAL_RATIO, MAX_INDEXED_JOBS, _has_due_dates),
+        _rule("mdd", variants.mdd, _MODIFIED_DUE_DATE, MAX_INDEXED_JOBS, _has_due_dates),
+        _rule("atcs", variants.atcs, "apparent tardiness cost, with setups", MAX_INDEXED_JOBS),
         Method(
             "wspt-bf",
             _wspt_bf,

@@ -13,10 +13,12 @@ from baselines.running.run import Run, Solution, TooLarge
 from sched_env.problems.parallel_shop.instance import ParallelShop
 
 _QUICK_WORK, _SMALL_WORK = 6e5, 2e8
-"""In the unit of `subsets.work`: up to 10 jobs on 3 machines, and up to 16."""
-_FIRST_ITERATIONS = 100
+"""In the unit of `subsets.work`, these allow 10 jobs on 3 machines, and 16 jobs."""
+_WORK_PER_SECOND = 5e8
+_FIRST_ITERATIONS, _LAST_ITERATIONS = 100, 10_000
+"""The most for the search before the exact steps and, if there is no time limit, after them."""
 _BOUND_SHARE = 0.6
-"""Of the time limit: by then, the relaxation hands the rest to the heuristic."""
+"""After this share of the time limit, the relaxation leaves the rest to the heuristic."""
 
 
 class _Incumbent:
@@ -50,7 +52,7 @@ class _Incumbent:
         self.bound = max(self.bound, rounded_up(bound, self.step))
 
     def exhaust(self) -> bool:
-        """Whether the dynamic program ran to its end."""
+        """Run the dynamic program, and return whether it reached its end."""
         is_exact = granularity.tells_apart(self.cost, self.step)
         ceiling = self.cost - self.step / 2 if is_exact else self.cost
         with contextlib.suppress(TooLarge):
@@ -68,10 +70,11 @@ class _Incumbent:
 
 
 def oracle(instance: ParallelShop, run: Run) -> Solution:
+    """Search, and then prove the result by the dynamic program or the relaxation if time allows."""
     best = _Incumbent(instance, run)
     work = subsets.work(best.shop)
     best.search(1 if work <= _QUICK_WORK else _first_iterations(instance, run))
-    if work < max(run.seconds_left * 1e9 / 2, _SMALL_WORK):
+    if work < max(run.seconds_left * _WORK_PER_SECOND, _SMALL_WORK):
         if best.is_open and work > _SMALL_WORK:
             best.relax(_BOUND_SHARE / 4)
         if best.is_open and best.exhaust():
@@ -79,18 +82,18 @@ def oracle(instance: ParallelShop, run: Run) -> Solution:
     if best.is_open:
         best.relax(_BOUND_SHARE)
     if best.is_open:
-        best.search(None if run.time_limit < math.inf else 100 * _FIRST_ITERATIONS)
+        best.search(None if run.time_limit < math.inf else _LAST_ITERATIONS)
     return best.solution()
 
 
 def _first_iterations(instance: ParallelShop, run: Run) -> int:
-    """Few enough to leave most of the time."""
+    """Return few enough iterations to leave most of the time for the proof."""
     affordable = 5_000 * run.seconds_left / max(instance.num_jobs, 50)
     return max(int(min(_FIRST_ITERATIONS, instance.num_jobs**2 / 10, affordable)), 1)
 
 
 def anytime(instance: ParallelShop, run: Run) -> Solution:
-    """`search`. A small instance is solved exactly."""
+    """Run `search`. A small instance is solved exactly."""
     best = _Incumbent(instance, run)
     if subsets.work(best.shop) <= _QUICK_WORK:
         best.search(1)

@@ -12,22 +12,16 @@ from baselines.problems.shared.arrays import arrays_of
 from baselines.problems.shared.cp_sat import cp_sat
 from baselines.running.method import EXACT_SECONDS, Family, Method, search_and_oracle
 from baselines.running.run import Run, Solution
-from sched_env.core import fields
+from sched_env.core.fields import MAX_JOBS
 from sched_env.problems.parallel_tardiness.instance import ParallelTardiness
 
-PLANNERS: dict[str, Callable[[TardinessData, Run], rules.Planner]] = {
-    "edd": rules.edd,
-    "spt": rules.spt,
-    "mdd": rules.mdd,
-    "sa": sa,
-    "bhg": bhg,
-}
+_Heuristic = Callable[[TardinessData, Run], rules.Planner]
 
 
-def _over_counts(name: str, summary: str, max_jobs: int = fields.MAX_JOBS) -> Method:
+def _over_counts(name: str, make: _Heuristic, summary: str, max_jobs: int = MAX_JOBS) -> Method:
     def solve(instance: ParallelTardiness, run: Run) -> Solution:
         data = arrays_of(instance, TardinessData)
-        plan = rules.best_count(data, PLANNERS[name](data, run), run)
+        plan = rules.best_count(data, make(data, run), run)
         return Solution(schedule_of(instance, data, plan))
 
     return Method(name, solve, f"{summary}, at the best machine count", max_jobs=max_jobs)
@@ -36,11 +30,11 @@ def _over_counts(name: str, summary: str, max_jobs: int = fields.MAX_JOBS) -> Me
 FAMILY = Family(
     problem=ParallelTardiness.problem,
     methods=(
-        _over_counts("edd", "earliest due date first"),
-        _over_counts("spt", "shortest job first"),
-        _over_counts("mdd", "least modified due date first"),
-        _over_counts("sa", "the paper's simulated annealing", 1_000),
-        _over_counts("bhg", "insertion in the style of Biskup et al.", 2_000),
+        _over_counts("edd", rules.edd, "earliest due date first"),
+        _over_counts("spt", rules.spt, "shortest job first"),
+        _over_counts("mdd", rules.mdd, "least modified due date first"),
+        _over_counts("sa", sa, "the paper's simulated annealing", 1_000),
+        _over_counts("bhg", bhg, "insertion in the style of Biskup et al.", 2_000),
         Method(
             "position-mip",
             position_mip,

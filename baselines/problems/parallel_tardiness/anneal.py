@@ -1,73 +1,68 @@
 """Annealing for a fixed number of machines, by exchanging stretches of jobs."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from baselines.problems.parallel_tardiness.plans import Plan, TardinessData, by_machine
-from baselines.running.clock import time_used
-from baselines.running.run import Run
-from sched_env.core.instance import Floats, Ints
+from baselines.problems.shared.annealing import Effort, is_refused, share_spent
+from baselines.problems.shared.rows import copy_into, last_at_most
+from sched_env.core.instance import Ints
 from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.rng import below, uniform
 
+_STRIDE = 16
+"""The moves between two looks at the clock."""
+_COOLING = 0.04
+"""The last temperature over the first."""
+_FARTHEST = 30
+_NEAR_SHARE, _PAIR_SHARE, _TAILS_SHARE = 0.7, 0.25, 0.25
+"""Of the moves between machines, these shares stay near in time, take two jobs, or take all."""
+
 
 class _Sequences(NamedTuple):
-    """A row a machine, and two more to draft moves in."""
+    """The arrays have one row per machine, and two more in which moves are drafted."""
 
     jobs: Ints
     lengths: Ints
     ends: Ints
-    """ends[machine, k]: when the machine's first k jobs are done."""
+    """ends[machine, k] says when the machine's first k jobs are done."""
     tardiness: Ints
-    """Likewise, their tardiness."""
+    """The tardiness of the machine's first k jobs."""
 
 
 def anneal(
-    data: TardinessData,
-    plan: Plan,
-    count: int,
-    first_temperature: float,
-    moves: int,
-    lower_bound: int,
-    run: Run,
+    data: TardinessData, plan: Plan, count: int, heat: float, bound: int, effort: Effort
 ) -> Plan:
-    """The best plan met on `count` machines. It stops at a tardiness of `lower_bound`."""
+    """Return the best plan met on `count` machines.
+
+    The temperature starts at `heat`. It stops early at a tardiness of `bound`.
+    """
     jobs, machines = by_machine(plan)
     lengths = np.bincount(machines, minlength=count + 2)
     shape = (count + 2, min(2 * lengths.max() + 8, len(jobs)) + 1)
-    rows = _Sequences(
-        np.full(shape, -1), lengths, np.zeros(shape, np.int64), np.zeros(shape, np.int64)
-    )
+    rows = _Sequences(np.full(shape, -1), lengths, *np.zeros((2, *shape), np.int64))
     rows.jobs[np.arange(shape[1]) < lengths[:, None]] = jobs
     best = rows.jobs[:count].copy()
-    _anneal(data, rows, best, first_temperature, moves, lower_bound, run.stream, run.clock)
+    _anneal(data, rows, best, heat, bound, effort)
     return Plan(best[best >= 0], np.nonzero(best >= 0)[0].copy())
 
 
 @lean_kernel
 def _anneal(
-    data: TardinessData,
-    rows: _Sequences,
-    best: Ints,
-    first_temperature: float,
-    moves: int,
-    lower_bound: int,
-    stream: np.ndarray,
-    clock: Floats,
+    data: TardinessData, rows: _Sequences, best: Ints, heat: float, bound: int, effort: Effort
 ) -> None:
     count, total = len(best), 0
     for machine in range(count):
         _time(data, rows, machine, 0)
         total += _tardiness(rows, machine)
-    best_total, begun, temperature, unsaved = total, time_used(clock), first_temperature, False
-    for move in range(moves):
-        if move % 16 == 0:
-            now = time_used(clock)
-            if now >= 1 or total <= lower_bound:
+    best_total, temperature, unsaved, stream = total, heat, False, effort.stream
+    for move in range(effort.moves):
+        if move % _STRIDE == 0:
+            progress = share_spent(effort, move)
+            if progress >= 1 or total <= bound:
                 break
-            temperature = first_temperature * 0.04 ** max(move / moves, (now - begun) / (1 - begun))
+            temperature = heat * _COOLING**progress
         one, other = below(stream, count), below(stream, count)
         if rows.lengths[one] == 0:
             continue
@@ -81,12 +76,11 @@ def _anneal(
         change = _draft_change(data, rows, one, place, count)
         if one != other:
             change += _draft_change(data, rows, other, other_place, count + 1)
-        if change > 0:
-            if change > 12 * temperature or uniform(stream) >= math.exp(-change / temperature):
-                continue
-            if unsaved:
-                _save(rows, best)
-                unsaved = False
+        if is_refused(change, temperature, stream):
+            continue
+        if change > 0 and unsaved:
+            _save(rows, best)
+            unsaved = False
         _accept(data, rows, one, place, count)
         if one != other:
             _accept(data, rows, other, other_place, count + 1)
@@ -107,25 +101,22 @@ def _time(data: TardinessData, rows: _Sequences, machine: int, first: int) -> No
     for place in range(first, rows.lengths[machine]):
         job = rows.jobs[machine, place]
         end = rows.ends[machine, place + 1] = rows.ends[machine, place] + data.processing_time[job]
-        rows.tardiness[machine, place + 1] = rows.tardiness[machine, place] + max(
-            end - data.due_date[job], 0
-        )
+        tardiness = max(end - data.due_date[job], 0)
+        rows.tardiness[machine, place + 1] = rows.tardiness[machine, place] + tardiness
 
 
 @inlined
 def _append(rows: _Sequences, draft: int, machine: int, first: int, last: int) -> None:
-    length = rows.lengths[draft]
-    target, source = rows.jobs[draft, length:], rows.jobs[machine, first:last]
-    for place in range(len(source)):
-        target[place] = source[place]
-    rows.lengths[draft] = length + len(source)
+    source = rows.jobs[machine, first:last]
+    copy_into(rows.jobs[draft, rows.lengths[draft] :], source)
+    rows.lengths[draft] += len(source)
 
 
 @inlined
 def _draft_within(rows: _Sequences, machine: int, place: int, stream: np.ndarray) -> int:
-    """Draft the machine's jobs with two swapped or one moved. Returns the first place changed."""
+    """Draft the machine's jobs with two swapped or one moved. Return the first place changed."""
     draft, length = len(rows.lengths) - 2, rows.lengths[machine]
-    last = place + 1 + int(uniform(stream) ** 2 * min(length - place - 1, 30))
+    last = place + 1 + int(uniform(stream) ** 2 * min(length - place - 1, _FARTHEST))
     if last >= length:
         return -1
     kind = below(stream, 3)
@@ -142,20 +133,15 @@ def _draft_within(rows: _Sequences, machine: int, place: int, stream: np.ndarray
 def _draft_between(rows: _Sequences, one: int, place: int, other: int, stream: np.ndarray) -> int:
     """Draft both machines with stretches exchanged, mostly at about the same time.
 
-    Returns the other machine's first place changed.
+    It returns the other machine's first place changed.
     """
     length, other_length = rows.lengths[one], rows.lengths[other]
-    other_place, span = 0, other_length + 1
-    while span > 1:
-        other_place += (
-            span // 2 * (rows.ends[other, other_place + span // 2] <= rows.ends[one, place])
-        )
-        span -= span // 2
-    reach = 1 if uniform(stream) < 0.7 else 4
+    other_place = last_at_most(rows.ends[other], other_length + 1, rows.ends[one, place])
+    reach = 1 if uniform(stream) < _NEAR_SHARE else 4
     other_place = min(max(other_place + below(stream, 2 * reach + 1) - reach, 0), other_length)
-    last = place + 1 + (uniform(stream) < 0.25)
+    last = place + 1 + (uniform(stream) < _PAIR_SHARE)
     other_last = other_place + int(uniform(stream) * 2 + 0.4)
-    if uniform(stream) < 0.25:
+    if uniform(stream) < _TAILS_SHARE:
         last, other_last = length, other_length
     last, other_last = min(last, length), min(other_last, other_length)
     gained = (other_last - other_place) - (last - place)
@@ -194,6 +180,5 @@ def _accept(data: TardinessData, rows: _Sequences, machine: int, first: int, dra
 def _save(rows: _Sequences, best: Ints) -> None:
     for machine in range(len(best)):
         for place in range(best.shape[1]):
-            best[machine, place] = (
-                rows.jobs[machine, place] if place < rows.lengths[machine] else -1
-            )
+            is_used = place < rows.lengths[machine]
+            best[machine, place] = rows.jobs[machine, place] if is_used else -1

@@ -4,6 +4,7 @@ import numpy as np
 
 from baselines.problems.parallel_tardiness.plans import Plan, TardinessData, list_plan, tardiness_of
 from baselines.problems.parallel_tardiness.rules import Planner, edd_order
+from baselines.problems.shared.rows import insert_at, with_first
 from baselines.running.clock import expired
 from baselines.running.run import Run
 from sched_env.core.instance import Floats, Ints
@@ -13,11 +14,9 @@ FIRST_JOBS = 10
 
 
 def bhg(data: TardinessData, run: Run) -> Planner:
+    """Return a planner that inserts the jobs by due date, and tries several as the first."""
     by_due = edd_order(data)
-    orders = [
-        np.concatenate([by_due[[first]], np.delete(by_due, first)])
-        for first in range(min(FIRST_JOBS, len(by_due)))
-    ]
+    orders = [with_first(by_due, first) for first in range(min(FIRST_JOBS, len(by_due)))]
 
     def plan(count: int) -> Plan:
         plans = []
@@ -33,8 +32,11 @@ def bhg(data: TardinessData, run: Run) -> Planner:
 
 @kernel
 def _insert_each(data: TardinessData, order: Ints, count: int, clock: Floats) -> Ints:
-    """Each machine's jobs, padded with -1. Among places of equal tardiness, the one that delays
-    the fewest jobs wins, and then the earliest."""
+    """Return each machine's jobs, padded with -1.
+
+    Among places of equal tardiness, the one that delays the fewest jobs wins, and then the
+    earliest.
+    """
     rows, lengths = np.full((count, len(order)), -1), np.zeros(count, np.int64)
     loads = np.zeros(count, np.int64)
     for job in order:
@@ -48,18 +50,11 @@ def _insert_each(data: TardinessData, order: Ints, count: int, clock: Floats) ->
                     pushed = rows[machine, lengths[machine] - delayed]
                     delay_cost += min(max(start + time - data.due_date[pushed], 0), time)
                     start -= data.processing_time[pushed]
-                option = (
-                    delay_cost + max(start + time - data.due_date[job], 0),
-                    delayed,
-                    start,
-                    machine,
-                )
-                if option < best:
-                    best = option
+                added = delay_cost + max(start + time - data.due_date[job], 0)
+                if (added, delayed, start, machine) < best:
+                    best = (added, delayed, start, machine)
         _, delayed, _, machine = best
-        for place in range(lengths[machine], lengths[machine] - delayed, -1):
-            rows[machine, place] = rows[machine, place - 1]
-        rows[machine, lengths[machine] - delayed] = job
+        insert_at(rows[machine], lengths[machine] - delayed, lengths[machine], job)
         lengths[machine] += 1
         loads[machine] += time
     return rows

@@ -8,7 +8,7 @@ from baselines.problems.parallel_tardiness.plans import TardinessData
 
 
 def tardiness_bounds(data: TardinessData) -> Callable[[int], int]:
-    """The function from a machine count to its bound."""
+    """Return the function from a number of machines to its bound."""
     times, by_due = np.sort(data.processing_time), np.argsort(data.due_date)
     due = data.due_date[by_due]
     work = np.cumsum(times)

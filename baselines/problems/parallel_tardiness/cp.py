@@ -2,12 +2,12 @@
 
 import itertools
 from fractions import Fraction
-from typing import Any
 
-from baselines.problems.shared.cp_sat import CpModel
+from baselines.problems.shared.cp_sat import CpModel, Term
+from sched_env.problems.parallel_tardiness.instance import ParallelTardiness
 
 
-class Model(CpModel):
+class Model(CpModel[ParallelTardiness]):
     def constrain(self) -> None:
         self._used = [self.model.new_bool_var("") for _ in range(self.instance.machines)]
         for earlier, later in itertools.pairwise(self._used):
@@ -19,7 +19,7 @@ class Model(CpModel):
             for machine, used in enumerate(self._used):
                 self.model.add_implication(self.runs_on(job, machine), used)
 
-    def objective(self) -> list[tuple[Fraction, Any]]:
+    def objective(self) -> list[Term]:
         alpha = Fraction(str(self.instance.alpha))
-        lateness = [(alpha / self.instance.scale, tardiness) for tardiness in self._tardiness]
+        lateness: list[Term] = [(alpha / self.instance.scale, late) for late in self._tardiness]
         return lateness + [(1 - alpha, used) for used in self._used]

@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from baselines.problems.parallel_tardiness.plans import Plan, TardinessData, list_plan, starts_of
+from baselines.problems.shared import volume
 from baselines.running.clock import expired
 from baselines.running.run import Run, TooLarge
 from sched_env.core.instance import Floats, Ints
@@ -20,10 +21,11 @@ from sched_env.engine.jit import inlined, kernel
 TRUSTED_TARDINESS = 10**5
 """Past this many steps of cost, HiGHS only suggests plans. See `benchmarks.tolerances`."""
 _MOST_TARDINESS = 10**8
+_UNREACHED = 1e30
 
 
 class Limits(NamedTuple):
-    """The work allowed; by default the oracle's."""
+    """The work that is allowed. The defaults are the oracle's."""
 
     arcs: int = 5_000_000
     rounds: int = 6_000
@@ -49,7 +51,10 @@ class Network(NamedTuple):
 
 
 def network_of(data: TardinessData, machines: int, limits: Limits = _ORACLE_LIMITS) -> Network:
-    """Some optimum is a list schedule: no job starts while another machine stands finished."""
+    """Return the network of list schedules, which hold an optimum. It may raise `TooLarge`.
+
+    In a list schedule, no job starts after another machine has finished all its work.
+    """
     cell = int(np.gcd.reduce(data.processing_time))
     pairs = np.column_stack([data.processing_time // cell, data.due_date])
     types, type_of, demand = np.unique(pairs, axis=0, return_inverse=True, return_counts=True)
@@ -65,17 +70,13 @@ def network_of(data: TardinessData, machines: int, limits: Limits = _ORACLE_LIMI
 
 
 def first_multipliers(data: TardinessData, network: Network, plan: Plan) -> Floats:
-    """What each type of job adds to a good plan: its tardiness, and its delay of late jobs."""
+    """Return what each type of job adds to a plan: its tardiness, and its delay of late jobs."""
     starts = starts_of(data, plan)
     tardiness = np.maximum(starts + data.processing_time - data.due_date, 0)
     late_starts = np.sort(starts[tardiness > 0])
     delayed = len(late_starts) - np.searchsorted(late_starts, starts, side="right")
-    return (
-        np.bincount(
-            network.type_of, tardiness + data.processing_time * (delayed / network.machines)
-        )
-        / network.demand
-    )
+    added = tardiness + data.processing_time * (delayed / network.machines)
+    return np.bincount(network.type_of, added) / network.demand
 
 
 @inlined
@@ -85,9 +86,9 @@ def _arc_cost(network: Network, kind: int, start: int) -> int:
 
 @inlined
 def _to_exit(network: Network, multipliers: Floats, values: Floats, choices: Ints) -> None:
-    """The cheapest path from each time on, and its first arc."""
+    """Write the cost of the cheapest path from each time on, and its first arc."""
     for start in range(network.horizon, -1, -1):
-        least, choice = (0.0 if start >= network.first_exit else 1e30), -1
+        least, choice = (0.0 if start >= network.first_exit else _UNREACHED), -1
         for kind in range(len(multipliers)):
             if start <= network.last_starts[kind]:
                 value = _arc_cost(network, kind, start) - multipliers[kind]
@@ -105,13 +106,10 @@ def raise_bound(
     The multipliers end as multiples of a power of two so large that no sum over paths is rounded.
     """
     _volume(network, multipliers, target, rounds, clock)
-    arcs = network.machines * (network.horizon // int(network.lengths.min())) + int(
-        network.demand.sum()
-    )
-    largest_sum = (
-        arcs * (float(np.abs(multipliers).max()) + network.horizon * network.cell) + target
-    )
-    grain = 2.0 ** (math.frexp(largest_sum)[1] - 51)
+    longest_path = network.horizon // int(network.lengths.min())
+    terms = network.machines * longest_path + int(network.demand.sum())
+    largest_term = float(np.abs(multipliers).max()) + network.horizon * network.cell
+    grain = 2.0 ** (math.frexp(terms * largest_term + target)[1] - 51)
     if grain > 1:
         raise TooLarge
     multipliers[:] = np.rint(multipliers / grain) * grain
@@ -122,7 +120,7 @@ def raise_bound(
 def _volume(
     network: Network, multipliers: Floats, target: float, rounds: int, clock: Floats
 ) -> float:
-    """The volume algorithm. It leaves the best in `multipliers`, and returns their bound."""
+    """Run the volume algorithm. Leave the best multipliers in place, and return their bound."""
     values, choices = np.empty(network.horizon + 1), np.empty(network.horizon + 1, np.int64)
     trial = multipliers.copy()
     subgradient = np.empty(len(multipliers))
@@ -143,11 +141,11 @@ def _volume(
             length += direction[kind] ** 2
             multipliers[kind] = trial[kind] if bound > best else multipliers[kind]
         failures = 0 if bound > best else failures + 1
-        step_factor = min(
-            step_factor * (1.1 if failures == 0 else 0.66 if failures % 20 == 0 else 1), 2
-        )
+        if failures % volume.PATIENCE == 0:
+            step_factor *= volume.SHRINKAGE if failures else volume.GROWTH
+            step_factor = min(step_factor, volume.LONGEST)
         best = max(best, bound)
-        if best > target + 0.01 or step_factor < 1e-5 or expired(clock):
+        if best > target + 0.01 or step_factor < volume.SHORTEST or expired(clock):
             break
         step = step_factor * (target + 1 - best) / length
         for kind in range(len(multipliers)):
@@ -157,10 +155,10 @@ def _volume(
 
 @kernel
 def _useful_arcs(network: Network, multipliers: Floats, gap: float) -> np.ndarray:
-    """By type and start: whether some path over the arc is within `gap` of the cheapest."""
+    """Return by type and start whether some path over the arc is within `gap` of the cheapest."""
     to_exit, choices = np.empty(network.horizon + 1), np.empty(network.horizon + 1, np.int64)
     _to_exit(network, multipliers, to_exit, choices)
-    from_start = np.full(network.horizon + 1, 1e30)
+    from_start = np.full(network.horizon + 1, _UNREACHED)
     from_start[0] = 0
     useful = np.zeros((len(multipliers), network.horizon + 1), np.bool_)
     for start in range(network.horizon):
@@ -173,6 +171,11 @@ def _useful_arcs(network: Network, multipliers: Floats, gap: float) -> np.ndarra
     return useful
 
 
+def highs_options(run: Run) -> dict[str, float | None]:
+    """Return the options with which HiGHS closes the whole gap and leaves us some time."""
+    return {"mip_rel_gap": 0, "time_limit": 0.95 * run.seconds_left}
+
+
 def solve_within(
     data: TardinessData,
     network: Network,
@@ -182,7 +185,7 @@ def solve_within(
     run: Run,
     limits: Limits = _ORACLE_LIMITS,
 ) -> tuple[Plan | None, int]:
-    """The best plan of a tardiness up to `target`, if one is found, and a proved lower bound."""
+    """Return the best plan with a tardiness up to `target`, or None, and a proved lower bound."""
     kinds, starts = np.nonzero(_useful_arcs(network, multipliers, target - bound))
     costs = np.maximum((starts + network.lengths[kinds]) * network.cell - network.due[kinds], 0)
     kinds, starts, costs = (each[costs <= target] for each in (kinds, starts, costs))
@@ -202,23 +205,15 @@ def solve_within(
     times = np.arange(network.horizon + 1)
     entering = np.where(times == 0, network.machines, 0)
     outflow = incidence(starts, len(times)) - incidence(ends, len(times))
-    answer = milp(
-        costs,
-        constraints=[
-            LinearConstraint(incidence(kinds, len(multipliers)), network.demand, network.demand),
-            LinearConstraint(
-                outflow, np.where(times < network.first_exit, entering, -np.inf), entering
-            ),
-            LinearConstraint(costs[None], ub=most + 0.5),
-        ],
-        integrality=ones,
-        bounds=Bounds(0, network.demand[kinds]),
-        options={
-            "mip_rel_gap": 0,
-            "time_limit": 0.95 * run.seconds_left,
-            "node_limit": limits.mip_nodes,
-        },
-    )
+    least_outflow = np.where(times < network.first_exit, entering, -np.inf)
+    constraints = [
+        LinearConstraint(incidence(kinds, len(multipliers)), network.demand, network.demand),
+        LinearConstraint(outflow, least_outflow, entering),
+        LinearConstraint(costs[None], ub=most + 0.5),
+    ]
+    options = highs_options(run) | {"node_limit": limits.mip_nodes}
+    bounds = Bounds(0, network.demand[kinds])
+    answer = milp(costs, constraints=constraints, integrality=ones, bounds=bounds, options=options)
     if most > TRUSTED_TARDINESS:
         lower_bound = 0
     elif answer.status == 2:  # Infeasible.
@@ -232,6 +227,5 @@ def solve_within(
     if not np.array_equal(kinds[used], np.sort(network.type_of)):
         return None, 0
     jobs = np.argsort(network.type_of, kind="stable")
-    return list_plan(
-        data, jobs[np.argsort(starts[used], kind="stable")], network.machines
-    ), lower_bound
+    by_start = jobs[np.argsort(starts[used], kind="stable")]
+    return list_plan(data, by_start, network.machines), lower_bound

@@ -26,7 +26,7 @@ def oracle(instance: ParallelTardiness, run: Run) -> Solution:
 
 
 def anytime(instance: ParallelTardiness, run: Run) -> Solution:
-    """`search`. A small instance first gets the oracle's steps, with little work allowed."""
+    """Run `search`. A small instance first gets the oracle's steps, with little work allowed."""
     counts, jobs = Counts(instance, run), instance.num_jobs
     moves = min(200 * jobs**4, MOVES_PER_ITERATION * (run.iterations or math.inf))
     if jobs <= _QUICK_JOBS:
@@ -40,7 +40,7 @@ def anytime(instance: ParallelTardiness, run: Run) -> Solution:
 
 
 def _close(counts: Counts, count: Count, limits: flow.Limits, subset_jobs: int, run: Run) -> None:
-    """By the flow, and by subsets where those are quicker or the flow proves too little."""
+    """Raise the count's bound by the flow, and by subsets if those are quicker or still needed."""
     jobs = len(counts.data.processing_time)
     subsets_first = jobs <= (subset_jobs if count.machines <= 2 else _QUICK_SUBSET_JOBS)
     if not subsets_first and counts.is_open(count) and not run.expired:
@@ -61,11 +61,9 @@ def _close_by_flow(counts: Counts, count: Count, limits: flow.Limits, run: Run) 
     if count.bound <= target and not run.expired:
         run.fallback = counts.solution()
         try:
-            plan, lower_bound = flow.solve_within(
-                data, network, multipliers, bound, target, run, limits
-            )
+            plan, proved = flow.solve_within(data, network, multipliers, bound, target, run, limits)
         finally:
             run.fallback = None
-        count.bound = max(count.bound, lower_bound)
+        count.bound = max(count.bound, proved)
         if plan is not None:
             counts.offer(count, plan)

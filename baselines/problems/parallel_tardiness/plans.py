@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.problems.shared.list_scheduling import list_schedule
+from baselines.problems.shared.rows import starts_in_groups
 from sched_env.core.instance import Ints
 from sched_env.core.schedule import Schedule, one_operation_each
 from sched_env.problems.parallel_tardiness.instance import ParallelTardiness
@@ -60,20 +61,21 @@ def whole_costs(instance: ParallelTardiness) -> WholeCosts:
 
 
 def list_plan(data: TardinessData, jobs: Ints, count: int) -> Plan:
+    """Return the plan that gives each job in turn to the first free of `count` machines."""
     return Plan(jobs, list_schedule(data.processing_time[jobs], np.zeros(count, np.int64))[0])
 
 
 def by_machine(plan: Plan) -> Plan:
+    """Return the same plan, sorted by machine."""
     order = np.argsort(plan.machines.astype(np.int16), kind="stable")
     return Plan(plan.jobs[order], plan.machines[order])
 
 
 def starts_of(data: TardinessData, plan: Plan) -> Ints:
-    """By job."""
+    """Return the start of each job."""
     jobs, machines = by_machine(plan)
-    before = np.cumsum(data.processing_time[jobs]) - data.processing_time[jobs]
-    starts = np.empty_like(before)
-    starts[jobs] = before - before[np.searchsorted(machines, machines)]
+    starts = np.empty_like(data.processing_time)
+    starts[jobs] = starts_in_groups(data.processing_time[jobs], machines)
     return starts
 
 
@@ -82,6 +84,7 @@ def tardiness_of(data: TardinessData, plan: Plan) -> int:
 
 
 def count_of(plan: Plan) -> int:
+    """Return the number of machines that the plan uses."""
     return int(np.count_nonzero(np.bincount(plan.machines)))
 
 

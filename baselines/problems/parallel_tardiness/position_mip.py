@@ -6,15 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from baselines.problems.parallel_tardiness import rules
-from baselines.problems.parallel_tardiness.plans import (
-    Plan,
-    TardinessData,
-    count_of,
-    schedule_of,
-    tardiness_of,
-    whole_costs,
-)
+from baselines.problems.parallel_tardiness import flow, plans, rules
+from baselines.problems.parallel_tardiness.plans import Plan, TardinessData
 from baselines.problems.shared.arrays import arrays_of
 from baselines.running.run import Run, Solution
 from sched_env.problems.parallel_tardiness.instance import ParallelTardiness
@@ -27,15 +20,16 @@ See `benchmarks.tolerances`.
 
 
 def position_mip(instance: ParallelTardiness, run: Run) -> Solution:
+    """Solve the paper's model. If HiGHS finds nothing better in time, return EDD's schedule."""
     data = arrays_of(instance, TardinessData)
     plan = rules.best_count(data, rules.edd(data, run), run)  # In case the solver finds nothing.
-    whole = whole_costs(instance)
+    whole = plans.whole_costs(instance)
 
     def steps(plan: Plan) -> int:
-        return whole.of(tardiness_of(data, plan), count_of(plan))
+        return whole.of(plans.tardiness_of(data, plan), plans.count_of(plan))
 
     def solution(plan: Plan, bound: int) -> Solution:
-        schedule = schedule_of(instance, data, plan)
+        schedule = plans.schedule_of(instance, data, plan)
         return Solution(schedule, float(bound * whole.step), bound == steps(plan))
 
     run.fallback = solution(plan, whole.machine)
@@ -44,12 +38,9 @@ def position_mip(instance: ParallelTardiness, run: Run) -> Solution:
     unit = min(cost for cost in (data.tick_cost, data.machine_cost) if cost > 0)
     costs, constraints, binaries = _model(data)
     is_binary = np.arange(len(costs)) < binaries
+    bounds, options = Bounds(0, np.where(is_binary, 1, np.inf)), flow.highs_options(run)
     answer = milp(
-        costs / unit,
-        constraints=constraints,
-        integrality=is_binary,
-        bounds=Bounds(0, np.where(is_binary, 1, np.inf)),
-        options={"mip_rel_gap": 0, "time_limit": 0.95 * run.seconds_left},
+        costs / unit, constraints=constraints, integrality=is_binary, bounds=bounds, options=options
     )
     if answer.x is None:
         return run.fallback
@@ -65,7 +56,10 @@ def position_mip(instance: ParallelTardiness, run: Run) -> Solution:
 
 
 def _model(data: TardinessData) -> tuple[np.ndarray, list[LinearConstraint], int]:
-    """Variables: x by machine, position and job; then C and T by machine and position."""
+    """Return the costs, the constraints and the number of binary variables.
+
+    The variables are x by machine, position and job, and then C and T by machine and position.
+    """
     jobs, positions = len(data.processing_time), data.most_machines * len(data.processing_time)
     same = sparse.eye_array(positions)
     nothing = sparse.csr_array((positions, positions))
@@ -80,17 +74,14 @@ def _model(data: TardinessData) -> tuple[np.ndarray, list[LinearConstraint], int
 
     filled, horizon = at_position(np.ones(jobs)), data.processing_time.sum()
     each_job = sparse.kron(np.ones((1, positions)), sparse.eye_array(jobs))
+    times, due = at_position(data.processing_time), np.minimum(data.due_date, horizon)
     constraints = [
         LinearConstraint(rows(each_job, sparse.csr_array((jobs, 2 * positions))), 1, 1),  # (2)
-        # (3) and (4): a position takes a job at most, and only if the one before it has one.
+        # (3) and (4): a position takes at most one job, and only if the one before it has one.
         LinearConstraint(rows((same - previous) @ filled, nothing, nothing), -np.inf, is_first),
-        LinearConstraint(
-            rows(-at_position(data.processing_time), same - previous, nothing), 0
-        ),  # (5)
+        LinearConstraint(rows(-times, same - previous, nothing), 0),  # (5)
         # (6) and (7): the due date is the job's own, or the horizon for an empty position.
-        LinearConstraint(
-            rows(at_position(np.minimum(data.due_date, horizon) - horizon), -same, same), -horizon
-        ),
+        LinearConstraint(rows(at_position(due - horizon), -same, same), -horizon),
     ]
     opening = data.machine_cost * np.repeat(is_first, jobs)  # (8)
     costs = np.concatenate([opening, np.zeros(positions), np.full(positions, data.tick_cost)])

@@ -6,17 +6,17 @@ from collections.abc import Callable
 import numpy as np
 
 from baselines.problems.parallel_tardiness.plans import Plan, TardinessData, cost_of, list_plan
-from baselines.problems.shared.heap import replace_least
+from baselines.problems.shared.rows import replace_least
 from baselines.running.run import Run
 from sched_env.core.instance import Ints
 from sched_env.engine.jit import kernel
 
 Planner = Callable[[int], Plan]
-"""Makes a plan for a given number of machines."""
+"""It makes a plan for a given number of machines."""
 
 
 def best_count(data: TardinessData, planner: Planner, run: Run) -> Plan:
-    """The best plan over all machine counts. All machines come first, in case time runs out."""
+    """Return the best plan over all machine counts. The highest is first, in case time runs out."""
     best = planner(data.most_machines)
     best_cost = cost_of(data, best)
     for count in range(1, data.most_machines):
@@ -32,17 +32,13 @@ def edd_order(data: TardinessData) -> Ints:
     return np.lexsort((data.processing_time, data.due_date))
 
 
-def spt_order(data: TardinessData) -> Ints:
-    return np.lexsort((data.due_date, data.processing_time))
-
-
 def edd(data: TardinessData, run: Run) -> Planner:
     jobs = edd_order(data)
     return lambda count: list_plan(data, jobs, count)
 
 
 def spt(data: TardinessData, run: Run) -> Planner:
-    jobs = spt_order(data)
+    jobs = np.lexsort((data.due_date, data.processing_time))
     return lambda count: list_plan(data, jobs, count)
 
 

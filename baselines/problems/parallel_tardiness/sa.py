@@ -4,36 +4,34 @@ import math
 
 import numpy as np
 
-from baselines.problems.parallel_tardiness import rules
-from baselines.problems.parallel_tardiness.plans import (
-    Plan,
-    TardinessData,
-    by_machine,
-    tardiness_of,
-)
+from baselines.problems.parallel_tardiness import plans, rules
+from baselines.problems.parallel_tardiness.plans import Plan, TardinessData, tardiness_of
 from baselines.running.clock import expired
 from baselines.running.run import Run
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, kernel
 from sched_env.engine.rng import uniform
 
+_FIRST_TEMPERATURE = 300
+"""At the k-th iteration, the temperature is this over k."""
+
 
 def sa(data: TardinessData, run: Run) -> rules.Planner:
+    """Return a planner that anneals from the better of the EDD and SPT plans."""
     first_plans = rules.edd(data, run), rules.spt(data, run)
 
     def plan(count: int) -> Plan:
         first = min((make(count) for make in first_plans), key=lambda p: tardiness_of(data, p))
-        jobs, machines = by_machine(first)
-        edges = np.searchsorted(machines, np.arange(count + 1))
-        places = np.argsort(jobs)
-        return Plan(_anneal(data, jobs, places, machines, edges, run.stream, run.clock), machines)
+        start = plans.by_machine(first)
+        places, edges = np.argsort(start.jobs), np.searchsorted(start.machines, range(count + 1))
+        return Plan(_anneal(data, start, places, edges, run.stream, run.clock), start.machines)
 
     return plan
 
 
 @inlined
 def _tardiness(data: TardinessData, jobs: Ints, edges: Ints, one: int, other: int) -> int:
-    """On these two machines, which may be the same."""
+    """Return the tardiness on these two machines, which may be the same."""
     total = 0
     for machine in range(one, other + 1, max(other - one, 1)):
         end = 0
@@ -45,23 +43,17 @@ def _tardiness(data: TardinessData, jobs: Ints, edges: Ints, one: int, other: in
 
 @inlined
 def _goes_first(data: TardinessData, job: int, other: int) -> bool:
-    """Lemma 1."""
+    """Return whether Lemma 1 puts `job` before `other`."""
     times, due = data.processing_time, data.due_date
     return times[job] <= times[other] and due[job] - times[job] <= due[other] - times[other]
 
 
 @kernel
 def _anneal(
-    data: TardinessData,
-    jobs: Ints,
-    places: Ints,
-    machines: Ints,
-    edges: Ints,
-    stream: Ints,
-    clock: Floats,
+    data: TardinessData, plan: Plan, places: Ints, edges: Ints, stream: Ints, clock: Floats
 ) -> Ints:
     """Exchange the places of pairs of jobs. Machine k holds places edges[k] to edges[k + 1]."""
-    size, best = len(jobs), jobs.copy()
+    (jobs, machines), size, best = plan, len(places), plan.jobs.copy()
     above_best = iteration = unchanged = job = other = 0
     while unchanged < size * (size - 1) // 2 and not expired(clock):
         other += 1
@@ -79,7 +71,7 @@ def _anneal(
         jobs[early], jobs[late] = jobs[late], jobs[early]
         change = _tardiness(data, jobs, edges, one, two) - before
         rise = data.alpha / data.scale * change
-        if rise > 0 and uniform(stream) >= math.exp(-rise * iteration / 300):
+        if rise > 0 and uniform(stream) >= math.exp(-rise * iteration / _FIRST_TEMPERATURE):
             jobs[early], jobs[late] = jobs[late], jobs[early]
             continue
         places[job], places[other] = places[other], places[job]

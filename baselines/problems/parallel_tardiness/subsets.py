@@ -12,7 +12,7 @@ MOST_JOBS = 21
 
 
 def best_plan(data: TardinessData, machines: int, clock: Floats) -> Plan:
-    """A plan of least tardiness on at most this many machines."""
+    """Return a plan of least tardiness on at most this many machines."""
     jobs = len(data.processing_time)
     least = np.zeros((machines, 2**jobs), np.int64)
     last_jobs, shares = np.zeros(2**jobs, np.int8), np.zeros(least.shape, np.int32)
@@ -32,7 +32,11 @@ def best_plan(data: TardinessData, machines: int, clock: Floats) -> Plan:
 def _fill(
     data: TardinessData, least: Ints, last_jobs: np.ndarray, shares: np.ndarray, clock: Floats
 ) -> bool:
-    """least[k, set]: its least tardiness on k + 1 machines; machine k gets shares[k, set]."""
+    """Fill in the tables, and return whether there was time.
+
+    least[k, set] is the set's least tardiness on k + 1 machines. Machine k then gets shares[k,
+    set].
+    """
     machines, sets = least.shape
     for chosen in range(1, sets):
         end, least[0, chosen] = 0, 2**62

@@ -2,12 +2,7 @@
 
 from collections.abc import Callable
 
-from baselines.problems.periodic_maintenance import cp, oracle, paper
-from baselines.problems.periodic_maintenance.packings import (
-    PeriodicData,
-    in_wspt_order,
-    schedule_of,
-)
+from baselines.problems.periodic_maintenance import cp, oracle, packings, paper
 from baselines.problems.shared.cp_sat import cp_sat
 from baselines.running.method import Family, Method, search_and_oracle
 from baselines.running.run import Run, Solution
@@ -15,10 +10,10 @@ from sched_env.core.instance import Ints
 from sched_env.problems.periodic_maintenance.instance import PeriodicMaintenance
 
 
-def _rule(name: str, pack: Callable[[PeriodicData], Ints], summary: str) -> Method:
+def _rule(name: str, pack: Callable[[packings.PeriodicData], Ints], summary: str) -> Method:
     def solve(instance: PeriodicMaintenance, run: Run) -> Solution:
-        data, jobs = in_wspt_order(instance)
-        return Solution(schedule_of(instance, data, jobs, pack(data)))
+        data, jobs = packings.in_wspt_order(instance)
+        return Solution(packings.schedule_of(instance, data, jobs, pack(data)))
 
     return Method(name, solve, summary)
 

@@ -4,27 +4,29 @@ A move's cost is exact, with the batches sorted again by their new weights. Hold
 periods would hide most good moves.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from baselines.problems.periodic_maintenance.packings import PeriodicData, cycle_of
-from baselines.running.clock import time_used
+from baselines.problems.shared.annealing import Effort, is_refused, share_spent
+from baselines.problems.shared.rows import copy_into, last_at_most
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.rng import below, uniform
 
 NONE = -1
-
-
-class Cooling(NamedTuple):
-    """Between two temperatures, over `moves` moves or until the clock reaches `until`."""
-
-    start: float
-    end: float
-    moves: int
-    until: float
+Pair = tuple[int, int]
+"""Two jobs of one batch. Either may be NONE."""
+Weights = tuple[float, float]
+Cooling = tuple[float, float]
+"""The first temperature and the last."""
+_STRIDE = 64
+"""The moves between two looks at the clock."""
+_ALONE, _WITH_NEXT = 0.6, 0.85
+"""Below the first draw a job moves alone, and below the second it takes the next job along."""
+_NO_PARTNER, _FILLING_PARTNER = 0.15, 0.6
+"""Below the first draw no job comes back, and below the second it is one that fills the room."""
 
 
 class _Batches(NamedTuple):
@@ -40,10 +42,8 @@ class _Batches(NamedTuple):
     """The batches' weights, falling."""
 
 
-def anneal(
-    data: PeriodicData, packing: Ints, cooling: Cooling, stream: np.ndarray, clock: Floats
-) -> Ints:
-    """The best packing met, or `packing` if none is better."""
+def anneal(data: PeriodicData, packing: Ints, cooling: Cooling, effort: Effort) -> Ints:
+    """Return the best packing met, or `packing` if none is better."""
     count = int(packing.max()) + 2 + 2 * data.num_machines
     order = np.argsort(packing, kind="stable")
     first, following = np.full(count, NONE), np.full(len(packing), NONE)
@@ -52,11 +52,11 @@ def anneal(
     following[order[:-1][same]] = order[1:][same]
     weights = np.bincount(packing, data.weight, count).astype(float)
     loads = np.bincount(packing, data.processing_time, count).astype(np.int64)
-    batches = _Batches(
-        packing.copy(), first, following, loads, weights, np.zeros(count), -np.sort(-weights)
-    )
-    by_size, best = np.argsort(data.processing_time, kind="stable"), packing.copy()
-    _anneal(data, batches, by_size, data.processing_time[by_size], best, cooling, stream, clock)
+    costs, ranked = np.zeros(count), -np.sort(-weights)
+    batches = _Batches(packing.copy(), first, following, loads, weights, costs, ranked)
+    jobs, best = np.argsort(data.processing_time, kind="stable"), packing.copy()
+    by_size = np.array([jobs, data.processing_time[jobs]])  # The jobs, and their sizes.
+    _anneal(data, batches, by_size, best, cooling, effort)
     return best
 
 
@@ -65,45 +65,37 @@ def _anneal(
     data: PeriodicData,
     batches: _Batches,
     by_size: Ints,
-    sizes: Ints,
     best: Ints,
     cooling: Cooling,
-    stream: np.ndarray,
-    clock: Floats,
+    effort: Effort,
 ) -> None:
     for batch in range(len(batches.first)):
         batches.costs[batch] = _regroup(data, batches, batch, NONE, False)[0][1]
-    begun, above_best, temperature = time_used(clock), 0.0, cooling.start
-    for move in range(cooling.moves):
-        if move % 64 == 0:
-            now = time_used(clock)
-            if now >= cooling.until:
+    (first, last), stream = cooling, effort.stream
+    above_best, temperature = 0.0, first
+    for move in range(effort.moves):
+        if move % _STRIDE == 0:
+            progress = share_spent(effort, move)
+            if progress >= 1:
                 break
-            progress = max(move / cooling.moves, (now - begun) / (cooling.until - begun))
-            temperature = cooling.start * (cooling.end / cooling.start) ** progress
-        one, other, leaving, coming = _propose(data, batches, by_size, sizes, stream)
+            temperature = first * (last / first) ** progress
+        one, other, leaving, coming = _propose(data, batches, by_size, stream)
         if one == other:
             continue
-        _put(batches, leaving, other)
-        _put(batches, coming, one)
+        _put(batches.of_job, leaving, other)
+        _put(batches.of_job, coming, one)
         (weight, cost), (other_weight, other_cost) = _regroup(data, batches, one, other, False)
         change = cost + other_cost - batches.costs[one] - batches.costs[other]
-        change += cycle_of(data) * _period_change(
-            batches.ranked,
-            data.num_machines,
-            batches.weights[one],
-            weight,
-            batches.weights[other],
-            other_weight,
-        )
-        if change > 0 and (
-            change > 12 * temperature or uniform(stream) >= math.exp(-change / temperature)
-        ):
-            _put(batches, leaving, one)
-            _put(batches, coming, other)
+        old, new = (batches.weights[one], batches.weights[other]), (weight, other_weight)
+        change += cycle_of(data) * _period_change(batches.ranked, data.num_machines, old, new)
+        if is_refused(change, temperature, stream):
+            _put(batches.of_job, leaving, one)
+            _put(batches.of_job, coming, other)
             continue
-        if change > 0 and above_best < 0:
-            _keep(batches, best, leaving, coming, one, other)
+        if change > 0 and above_best < 0:  # The packing before this move was the best.
+            copy_into(best, batches.of_job)
+            _put(best, leaving, one)
+            _put(best, coming, other)
             above_best = 0.0
         above_best += change
         _regroup(data, batches, one, other, True)
@@ -115,65 +107,47 @@ def _anneal(
         batches.loads[one] += shift
         batches.loads[other] -= shift
     if above_best < 0:
-        _keep(batches, best, (NONE, NONE), (NONE, NONE), 0, 0)
-
-
-Pair = tuple[int, int]
+        copy_into(best, batches.of_job)
 
 
 @inlined
-def _keep(batches: _Batches, best: Ints, leaving: Pair, coming: Pair, one: int, other: int) -> None:
-    """Copy the packing as it was before this move."""
-    _put(batches, leaving, one)
-    _put(batches, coming, other)
-    for job in range(len(best)):
-        best[job] = batches.of_job[job]
-    _put(batches, leaving, other)
-    _put(batches, coming, one)
-
-
-@inlined
-def _put(batches: _Batches, jobs: Pair, batch: int) -> None:
+def _put(packing: Ints, jobs: Pair, batch: int) -> None:
     for job in jobs:
         if job != NONE:
-            batches.of_job[job] = batch
+            packing[job] = batch
 
 
 @inlined
 def _length(data: PeriodicData, jobs: Pair) -> int:
-    return (jobs[0] != NONE) * data.processing_time[jobs[0]] + (
-        jobs[1] != NONE
-    ) * data.processing_time[jobs[1]]
+    first, second = data.processing_time[jobs[0]], data.processing_time[jobs[1]]
+    return first * (jobs[0] != NONE) + second * (jobs[1] != NONE)
 
 
 @inlined
 def _with_another(batches: _Batches, job: int, stream: np.ndarray) -> Pair:
-    """The job and, at times, another of its batch."""
+    """Return the job and, at times, another of its batch."""
     draw = uniform(stream)
-    if draw < 0.6:
+    if draw < _ALONE:
         return job, NONE
-    another = batches.following[job] if draw < 0.85 else batches.first[batches.of_job[job]]
+    another = batches.following[job] if draw < _WITH_NEXT else batches.first[batches.of_job[job]]
     return job, NONE if another == job else another
 
 
 @inlined
 def _propose(
-    data: PeriodicData, batches: _Batches, by_size: Ints, sizes: Ints, stream: np.ndarray
+    data: PeriodicData, batches: _Batches, by_size: Ints, stream: np.ndarray
 ) -> tuple[int, int, Pair, Pair]:
-    """Two batches and the jobs that leave each; the same batch twice if the move does not fit."""
-    count = len(sizes)
+    """Draw two batches and the jobs that leave each. If they do not fit, both batches are one."""
+    jobs, sizes, count = by_size[0], by_size[1], by_size.shape[1]
     leaving = _with_another(batches, below(stream, count), stream)
     one, kind = batches.of_job[leaving[0]], uniform(stream)
     room = data.uptime - batches.loads[one] + _length(data, leaving)
-    if kind < 0.15:
+    if kind < _NO_PARTNER:
         other, coming = below(stream, len(batches.first)), (NONE, NONE)
     else:
-        if kind < 0.6:  # A job that about fills the room.
-            place, span = 0, count
-            while span > 1:
-                place += span // 2 * (sizes[place + span // 2] <= room)
-                span -= span // 2
-            coming = (by_size[max(place - int(uniform(stream) ** 2 * (4 + count / 5)), 0)], NONE)
+        if kind < _FILLING_PARTNER:
+            place = last_at_most(sizes, count, room)
+            coming = (jobs[max(place - int(uniform(stream) ** 2 * (4 + count / 5)), 0)], NONE)
         else:
             coming = _with_another(batches, below(stream, count), stream)
         other = batches.of_job[coming[0]]
@@ -186,7 +160,7 @@ def _propose(
 def _regroup(
     data: PeriodicData, batches: _Batches, one: int, other: int, relink: bool
 ) -> tuple[tuple[float, float], tuple[float, float]]:
-    """The weight and cost of both batches, with their jobs where `of_job` now puts them."""
+    """Return the weight and cost of both batches, with their jobs where `of_job` now puts them."""
     left, right = batches.first[one], batches.first[other] if other != NONE else NONE
     end = other_end = 0
     weight = cost = other_weight = other_cost = 0.0
@@ -218,7 +192,7 @@ def _regroup(
 
 @inlined
 def _rank(ranked: Floats, weight: float) -> int:
-    """How many weigh more."""
+    """Return how many batches weigh more."""
     place, span = 0, len(ranked) + 1
     while span > 1:
         place += span // 2 * (ranked[place + span // 2 - 1] > weight)
@@ -237,22 +211,19 @@ def _rerank(ranked: Floats, old: float, new: float) -> None:
 
 
 @inlined
-def _period_change(
-    ranked: Floats, machines: int, old: float, new: float, other_old: float, other_new: float
-) -> float:
-    """The change of Σ period · weight when two batches change weight, keeping their sum.
+def _period_change(ranked: Floats, machines: int, old: Weights, new: Weights) -> float:
+    """Return the change of Σ period · weight when two batches pass weight to each other.
 
     At each level of weight, the sum holds the periods of all batches above that level. The move
     takes one batch from the levels of one range, and adds one to those of another.
     """
-    light, heavy = min(old, other_old), max(old, other_old)
-    new_light, new_heavy = min(new, other_new), max(new, other_new)
-    return _resize(ranked, machines, light, new_light) + _resize(ranked, machines, heavy, new_heavy)
+    lighter = _resize(ranked, machines, min(old), min(new))
+    return lighter + _resize(ranked, machines, max(old), max(new))
 
 
 @inlined
 def _resize(ranked: Floats, machines: int, old: float, new: float) -> float:
-    """The change when one batch alone goes from weight `old` to `new`."""
+    """Return the change when one batch alone goes from weight `old` to `new`."""
     if new == old:
         return 0.0
     low, high, shrinks = min(old, new), max(old, new), int(new < old)

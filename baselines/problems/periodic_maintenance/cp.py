@@ -1,9 +1,10 @@
 """Periodic maintenance for `cp-sat`."""
 
 from baselines.problems.shared.cp_sat import CpModel
+from sched_env.problems.periodic_maintenance.instance import PeriodicMaintenance
 
 
-class Model(CpModel):
+class Model(CpModel[PeriodicMaintenance]):
     def _stops(self) -> tuple[int, int]:
         uptime, downtime = self.instance.ticks([self.instance.uptime, self.instance.downtime])
         return int(uptime), int(uptime + downtime)

@@ -15,7 +15,7 @@ from baselines.problems.periodic_maintenance.paper import UNPLACED
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
 
-_CELLS = 128
+_CELLS, _LINKS_PER_CELL = 128, 200
 _REVALUED_SHARE = 0.02
 """Values are computed again once this share of the pending jobs is placed."""
 _KNOTS = np.array([0, 0.25, 0.45, 0.55, 0.75, 1])
@@ -24,7 +24,7 @@ _FIRST_PREMIUMS = np.array([0, 0.01, 0.025, 0.04, 0.07, 0.14])
 
 
 class _Pending(NamedTuple):
-    """Jobs by size in cells and then by falling value; size k has edges[k] to edges[k + 1]."""
+    """The jobs by size in cells and then by falling value. Size k starts at edges[k]."""
 
     times: Ints
     values: Floats
@@ -42,11 +42,11 @@ class _Knapsack(NamedTuple):
     values: Floats
     last_links: Ints
     links: Ints
-    """Rows of a job and the link to the job before it in its set."""
+    """Each row has a job, and the link to the job before it in its set."""
 
 
 def best_filling(data: PeriodicData, tries: int, clock: Floats, until: float) -> Ints | None:
-    """The best of `tries` packings, by a coordinate search over the premiums."""
+    """Return the best of `tries` packings, by a coordinate search over the premiums."""
     best, best_cost, premiums = None, np.inf, _FIRST_PREMIUMS
     changes = [np.zeros(len(_KNOTS)), -_FIRST_PREMIUMS] + [
         sign * step * (knot <= _KNOTS)
@@ -63,17 +63,15 @@ def best_filling(data: PeriodicData, tries: int, clock: Floats, until: float) ->
 
 
 def _filled(data: PeriodicData, premiums: Floats, clock: Floats, until: float) -> Ints | None:
-    """A packing, or None if the clock reaches `until`."""
-    cell = max(int(np.gcd.reduce(data.processing_time)), -(-data.uptime // _CELLS))
+    """Return a packing, or None if the clock reaches `until`."""
+    times = data.processing_time
+    cell = max(int(np.gcd.reduce(times)), -(-data.uptime // _CELLS))
     cells = data.uptime // cell + 1
     loads, last_links = np.empty((2, cells), np.int64)
-    knapsack = _Knapsack(
-        cell, loads, np.empty(cells), last_links, np.empty((200 * cells, 2), np.int64)
-    )
-    lengths = data.processing_time * (
-        1 + np.interp(data.processing_time / data.uptime, _KNOTS, premiums)
-    )
-    sizes = (data.processing_time // cell).astype(np.int16)
+    links = np.empty((_LINKS_PER_CELL * cells, 2), np.int64)
+    knapsack = _Knapsack(cell, loads, np.empty(cells), last_links, links)
+    lengths = times * (1 + np.interp(times / data.uptime, _KNOTS, premiums))
+    sizes = (times // cell).astype(np.int16)
     jobs = np.argsort(lengths / data.weight, kind="stable")
     packing, batch = np.full(len(jobs), UNPLACED), 0
     while len(jobs):
@@ -85,9 +83,7 @@ def _filled(data: PeriodicData, premiums: Floats, clock: Floats, until: float) -
         order = order[np.argsort(sizes[jobs[order]], kind="stable")]
         listed = jobs[order]
         edges = np.searchsorted(sizes[listed], np.arange(cells + 1))
-        pending = _Pending(
-            data.processing_time[listed], values[order], packing[listed], edges, edges.copy()
-        )
+        pending = _Pending(times[listed], values[order], packing[listed], edges, edges.copy())
         batch = _fill(pending, knapsack, data.uptime, batch, int(_REVALUED_SHARE * len(jobs)) + 1)
         packing[listed] = pending.batches
         jobs = jobs[packing[jobs] == UNPLACED]
@@ -108,7 +104,7 @@ def _fill(pending: _Pending, knapsack: _Knapsack, uptime: int, batch: int, jobs:
 
 @inlined
 def _best_set(pending: _Pending, knapsack: _Knapsack, uptime: int) -> int:
-    """The last link of the most valuable set found."""
+    """Return the last link of the most valuable set found."""
     cells, density = len(knapsack.loads), 0.0
     for size in range(cells):
         knapsack.loads[size], knapsack.values[size], knapsack.last_links[size] = 0, -1.0, -1

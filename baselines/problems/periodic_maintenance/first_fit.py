@@ -8,7 +8,7 @@ from sched_env.engine.jit import inlined, kernel
 
 @kernel
 def new_trees(count: int, length: int, value: int) -> Ints:
-    """`count` trees, each over at least `length` copies of `value`."""
+    """Return `count` trees, each over at least `length` copies of `value`."""
     leaves = 1
     while leaves < length:
         leaves *= 2
@@ -31,7 +31,7 @@ def put(tree: Ints, index: int, value: int) -> None:
 
 @inlined
 def first_at_least(tree: Ints, value: int) -> int:
-    """The first index that holds `value` or more, or -1."""
+    """Return the first index that holds `value` or more, or -1."""
     if tree[1] < value:
         return -1
     node = 1

@@ -1,4 +1,4 @@
-"""Lower bounds. The strong one relaxes "each job runs once", with a Lagrange multiplier a job.
+"""Lower bounds. The strong one relaxes "each job runs once", with one multiplier per job.
 
 Each batch then picks, by a knapsack, the jobs whose multipliers most exceed their costs there. The
 sum of the multipliers less these profits bounds the optimum, as the LP over all batches does.
@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.problems.periodic_maintenance.packings import PeriodicData, cycle_of
-from baselines.running.clock import time_used
+from baselines.problems.shared import volume
+from baselines.problems.shared.rows import copy_into
+from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, kernel, lean_kernel
 
@@ -23,9 +25,31 @@ class Knapsack(NamedTuple):
     cell: int
     sizes: Ints
     values: Floats
-    """values[i, load]: the most profit that items i and later can add after `load` cells."""
+    """values[i, load] is the most profit that items i and later can add after `load` cells."""
     items: Ints
     """The jobs that could make a profit in the period last solved."""
+
+
+class Relaxed(NamedTuple):
+    """The multipliers that `relax` found, and what they prove."""
+
+    knapsack: Knapsack
+    multipliers: Floats
+    bound: float
+    """The error is already taken off."""
+    error: float
+    """The most by which floats misstate the bound, or a schedule's reduced costs."""
+
+
+def relax(
+    data: PeriodicData, knapsack: Knapsack, cost: float, rounds: int, clock: Floats
+) -> Relaxed:
+    """Raise the bound for so many rounds. `cost` is that of any schedule."""
+    multipliers = _first_multipliers(data)
+    bound = _raise_bound(data, knapsack, multipliers, cost, rounds, clock)
+    # The error follows the multipliers, which a long downtime can make far larger than any cost.
+    error = float((len(multipliers) + 4) ** 2 * np.finfo(float).eps * np.abs(multipliers).sum())
+    return Relaxed(knapsack, multipliers, bound - error, error)
 
 
 def knapsack_of(data: PeriodicData) -> Knapsack:
@@ -36,7 +60,7 @@ def knapsack_of(data: PeriodicData) -> Knapsack:
 
 
 def fluid_bound(data: PeriodicData) -> float:
-    """The bound of Eastman, Even and Isaacs, plus the downtime that divisible jobs would meet."""
+    """Return the bound of Eastman, Even and Isaacs, plus the downtime that divisible jobs meet."""
     times, weights, machines = data.processing_time, data.weight, data.num_machines
     work = np.cumsum(times, dtype=float)
     own = float((weights * times).sum())
@@ -48,27 +72,18 @@ def fluid_bound(data: PeriodicData) -> float:
     return float(working + data.downtime * waiting.sum())
 
 
-def first_multipliers(data: PeriodicData) -> Floats:
-    """What each job adds to the cost of a WSPT schedule of divisible jobs."""
+def _first_multipliers(data: PeriodicData) -> Floats:
+    """Return what each job adds to the cost of a WSPT schedule of divisible jobs."""
     pace = 1.05 * cycle_of(data) / data.uptime / data.num_machines
     before = np.cumsum(data.processing_time) - data.processing_time
     after = data.weight.sum() - np.cumsum(data.weight)
-    return (
-        data.weight * (before * pace + data.processing_time) + data.processing_time * pace * after
-    )
-
-
-def rounding_error(multipliers: Floats) -> float:
-    """The most by which floats misstate these multipliers' bound, or a schedule's reduced costs.
-
-    It follows the multipliers, which a long downtime can make far larger than any cost.
-    """
-    return float((len(multipliers) + 4) ** 2 * np.finfo(float).eps * np.abs(multipliers).sum())
+    own_cost = data.weight * (before * pace + data.processing_time)
+    return own_cost + data.processing_time * pace * after
 
 
 @inlined
 def most_periods(data: PeriodicData) -> int:
-    """In an optimum, no batch is empty while a later period has a job."""
+    """Return the most periods in an optimum, where no batch is empty before a later job."""
     return (len(data.processing_time) + data.num_machines - 1) // data.num_machines
 
 
@@ -77,20 +92,18 @@ def solve_period(
     data: PeriodicData, knapsack: Knapsack, multipliers: Floats, period: int, least: float
 ) -> int:
     """Fill `knapsack` for the jobs that could make more than `least`, and return their number."""
-    count, cells = 0, knapsack.values.shape[1]
+    count = 0
     for job in range(len(multipliers)):
         knapsack.items[count] = job
         count += _profit(data, multipliers, job, period * cycle_of(data)) > least
-    for load in range(cells):
-        knapsack.values[count, load] = 0
+    knapsack.values[count, :] = 0
     for item in range(count - 1, -1, -1):
         job = knapsack.items[item]
         profit = _profit(data, multipliers, job, period * cycle_of(data))
         slope = data.weight[job] * knapsack.cell
         values, skipped = knapsack.values[item], knapsack.values[item + 1]
         taken = skipped[knapsack.sizes[job] :]
-        for load in range(cells):
-            values[load] = skipped[load]
+        copy_into(values, skipped)
         for load in range(len(taken)):
             values[load] = max(skipped[load], profit - slope * load + taken[load])
     return count
@@ -102,10 +115,10 @@ def _profit(data: PeriodicData, multipliers: Floats, job: int, start: int) -> fl
 
 
 @kernel
-def bound_at(
+def _bound_at(
     data: PeriodicData, knapsack: Knapsack, multipliers: Floats, subgradient: Floats
 ) -> float:
-    """The bound, and in `subgradient`, 1 less the number of times that each job is picked."""
+    """Return the bound. For each job, write 1 less its number of picks into `subgradient`."""
     bound = 0.0
     for job in range(len(multipliers)):
         bound += multipliers[job]
@@ -124,43 +137,39 @@ def bound_at(
 
 
 @kernel
-def raise_bound(
+def _raise_bound(
     data: PeriodicData,
     knapsack: Knapsack,
     multipliers: Floats,
     cost: float,
     rounds: int,
     clock: Floats,
-    until: float,
 ) -> float:
-    """Improve `multipliers` by the volume algorithm (Barahona and Anbil, 2000).
-
-    Returns their bound. `cost` is any schedule's. The work ends when the clock reaches `until`.
-    """
+    """Improve `multipliers` by the volume algorithm, and return their bound."""
     count = len(multipliers)
     direction, subgradient, trial = np.empty(count), np.empty(count), np.empty(count)
-    best = bound_at(data, knapsack, multipliers, direction)
+    best = _bound_at(data, knapsack, multipliers, direction)
     step_factor, failures = 0.1, 0
     for done in range(rounds):
         length = 1e-9
         for job in range(count):
             length += direction[job] ** 2
-        if time_used(clock) >= until or best >= cost or step_factor < 1e-5:
+        if expired(clock) or best >= cost or step_factor < volume.SHORTEST:
             break
         for job in range(count):
             trial[job] = multipliers[job] + step_factor * (cost - best) / length * direction[job]
-        bound, agreement = bound_at(data, knapsack, trial, subgradient), 0.0
+        bound, agreement = _bound_at(data, knapsack, trial, subgradient), 0.0
         smoothing = max(0.01, 0.1 / (1 + done / 200))
         for job in range(count):
             agreement += direction[job] * subgradient[job]
             direction[job] += smoothing * (subgradient[job] - direction[job])
         if bound > best:
             best, failures = bound, 0
-            step_factor = min(step_factor * (1.1 if agreement >= 0 else 1.0), 2.0)
-            for job in range(count):
-                multipliers[job] = trial[job]
-        elif failures < 20:
+            step_factor *= volume.GROWTH if agreement >= 0 else 1.0
+            step_factor = min(step_factor, volume.LONGEST)
+            copy_into(multipliers, trial)
+        elif failures < volume.PATIENCE:
             failures += 1
         else:
-            step_factor, failures = step_factor * 0.66, 0
+            step_factor, failures = step_factor * volume.SHRINKAGE, 0
     return best

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.problems.shared.arrays import arrays_of
+from baselines.problems.shared.rows import starts_in_groups
 from baselines.problems.shared.wspt import wspt_order
 from sched_env.core.instance import Floats, Ints
 from sched_env.core.schedule import Schedule, one_operation_each
@@ -24,7 +25,7 @@ class PeriodicData(NamedTuple):
 
 
 def in_wspt_order(instance: PeriodicMaintenance) -> tuple[PeriodicData, Ints]:
-    """The sorted arrays, with no more machines than jobs; and each job's number in the instance."""
+    """Return the sorted arrays, with at most one machine per job, and the jobs' old numbers."""
     times, weights, machines, *stops = arrays_of(instance, PeriodicData)
     jobs = wspt_order(times, instance.weights)
     return PeriodicData(times[jobs], weights[jobs], min(machines, len(jobs)), *stops), jobs
@@ -36,7 +37,7 @@ def cycle_of(data: PeriodicData) -> int:
 
 
 def heaviest_first(data: PeriodicData, packing: Ints) -> Ints:
-    """The same batches, numbered by falling weight."""
+    """Return the same batches, numbered by falling weight."""
     order = np.argsort(-np.bincount(packing, data.weight), kind="stable")
     return np.argsort(order)[packing]
 
@@ -44,15 +45,19 @@ def heaviest_first(data: PeriodicData, packing: Ints) -> Ints:
 def starts_of(data: PeriodicData, packing: Ints) -> Ints:
     order = np.argsort(packing, kind="stable")
     batches = packing[order]
-    before = np.cumsum(data.processing_time[order]) - data.processing_time[order]
-    starts = np.empty_like(before)
-    within = before - before[np.searchsorted(batches, batches)]
+    within = starts_in_groups(data.processing_time[order], batches)
+    starts = np.empty_like(within)
     starts[order] = batches // data.num_machines * cycle_of(data) + within
     return starts
 
 
 def cost_of(data: PeriodicData, packing: Ints) -> float:
     return float((data.weight * (starts_of(data, packing) + data.processing_time)).sum())
+
+
+def cheapest(data: PeriodicData, *packings: Ints) -> Ints:
+    """Return the packing of least cost. Ties go to the first."""
+    return min(packings, key=lambda packing: cost_of(data, packing))
 
 
 def schedule_of(

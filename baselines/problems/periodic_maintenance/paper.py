@@ -2,35 +2,23 @@
 
 import numpy as np
 
-from baselines.problems.periodic_maintenance.first_fit import (
-    first_at_least,
-    new_trees,
-    put,
-    value_at,
-)
-from baselines.problems.periodic_maintenance.packings import (
-    PeriodicData,
-    cost_of,
-    cycle_of,
-    heaviest_first,
-)
-from baselines.problems.shared.heap import replace_least
+from baselines.problems.periodic_maintenance import first_fit as trees
+from baselines.problems.periodic_maintenance import packings
+from baselines.problems.periodic_maintenance.packings import PeriodicData, cycle_of, heaviest_first
+from baselines.problems.shared.rows import insert_at, replace_least
 from sched_env.core.instance import Ints
 from sched_env.engine.jit import kernel
+from sched_env.engine.parallel import NEVER
 
 UNPLACED = -1
 
 
 def wspt_jct(data: PeriodicData) -> Ints:
-    return heaviest_first(
-        data, _first_fit(data, np.full(len(data.processing_time), UNPLACED), False)
-    )
+    return heaviest_first(data, _first_fit(data, np.full(len(data.weight), UNPLACED), False))
 
 
 def wspt_mct(data: PeriodicData) -> Ints:
-    return heaviest_first(
-        data, _first_fit(data, np.full(len(data.processing_time), UNPLACED), True)
-    )
+    return heaviest_first(data, _first_fit(data, np.full(len(data.weight), UNPLACED), True))
 
 
 def wspt_bf(data: PeriodicData) -> Ints:
@@ -41,37 +29,39 @@ def wspt_bf(data: PeriodicData) -> Ints:
 
 
 def ropt(data: PeriodicData) -> Ints:
-    packings = (wspt_jct(data), wspt_mct(data), wspt_bf(data))
-    return min(packings, key=lambda packing: cost_of(data, packing))
+    return packings.cheapest(data, wspt_jct(data), wspt_mct(data), wspt_bf(data))
 
 
 @kernel
 def _first_fit(data: PeriodicData, packing: Ints, by_machine_end: bool) -> Ints:
-    """First-fit each unplaced job on every machine, and keep it where it, or the machine, ends
-    first."""
+    """Complete the packing by first fit.
+
+    Each unplaced job is tried on every machine, and stays where it ends first. With
+    `by_machine_end`, it stays on the machine that then ends first.
+    """
     machines = data.num_machines
-    rooms = new_trees(machines, len(packing) // machines + 2, data.uptime)
+    rooms = trees.new_trees(machines, len(packing) // machines + 2, data.uptime)
     machine_ends = np.zeros(machines, np.int64)
     for job in range(len(packing)):
         if packing[job] != UNPLACED:
             period, machine = divmod(packing[job], machines)
-            put(
-                rooms[machine], period, value_at(rooms[machine], period) - data.processing_time[job]
-            )
+            room = trees.value_at(rooms[machine], period) - data.processing_time[job]
+            trees.put(rooms[machine], period, room)
     for job in range(len(packing)):
         if packing[job] != UNPLACED:
             continue
-        time, best = data.processing_time[job], (2**62, 0, 0)
+        time, best = data.processing_time[job], (NEVER, 0, 0)
         for machine in range(machines):
-            period = first_at_least(rooms[machine], time)
-            end = period * cycle_of(data) + data.uptime - value_at(rooms[machine], period) + time
+            period = trees.first_at_least(rooms[machine], time)
+            used = data.uptime - trees.value_at(rooms[machine], period)
+            end = period * cycle_of(data) + used + time
             if by_machine_end:
                 end = max(end, machine_ends[machine])
             if end < best[0]:
                 best = (end, machine, period)
         end, machine, period = best
         machine_ends[machine] = end
-        put(rooms[machine], period, value_at(rooms[machine], period) - time)
+        trees.put(rooms[machine], period, trees.value_at(rooms[machine], period) - time)
         packing[job] = period * machines + machine
     return packing
 
@@ -89,30 +79,27 @@ def _best_fit(data: PeriodicData) -> Ints:
             batches += 1
         key = keys[place] - data.processing_time[job] * count
         packing[job] = key % count
-        moved = keys[np.searchsorted(keys[:place], key) : place + 1][::-1]
-        for index in range(len(moved) - 1):
-            moved[index] = moved[index + 1]
-        moved[-1] = key
+        insert_at(keys, int(np.searchsorted(keys[:place], key)), int(place), key)
     return packing
 
 
 @kernel
 def wspt(data: PeriodicData) -> Ints:
-    """The machine that is free first takes the first job in WSPT order that fits its batch."""
-    count, machines, gone = len(data.processing_time), data.num_machines, -(2**62)
-    pending = new_trees(1, count, gone)[0]
+    """Let the machine that is free first take the first job in WSPT order that fits its batch."""
+    count, machines, gone = len(data.processing_time), data.num_machines, -NEVER
+    pending = trees.new_trees(1, count, gone)[0]
     for job in range(count):
-        put(pending, job, -data.processing_time[job])
+        trees.put(pending, job, -data.processing_time[job])
     packing = np.empty(count, np.int64)
     heap = np.arange(machines)  # ready * machines + machine
     while pending[1] != gone:
         ready, machine = divmod(heap[0], machines)
         period, used = divmod(ready, cycle_of(data))
-        job = first_at_least(pending, used - data.uptime)
+        job = trees.first_at_least(pending, used - data.uptime)
         if job < 0:
             ready = (period + 1) * cycle_of(data)
         else:
-            put(pending, job, gone)
+            trees.put(pending, job, gone)
             packing[job] = period * machines + machine
             ready += data.processing_time[job]
         replace_least(heap, ready * machines + machine)

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.problems.periodic_maintenance.lagrangian import Knapsack, most_periods, solve_period
+from baselines.problems.periodic_maintenance.lagrangian import Relaxed, most_periods, solve_period
 from baselines.problems.periodic_maintenance.packings import PeriodicData, cycle_of
+from baselines.problems.shared.arrays import record
 from baselines.problems.shared.bounds import cost_step, rounding
 from baselines.running.clock import expired
 from baselines.running.run import TooLarge
@@ -21,39 +22,31 @@ MOST_JOBS = 62
 MOST_STATES = 6_000_000
 _NEARLY = 1 + 1e-9
 
-_BATCH = np.dtype(
-    [("jobs", "i8"), ("reduced_cost", "f8"), ("weight", "f8"), ("cost", "f8"), ("room", "i8")]
-)
-_STATE = np.dtype(
-    [
-        ("pending", "i8"),
-        ("reduced_cost", "f8"),
-        ("cost", "f8"),
-        ("weight", "f8"),  # Of the last batch.
-        ("room", "i8"),  # The largest left in this period.
-        ("parent", "i8"),
-    ]
+_BATCH = record(jobs=int, reduced_cost=float, weight=float, cost=float, room=int)
+_STEP = record(item=int, jobs=int, load=int, cells=int, profit=float, weight=float, cost=float)
+_STATE = record(
+    pending=int,
+    reduced_cost=float,
+    cost=float,
+    weight=float,  # Of the last batch.
+    room=int,  # The largest left in this period.
+    parent=int,
 )
 
 
 class _Options(NamedTuple):
-    """By reduced cost, period k's batches and the empty one: batches[edges[k] : edges[k + 1]]."""
+    """Period k has batches[edges[k] : edges[k + 1]], by reduced cost. One of them is empty."""
 
     batches: np.ndarray
     edges: Ints
 
 
 def best_within(
-    data: PeriodicData,
-    knapsack: Knapsack,
-    multipliers: Floats,
-    gap: float,
-    most_states: int,
-    clock: Floats,
+    data: PeriodicData, relaxed: Relaxed, gap: float, most_states: int, clock: Floats
 ) -> Ints | None:
-    """The optimum if it lies within `gap` of the Lagrangian bound. Else None, or any packing."""
-    options = _options(data, knapsack, multipliers, gap, most_states // 2, clock)
-    states = np.array([(2 ** len(multipliers) - 1, 0, 0, np.inf, 0, 0)], _STATE)
+    """Return the optimum if it is within `gap` of the bound, and otherwise None or any packing."""
+    options = _options(data, relaxed, gap, most_states // 2, clock)
+    states = np.array([(2 ** len(data.weight) - 1, 0, 0, np.inf, 0, 0)], _STATE)
     room = np.empty(most_states, _STATE)
     tie = rounding(cost_step(data.weight))
     layers, best_cost, best = [states], np.inf, None
@@ -64,23 +57,18 @@ def best_within(
         states = _best_of_each_set(room[:count], tie)
         layers.append(states)
         if count and states["pending"][0] == 0 and states["cost"][0] < best_cost:
-            best_cost, best = states["cost"][0], _packing(layers, len(multipliers))
+            best_cost, best = states["cost"][0], _packing(layers, len(data.weight))
     return best
 
 
 def _options(
-    data: PeriodicData,
-    knapsack: Knapsack,
-    multipliers: Floats,
-    gap: float,
-    most: int,
-    clock: Floats,
+    data: PeriodicData, relaxed: Relaxed, gap: float, most: int, clock: Floats
 ) -> _Options:
     batches, edges = np.empty(most, _BATCH), [0]
     for period in range(most_periods(data)):
-        items = solve_period(data, knapsack, multipliers, period, -gap)
+        items = solve_period(data, relaxed.knapsack, relaxed.multipliers, period, -gap)
         room, path = batches[edges[-1] :], np.zeros(items + 1, _STEP)
-        count = _list_batches(data, knapsack, multipliers, period, items, gap, path, room, clock)
+        count = _list_batches(data, relaxed, period, items, gap, path, room, clock)
         if count < 0:
             raise TooLarge
         room[:count] = room[np.argsort(room["reduced_cost"][:count], kind="stable")]
@@ -88,24 +76,10 @@ def _options(
     return _Options(batches, np.array(edges))
 
 
-_STEP = np.dtype(
-    [
-        ("item", "i8"),
-        ("jobs", "i8"),
-        ("load", "i8"),
-        ("cells", "i8"),
-        ("profit", "f8"),
-        ("weight", "f8"),
-        ("cost", "f8"),
-    ]
-)
-
-
 @lean_kernel
 def _list_batches(
     data: PeriodicData,
-    knapsack: Knapsack,
-    multipliers: Floats,
+    relaxed: Relaxed,
     period: int,
     items: int,
     gap: float,
@@ -113,7 +87,11 @@ def _list_batches(
     batches: np.ndarray,
     clock: Floats,
 ) -> int:
-    """Write the period's batches of a reduced cost within `gap`, depth first; -1 if too many."""
+    """Write the period's batches with a reduced cost within `gap`, and return their number.
+
+    It returns -1 if room or time runs out.
+    """
+    knapsack = relaxed.knapsack
     best, count, depth, entering = knapsack.values[0, 0], 0, 0, True
     while depth >= 0:
         here = path[depth]
@@ -121,8 +99,7 @@ def _list_batches(
             return -1
         if entering and best - here.profit <= gap:
             batch = batches[count]
-            batch.jobs = here.jobs
-            batch.reduced_cost = best - here.profit
+            batch.jobs, batch.reduced_cost = here.jobs, best - here.profit
             batch.room = data.uptime - here.load
             batch.weight, batch.cost = here.weight, here.cost
             count += 1
@@ -139,7 +116,7 @@ def _list_batches(
             deeper.cells = here.cells + knapsack.sizes[job]
             cost = data.weight[job] * (period * cycle_of(data) + deeper.load)
             deeper.weight, deeper.cost = here.weight + data.weight[job], here.cost + cost
-            deeper.profit = here.profit + multipliers[job] - cost
+            deeper.profit = here.profit + relaxed.multipliers[job] - cost
     return count
 
 
@@ -153,7 +130,10 @@ def _extend(
     new: np.ndarray,
     clock: Floats,
 ) -> int:
-    """Give every state each batch that may come next. -1 if the new states do not fit."""
+    """Give every state each batch that may come next, and return the number of new states.
+
+    It returns -1 if room or time runs out.
+    """
     period, machine = divmod(slot, data.num_machines)
     count = 0
     for parent in range(len(states)):
@@ -182,7 +162,7 @@ def _extend(
 
 @inlined
 def _may_follow(batch: np.ndarray, state: np.ndarray) -> bool:
-    """Property 2: batches come by falling weight."""
+    """Return whether the batch may come next. By Property 2, batches come by falling weight."""
     return batch["jobs"] & ~state["pending"] == 0 and batch["weight"] <= state["weight"] * _NEARLY
 
 
@@ -198,7 +178,7 @@ def _any_fits(data: PeriodicData, jobs: int, room: int) -> bool:
 def _least_reduced_cost(
     data: PeriodicData, options: _Options, state: np.ndarray, slot: int, most: float
 ) -> float:
-    """That of the batches from `slot` on; anything over `most` if it is more."""
+    """Return the least reduced cost of the batches from `slot` on. Stop once it passes `most`."""
     total = 0.0
     for period in range(slot // data.num_machines, len(options.edges) - 1):
         slots, least = min((period + 1) * data.num_machines - slot, data.num_machines), np.inf
@@ -214,7 +194,10 @@ def _least_reduced_cost(
 
 
 def _best_of_each_set(states: np.ndarray, tie: float) -> np.ndarray:
-    """The cheapest; among equals the one with the heaviest last batch, which forbids least."""
+    """Return the cheapest state for each set of pending jobs.
+
+    Ties go to the heaviest last batch, which forbids the least.
+    """
     if len(states) == 0:
         return states.copy()
     order = np.argsort(states["pending"])

@@ -2,15 +2,11 @@
 
 import math
 
-from baselines.problems.periodic_maintenance import paper
-from baselines.problems.periodic_maintenance.anneal import Cooling, anneal
+from baselines.problems.periodic_maintenance import packings, paper
+from baselines.problems.periodic_maintenance.anneal import anneal
 from baselines.problems.periodic_maintenance.filling import best_filling
-from baselines.problems.periodic_maintenance.packings import (
-    PeriodicData,
-    cost_of,
-    cycle_of,
-    heaviest_first,
-)
+from baselines.problems.periodic_maintenance.packings import PeriodicData, cycle_of, heaviest_first
+from baselines.problems.shared.annealing import Effort
 from baselines.running.run import Run
 from sched_env.core.instance import Ints
 
@@ -23,10 +19,12 @@ _LEAST_FILLED_JOBS = 150
 _FILLING_SHARE = 0.3
 _MOVES_PER_FILLED_JOB = 50
 """What filling costs, in moves."""
+_LOW, _HIGH = 0.06, 1.2
+"""The two temperatures, as shares of what it costs to delay a mean job by a few mean times."""
 
 
 def search(data: PeriodicData, run: Run, moves: float = math.inf, until: float = 1.0) -> Ints:
-    """Ends after `moves` moves or when the clock reaches `until`."""
+    """Return the best packing after `moves` moves, or when the clock reaches `until`."""
     jobs = len(data.processing_time)
     moves = min(moves, 500 * jobs**3)  # A small instance has long settled by then.
     if run.iterations:
@@ -38,17 +36,17 @@ def search(data: PeriodicData, run: Run, moves: float = math.inf, until: float =
 
     # A high temperature finds better packings, but only with moves enough to cool down again.
     mean_weight, mean_time = data.weight.mean(), data.processing_time.mean()
-    low = 0.06 * mean_weight * min(cycle_of(data), 2 * mean_time)
-    high = 1.2 * mean_weight * min(cycle_of(data), 5 * mean_time) * math.sqrt(jobs / 100)
+    low = _LOW * mean_weight * min(cycle_of(data), 2 * mean_time)
+    high = _HIGH * mean_weight * min(cycle_of(data), 5 * mean_time) * math.sqrt(jobs / 100)
     high = max(high * min(affordable / (_AMPLE_MOVES_PER_JOB * jobs), 1), low)
     plan = [(low, low / 10, 0.03), (high, low, 0.94), (low, low / 20, 0.03)]
     begun, share_done = min(float(run.clock[0]), until), 0.0
     for start, end, share in plan:
         share_done += share
         deadline = begun + (until - begun) * share_done
-        cooling = Cooling(float(start), float(end), int(moves * share) + 1, deadline)
-        found = heaviest_first(data, anneal(data, best, cooling, run.stream, run.clock))
-        best = min(best, found, key=lambda packing: cost_of(data, packing))
+        effort = Effort.of(run, int(moves * share) + 1, deadline)
+        found = heaviest_first(data, anneal(data, best, (float(start), float(end)), effort))
+        best = packings.cheapest(data, best, found)
     return best
 
 
@@ -59,4 +57,4 @@ def _start(data: PeriodicData, run: Run, moves: float, until: float) -> Ints:
         tries = 1 + int(_FILLING_SHARE * moves / (_MOVES_PER_FILLED_JOB * jobs))
         if (filled := best_filling(data, tries, run.clock, _FILLING_SHARE * until)) is not None:
             starts.append(filled)
-    return min(starts, key=lambda packing: cost_of(data, packing))
+    return packings.cheapest(data, *starts)

@@ -1,4 +1,4 @@
-"""What whole-number costs add to a proof."""
+"""Proofs that use the fact that every cost is a whole number of steps."""
 
 import math
 
@@ -13,7 +13,10 @@ _DECIMAL_ROUNDING = 1e-14
 
 
 def whole_weights(weights: Floats) -> tuple[Ints, int] | None:
-    """The weights times the least power of ten, up to 1,000, that makes them whole; and that."""
+    """Return the weights times the least power of ten that makes them whole, and that power.
+
+    It returns None if a factor of 1,000 is not enough.
+    """
     for scale in (1, 10, 100, 1000):
         scaled = np.rint(weights * scale)
         if scaled.max() < 2**53 and np.array_equal(scaled / scale, weights):
@@ -21,28 +24,34 @@ def whole_weights(weights: Floats) -> tuple[Ints, int] | None:
     return None
 
 
+def common_divisor(*numbers: int | Ints) -> int:
+    """Return the greatest common divisor of all the numbers and of all entries of the arrays."""
+    return math.gcd(*(int(np.gcd.reduce(each, axis=None)) for each in numbers))
+
+
 def cost_step(weights: Floats) -> float:
-    """The amount that all values of Σ weight · ticks are multiples of, or 0 if none is known."""
+    """Return what all values of Σ weight · ticks are multiples of, or 0 if that is unknown."""
     whole = whole_weights(weights)
-    return int(np.gcd.reduce(whole[0])) / whole[1] if whole else 0.0
+    return common_divisor(whole[0]) / whole[1] if whole else 0.0
 
 
 def rounding(step: float) -> float:
-    """The share by which two float sums of the same cost may differ."""
+    """Return the share by which two float sums of the same cost may differ."""
     return 0.0 if step >= 1 and step.is_integer() else _DECIMAL_ROUNDING
 
 
 def meets(bound: float, cost: float, step: float) -> bool:
+    """Return whether the bound reaches the cost, apart from the rounding of floats."""
     return bound >= cost * (1 - rounding(step))
 
 
 def proves(bound: float, cost: float, step: float) -> bool:
-    """Whether `bound` meets `cost`, in a range where floats tell costs a step apart."""
+    """Return whether the bound meets the cost, and floats can tell that cost from the next."""
     most = _MOST_DECIMAL_STEPS * step if rounding(step) else _MOST_WHOLE_COST
     return meets(bound, cost, step) and (cost <= most or step == 0)
 
 
 def rounded_up(bound: float, step: float) -> float:
-    """A bound computed in floats, less its possible error, raised to the next possible cost."""
+    """Take a float bound's possible error off, and raise it to the next possible cost."""
     safe = bound - 1e-11 * abs(bound)
     return math.ceil(safe / step - 1e-6) * step if step else safe

@@ -3,13 +3,15 @@
 It shares no code with the other methods, so it is also a check on them.
 """
 
+from __future__ import annotations
+
 import importlib
 import math
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
 
@@ -17,29 +19,39 @@ from baselines.running.method import EXACT_SECONDS, Method
 from baselines.running.run import Run, Solution, TooLarge
 from sched_env import SchedEnvError, Schedule
 from sched_env.core.errors import require_extra
-from sched_env.core.instance import Ints
+from sched_env.core.instance import Instance, Ints
 from sched_env.core.schedule import one_operation_each
+
+if TYPE_CHECKING:
+    import pyjobshop
+    from ortools.sat.python import cp_model
+
+Problem = TypeVar("Problem", bound=Instance)
+Term = tuple[Fraction, "cp_model.LinearExprT"]
+"""A part of the objective: a cost per unit, and the amount that it is paid for."""
 
 _WORKERS = 8  # With fewer, CP-SAT leaves out its neighbourhood searches.
 _MOST_TICKS = 2**42
 TRUSTED_COST = 10**12
-"""In whole units. Above it no proof is claimed, since parts of CP-SAT work in floats.
+"""Above this many whole units no proof is claimed, since parts of CP-SAT work in floats.
 
 See `benchmarks.tolerances`.
 """
+_TOO_LONG = f"cp-sat takes schedules up to {_MOST_TICKS:.1e} ticks long; use oracle"
 _TOO_MANY_DIGITS = (
     "cp-sat needs whole-number costs, and these weights and times have too many digits; "
     "round them, or use oracle"
 )
 
 
-class CpModel(ABC):
+class CpModel(ABC, Generic[Problem]):
     """One problem's model. The defaults are those of identical parallel machines."""
 
-    def __init__(self, instance: Any) -> None:
-        self.instance, self.times = instance, self.processing_times(instance)
+    def __init__(self, instance: Problem, times: Ints | None = None) -> None:
+        self.instance = instance
+        self.times = instance.ticks(vars(instance)["processing_times"]) if times is None else times
         if self.horizon() > _MOST_TICKS:
-            raise SchedEnvError(f"cp-sat takes schedules up to {_MOST_TICKS:.1e} ticks long")
+            raise SchedEnvError(_TOO_LONG)
         self.fixed_cost = Fraction(0)
         """The part of the objective that no schedule changes. It is kept from the solver."""
 
@@ -49,7 +61,9 @@ class CpModel(ABC):
         from pyjobshop.solvers.ortools.CPModel import CPModel
 
         shop = Model()
-        self.add_tasks(shop, [shop.add_machine() for _ in range(self.instance.num_machines)])
+        for _ in range(self.instance.num_machines):
+            shop.add_machine()
+        self.add_tasks(shop)
         built = CPModel(shop.data(), _timed_model(run))
         self.model, self.variables = built.model, built.variables
         self.constrain()
@@ -58,39 +72,35 @@ class CpModel(ABC):
         self.unit = Fraction(1, math.lcm(*(cost.denominator for cost in costs)))
         if sum(costs) / self.unit * self.horizon() > 2**60:
             raise SchedEnvError(_TOO_MANY_DIGITS)
-        self.model.minimize(
-            sum(int(cost / self.unit) * term for cost, term in zip(costs, terms, strict=True))
-        )
-
-    def processing_times(self, instance: Any) -> Ints:
-        return instance.ticks(instance.processing_times)
+        whole = [int(cost / self.unit) for cost in costs]
+        self.model.minimize(sum(cost * term for cost, term in zip(whole, terms, strict=True)))
 
     def horizon(self) -> int:
-        """A time by which some optimum ends."""
+        """Return a time by which some optimal schedule ends."""
         return int(self.times.sum())
 
-    def add_tasks(self, shop: Any, machines: Sequence[Any]) -> None:
+    def add_tasks(self, shop: pyjobshop.Model) -> None:
         horizon = self.horizon()
         for time in self.times.tolist():
             task = shop.add_task(shop.add_job(), latest_end=horizon)
-            for machine in machines:
+            for machine in shop.resources:
                 shop.add_mode(task, machine, time)
 
-    def runs_on(self, job: int, machine: int) -> Any:
+    def runs_on(self, job: int, machine: int) -> cp_model.IntVar:
         return self.variables.mode_vars[job * self.instance.num_machines + machine]
 
     @abstractmethod
     def constrain(self) -> None:
-        """Add what PyJobShop has no words for."""
+        """Add the constraints that PyJobShop cannot express."""
 
-    def objective(self) -> list[tuple[Fraction, Any]]:
-        """Pairs of a cost and a `bounded` term; by default the weighted completion times."""
+    def objective(self) -> list[Term]:
+        """Return the terms of the objective. By default they are the weighted completion times."""
         weights = getattr(self.instance, "weights", [1] * len(self.times))
         jobs = zip(weights, self.variables.job_vars, strict=True)
         scale = self.instance.scale
         return [(Fraction(str(weight)) / scale, self.bounded(job.end)) for weight, job in jobs]
 
-    def bounded(self, time: Any) -> Any:
+    def bounded(self, time: cp_model.LinearExprT) -> cp_model.IntVar:
         """Return an equal variable that ends at the horizon.
 
         PyJobShop's own reach to 2⁴², and CP-SAT refuses an objective that could then overflow.
@@ -99,8 +109,8 @@ class CpModel(ABC):
         self.model.add(variable == time)
         return variable
 
-    def parameters(self) -> dict[str, Any]:
-        """CP-SAT's own, where others suit this model better than the usual ones."""
+    def parameters(self) -> dict[str, int]:
+        """Return the parameters of CP-SAT that should differ from the usual ones for this model."""
         return {}
 
     def first_schedule(self, run: Run) -> Schedule:
@@ -113,16 +123,15 @@ class CpModel(ABC):
         return
 
     def earliest(self, machine: int, ready: int, time: int) -> int:
+        """Return when a job of this time can start on a machine that is free from `ready`."""
         return ready
 
-    def schedule(self, value: Any) -> Schedule:
-        """The solver's sequences with any needless idle time closed up, so that they replay."""
-        count, jobs = self.instance.num_machines, np.arange(len(self.times))
-        machines = np.array(
-            [[value(self.runs_on(int(j), k)) for k in range(count)].index(1) for j in jobs]
-        )
+    def schedule(self, value: Callable[[cp_model.IntVar], int]) -> Schedule:
+        """Return the solver's sequences without needless idle time, so that they replay."""
+        jobs, machines = range(len(self.times)), range(self.instance.num_machines)
+        chosen = [next(k for k in machines if value(self.runs_on(job, k))) for job in jobs]
         starts = [value(task.start) for task in self.variables.task_vars]
-        return self._closed_up(np.argsort(starts), machines)
+        return self._closed_up(np.argsort(starts), np.array(chosen))
 
     def _closed_up(self, order: Ints, machines: Ints) -> Schedule:
         starts, ready = np.zeros_like(order), [0] * self.instance.num_machines
@@ -133,7 +142,8 @@ class CpModel(ABC):
         return one_operation_each(self.instance, np.arange(len(order)), machines, starts)
 
 
-def cp_sat(model: type[CpModel]) -> Method:
+def cp_sat(model: Callable[[Problem], CpModel[Problem]]) -> Method:
+    """Return the method `cp-sat` for the problem that `model` states."""
     return Method(
         "cp-sat",
         lambda instance, run: _solve(model(instance), run),
@@ -151,7 +161,7 @@ def _prepare() -> None:
     importlib.import_module("pyjobshop.solvers.ortools.CPModel")
 
 
-def _timed_model(run: Run) -> Any:
+def _timed_model(run: Run) -> cp_model.CpModel:
     """Return an empty CP-SAT model that looks at the clock as it grows, for PyJobShop does not."""
     from ortools.sat.python import cp_model
 
@@ -169,10 +179,20 @@ def _timed_model(run: Run) -> Any:
     return model
 
 
-def _solve(problem: CpModel, run: Run) -> Solution:
+def quiet_solver(run: Run, workers: int) -> cp_model.CpSolver:
+    """Return a solver that keeps to the run's time limit and leaves Ctrl-C to us."""
     from ortools.sat.python import cp_model
 
-    def solution(state: Any, proved: bool = False) -> Solution:
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = min(run.seconds_left, 1e9)
+    solver.parameters.num_workers, solver.parameters.catch_sigint_signal = workers, False
+    return solver
+
+
+def _solve(problem: CpModel[Problem], run: Run) -> Solution:
+    from ortools.sat.python import cp_model
+
+    def solution(state: cp_model.CpSolver | Keeper, proved: bool = False) -> Solution:
         bound = state.response_proto.inner_objective_lower_bound  # The usual one is a float.
         if state.objective_value > TRUSTED_COST:
             bound, proved = bound - abs(bound) // 10**11, False
@@ -189,11 +209,8 @@ def _solve(problem: CpModel, run: Run) -> Solution:
         problem.warm_start(run)
     except TooLarge:
         return run.fallback
-    solver, finished = cp_model.CpSolver(), threading.Event()
-    solver.parameters.max_time_in_seconds = min(run.seconds_left, 1e9)
-    solver.parameters.num_workers, solver.parameters.random_seed = _WORKERS, run.seed % 2**31
-    solver.parameters.absolute_gap_limit = 0
-    solver.parameters.catch_sigint_signal = False
+    solver, finished = quiet_solver(run, _WORKERS), threading.Event()
+    solver.parameters.random_seed, solver.parameters.absolute_gap_limit = run.seed % 2**31, 0
     for name, value in problem.parameters().items():
         setattr(solver.parameters, name, value)
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from baselines.problems.shared.heap import replace_least
+from baselines.problems.shared.rows import replace_least
 from sched_env.core.instance import Ints
 from sched_env.engine.jit import kernel
 
 
 @kernel
 def list_schedule(times: Ints, ready: Ints) -> tuple[Ints, Ints]:
-    """The machines and starts of jobs with these times, on machines free from `ready`."""
+    """Return the machines and starts of jobs with these times, on machines free from `ready`."""
     count = len(ready)
     heap = np.full(count, -1)
     for machine in range(count):

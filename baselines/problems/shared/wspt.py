@@ -9,7 +9,7 @@ from sched_env.core.instance import Ints
 
 
 def wspt_order(times: Ints, weights: Sequence[float]) -> Ints:
-    """Jobs by falling weight / time; among ties the longer, then the lower job, goes first."""
+    """Return the jobs by falling weight over time. Ties go to the longer, then the lower job."""
     floats = np.array(weights, dtype=float)
     ratios = times / floats
     order = np.lexsort((-times, ratios))

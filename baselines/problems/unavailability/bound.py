@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.problems.unavailability.job_sets import WindowData
-from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
-from sched_env.engine.jit import inlined, kernel, lean_kernel
+from sched_env.engine.jit import inlined, lean_kernel
 
 INFEASIBLE = 2**62
+_MOST_JOBS = 2_000
+"""With more, `least_cost` ignores the window."""
 
 
 class Split(NamedTuple):
@@ -28,7 +29,7 @@ class Split(NamedTuple):
 
 @lean_kernel
 def fill_weights(data: WindowData, before: int, after: int, weights: Ints) -> None:
-    """The rising positional weights of the jobs that are not before the window."""
+    """Write the rising positional weights of the jobs that are not before the window."""
     elsewhere = len(data.processing_time) - before - after
     place, weight = 0, 1
     while after + elsewhere > 0:
@@ -43,7 +44,7 @@ def fill_weights(data: WindowData, before: int, after: int, weights: Ints) -> No
 def solve_relaxed(
     data: WindowData, before: int, weights: Ints, multiplier: int, places: Ints
 ) -> tuple[int, int]:
-    """The least Σ time · weight at this multiplier, and the load before the window.
+    """Return the least Σ time · weight at this multiplier, and the load before the window.
 
     Ties give the window the shorter job. `places` gets the jobs before it, longest first.
     """
@@ -63,7 +64,10 @@ def solve_relaxed(
 
 @lean_kernel
 def split_bound(data: WindowData, before: int, after: int, guess: int, work: Ints) -> Split:
-    """One split's bound, at the least multiplier at which the load fits. `work` has two rows."""
+    """Return a split's bound at the least multiplier at which the load fits.
+
+    `work` has two rows to work in.
+    """
     count = len(data.processing_time)
     if after < 0 or before + after > count or after * data.window_end >= INFEASIBLE // 2:
         return Split(INFEASIBLE, before, after, 0)
@@ -84,14 +88,12 @@ def split_bound(data: WindowData, before: int, after: int, guess: int, work: Int
 
 @lean_kernel
 def best_split(data: WindowData, before: int, near: Split, work: Ints) -> Split:
-    """The split of least bound with this many jobs before the window.
+    """Return the split of least bound with this many jobs before the window.
 
     The bound is the value of a linear program, so it is convex in the number after the window.
     """
-    best = split_bound(
-        data, before, min(near.after, len(data.processing_time) - before), near.multiplier, work
-    )
-    stride = 1
+    after = min(near.after, len(data.processing_time) - before)
+    best, stride = split_bound(data, before, after, near.multiplier, work), 1
     while stride > 0:
         fewer = split_bound(data, before, best.after - stride, best.multiplier, work)
         if fewer.bound >= best.bound:
@@ -101,33 +103,29 @@ def best_split(data: WindowData, before: int, near: Split, work: Ints) -> Split:
 
 
 def most_before(data: WindowData) -> int:
+    """Return the most jobs that fit before the window."""
     return int(np.searchsorted(np.cumsum(data.processing_time), data.window_start, side="right"))
 
 
-@kernel
-def _splits(data: WindowData, most: int, clock: Floats) -> Ints:
-    work = np.empty((2, len(data.processing_time)), np.int64)
-    rows = np.empty((most + 1, 4), np.int64)
-    split = Split(0, 0, 0, 0)
-    for before in range(most + 1):
-        if expired(clock):
-            return rows[:0]
-        split = best_split(data, before, split, work)
-        rows[before, 0], rows[before, 1], rows[before, 2], rows[before, 3] = split
-    return rows
-
-
 def best_splits(data: WindowData, clock: Floats) -> list[Split]:
-    """The best split for each number of jobs before the window, by bound; none if time runs out."""
-    return sorted(Split(*row) for row in _splits(data, most_before(data), clock).tolist())
+    """Return the best split for each number of jobs before the window, sorted by bound.
+
+    The list is empty if time runs out.
+    """
+    work, splits = np.empty((2, len(data.processing_time)), np.int64), [Split(0, 0, 0, 0)]
+    for before in range(most_before(data) + 1):
+        if clock[0] >= 1:
+            return []
+        splits.append(best_split(data, before, splits[-1], work))
+    return sorted(splits[1:])
 
 
 def cost_without_window(data: WindowData) -> int:
-    return int(
-        data.processing_time[::-1] @ (np.arange(len(data.processing_time)) // data.num_machines + 1)
-    )
+    places_from_end = np.arange(len(data.processing_time)) // data.num_machines + 1
+    return int(data.processing_time[::-1] @ places_from_end)
 
 
 def least_cost(data: WindowData, clock: Floats) -> int:
-    splits = best_splits(data, clock) if len(data.processing_time) <= 2_000 else []
+    """Return a lower bound on the cost, in ticks."""
+    splits = best_splits(data, clock) if len(data.processing_time) <= _MOST_JOBS else []
     return splits[0].bound if splits else cost_without_window(data)

@@ -1,9 +1,10 @@
 """Unavailability for `cp-sat`."""
 
 from baselines.problems.shared.cp_sat import CpModel
+from sched_env.problems.unavailability.instance import Unavailability
 
 
-class Model(CpModel):
+class Model(CpModel[Unavailability]):
     def horizon(self) -> int:
         return super().horizon() + int(self.instance.ticks(self.instance.window[1]))
 

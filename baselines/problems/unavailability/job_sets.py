@@ -27,7 +27,7 @@ def in_spt_order(instance: Unavailability) -> WindowData:
 
 
 def _complete(data: WindowData, before: JobSet) -> tuple[Ints, Ints]:
-    """Machines and starts: given the set before the window, SPT is optimal for the rest."""
+    """Return machines and starts. Given the set before the window, SPT is optimal for the rest."""
     ready = np.zeros(data.num_machines, np.int64)
     ready[0] = data.window_end
     machines, starts = np.zeros_like(data.processing_time), np.zeros_like(data.processing_time)

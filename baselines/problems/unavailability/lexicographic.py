@@ -2,15 +2,10 @@
 
 import numpy as np
 
-from baselines.problems.shared.heap import replace_least
+from baselines.problems.shared.rows import copy_into, replace_least
+from baselines.problems.unavailability import job_sets
 from baselines.problems.unavailability.bound import least_cost
-from baselines.problems.unavailability.job_sets import (
-    JobSet,
-    WindowData,
-    cost_of,
-    in_spt_order,
-    schedule_of,
-)
+from baselines.problems.unavailability.job_sets import JobSet, WindowData, cost_of, in_spt_order
 from baselines.problems.unavailability.spt import spt_swap
 from baselines.running.clock import expired
 from baselines.running.run import Run, Solution
@@ -23,9 +18,8 @@ def lexicographic(instance: Unavailability, run: Run) -> Solution:
     data = in_spt_order(instance)
     best, lower_bound = spt_swap(data), least_cost(data, run.clock)
     finished, nodes = _enumerate(data, best, cost_of(data, best), lower_bound, run.clock)
-    return Solution(
-        schedule_of(instance, data, best), lower_bound / instance.scale, finished, nodes
-    )
+    schedule = job_sets.schedule_of(instance, data, best)
+    return Solution(schedule, lower_bound / instance.scale, finished, nodes)
 
 
 @kernel
@@ -38,7 +32,7 @@ def _enumerate(
     """
     times, count = data.processing_time, len(data.processing_time)
     before, heap = np.zeros(count, np.bool_), np.empty(data.num_machines, np.int64)
-    best_cost, nodes = min(best_cost, _visit(data, before, best, best_cost, heap)), 1
+    best_cost, nodes = _visit(data, before, best, best_cost, heap), 1
     job = load = 0
     while best_cost > lower_bound:
         if expired(clock):
@@ -47,7 +41,7 @@ def _enumerate(
         if fits and _cost(data, before, job, heap) < best_cost:
             before[job] = True
             load += times[job]
-            best_cost = min(best_cost, _visit(data, before, best, best_cost, heap))
+            best_cost = _visit(data, before, best, best_cost, heap)
             job, nodes = job + 1, nodes + 1
             continue
         while job > 0 and not before[job - 1]:
@@ -66,17 +60,15 @@ def _enumerate(
 def _visit(data: WindowData, before: JobSet, best: JobSet, best_cost: int, heap: Ints) -> int:
     cost = _cost(data, before, len(before), heap)
     if cost < best_cost:
-        for job in range(len(before)):
-            best[job] = before[job]
-    return cost
+        copy_into(best, before)
+    return min(cost, best_cost)
 
 
 @inlined
 def _cost(data: WindowData, before: JobSet, decided: int, heap: Ints) -> int:
-    """The cost of the first `decided` jobs, plus that of the rest if the window were not there."""
+    """Return the cost of the first `decided` jobs, plus that of the rest with no window."""
     others = heap[: data.num_machines - 1]
-    for machine in range(len(others)):
-        others[machine] = 0
+    others[:] = 0
     cost, load, first_machine = 0, 0, data.window_end
     for job in range(len(before)):
         time = data.processing_time[job]

@@ -5,15 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from baselines.problems.shared.arrays import record
 from baselines.problems.unavailability import bound as bounds
+from baselines.problems.unavailability import job_sets
 from baselines.problems.unavailability.bound import Split
-from baselines.problems.unavailability.job_sets import (
-    JobSet,
-    WindowData,
-    cost_of,
-    in_spt_order,
-    schedule_of,
-)
+from baselines.problems.unavailability.job_sets import JobSet, WindowData, cost_of, in_spt_order
 from baselines.problems.unavailability.spt import spt
 from baselines.running.clock import expired
 from baselines.running.run import Run, Solution, TooLarge
@@ -23,7 +19,7 @@ from sched_env.problems.unavailability.instance import Unavailability
 
 _MOST_CELLS = 30_000_000
 _MOST_STATES = 30_000_000
-_STATE = np.dtype([("load", "i8"), ("cost", "i8"), ("taken", "i4"), ("parent", "i4")])
+_STATE = record(load=int, cost=int, taken=np.int32, parent=np.int32)
 
 
 def lower_bound(instance: Unavailability) -> float:
@@ -42,28 +38,26 @@ def oracle(instance: Unavailability, run: Run) -> Solution:
             if bound == cost:
                 break
             for split in _splits_under(data, least, cost, work):
-                found = _best_of_split(data, split, cost, work, run) if split.bound < cost else None
-                if found is not None:
+                if (found := _best_of_split(data, split, cost, run.clock)) is not None:
                     best, cost = found, cost_of(data, found)
         bound = cost if splits else bound
-    return Solution(schedule_of(instance, data, best), bound / instance.scale, bound == cost)
+    schedule = job_sets.schedule_of(instance, data, best)
+    return Solution(schedule, bound / instance.scale, bound == cost)
 
 
 def _descend(data: WindowData, work: Ints, run: Run) -> JobSet:
     """Walk downhill in the number of jobs before the window, and fill the splits on the way."""
     most, machines = bounds.most_before(data), data.num_machines
     before = int(spt(data).sum())
-    split = bounds.best_split(
-        data, before, Split(0, 0, len(data.processing_time) // machines - before, 0), work
-    )
+    guess = Split(0, 0, len(data.processing_time) // machines - before, 0)
+    split = bounds.best_split(data, before, guess, work)
     visited, stride = [split], 1
     while stride > 0 and not run.expired:
         counts = [c for c in (split.before - stride, split.before + stride) if 0 <= c <= most]
         nearby = [bounds.best_split(data, count, split, work) for count in counts]
         visited += nearby
-        split, stride = (
-            (min(nearby), stride * 2) if min([split, *nearby]) < split else (split, stride // 2)
-        )
+        least = min([split, *nearby])
+        split, stride = least, stride * 2 if least < split else stride // 2
     filled = (_fill(data, each, work) for each in sorted(set(visited))[:3])
     return min(filled, key=lambda chosen: cost_of(data, chosen))
 
@@ -91,31 +85,28 @@ def _splits_under(data: WindowData, least: Split, cost: int, work: Ints) -> Iter
     for direction in (-1, 1):
         split = least
         while True:
-            split = bounds.split_bound(
-                data, split.before, split.after + direction, split.multiplier, work
-            )
+            after = split.after + direction
+            split = bounds.split_bound(data, split.before, after, split.multiplier, work)
             if split.bound >= cost:
                 break
             yield split
 
 
-def _best_of_split(
-    data: WindowData, split: Split, cost: int, work: Ints, run: Run
-) -> JobSet | None:
-    """The split's best set, if it costs less than `cost`."""
-    jobs = len(data.processing_time)
+def _best_of_split(data: WindowData, split: Split, cost: int, clock: Floats) -> JobSet | None:
+    """Return the split's best set, or None unless it costs less than `cost`."""
+    if split.bound >= cost:
+        return None
+    jobs, weights = len(data.processing_time), np.empty_like(data.processing_time)
     multipliers = np.unique([max(split.multiplier - 1, 0), split.multiplier, split.multiplier + 1])
     if len(multipliers) * jobs * split.before > _MOST_CELLS:
         raise TooLarge
-    bounds.fill_weights(data, split.before, split.after, work[0])
+    bounds.fill_weights(data, split.before, split.after, weights)
     to_go = np.empty((jobs + 1, split.before + 1, len(multipliers)))
-    _fill_to_go(data, work[0], multipliers, to_go)
+    _fill_to_go(data, weights, multipliers, to_go)
     before, limit = np.zeros(jobs, bool), cost - split.after * data.window_end
     for capacity in (_MOST_STATES // 100, _MOST_STATES):
         states = np.zeros(capacity, _STATE)
-        outcome = _longest_first(
-            data, work[0], multipliers, to_go, limit, states, before, run.clock
-        )
+        outcome = _longest_first(data, weights, multipliers, to_go, limit, states, before, clock)
         if outcome >= 0:
             return before if outcome else None
     raise TooLarge
@@ -123,7 +114,7 @@ def _best_of_split(
 
 @lean_kernel
 def _fill_to_go(data: WindowData, weights: Ints, multipliers: Ints, to_go: Floats) -> None:
-    """to_go[rank, taken]: the least Lagrangian cost of the jobs from that rank on."""
+    """Write into to_go[rank, taken] the least Lagrangian cost of the jobs from that rank on."""
     jobs, before = len(data.processing_time), to_go.shape[1] - 1
     for rank in range(jobs, -1, -1):
         time = float(data.processing_time[jobs - 1 - rank]) if rank < jobs else 0.0
@@ -148,7 +139,9 @@ def _longest_first(
     before: JobSet,
     clock: Floats,
 ) -> int:
-    """1 and the best set in `before`; 0 if none costs under `limit`; -1 if out of room or time.
+    """Write the best set into `before`, and return 1.
+
+    It returns 0 if no set costs less than `limit`, and -1 if room or time runs out.
 
     Each layer is sorted by jobs taken and then load, so the next is a merge of two sorted lists.
     """
@@ -171,18 +164,15 @@ def _longest_first(
                 cost, taking = states[parent].cost + time * taken, taking + 1
             if taken > wanted or load > data.window_start:
                 continue
-            if count > last and states[count - 1].taken == taken and states[count - 1].cost <= cost:
+            has_rival = count > last and states[count - 1].taken == taken
+            if has_rival and states[count - 1].cost <= cost:
                 continue  # A state with no more load costs no more.
             least = 0.0
             for k in range(len(multipliers)):
                 to_come = to_go[rank + 1, taken, k] * (1 - 1e-11)
                 least = max(least, to_come - float(multipliers[k]) * (data.window_start - load))
             if least <= limit - 1 - cost:
-                count -= (
-                    count > last
-                    and states[count - 1].taken == taken
-                    and states[count - 1].load == load
-                )
+                count -= has_rival and states[count - 1].load == load
                 state, count = states[count], count + 1
                 state.taken, state.load, state.cost, state.parent = taken, load, cost, parent
         first, last = last, count

@@ -9,7 +9,7 @@ _MOST_SUMS = 4_000_000
 
 
 def _prefix(data: WindowData, first: int) -> Ints:
-    """The jobs of round-robin list `first` that end before the window."""
+    """Return the jobs of round-robin list `first` that end before the window."""
     jobs = np.arange(first, len(data.processing_time), data.num_machines)
     return jobs[np.cumsum(data.processing_time[jobs]) <= data.window_start]
 
@@ -21,10 +21,12 @@ def _as_set(data: WindowData, jobs: Ints) -> JobSet:
 
 
 def spt(data: WindowData) -> JobSet:
+    """Return the jobs that SPT puts before the window."""
     return _as_set(data, _prefix(data, 0))
 
 
 def spt_swap(data: WindowData) -> JobSet:
+    """Return the paper's set: the fullest round-robin list, filled further by exchanges."""
     machines = data.num_machines
     loads = [data.processing_time[_prefix(data, first)].sum() for first in range(machines)]
     chosen = int(np.argmax(loads))
@@ -35,17 +37,17 @@ def spt_swap(data: WindowData) -> JobSet:
         position_starts = jobs = np.append(-1, jobs)
 
     times = np.append(data.processing_time, 0)
-    options = [
-        np.arange(start, min(start + machines, len(data.processing_time)))
-        for start in position_starts
-    ]
+    count = len(data.processing_time)
+    options = [np.arange(start, min(start + machines, count)) for start in position_starts]
     gains = [times[option] - times[job] for option, job in zip(options, jobs, strict=True)]
     picks = _fullest_choice(gains, data.window_start - loads[chosen])
     return _as_set(data, np.array([o[pick] for o, pick in zip(options, picks, strict=True)], int))
 
 
 def _fullest_choice(gains: list[Ints], room: int) -> list[int]:
-    """One gain from each list, so that they sum to as much as fits `room`. Each list holds a 0.
+    """Pick one gain from each list, so that their sum is the most that fits `room`.
+
+    Each list holds a 0.
 
     Only reachable sums are kept, so memory does not follow the size of the times. Past
     `_MOST_SUMS` they are thinned out evenly, and the choice may fall short of the fullest.

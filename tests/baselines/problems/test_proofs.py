@@ -26,7 +26,7 @@ SCALES = [10**4, 10**7, 10**10, 10**12, 10**13]
 
 
 def assert_true_claims(instance, method, optimum, must_prove):
-    result = baselines.solve(instance, method, iterations=1)
+    result = baselines.solve(instance, method, iterations=1 if method == "search" else None)
     assert result.lower_bound <= optimum * (1 + 1e-15)
     assert result.status == "optimal" or not must_prove
     assert result.status == "feasible" or exact_cost(result.schedule) == optimum

@@ -12,7 +12,7 @@ import numpy as np
 
 from baselines.problems.flow_shop.makespan.bound import least_makespan
 from baselines.problems.flow_shop.makespan.insertion import makespan_of
-from baselines.problems.flow_shop.makespan.sides import PLACED, by_side, child_bounds, none_placed
+from baselines.problems.flow_shop.makespan.sides import PLACED, bound_children, by_side, none_placed
 from baselines.running.run import Run
 from sched_env.core.instance import Ints
 from sched_env.engine.jit import inlined, lean_kernel
@@ -27,14 +27,14 @@ class _Level(NamedTuple):
     """The nodes with one number of jobs placed."""
 
     ends: np.ndarray
-    """By node, side and machine."""
+    """It is indexed by node, side and machine."""
     work: np.ndarray
-    """Likewise, the time in which the machine is busy."""
+    """The time in which the machine is busy, with the same indices."""
     placed: np.ndarray
 
 
 class _Guide(NamedTuple):
-    limit: float
+    limit: np.float32
     """The best makespan so far."""
     idle_weight: float
     cutoff: float
@@ -44,19 +44,22 @@ class _Guide(NamedTuple):
 class _Children(NamedTuple):
     scores: np.ndarray
     codes: Ints
-    """(2 · parent + side) · padded jobs + job."""
+    """A child's code is (2 · parent + side) · padded jobs + job."""
+    loads: np.ndarray
+    """It has the work of all jobs, by side and machine."""
     rests: np.ndarray
     bounds: np.ndarray
-    """These two are scratch for one parent, by side."""
+    """This and `rests` hold the figures of one parent at a time, by side."""
 
 
 def widest(times: Ints) -> int:
+    """Return the width of the widest beam that memory allows."""
     jobs, machines = times.shape
     return max(_MEMORY // (12 * lanes.padded(jobs) + 32 * machines + 100), 1)
 
 
 def beam_search(times: Ints, best: Ints, width: int, run: Run) -> Ints:
-    """The best order found with this many nodes a level, or `best` if that is no worse.
+    """Return the best order found with this many nodes per level, or `best` if that is no worse.
 
     If time runs out, the jobs that the best node lacks keep their order in `best`.
     """
@@ -68,7 +71,7 @@ def beam_search(times: Ints, best: Ints, width: int, run: Run) -> Ints:
     )
     level.placed[0], size, room = none_placed(jobs), 1, 2 * width + length
     scratch = np.empty((2, machines), "f4"), np.empty((2, length), "f4")
-    children = _Children(np.empty(room, "f4"), np.empty(room, np.int64), *scratch)
+    children = _Children(np.empty(room, "f4"), np.empty(room, np.int64), loads, *scratch)
     trace: list[np.ndarray] = []
     # Fitted on generated shops of 50 to 500 jobs.
     first_weight = np.clip(2 * machines / jobs, 0.1, 1) * (limit - least_makespan(times))
@@ -78,7 +81,7 @@ def beam_search(times: Ints, best: Ints, width: int, run: Run) -> Ints:
         while parent < size and not run.expired:
             last = min(size, parent + 1 + _CELLS_BETWEEN_POLLS // sides.size)
             guide = _Guide(*np.array([limit, idle_weight, cutoff], "f4"))
-            parent, found = _expand(sides, loads, level, parent, last, guide, children, found)
+            parent, found = _expand(sides, level, parent, last, guide, children, found)
             if found > width:
                 kept = np.argpartition(children.scores[:found], width - 1)[:width]
                 children.scores[:width] = children.scores[kept]
@@ -106,7 +109,6 @@ def _best_order(trace: list[np.ndarray], length: int, rest: Ints) -> Ints:
 @lean_kernel
 def _expand(
     times: np.ndarray,
-    loads: np.ndarray,
     level: _Level,
     parent: int,
     last: int,
@@ -117,7 +119,7 @@ def _expand(
     """List the children that score under the cutoff, up to the parent `last` or a full list."""
     (_, machines, length), (limit, idle_weight, cutoff) = times.shape, guide
     while parent < last and found + length <= len(children.scores):
-        side = _choose_side(times, loads, level, parent, limit, children)
+        side = _choose_side(times, level, parent, limit, children)
         ends, work, bounds = level.ends[parent], level.work[parent], children.bounds[side]
         other_busy = np.float32(0)
         for machine in range(machines):
@@ -127,11 +129,8 @@ def _expand(
             if lanes.reduce_min(bound) >= limit:
                 continue
             idle = 2 * machines - other_busy - _busy(times[side], first, ends[side], work[side])
-            scores = (
-                bound
-                + idle * idle_weight
-                + lanes.minimum(lanes.maximum(bound + 1 - limit, 0), 1) * PLACED
-            )
+            is_over = lanes.minimum(lanes.maximum(bound + 1 - limit, 0), 1)
+            scores = bound + idle * idle_weight + is_over * PLACED
             if lanes.reduce_min(scores) < cutoff:
                 lanes.store(bounds, first, scores)
                 for job in range(first, first + WIDTH):
@@ -144,33 +143,25 @@ def _expand(
 
 @inlined
 def _choose_side(
-    times: np.ndarray,
-    loads: np.ndarray,
-    level: _Level,
-    parent: int,
-    limit: float,
-    children: _Children,
+    times: np.ndarray, level: _Level, parent: int, limit: np.float32, children: _Children
 ) -> int:
-    _, machines, length = times.shape
+    machines = times.shape[1]
     ends, work, difference = level.ends[parent], level.work[parent], np.float32(0)
     for side in range(2):
         for machine in range(machines):
             mirror = np.uint64(machines - 1 - machine)
             other_idle = ends[1 - side, mirror] - work[1 - side, mirror]
-            children.rests[side, machine] = loads[side, machine] - work[side, machine] + other_idle
-        slack = lanes.broadcast(0)
-        for first in range(0, length, WIDTH):
-            bounds = lanes.load(level.placed[parent], first)
-            bounds += child_bounds(times[side], first, ends[side], children.rests[side])
-            lanes.store(children.bounds[side], first, bounds)
-            slack += lanes.maximum(limit - bounds, 0)
-        difference = lanes.reduce_sum(slack) - difference
+            pending = children.loads[side, machine] - work[side, machine]
+            children.rests[side, machine] = pending + other_idle
+        rests, bounds = children.rests[side], children.bounds[side]
+        slack = bound_children(times[side], level.placed[parent], ends[side], rests, limit, bounds)
+        difference = slack - difference
     return int(difference < 0)
 
 
 @inlined
 def _busy(times: np.ndarray, first: int, ends: np.ndarray, work: np.ndarray) -> Lanes:
-    """With each job next on one side, the sum of its machines' busy shares."""
+    """Return the sum of the machines' busy shares, with each job next on one side."""
     end = shares = lanes.broadcast(0)
     for machine in range(len(ends)):
         time = lanes.load(times[machine], first)

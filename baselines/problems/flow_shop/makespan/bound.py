@@ -8,12 +8,15 @@ from sched_env.problems.flow_shop.instance import FlowShop
 
 
 def least_heads(times: Ints) -> Ints:
-    """The earliest that each machine can start."""
+    """Return the earliest time at which each machine can start."""
     return (np.cumsum(times, axis=1) - times).min(axis=0)
 
 
 def least_makespan(times: Ints) -> int:
-    """The bound of Taillard (1993), and one for each job: any other goes before or after it."""
+    """Return the higher of Taillard's (1993) bound and a bound from each single job.
+
+    Every other job goes before or after that job, so it adds its first or its last time.
+    """
     by_machine = least_heads(times) + times.sum(axis=0) + least_heads(times[:, ::-1])[::-1]
     shorter_end = np.minimum(times[:, 0], times[:, -1])
     by_job = times.sum(axis=1) + shorter_end.sum() - shorter_end
@@ -25,6 +28,7 @@ def lower_bound(instance: FlowShop) -> float:
 
 
 def cost_to_come(instance: FlowShop, episodes: Episodes) -> Floats:
+    """Return a lower bound on what each episode's makespan will still grow by."""
     times = instance.ticks(instance.processing_times)
     pending = episodes["pending"][:, : instance.num_jobs] != 0
     free_at = episodes["free_at"][:, : instance.num_machines]

@@ -5,43 +5,28 @@ in sum, under the limit. They are bounded in float32, on times rounded down so f
 Each is bounded again in ticks when it is entered, so proofs hold for times of any size.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from baselines.problems.flow_shop.makespan.bound import least_heads
-from baselines.problems.flow_shop.makespan.sides import PLACED, by_side, child_bounds, none_placed
+from baselines.problems.flow_shop.makespan.sides import PLACED, bound_children, by_side, none_placed
 from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
-from sched_env.engine.simd import lanes
-from sched_env.engine.simd.lanes import WIDTH
 
 MOST_JOBS = 2_000
 """The path takes memory for the square of this."""
+_EXACT_BITS = 23
 
 
 class _Times(NamedTuple):
     ticks: Floats
-    """By side, job and machine. Floats are exact in their range, and quicker."""
+    """The times by side, job and machine. Floats are exact in their range, and quicker."""
     rounded: np.ndarray
-    """By side, machine and job, multiplied by `factor` and rounded down."""
+    """The times by side, machine and job, multiplied by `factor` and rounded down."""
     factor: float
-    """A power of two."""
-
-
-class _Path(NamedTuple):
-    """The nodes from the root down, by depth."""
-
-    ends: Floats
-    work: Floats
-    """Pending, by side and machine."""
-    sides: Ints
-    children: np.ndarray
-    """The jobs yet to try, by falling bound."""
-    bounds: np.ndarray
-    counts: Ints
-    """Of those jobs. The job being tried is children[depth, counts[depth]]."""
+    """It is a power of two."""
 
 
 class _Scratch(NamedTuple):
@@ -51,54 +36,63 @@ class _Scratch(NamedTuple):
     bounds: np.ndarray
 
 
+class _Path(NamedTuple):
+    """The nodes from the root down, by depth."""
+
+    ends: Floats
+    work: Floats
+    """The pending work, by side and machine."""
+    sides: Ints
+    children: np.ndarray
+    """The jobs yet to try, by falling bound."""
+    bounds: np.ndarray
+    counts: Ints
+    """The number of those jobs. The job being tried is children[depth, counts[depth]]."""
+    scratch: _Scratch
+
+
 class Tree:
-    """A search for orders under a makespan, which can pause and go on under it or a lower one."""
+    """A search for orders under a makespan. It can pause, and go on under that or a lower one."""
 
     def __init__(self, times: Ints) -> None:
         jobs, machines = times.shape
         longest = min(int(times.sum()), (jobs + machines) * int(times.max()))
-        shift, ticks = max(longest.bit_length() - 23, 0), np.array([times, times[:, ::-1]])
-        self._times = _Times(
-            np.ascontiguousarray(ticks, float), by_side(times >> shift), 0.5**shift
-        )
+        shift, ticks = max(longest.bit_length() - _EXACT_BITS, 0), np.array([times, times[:, ::-1]])
+        rounded = by_side(times >> shift)
+        self._times = _Times(np.ascontiguousarray(ticks, float), rounded, 0.5**shift)
         ends, work = np.zeros((2, jobs + 1, 2, machines))
         ends[0], work[0] = [least_heads(side) for side in ticks], ticks.sum(axis=1)
         sides, counts = np.zeros((2, jobs), np.int64)
         children, bounds = np.zeros((jobs, jobs), np.uint16), np.zeros((jobs, jobs), np.float32)
-        self._path = _Path(ends, work, sides, children, bounds, counts)
         placed, (node_ends, rests) = none_placed(jobs), np.zeros((2, 2, machines), "f4")
-        self._scratch = _Scratch(placed, node_ends, rests, np.zeros((2, len(placed)), "f4"))
-        self._depth = 0
+        scratch = _Scratch(placed, node_ends, rests, np.zeros((2, len(placed)), "f4"))
+        self._path, self._depth = _Path(ends, work, sides, children, bounds, counts, scratch), 0
 
     @property
     def is_exhausted(self) -> bool:
-        """If so, no order is under both the last limit and all the orders that it found."""
+        """Whether it has proved that no order beats both the last limit and its own best."""
         return self._depth < 0
 
     def explore(self, limit: int, nodes: int, clock: Floats) -> tuple[Ints | None, int]:
-        """The best order under `limit` in up to `nodes` more nodes, and how many there were."""
+        """Visit up to `nodes` more nodes. Return the best order under `limit`, and the count."""
         best = np.full(len(self._path.sides), -1, np.int64)
         self._depth, visited = _explore(
-            self._times, self._path, self._scratch, self._depth, float(limit), nodes, best, clock
+            self._times, self._path, self._depth, float(limit), nodes, best, clock
         )
         return best if best[0] >= 0 else None, visited
 
 
 @lean_kernel
 def _explore(
-    times: _Times,
-    path: _Path,
-    scratch: _Scratch,
-    depth: int,
-    limit: float,
-    nodes: int,
-    best: Ints,
-    clock: Floats,
+    times: _Times, path: _Path, depth: int, limit: float, nodes: int, best: Ints, clock: Floats
 ) -> tuple[int, int]:
-    """From a node just entered at `depth`. Returns the next such depth or -1, and the nodes."""
-    visited = 0
+    """Go on from the node just entered at `depth`.
+
+    Return the depth of the next node, or -1 if there is none, and the number of nodes visited.
+    """
+    scratch, visited = path.scratch, 0
     while visited < nodes and not expired(clock):
-        _branch(times, path, scratch, depth, _rounded(times, limit - 1))
+        _branch(times, path, depth, _rounded(times, limit - 1))
         visited += 1
         while True:
             child = path.counts[depth] - 1
@@ -121,28 +115,23 @@ def _explore(
 
 
 @inlined
-def _rounded(times: _Times, ticks: float) -> Any:
+def _rounded(times: _Times, ticks: float) -> np.float32:
     return np.float32(np.floor(ticks * times.factor))
 
 
 @inlined
-def _branch(times: _Times, path: _Path, scratch: _Scratch, depth: int, most: float) -> None:
+def _branch(times: _Times, path: _Path, depth: int, most: np.float32) -> None:
     """Choose the node's side, and list its children of a rounded bound up to `most`."""
-    machines, difference = path.ends.shape[2], np.float32(0)
+    scratch, machines, difference = path.scratch, path.ends.shape[2], np.float32(0)
     for side in range(2):
         for machine in range(machines):
             other_end = path.ends[depth, 1 - side, np.uint64(machines - 1 - machine)]
             scratch.ends[side, machine] = _rounded(times, path.ends[depth, side, machine])
             rest = path.work[depth, side, machine] + other_end
             scratch.rests[side, machine] = _rounded(times, rest)
-        slack = lanes.broadcast(0)
-        for first in range(0, len(scratch.placed), WIDTH):
-            bounds = lanes.load(scratch.placed, first) + child_bounds(
-                times.rounded[side], first, scratch.ends[side], scratch.rests[side]
-            )
-            lanes.store(scratch.bounds[side], first, bounds)
-            slack += lanes.maximum(most + 1 - bounds, 0)
-        difference = lanes.reduce_sum(slack) - difference
+        ends, rests, bounds = scratch.ends[side], scratch.rests[side], scratch.bounds[side]
+        slack = bound_children(times.rounded[side], scratch.placed, ends, rests, most + 1, bounds)
+        difference = slack - difference
     side, count = int(difference < 0), 0
     for job in range(len(path.sides)):
         bound = scratch.bounds[side, job]

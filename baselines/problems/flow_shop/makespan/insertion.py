@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselines.problems.shared.rows import insert_at
 from sched_env.core.instance import Floats, Ints
-from sched_env.engine.jit import inlined, lean_kernel
+from sched_env.engine.jit import inlined, kernel, lean_kernel
 
 
 class PartialOrder(NamedTuple):
@@ -17,17 +18,17 @@ class PartialOrder(NamedTuple):
 
     jobs: Ints
     length: Ints
-    """One number, which kernels can change."""
+    """It is an array of one number, so that kernels can change it."""
     times: Floats
-    """By side, job and machine."""
+    """It is indexed by side, job and machine."""
     ends: Floats
-    """ends[side, k]: when each machine is done with the first k jobs. Taillard's e and q."""
+    """ends[side, k] says when each machine is done with the first k jobs (Taillard's e and q)."""
     valid: Ints
     """Each side's last row of `ends` that is up to date."""
 
 
 def partial_order(times: Ints, jobs: Ints, length: int) -> PartialOrder:
-    """The first `length` of all the `jobs`."""
+    """Return an order of the first `length` jobs, with room for the others."""
     by_side = np.array([times, times[:, ::-1]], float, order="C")
     ends, valid = np.zeros((2, len(times) + 4, times.shape[1])), np.zeros(2, np.int64)
     return PartialOrder(jobs.copy(), np.array([length], np.int64), by_side, ends, valid)
@@ -35,6 +36,7 @@ def partial_order(times: Ints, jobs: Ints, length: int) -> PartialOrder:
 
 @inlined
 def remove(order: PartialOrder, place: int) -> int:
+    """Take the job at `place` out of the order, and return it."""
     job, length = order.jobs[place], order.length[0] - 1
     for later in range(place, length):
         order.jobs[later] = order.jobs[later + 1]
@@ -67,17 +69,15 @@ def insert(order: PartialOrder, job: int, first_try: int) -> float:
                 break
         if makespan < least:
             best_place, least = place, makespan
-    moved = order.jobs[best_place : length + 1][::-1]
-    for place in range(len(moved) - 1):
-        moved[place] = moved[place + 1]
-    order.jobs[best_place], order.length[0] = job, length + 1
+    insert_at(order.jobs, best_place, length, job)
+    order.length[0] = length + 1
     order.valid[0], order.valid[1] = best_place, length - best_place
     return least
 
 
 @inlined
 def _update(order: PartialOrder, side: int) -> None:
-    """Four rows at once, so that the processor overlaps their chains of maxima."""
+    """Bring a side's ends up to date, four rows at once so that the processor overlaps them."""
     times, ends = order.times[side], order.ends[side]
     for row in range(order.valid[side], order.length[0], 4):
         a, b = times[_job_at(order, side, row)], times[_job_at(order, side, row + 1)]
@@ -92,21 +92,17 @@ def _update(order: PartialOrder, side: int) -> None:
 
 @inlined
 def _job_at(order: PartialOrder, side: int, place: int) -> np.uint64:
-    """Past the side's end, its last job. Unsigned, so that numba adds no wraparound."""
+    """Return the job at a side's place, or its last job. An unsigned index is quicker."""
     last = order.length[0] - 1
     place = min(place, last)
     return np.uint64(order.jobs[np.uint64(last - place if side else place)])
 
 
-@lean_kernel
-def _makespan(times: Ints, jobs: Ints, ends: Ints) -> int:
-    end = 0
+@kernel
+def makespan_of(times: Ints, jobs: Ints) -> int:
+    ends, end = np.zeros(times.shape[1], np.int64), 0
     for job in jobs:
         end = 0
         for machine in range(len(ends)):
             end = ends[machine] = max(end, ends[machine]) + times[job, machine]
     return end
-
-
-def makespan_of(times: Ints, jobs: Ints) -> int:
-    return _makespan(times, jobs, np.zeros(times.shape[1], np.int64))

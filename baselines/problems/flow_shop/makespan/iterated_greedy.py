@@ -1,50 +1,41 @@
-"""Iterated greedy (Ruiz and Stützle, 2007), with local search on the partial order as well
-(Dubois-Lacoste, Pagnozzi and Stützle, 2017). Ties between places are broken at random."""
+"""Iterated greedy (Ruiz and Stützle, 2007).
 
-import math
+The partial order gets a local search as well (Dubois-Lacoste, Pagnozzi and Stützle, 2017). Ties
+between places are broken at random.
+"""
 
 import numpy as np
 
-from baselines.problems.flow_shop.makespan.insertion import (
-    PartialOrder,
-    insert,
-    makespan_of,
-    partial_order,
-    remove,
-)
-from baselines.problems.flow_shop.orders import copy_into
+from baselines.problems.flow_shop.makespan import insertion
+from baselines.problems.flow_shop.makespan.insertion import PartialOrder, insert, remove
+from baselines.problems.shared.annealing import Effort, exponential
+from baselines.problems.shared.rows import copy_into
 from baselines.running.clock import expired
-from baselines.running.run import Run
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
-from sched_env.engine.rng import below, uniform
+from sched_env.engine.rng import below
 
 _TEMPERATURE = 0.07
-"""In mean processing times. This and the two jobs removed are Dubois-Lacoste's settings."""
+"""The unit is a mean time. This value and removing two jobs are Dubois-Lacoste's settings."""
 
 
-def iterated_greedy(times: Ints, start: Ints, iterations: int, run: Run) -> Ints:
-    """The best order met from `start` on."""
-    best, current, order = start.copy(), start.copy(), partial_order(times, start, len(start))
+def iterated_greedy(times: Ints, start: Ints, effort: Effort) -> Ints:
+    """Return the best order met from `start` on."""
+    best, current = start.copy(), start.copy()
     if len(start) > 2:
-        makespan, temperature = float(makespan_of(times, start)), _TEMPERATURE * times.mean()
-        _iterate(order, current, best, makespan, temperature, iterations, run.stream, run.clock)
+        order = insertion.partial_order(times, start, len(start))
+        makespan = float(insertion.makespan_of(times, start))
+        temperature = _TEMPERATURE * times.mean()
+        _iterate(order, current, best, makespan, temperature, effort)
     return best
 
 
 @lean_kernel
 def _iterate(
-    order: PartialOrder,
-    current: Ints,
-    best: Ints,
-    makespan: float,
-    temperature: float,
-    iterations: int,
-    stream: np.ndarray,
-    clock: Floats,
+    order: PartialOrder, current: Ints, best: Ints, makespan: float, heat: float, effort: Effort
 ) -> None:
-    jobs, least = len(best), makespan
-    for _ in range(iterations):
+    jobs, least, stream, clock = len(best), makespan, effort.stream, effort.clock
+    for _ in range(effort.moves):
         if expired(clock):
             return
         removed = remove(order, below(stream, jobs)), remove(order, below(stream, jobs - 1))
@@ -55,7 +46,7 @@ def _iterate(
         if found < least:
             least = found
             copy_into(best, order.jobs)
-        if found - makespan <= -temperature * math.log(1 - uniform(stream)):
+        if found - makespan <= exponential(stream, heat):
             makespan = found
             copy_into(current, order.jobs)
         else:
@@ -65,7 +56,10 @@ def _iterate(
 
 @inlined
 def _local_search(order: PartialOrder, stream: np.ndarray, clock: Floats) -> float:
-    """Move random jobs to their best places, until as many in a row as there are gain nothing."""
+    """Move random jobs to their best places, and return the makespan.
+
+    It stops when as many moves in a row as there are jobs have gained nothing.
+    """
     length, makespan, failures = order.length[0], np.inf, 0
     while failures < length:
         found = insert(order, remove(order, below(stream, length)), below(stream, length))

@@ -2,19 +2,14 @@
 
 import numpy as np
 
-from baselines.problems.flow_shop.makespan.insertion import (
-    PartialOrder,
-    insert,
-    makespan_of,
-    partial_order,
-)
+from baselines.problems.flow_shop.makespan import insertion
 from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import lean_kernel
 
 
 def johnson(times: Ints, clock: Floats) -> Ints:
-    """Johnson's rule (1954), extended by Campbell, Dudek and Smith (1970).
+    """Return the order of Johnson's rule (1954), as extended by Campbell, Dudek and Smith (1970).
 
     For each k, the first k machines count as one and the last k as another. The best order wins.
     """
@@ -23,7 +18,7 @@ def johnson(times: Ints, clock: Floats) -> Ints:
     for k in range(times.shape[1] - 1):
         is_late = firsts[:, k] >= lasts[:, k]
         order = np.lexsort((np.where(is_late, -lasts[:, k], firsts[:, k]), is_late))
-        if (makespan := makespan_of(times, order)) < least:
+        if (makespan := insertion.makespan_of(times, order)) < least:
             best, least = order, makespan
         if clock[0] >= 1:
             break
@@ -31,15 +26,15 @@ def johnson(times: Ints, clock: Floats) -> Ints:
 
 
 def neh(times: Ints, clock: Floats) -> Ints:
-    """Nawaz, Enscore and Ham (1983): insert the jobs, longest first, each in its best place."""
-    order = partial_order(times, np.argsort(-times.sum(axis=1), kind="stable"), 0)
+    """Insert the jobs, longest first, each in its best place (Nawaz, Enscore and Ham, 1983)."""
+    order = insertion.partial_order(times, np.argsort(-times.sum(axis=1), kind="stable"), 0)
     _insert_each(order, clock)
     return order.jobs
 
 
 @lean_kernel
-def _insert_each(order: PartialOrder, clock: Floats) -> None:
+def _insert_each(order: insertion.PartialOrder, clock: Floats) -> None:
     for place in range(len(order.jobs)):
         if expired(clock):
             return
-        insert(order, order.jobs[place], 0)
+        insertion.insert(order, order.jobs[place], 0)

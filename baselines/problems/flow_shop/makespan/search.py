@@ -12,6 +12,7 @@ from baselines.problems.flow_shop.makespan.branch_and_bound import Tree
 from baselines.problems.flow_shop.makespan.insertion import makespan_of
 from baselines.problems.flow_shop.makespan.iterated_greedy import iterated_greedy
 from baselines.problems.flow_shop.makespan.rules import johnson, neh
+from baselines.problems.shared.annealing import Effort
 from baselines.running.run import Run, Solution, working_time
 from sched_env.core.instance import Ints
 from sched_env.problems.flow_shop.instance import FlowShop
@@ -19,9 +20,9 @@ from sched_env.problems.flow_shop.instance import FlowShop
 _GROWTH = 4
 _WIDTH_PER_GREEDY_ITERATION = 100
 _LEAST_NODES = 20_000
-"""Most shops of ten jobs are proved in fewer."""
+"""Most shops of ten jobs are proved in fewer nodes than this."""
 _ORACLE_NODES = 16
-"""For each node of a beam."""
+"""The oracle's tree gets this many nodes per node of a beam."""
 
 
 class _Progress:
@@ -47,14 +48,14 @@ class _Progress:
             self.best, self.makespan = order, makespan
 
     def beam(self, width: int) -> None:
-        """Past the widest beam that memory allows, the work goes to iterated greedy."""
+        """Run a beam and some iterated greedy, which gets more once memory limits the beam."""
         if self.is_open and width < _GROWTH * self._widest:
             self.offer(beam_search(self.times, self.best, min(width, self._widest), self.run))
         self.greedy(width // _WIDTH_PER_GREEDY_ITERATION * (1 if width <= self._widest else 4))
 
     def greedy(self, iterations: int) -> None:
         if self.is_open and iterations:
-            self.offer(iterated_greedy(self.times, self.best, iterations, self.run))
+            self.offer(iterated_greedy(self.times, self.best, Effort.of(self.run, iterations)))
 
     def branch(self, nodes: int) -> None:
         """Go on with the one tree that looks for any better order."""
@@ -84,7 +85,7 @@ class _Progress:
 
 
 def search(instance: FlowShop, run: Run) -> Solution:
-    """With `iterations`, that is the last beam's width."""
+    """Run ever wider beams. With `iterations`, that is the width of the last."""
     progress, width, most = _Progress(instance, run), 0, run.iterations or math.inf
     progress.branch(_LEAST_NODES if instance.num_jobs <= 20 else 0)
     wider = 1 if instance.num_jobs > 1_000 else min(_GROWTH, most)
@@ -100,7 +101,7 @@ def search(instance: FlowShop, run: Run) -> Solution:
 
 
 def oracle(instance: FlowShop, run: Run) -> Solution:
-    """While rounds find no better order, the tree gets ever more of them, up to four times."""
+    """Run rounds until a proof. While they find nothing better, the tree gets more of each."""
     progress, width, stalled = _Progress(instance, run), 1, 0
     while progress.is_open:
         width, before = 2 * width, progress.makespan

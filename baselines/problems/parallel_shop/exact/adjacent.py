@@ -10,7 +10,7 @@ import numpy as np
 
 from baselines.problems.parallel_shop.exact.bound import job_costs
 from baselines.problems.parallel_shop.exact.granularity import cost_step, tells_apart, time_step
-from baselines.problems.parallel_shop.exact.machines import identical_machines
+from baselines.problems.parallel_shop.machines import identical_machines
 from baselines.problems.parallel_shop.plans import ShopArrays
 from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
@@ -18,21 +18,20 @@ from sched_env.engine.jit import kernel
 
 
 class _Network(NamedTuple):
-    """Of a group of identical machines. Times are in time steps."""
+    """The paths of a group of identical machines. Times are in time steps."""
 
     length: Ints
-    """By job; 0 if the machines cannot take it."""
+    """Each job's time, or 0 if the machines cannot take it."""
     cost: Floats
-    """By end and job."""
+    """It is indexed by end and job."""
     may_follow: np.ndarray
-    """By time, the job that ends then, and the job that starts then."""
+    """It is indexed by time, the job that ends then, and the job that starts then."""
     least_end: int
 
 
 def arcs(shop: ShopArrays) -> float:
-    """About as many bytes are needed. It is inf if the shop is not of this kind."""
-    idling = (shop.release_date, shop.repeating_count, shop.single_count)
-    if any(each.any() for each in (*idling, shop.setup_time, shop.first_setup_time)):
+    """Return the number of arcs, which take about a byte each, or inf if this does not apply."""
+    if shop.release_date.any() or shop.has_stops or shop.has_setups:
         return np.inf
     horizons = [_horizon(shop, group) for group in identical_machines(shop)]
     ends = np.full(shop.num_jobs, max(horizons))
@@ -42,14 +41,17 @@ def arcs(shop: ShopArrays) -> float:
 
 
 def _horizon(shop: ShopArrays, group: list[int]) -> int:
-    """Unless machines cost, no job need start later than another of the group is done."""
+    """Return a time by which the group is done in some optimal schedule.
+
+    Unless machines cost, no job needs to start after another machine of the group is done.
+    """
     times = shop.time_on[:, group[0]]
     sharing = 1 if shop.machines_cost else len(group)
     return int((times.sum() - times.max()) // sharing + times.max())
 
 
 class Relaxation:
-    """With the interface of `time_indexed.Relaxation`."""
+    """It has the same interface as `time_indexed.Relaxation`."""
 
     def __init__(self, shop: ShopArrays, clock: Floats) -> None:
         self._shop, self._clock = shop, clock
@@ -97,7 +99,10 @@ def _allow(network: _Network, rank: Ints, tie: float, clock: Floats) -> None:
 
 @kernel
 def _cheapest(network: _Network, multipliers: Floats, counts: Floats, clock: Floats) -> float:
-    """As `time_indexed._cheapest`. paths[end, job] is the least cost of one that ends so."""
+    """Return the cheapest path's cost, or -inf if time runs out. Add its jobs to `counts`.
+
+    paths[end, job] is the least cost of a path whose last job is that one and ends then.
+    """
     length, jobs = network.length, len(network.length)
     paths, leading = np.full(network.cost.shape, np.inf), np.empty(jobs)
     cheapest, last, last_end = np.inf, -1, 0

@@ -7,25 +7,30 @@ slow to state its own breaks. Times are divided by their greatest common divisor
 """
 
 import itertools
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from baselines.problems.parallel_shop.exact.cp_calendar import Calendar, Starts
-from baselines.problems.shared.cp_sat import CpModel
+from baselines.problems.shared.bounds import common_divisor
+from baselines.problems.shared.cp_calendar import Calendar, Starts
+from baselines.problems.shared.cp_sat import CpModel, Term, quiet_solver
 from baselines.running.run import Run
 from sched_env import SchedEnvError, Schedule
 from sched_env.core.instance import Ints
 from sched_env.problems.parallel_shop.instance import ParallelShop
 from sched_env.shops.model import ticks
 
+if TYPE_CHECKING:
+    import pyjobshop
+    from ortools.sat.python.cp_model import IntVar
+
 _NO_JOB = -1
 _MOST_ARCS = 150_000
 _MOST_MODES = 25_000
 _MOST_MODE_STOPS = 2_000_000
+_MOST_SETUPS = 25_000_000
 _MANY_ARCS = 1_000
 _FOR_MANY_ARCS = {
     "cp_model_probing_level": 0,
@@ -45,59 +50,46 @@ class _Placed(NamedTuple):
     end: int
 
 
-class Model(CpModel):
+class Model(CpModel[ParallelShop]):
     def __init__(self, instance: ParallelShop) -> None:
-        times, jobs = ticks.times_on(instance, instance.processing_times), instance.num_jobs
-        family = ticks.family_of_jobs(instance)
-        setups = np.zeros((jobs + 1, jobs), np.int64)
-        if instance.setup_times:
-            setups[:jobs] = instance.ticks(instance.setup_times)[np.ix_(family, family)]
-        setups[_NO_JOB] = ticks.first_setups(instance)[0]
-        np.fill_diagonal(setups, setups[_NO_JOB])  # No job follows itself.
-        releases = instance.ticks(instance.release_dates or [0] * jobs)
-        cycle = int(instance.ticks(instance.cycle or 0))
+        times, setups = ticks.times_on(instance, instance.processing_times), _setups_of(instance)
+        releases = instance.ticks(instance.release_dates or [0] * instance.num_jobs)
+        cycle = ticks.cycle(instance)
         stops = [*zip(ticks.repeating_stops(instance), ticks.single_stops(instance), strict=True)]
         edges = [edge for pair in stops for listed in pair for stop in listed for edge in stop]
-        step = self._step = math.gcd(cycle, *edges, *times.flat, *setups.flat, *releases.flat)
+        step = self._step = common_divisor(cycle, np.array(edges, int), times, setups, releases)
 
-        self._times, self._setups = times // step, setups // step
+        self._times, self._has_setups = times // step, bool(setups.any())
+        self._setups = np.broadcast_to(setups // step, (instance.machines, *setups.shape[1:]))
         self._releases = (releases // step).tolist()
-        self._due_dates = instance.ticks(instance.due_dates or [0] * jobs).tolist()
+        self._due_dates = ticks.due_dates(instance).tolist()
+        self._weights = instance.weights or [1] * instance.num_jobs
+        longest = self._times + setups.max(axis=1).T // step
         self._calendars = []
         for machine, pair in enumerate(stops):
             repeating, single = ([(a // step, b // step) for a, b in listed] for listed in pair)
-            lengths = (self._times[:, machine] + self._setups.max(axis=0))[times[:, machine] > 0]
+            lengths = longest[times[:, machine] > 0, machine].tolist()
             released, pauses = max(self._releases), instance.resumable
-            self._calendars.append(
-                Calendar(cycle // step, repeating, single, pauses, released, lengths.tolist())
-            )
+            calendar = Calendar(cycle // step, repeating, single, pauses, released, lengths)
+            self._calendars.append(calendar)
         self._may_pause = instance.resumable and any(each.stops for each in self._calendars)
-        self._require_small()
-        super().__init__(instance)
+        self._require_small(setups)
+        super().__init__(instance, self._times)
 
-    def _require_small(self) -> None:
+    def _require_small(self, setups: Ints) -> None:
         can_take = self._times > 0
-        modes = np.array([len(set(column)) for column in self._setups.T]) @ can_take
+        lengths = 1 + np.count_nonzero(np.diff(np.sort(setups, axis=1), axis=1), axis=1)
+        modes = (lengths.T * can_take).sum(axis=0)
+        arcs = (can_take.sum(axis=0) ** 2).sum() * self._has_setups
         stops = modes @ [len(calendar.stops) for calendar in self._calendars]
-        arcs = (can_take.sum(axis=0) ** 2).sum() * self._setups.any()
-        for count, most, what in (
-            (arcs, _MOST_ARCS, "pairs of jobs on a machine, where there are setups"),
-            (modes.sum(), _MOST_MODES, "choices of a job, a machine and a setup"),
-            (stops, _MOST_MODE_STOPS, "choices of a job, a machine, a setup and a stop"),
-        ):
-            if count > most:
-                raise SchedEnvError(
-                    f"cp-sat takes up to {most:,} {what}, and this instance has {count:,}; "
-                    "use oracle"
-                )
-
-    def processing_times(self, instance: Any) -> Ints:
-        return self._times
+        _require_at_most(_MOST_ARCS, arcs, "pairs of jobs on a machine, where there are setups")
+        _require_at_most(_MOST_MODES, modes.sum(), "choices of a job, a machine and a setup")
+        _require_at_most(_MOST_MODE_STOPS, stops, "choices of a job, a machine, a setup and a stop")
 
     def horizon(self) -> int:
         return max(calendar.horizon for calendar in self._calendars)
 
-    def add_tasks(self, shop: Any, machines: Sequence[Any]) -> None:
+    def add_tasks(self, shop: "pyjobshop.Model") -> None:
         self._mode_keys = []
         for job, release in enumerate(self._releases):
             can_take = np.flatnonzero(self.times[job]).tolist()
@@ -107,11 +99,12 @@ class Model(CpModel):
                 allow_idle=self._may_pause,
             )
             for machine in can_take:
-                for setup in np.unique(self._setups[:, job]).tolist():
-                    shop.add_mode(task, machines[machine], int(self.times[job, machine]) + setup)
+                for setup in np.unique(self._setups[machine, :, job]).tolist():
+                    length = int(self.times[job, machine]) + setup
+                    shop.add_mode(task, shop.resources[machine], length)
                     self._mode_keys.append((job, machine, setup))
 
-    def runs_on(self, job: int, machine: int) -> Any:
+    def runs_on(self, job: int, machine: int) -> "IntVar":
         return self.variables.assign_vars[job, machine].present
 
     def constrain(self) -> None:
@@ -119,18 +112,19 @@ class Model(CpModel):
         for (job, machine, setup), mode in self._modes.items():
             if self._calendars[machine].stops or self._may_pause:
                 starts = self._calendars[machine].starts(int(self.times[job, machine]) + setup)
-                self._add_starts(self.variables.task_vars[job], mode, starts)
+                self._add_starts(job, mode, starts)
         self._used = [self.model.new_bool_var("") for _ in self._calendars]
-        self._arcs: dict[tuple[int, int, int], Any] = {}
+        self._arcs: dict[tuple[int, int, int], IntVar] = {}
         for machine, used in enumerate(self._used):
             jobs = np.flatnonzero(self.times[:, machine]).tolist()
             self.model.add_max_equality(used, [0, *(self.runs_on(job, machine) for job in jobs)])
-            if jobs and self._setups.any():
+            if jobs and self._has_setups:
                 self._add_circuit(machine, jobs)
 
-    def _add_starts(self, task: Any, mode: Any, starts: Starts) -> None:
+    def _add_starts(self, job: int, mode: "IntVar", starts: Starts) -> None:
         from ortools.sat.python.cp_model import Domain
 
+        task = self.variables.task_vars[job]
         choices = [self.model.new_bool_var("") for _ in starts]
         self.model.add(sum(choices) == mode)
         for choice, (pause, ranges) in zip(choices, starts.items(), strict=True):
@@ -144,39 +138,40 @@ class Model(CpModel):
         for job in jobs:
             circuit.append((job + 1, job + 1, ~self.runs_on(job, machine)))
             circuit.append((job + 1, 0, model.new_bool_var("")))
-            by_setup: dict[int, list[Any]] = {setup: [] for setup in self._setups[:, job].tolist()}
+            setups = self._setups[machine, :, job].tolist()
+            by_setup: dict[int, list[IntVar]] = {setup: [] for setup in setups}
             for before in (_NO_JOB, *(other for other in jobs if other != job)):
                 arc = self._arcs[machine, before, job] = model.new_bool_var("")
                 circuit.append((before + 1, job + 1, arc))
-                by_setup[self._setups[before, job]].append(arc)
+                by_setup[setups[before]].append(arc)
                 if before != _NO_JOB:
                     model.add(tasks[before].end <= tasks[job].start).only_enforce_if(arc)
             for setup, arcs in by_setup.items():
                 model.add_exactly_one([~self._modes[job, machine, setup], *arcs])
         model.add_circuit(circuit)
 
-    def objective(self) -> list[tuple[Fraction, Any]]:
+    def objective(self) -> list[Term]:
         cost = {term: _decimal(each) for term, each in self.instance.coefficients.items()}
         step = Fraction(self._step, self.instance.scale)
-        terms = [(cost["machines"], used) for used in self._used]
+        terms: list[Term] = [(cost["machines"], used) for used in self._used]
         setups = sum(setup * mode for (_, _, setup), mode in self._modes.items())
         terms.append((cost["setup"] * step, setups))
         if cost["makespan"]:
             terms.append((cost["makespan"] * step, self.bounded(self.variables.makespan_var)))
-        for job, weight in enumerate(self.instance.weights or [1] * len(self.times)):
+        for job, weight in enumerate(self._weights):
             terms += [(_decimal(weight) * c, term) for c, term in self._job_terms(job, cost, step)]
             overdue = Fraction(max(-self._due_dates[job], 0), self.instance.scale)
             self.fixed_cost += _decimal(weight) * cost["tardiness"] * overdue
         return terms
 
-    def _job_terms(
-        self, job: int, cost: dict[str, Fraction], step: Fraction
-    ) -> Iterator[tuple[Fraction, Any]]:
+    def _job_terms(self, job: int, cost: dict[str, Fraction], step: Fraction) -> Iterator[Term]:
         model, end = self.model, self.variables.task_vars[job].end
         for term, origin in (("completion", 0), ("flow", self._releases[job])):
             if cost[term]:
                 yield cost[term] * step, self.bounded(end - origin)
-        if not (cost["tardiness"] or cost["late_jobs"]):
+        if self._due_dates[job] == ticks.NO_DUE_DATE or not (
+            cost["tardiness"] or cost["late_jobs"]
+        ):
             return
         due, rest = divmod(max(self._due_dates[job], 0), self._step)  # See `fixed_cost`.
         tardiness = model.new_int_var(0, max(self.horizon() - due, 0), "")
@@ -192,8 +187,8 @@ class Model(CpModel):
         yield cost["tardiness"] * step, tardiness - is_late
         yield cost["tardiness"] * step * (1 - Fraction(rest, self._step)), is_late
 
-    def parameters(self) -> dict[str, Any]:
-        """With many arcs, presolve and complete searches take the time and find nothing."""
+    def parameters(self) -> dict[str, int]:
+        """Switch presolve and complete searches down, since with many arcs they find nothing."""
         return _FOR_MANY_ARCS if len(self._arcs) > _MANY_ARCS else {}
 
     def first_schedule(self, run: Run) -> Schedule:
@@ -201,7 +196,7 @@ class Model(CpModel):
         return self._schedule_of(self._first)
 
     def warm_start(self, run: Run) -> None:
-        """The first schedule, with the solver's own values for all other variables."""
+        """Hint the first schedule, with the solver's own values for all other variables."""
         from ortools.sat.python import cp_model
 
         fixed, last = self.model.clone(), [_NO_JOB] * len(self._calendars)
@@ -210,15 +205,13 @@ class Model(CpModel):
             arc = self._arcs.get((machine, last[machine], job), True)
             fixed.add_bool_and([self._modes[job, machine, setup], arc])
             last[machine] = job
-        solver = cp_model.CpSolver()
-        solver.parameters.max_time_in_seconds = min(run.seconds_left, 1e9)
-        solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
+        solver = quiet_solver(run, workers=1)
         if solver.solve(fixed) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             for index, value in enumerate(solver.response_proto.solution):
                 self.model.add_hint(self.model.get_int_var_from_proto_index(index), value)
 
     def _greedy(self, run: Run) -> list[_Placed]:
-        """Each machine offers its best job, and the offer that ends first is taken."""
+        """Build a schedule. Each machine offers its best job, and the first to end is taken."""
         last: dict[int, _Placed] = {}
         pending, placed = set(range(len(self.times))), []
         options = {k: self._offer(k, pending, last, run) for k in range(len(self._calendars))}
@@ -235,24 +228,20 @@ class Model(CpModel):
     def _offer(
         self, machine: int, pending: set[int], last: dict[int, _Placed], run: Run
     ) -> _Placed | None:
-        """The most weight for the time that the machine spends on the job, or waits for it."""
+        """Return the job with the most weight per time that the machine works or waits for it."""
         free_at = last[machine].end if machine in last else 0
-        weights = self.instance.weights or [1] * len(self.times)
         options = (self._next(job, machine, last) for job in pending if self.times[job, machine])
-        seen = itertools.islice(
-            options, 1 if run.expired else None
-        )  # Once time is up, any will do.
-        return max(seen, key=lambda each: weights[each.job] / (each.end - free_at), default=None)
+        seen = itertools.islice(options, 1 if run.expired else None)  # Out of time, any will do.
+        return max(seen, key=lambda new: self._weights[new.job] / (new.end - free_at), default=None)
 
     def _next(self, job: int, machine: int, last: dict[int, _Placed]) -> _Placed:
-        before, free_at = (
-            (last[machine].job, last[machine].end) if machine in last else (_NO_JOB, 0)
-        )
-        setup, ready = int(self._setups[before, job]), max(free_at, self._releases[job])
+        before = last.get(machine, _Placed(_NO_JOB, machine, 0, 0, 0))
+        setup = int(self._setups[machine, before.job, job])
+        ready = max(before.end, self._releases[job])
         length = setup + int(self.times[job, machine])
         return _Placed(job, machine, setup, *self._calendars[machine].run(ready, length))
 
-    def schedule(self, value: Any) -> Schedule:
+    def schedule(self, value: Callable[["IntVar"], int]) -> Schedule:
         tasks, last = self.variables.task_vars, dict[int, _Placed]()
         chosen = [key[:2] for key, mode in self._modes.items() if value(mode)]
         placed = []
@@ -268,6 +257,26 @@ class Model(CpModel):
         return Schedule.from_ticks(self.instance, jobs, machines, starts * step, ends * step)
 
 
+def _setups_of(instance: ParallelShop) -> Ints:
+    """Return the setups by table, job before and job. The row `_NO_JOB` has the first setups."""
+    jobs, tables = instance.num_jobs, instance.num_setup_tables
+    _require_at_most(_MOST_SETUPS, tables * jobs**2, "setups by machine and pair of jobs")
+    setups, each_job = np.zeros((tables, jobs + 1, jobs), np.int64), np.arange(jobs)
+    if instance.setup_times:
+        family = ticks.family_of_jobs(instance)
+        setups[:, :jobs] = ticks.setups(instance)[:, family[:, None], family]
+    # No job follows itself, so that entry must not add a length of setup.
+    setups[:, _NO_JOB] = setups[:, each_job, each_job] = ticks.first_setups(instance)
+    return setups
+
+
+def _require_at_most(most: int, count: int, what: str) -> None:
+    if count > most:
+        raise SchedEnvError(
+            f"cp-sat takes up to {most:,} {what}, and this instance has {count:,}; use oracle"
+        )
+
+
 def _decimal(number: float) -> Fraction:
-    """To 15 digits, so that 1 − 0.7 is 0.3."""
+    """Return the number to 15 digits, so that 1 − 0.7 is 0.3."""
     return Fraction(number if isinstance(number, int) else f"{number:.15g}")

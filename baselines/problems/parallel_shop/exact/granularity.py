@@ -3,8 +3,6 @@
 import math
 from fractions import Fraction
 
-import numpy as np
-
 from baselines.problems.parallel_shop.plans import ShopArrays
 from baselines.problems.shared import bounds
 
@@ -13,24 +11,25 @@ _MOST_STEPS = 1e13
 
 
 def time_step(shop: ShopArrays) -> int:
-    """In ticks. Every job of a plan starts and ends at a multiple of it."""
+    """Return the number of ticks that every start and end in a plan is a multiple of."""
     stops = (shop.repeating_from, shop.repeating_to, shop.single_from, shop.single_to)
     times = (shop.time_on, shop.release_date, shop.setup_time, shop.first_setup_time, *stops)
-    return math.gcd(shop.cycle, *(int(np.gcd.reduce(each, axis=None)) for each in times))
+    return bounds.common_divisor(shop.cycle, *times)
 
 
 def cost_step(shop: ShopArrays) -> float:
-    """The cost of every plan is a multiple of it. It is 0 if no such amount is known."""
+    """Return what the cost of every plan is a multiple of, or 0 if that is unknown."""
     time, scale = time_step(shop), int(shop.scale)
-    setup = math.gcd(*shop.first_setup_time.flat, int(np.gcd.reduce(shop.setup_time, None)))
+    setup = bounds.common_divisor(shop.first_setup_time, shop.setup_time)
     terms = [(shop.makespan_cost, 1.0, time), (shop.machines_cost, 1.0, scale)]
     terms.append((shop.setup_cost, 1.0, setup))
     if shop.weight.any():
         weight = bounds.cost_step(shop.weight)
+        due = bounds.common_divisor(time, shop.due_date[shop.has_due_date])
         terms += [
             (shop.completion_cost, weight, time),
             (shop.flow_cost, weight, time),
-            (shop.tardiness_cost, weight, math.gcd(time, *shop.due_date.tolist())),
+            (shop.tardiness_cost, weight, due),
             (shop.late_jobs_cost, weight, scale),
         ]
     steps = [_decimal(c) * _decimal(w) * ticks for c, w, ticks in terms if c and ticks]
@@ -41,18 +40,21 @@ def cost_step(shop: ShopArrays) -> float:
 
 
 def _decimal(number: float) -> Fraction:
-    """The short decimal that `number` stands for, as 1 − 0.7 does for 0.3; or else 0."""
+    """Return the short decimal that `number` stands for, as 1 − 0.7 does for 0.3, or else 0."""
     text = f"{number:.12g}"
     return Fraction(text if math.isclose(float(text), number, rel_tol=1e-15) else 0)
 
 
 def tells_apart(cost: float, step: float) -> bool:
-    """Whether floats tell `cost` from the next possible one."""
+    """Return whether floats tell `cost` from the next possible one."""
     return cost <= _MOST_STEPS * step
 
 
 def proves(bound: float, cost: float, step: float) -> bool:
-    """With no known step, this is to within the rounding of a float sum, as in `bounds`."""
+    """Return whether the bound proves the cost optimal.
+
+    With no known step, it does so only to within the rounding of a float sum.
+    """
     if step == 0:
         return bounds.meets(bound, cost, step)
     return tells_apart(cost, step) and bound > cost - step / 2

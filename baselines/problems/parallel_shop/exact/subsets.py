@@ -5,26 +5,30 @@ dominates: those from table[set] up to table[set + 1]. Each group of identical m
 table of sequences, and the machines' tables are then joined one by one.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from baselines.problems.parallel_shop.exact.machines import identical_machines
-from baselines.problems.parallel_shop.plans import Plan, ShopArrays, run_after
+from baselines.problems.parallel_shop.machines import identical_machines
+from baselines.problems.parallel_shop.plans import Plan, ShopArrays, cost_with_setup
+from baselines.problems.shared.arrays import record
 from baselines.running.clock import expired
 from baselines.running.run import TooLarge
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, kernel
-from sched_env.shops.kernels.placing import NO_FAMILY
+from sched_env.shops.kernels.costs import opening_cost
+from sched_env.shops.kernels.placing import NO_FAMILY, job_after
 
 MOST_JOBS = 24
 _MOST_LABELS = 12_000_000
 _MOST_SETS = 2**26
-"""In all tables. With the labels, they take up to 650 MB."""
+"""This limits the sets of all tables together. With the labels, they take up to 650 MB."""
 
-_LABEL = np.dtype([("key", "f8"), ("cost", "f8"), ("end", "i8"), ("left", "i4"), ("right", "i4")])
-"""One dominates another if neither its key nor its cost is higher. Of a sequence, `left` is the
-label before its last job, and `right` that job. Of a join, they are the two labels joined."""
+_LABEL = record(key=float, cost=float, end=int, left=np.int32, right=np.int32)
+"""A label dominates another if neither its key nor its cost is higher. In a sequence, `left` is the
+label before its last job, and `right` is that job. In a join, they are the two labels."""
+_Label = tuple[float, float, int, int, int]
 _EMPTY = 0
 """The label of the empty sequence."""
 
@@ -32,14 +36,17 @@ _EMPTY = 0
 class _Pool(NamedTuple):
     labels: np.ndarray
     least_cost: Floats
-    """By job."""
+    """It is indexed by job."""
     ceiling: float
     """A label is dropped unless it may lead to a cost below this."""
     clock: Floats
 
 
 def work(shop: ShopArrays) -> float:
-    """The least nanoseconds for `best_plan`, which often takes 5 times that; inf if too large."""
+    """Return the least nanoseconds that `best_plan` takes, or inf if the shop is too large.
+
+    It often takes five times as long.
+    """
     jobs = shop.num_jobs
     if jobs > MOST_JOBS:
         return np.inf
@@ -51,14 +58,14 @@ def work(shop: ShopArrays) -> float:
 
 
 def best_plan(shop: ShopArrays, least_cost: Floats, ceiling: float, clock: Floats) -> Plan | None:
-    """The best plan, or None if none costs less than `ceiling`. It may raise `TooLarge`."""
+    """Return the best plan, or None if none costs less than `ceiling`. It may raise `TooLarge`."""
     labels = np.empty(_MOST_LABELS, _LABEL)  # Pages that are never written take no memory.
     labels[_EMPTY] = 0
     pool, sets = _Pool(labels, least_cost, ceiling, clock), 2**shop.num_jobs
     by_family, groups = np.argsort(shop.family), identical_machines(shop)
     machines, used = [machine for group in groups for machine in group], 1
 
-    def table_of(fill: Any, *arguments: Any) -> np.ndarray:
+    def table_of(fill: Callable[..., bool], *arguments: object) -> np.ndarray:
         nonlocal used
         table = np.full(sets + 1, used, np.int32)
         if not fill(pool, table, *arguments):
@@ -113,8 +120,9 @@ def _sequence(pool: _Pool, table: Ints, shop: ShopArrays, machine: int, by_famil
             for label in range(table[earlier], table[earlier + 1]):
                 before = labels[label]
                 set_up_for = shop.family[before.right] if earlier else NO_FAMILY
-                _, end, cost = run_after(shop, job, machine, before.end, set_up_for)
-                cost += before.cost if earlier else shop.machines_cost * shop.scale
+                _, end, setup = job_after(shop, job, machine, set_up_for, before.end)
+                cost = cost_with_setup(shop, job, end, setup)
+                cost += before.cost + opening_cost(shop, set_up_for)
                 if cost + shop.makespan_cost * end < room:
                     if stop + 2 > len(labels):
                         return False
@@ -164,8 +172,11 @@ def _cost_of_others(pool: _Pool, jobs: int) -> float:
 
 
 @inlined
-def _insert(labels: np.ndarray, first: int, stop: int, new: tuple[Any, ...]) -> int:
-    """Into labels[first:stop], whose keys rise and whose costs fall. Returns the new stop."""
+def _insert(labels: np.ndarray, first: int, stop: int, new: _Label) -> int:
+    """Insert a label into labels[first:stop], where keys rise and costs fall.
+
+    Return the new stop.
+    """
     key, cost = new[0], new[1]
     place, high = first, stop
     while place < high:

@@ -23,10 +23,8 @@ def decide(rule: Rule, batch: Batch) -> int:
         return int(episode.mask.argmax())  # Pruning has hidden all the waiting jobs.
     bounds = index.keys.max(axis=0)
     ranked = legal[np.lexsort((-legal, bounds[legal]))]
-    machine, now = episode.asking, waiting.now[0]
-    position, _ = pick(
-        shop, index, bounds, ranked, machine, now, episode.set_up_for[machine], NEVER
-    )
+    machine, now, family = episode.asking, waiting.now[0], episode.set_up_for[episode.asking]
+    position, _ = pick(shop, index, bounds, ranked, machine, now, family, NEVER)
     return int(ranked[position])
 
 

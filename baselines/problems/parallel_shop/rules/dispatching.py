@@ -1,6 +1,6 @@
 """One pass of a dispatching rule: the machine that is free first picks the job of highest index."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,23 +9,27 @@ from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.parallel import NEVER
-from sched_env.shops.kernels.placing import NO_FAMILY, setup_before
-from sched_env.shops.kernels.timing import earliest_run, next_stop
+from sched_env.shops.kernels.placing import NO_FAMILY, job_after, setup_before
+from sched_env.shops.kernels.timing import next_stop
 
 _MOST_TOO_LONG = 1_000
-"""After so many jobs that do not fit before its stop, a machine gives up looking."""
+"""After this many jobs that do not fit before its stop, a machine gives up looking."""
+_IDLE_PER_SLACK = 8
+"""A tick of waiting for a release counts as much as this many ticks of slack."""
 
 
 class Index(NamedTuple):
     """A job's priority is its key on the asking machine, less the terms that are switched on."""
 
     keys: Floats
-    """By machine and job."""
+    """It is indexed by machine and job."""
     per_slack: float = 0.0
     per_setup: float = 0.0
-    """What a tick of each takes off. The first also counts against waiting for a release."""
+    """These two are taken off per tick. The first also counts against waiting for a release."""
     longest_time: int = 0
-    """Of any job on any machine, where there is a `per_slack`."""
+    """The longest time of any job on any machine. Only `per_slack` needs it."""
+    farthest_due: int = NEVER
+    """A job with no due date counts as due this far ahead, so its slack drowns no other term."""
     is_modified_due_date: bool = False
     """If so, the keys are weight over time, and the time is at least that to the due date."""
     if_late: float = 0.0
@@ -35,7 +39,13 @@ class Index(NamedTuple):
     be above it."""
 
 
-class _Machines(NamedTuple):
+class _State(NamedTuple):
+    bounds: Floats
+    """For each job, its highest key."""
+    ranks: Ints
+    arrivals: Ints
+    waiting: np.ndarray
+    """The released jobs by rising rank, so that the likeliest come last."""
     free_at: Ints
     asks_at: Ints
     set_up_for: Ints
@@ -53,39 +63,25 @@ def dispatch(
     ranks = np.lexsort((-np.arange(shop.num_jobs), bounds)).argsort()
     asks_at = np.full(shop.num_machines, NEVER)
     asks_at[used] = 0
-    machines = _Machines(asks_at.copy(), asks_at, np.full(shop.num_machines, NO_FAMILY))
+    set_up_for = np.full(shop.num_machines, NO_FAMILY)
     arrivals = np.lexsort((ranks, shop.release_date))
-    plan, waiting = Plan(*np.empty((2, shop.num_jobs), np.int64)), np.empty_like(ranks)
-    placed = _dispatch(
-        shop, index, bounds, ranks, arrivals, by_earliest_end, machines, waiting, plan, clock
-    )
+    plan = Plan(*np.empty((2, shop.num_jobs), np.int64))
+    waiting = np.empty(shop.num_jobs, np.uint32)  # Unsigned indices are quicker.
+    state = _State(bounds, ranks, arrivals, waiting, asks_at.copy(), asks_at, set_up_for)
+    placed = _dispatch(shop, index, state, by_earliest_end, plan, clock)
     return Plan(plan.jobs[:placed], plan.machines[:placed])
 
 
 @lean_kernel
 def _dispatch(
-    shop: ShopArrays,
-    index: Index,
-    bounds: Floats,
-    ranks: Ints,
-    arrivals: Ints,
-    by_earliest_end: bool,
-    machines: _Machines,
-    waiting: Ints,
-    plan: Plan,
-    clock: Floats,
+    shop: ShopArrays, index: Index, state: _State, by_earliest_end: bool, plan: Plan, clock: Floats
 ) -> int:
-    """Return the number of jobs placed.
-
-    `waiting` holds the released jobs by rising rank, so that the likeliest come last.
-    """
-    free_at, asks_at, set_up_for = machines
+    """Return the number of jobs placed."""
+    bounds, ranks, arrivals, waiting, free_at, asks_at, set_up_for = state
     placed = arrived = 0
     lookahead = int(0.5 / index.per_slack) if index.per_slack else 0
     while placed < shop.num_jobs and not expired(clock):
-        asking = 0
-        for machine in range(shop.num_machines):
-            asking = machine if asks_at[machine] < asks_at[asking] else asking
+        asking = int(asks_at.argmin())
         now, room, resumes_at = asks_at[asking], NEVER, NEVER
         while arrived < shop.num_jobs and shop.release_date[arrivals[arrived]] <= now + lookahead:
             position = arrived - placed
@@ -93,11 +89,9 @@ def _dispatch(
                 waiting[position], position = waiting[position - 1], position - 1
             waiting[position], arrived = arrivals[arrived], arrived + 1
         if not by_earliest_end:
-            stop_from, resumes_at = next_stop(shop, asking, now)
-            room = NEVER if shop.resumable and stop_from > now else max(stop_from - now, 0)
-        position, too_long = pick(
-            shop, index, bounds, waiting[: arrived - placed], asking, now, set_up_for[asking], room
-        )
+            room, resumes_at = room_before_stop(shop, asking, now)
+        released, family = waiting[: arrived - placed], set_up_for[asking]
+        position, too_long = pick(shop, index, bounds, released, asking, now, family, room)
         if position < 0:
             release = shop.release_date[arrivals[arrived]] if arrived < shop.num_jobs else NEVER
             asks_at[asking] = min(release, resumes_at if too_long else NEVER)
@@ -107,15 +101,9 @@ def _dispatch(
         for machine in range(shop.num_machines):
             can_take = free_at[machine] < NEVER and shop.time_on[job, machine] > 0
             if machine == asking or (by_earliest_end and can_take):
-                length = (
-                    setup_before(shop, job, machine, set_up_for[machine])
-                    + shop.time_on[job, machine]
-                )
-                run = earliest_run(
-                    shop, machine, max(free_at[machine], shop.release_date[job]), length
-                )
-                if run[1] < end:
-                    chosen, (start, end) = machine, run
+                run = job_after(shop, job, machine, set_up_for[machine], free_at[machine])
+                if run.end < end:
+                    chosen, start, end = machine, run.start, run.end
         asks_at[asking] = max(now, start)  # Or a machine that is never chosen would stop the clock.
         free_at[chosen] = asks_at[chosen] = end
         set_up_for[chosen] = shop.family[job]
@@ -126,23 +114,30 @@ def _dispatch(
 
 
 @inlined
+def room_before_stop(shop: ShopArrays, machine: int, now: int) -> tuple[int, int]:
+    """Return the most work that the machine can start now, and when its next stop ends."""
+    stop_from, stop_to = next_stop(shop, machine, now)
+    return NEVER if shop.resumable and stop_from > now else max(stop_from - now, 0), stop_to
+
+
+@inlined
 def pick(
     shop: ShopArrays,
     index: Index,
     bounds: Floats,
-    waiting: Ints,
+    waiting: np.ndarray,
     machine: int,
     now: int,
     family: int,
     room: int,
 ) -> tuple[int, int]:
-    """The best job's position or -1, and how many were too long for `room`."""
+    """Return the best job's position or -1, and how many jobs were too long for `room`."""
     best, best_value, too_long = -1, -1e308, 0
     for position in range(len(waiting) - 1, -1, -1):
-        job: Any = np.uint64(waiting[position])
+        job = waiting[position]
         if bounds[job] <= best_value or too_long == _MOST_TOO_LONG:
             break
-        until_due = shop.due_date[job] - now
+        until_due = min(shop.due_date[job] - now, index.farthest_due)
         if index.is_modified_due_date and best >= 0 and shop.weight[job] <= best_value * until_due:
             continue  # This spares most of the work on a long list, and so does the next.
         if bounds[job] - index.per_slack * (until_due - index.longest_time) <= best_value:
@@ -157,7 +152,7 @@ def pick(
         if time == 0 or value <= best_value:
             continue
         setup, idle = setup_before(shop, job, machine, family), max(shop.release_date[job] - now, 0)
-        value -= index.per_setup * setup + 8 * index.per_slack * idle
+        value -= index.per_setup * setup + _IDLE_PER_SLACK * index.per_slack * idle
         value -= index.if_late * (idle + setup + time > until_due)
         if idle + setup + time > room:
             too_long += 1

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.problems.parallel_shop.plans import ShopArrays
+from baselines.problems.shared.rows import starts_in_groups
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined
 
@@ -21,30 +22,30 @@ ABSENT = -1e300
 
 class Backlog(NamedTuple):
     offset: Ints
-    """By family. The row of a node is this plus its number."""
+    """The row of a node is its family's offset plus its number."""
     first_leaf: Ints
-    """By family."""
+    """It is indexed by family."""
     leaf_of: Ints
-    """By job."""
+    """It is indexed by job."""
     job_at: Ints
-    """By row."""
+    """It is indexed by row."""
     when_due: Floats
-    """By row and column: the highest priority that a job below has once it has no slack."""
+    """The highest priority that a job below has once it has no slack, by row and column."""
     at_start: Floats
     """The same at time 0, when each job's slack still lowers its priority."""
 
-
-def empty_backlog(shop: ShopArrays, columns: int) -> Backlog:
-    """A family of k jobs has 2k rows, and its leaves are the nodes from k on."""
-    sizes = np.bincount(shop.family, minlength=shop.num_families).clip(1)
-    offset = 2 * (sizes.cumsum() - sizes)
-    order = np.lexsort((shop.due_date, shop.family))
-    families = shop.family[order]
-    leaf_of, job_at = np.empty_like(order), np.zeros(2 * sizes.sum(), np.int64)
-    leaf_of[order] = sizes[families] + np.arange(len(order)) - np.searchsorted(families, families)
-    job_at[offset[shop.family] + leaf_of] = np.arange(shop.num_jobs)
-    when_due, at_start = np.full((2, len(job_at), columns), ABSENT)
-    return Backlog(offset, sizes, leaf_of, job_at, when_due, at_start)
+    @classmethod
+    def empty(cls, shop: ShopArrays, columns: int) -> "Backlog":
+        """Return a backlog with no jobs. A family of k jobs has 2k rows, with leaves from k on."""
+        sizes = np.bincount(shop.family, minlength=shop.num_families).clip(1)
+        offset = 2 * (sizes.cumsum() - sizes)
+        order = np.lexsort((shop.due_date, shop.family))
+        families = shop.family[order]
+        leaf_of, job_at = np.empty_like(order), np.zeros(2 * sizes.sum(), np.int64)
+        leaf_of[order] = sizes[families] + starts_in_groups(np.ones_like(order), families)
+        job_at[offset[shop.family] + leaf_of] = np.arange(shop.num_jobs)
+        when_due, at_start = np.full((2, len(job_at), columns), ABSENT)
+        return cls(offset, sizes, leaf_of, job_at, when_due, at_start)
 
 
 @inlined

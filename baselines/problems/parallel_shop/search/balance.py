@@ -14,8 +14,9 @@ import numpy as np
 
 from baselines.problems.parallel_shop.plans import Plan, ShopArrays
 from baselines.problems.parallel_shop.search.prices import machine_prices, priced_times
+from baselines.problems.shared.annealing import Effort, exponential
+from baselines.problems.shared.rows import copy_into
 from baselines.running.clock import expired
-from baselines.running.run import Run
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.rng import below, uniform
@@ -26,12 +27,12 @@ _BIAS = 3
 """The higher this power, the more often a job tries one of its cheapest machines."""
 _MOST_PUSHES = 3
 _MOST_PARTNERS = 16
-"""Of a machine's jobs, so many are tried as the one that closes a chain."""
+"""This many of a machine's jobs are tried as the one that closes a chain."""
 _LEAST_PENALTY, _MOST_PENALTY = 2.0, 1e4
-"""For a tick of overload, as a multiple of the machine's price."""
+"""A tick of overload costs a multiple of the machine's price within this range."""
 _PENALTY_GROWTH, _PENALTY_DECAY = 1.02, 0.999
 _LEAST_EXCESS = 0.01
-"""Of a mean job's time, added to any overload. A tiny one would not pay for the moves to end it."""
+"""This share of a mean time is added to any overload, so that ending a tiny one pays."""
 _UPHILL_SHARE = 0.003
 """The temperature is steered so that this share of the moves is accepted and uphill."""
 _STEERING_GAIN = 0.02
@@ -42,33 +43,33 @@ _NO_JOB = -1
 class _Costs(NamedTuple):
     time_on: Ints
     waste: Floats
-    """By job and machine: the priced time beyond the job's least."""
+    """The priced time beyond the job's least, by job and machine."""
     choices: Ints
-    """By job, the machines in order of waste."""
+    """Each job's machines, in order of waste."""
     num_choices: Ints
     prices: Floats
     penalties: Floats
     least_excess: int
+    step: int
+    """All loads are multiples of this."""
 
 
 class _Assignment(NamedTuple):
     machine_of: Ints
     jobs_on: Ints
-    """By machine, in no order. The first `counts` of a row are in use."""
+    """Each machine's jobs, in no order. The first `counts` of a row are in use."""
     counts: Ints
     place_of: Ints
-    """By job, where it stands in `jobs_on`."""
+    """Each job's place in `jobs_on`."""
     loads: Ints
+    chain: Plan
+    """It has room for the moves of the chain that is being tried."""
 
 
 def only_loads_matter(shop: ShopArrays) -> bool:
-    """Whether the objective is the makespan alone, and a machine ends at the sum of its times."""
+    """Return whether only the makespan costs, and a machine ends at the sum of its times."""
     job_costs = (shop.completion_cost, shop.flow_cost, shop.tardiness_cost, shop.late_jobs_cost)
-    setups, stops = (
-        (shop.setup_time, shop.first_setup_time),
-        (shop.repeating_count, shop.single_count),
-    )
-    has_delays = any(each.any() for each in (shop.release_date, *setups, *stops))
+    has_delays = shop.release_date.any() or shop.has_setups or shop.has_stops
     return shop.makespan_cost > 0 and not (any(job_costs) or shop.machines_cost or has_delays)
 
 
@@ -78,8 +79,8 @@ def cheapest_plan(shop: ShopArrays) -> Plan:
     return Plan(np.arange(shop.num_jobs), priced.argmin(axis=1))
 
 
-def balance(shop: ShopArrays, plan: Plan, moves: int, bound: float, run: Run) -> Plan:
-    """Return the best plan met in so many moves. It stops early at a cost of `bound` or less."""
+def balance(shop: ShopArrays, plan: Plan, bound: float, effort: Effort) -> Plan:
+    """Return the best plan met. It stops early at a cost of `bound` or less."""
     assignment = _assignment_of(shop, plan)
     # No better plan runs a job on a machine where it takes longer than this makespan.
     time_on = np.where(shop.time_on <= assignment.loads.max(), shop.time_on, 0)
@@ -88,13 +89,11 @@ def balance(shop: ShopArrays, plan: Plan, moves: int, bound: float, run: Run) ->
     waste = priced - priced.min(axis=1, keepdims=True)
     choices, num_choices = waste.argsort(axis=1, kind="stable"), (time_on > 0).sum(axis=1)
     least_excess = int(_LEAST_EXCESS * priced.min(axis=1).mean())
-    costs = _Costs(
-        time_on, waste, choices, num_choices, prices, _LEAST_PENALTY * prices, least_excess
-    )
+    penalties, step = _LEAST_PENALTY * prices, int(np.gcd.reduce(time_on, axis=None))
+    costs = _Costs(time_on, waste, choices, num_choices, prices, penalties, least_excess, step)
     best = assignment.machine_of.copy()
-    chain = Plan(*np.empty((2, _MOST_PUSHES + 1), np.int64))
-    step, enough = int(np.gcd.reduce(time_on, axis=None)), float(bound / shop.makespan_cost)
-    _balance(costs, assignment, chain, best, moves, step, enough, run.stream, run.clock)
+    enough = float(bound / shop.makespan_cost)
+    _balance(costs, assignment, best, enough, effort)
     return Plan(np.arange(shop.num_jobs), best)
 
 
@@ -107,37 +106,30 @@ def _assignment_of(shop: ShopArrays, plan: Plan) -> _Assignment:
         jobs = np.flatnonzero(machine_of == machine)
         jobs_on[machine, : len(jobs)], place_of[jobs] = jobs, np.arange(len(jobs))
         counts[machine], loads[machine] = len(jobs), shop.time_on[jobs, machine].sum()
-    return _Assignment(machine_of, jobs_on, counts, place_of, loads)
+    chain = Plan(*np.empty((2, _MOST_PUSHES + 1), np.int64))
+    return _Assignment(machine_of, jobs_on, counts, place_of, loads, chain)
 
 
 @lean_kernel
 def _balance(
-    costs: _Costs,
-    assignment: _Assignment,
-    chain: Plan,
-    best: Ints,
-    moves: int,
-    step: int,
-    enough: float,
-    stream: np.ndarray,
-    clock: Floats,
+    costs: _Costs, assignment: _Assignment, best: Ints, enough: float, effort: Effort
 ) -> None:
-    """All loads are multiples of `step`, so the target is one step below the best makespan."""
-    target, temperature = _makespan(assignment) - step, float(step)
-    for _ in range(-(-moves // _STRIDE)):
-        if expired(clock) or target + step <= enough:
+    """Aim at one step below the best makespan, and keep the best assignment in `best`."""
+    step, stream, chain = costs.step, effort.stream, assignment.chain
+    target, temperature = max(assignment.loads) - step, float(step)
+    for _ in range(-(-effort.moves // _STRIDE)):
+        if expired(effort.clock) or target + step <= enough:
             return
         uphill = 0
         for _ in range(_STRIDE):
-            allowed = -temperature * math.log(1 - uniform(stream))
-            length, rise = _find_chain(costs, assignment, target, allowed, chain, stream)
+            allowed = exponential(stream, temperature)
+            length, rise = _find_chain(costs, assignment, target, allowed, stream)
             for link in range(length):
                 _move(costs, assignment, chain.jobs[link], chain.machines[link])
             uphill += rise > _NEGLIGIBLE * temperature
-            if length and _makespan(assignment) <= target:
-                target = _makespan(assignment) - step
-                for job in range(len(best)):
-                    best[job] = assignment.machine_of[job]
+            if length and max(assignment.loads) <= target:
+                target = max(assignment.loads) - step
+                copy_into(best, assignment.machine_of)
         temperature *= math.exp(_STEERING_GAIN * (1 - uphill / (_UPHILL_SHARE * _STRIDE)))
         temperature = min(max(temperature, _NEGLIGIBLE * step), target + step)
         _adapt_penalties(costs, assignment, target)
@@ -145,19 +137,14 @@ def _balance(
 
 @inlined
 def _find_chain(
-    costs: _Costs,
-    assignment: _Assignment,
-    target: int,
-    allowed: float,
-    chain: Plan,
-    stream: np.ndarray,
+    costs: _Costs, assignment: _Assignment, target: int, allowed: float, stream: np.ndarray
 ) -> tuple[int, float]:
     """Write a random chain that adds at most `allowed`, and return its length and what it adds.
 
     The length is 0 if none is found. The last job stays where it arrives, or changes places with a
     job that then goes to the *origin*, the machine that the first job left.
     """
-    time_on, waste, loads = costs.time_on, costs.waste, assignment.loads
+    time_on, waste, loads, chain = costs.time_on, costs.waste, assignment.loads, assignment.chain
     job = below(stream, len(time_on))
     origin = assignment.machine_of[job]
     origin_excess = loads[origin] - time_on[job, origin] - target
@@ -190,9 +177,8 @@ def _find_chain(
             return link + 1 + (partner != _NO_JOB), rise + closing
         if count == 0:
             break
-        rise += _penalty(
-            costs, machine, excess - time_on[job, machine]
-        )  # It pushes the last tried.
+        # It pushes on the last job that was tried.
+        rise += _penalty(costs, machine, excess - time_on[job, machine])
     return 0, 0.0
 
 
@@ -211,24 +197,13 @@ def _adapt_penalties(costs: _Costs, assignment: _Assignment, target: int) -> Non
 
 @inlined
 def _move(costs: _Costs, assignment: _Assignment, job: int, machine: int) -> None:
-    machine_of, jobs_on, counts, place_of, loads = assignment
+    machine_of, jobs_on, counts, place_of, loads, _ = assignment
     source = machine_of[job]
     counts[source] -= 1
     last = jobs_on[source, counts[source]]
     jobs_on[source, place_of[job]], place_of[last] = last, place_of[job]
-    jobs_on[machine, counts[machine]], place_of[job], machine_of[job] = (
-        job,
-        counts[machine],
-        machine,
-    )
+    jobs_on[machine, counts[machine]] = job
+    place_of[job], machine_of[job] = counts[machine], machine
     counts[machine] += 1
     loads[source] -= costs.time_on[job, source]
     loads[machine] += costs.time_on[job, machine]
-
-
-@inlined
-def _makespan(assignment: _Assignment) -> int:
-    makespan = 0
-    for load in assignment.loads:
-        makespan = max(makespan, load)
-    return makespan

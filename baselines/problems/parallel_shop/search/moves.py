@@ -6,6 +6,7 @@ import numpy as np
 
 from baselines.problems.parallel_shop.plans import ShopArrays
 from baselines.problems.parallel_shop.search.sequences import Block, Sequences, family_before
+from baselines.problems.shared.rows import copy_into, last_at_most
 from sched_env.core.instance import Ints
 from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
@@ -15,18 +16,22 @@ from sched_env.shops.kernels.placing import setup_before
 _MOST_IN_A_BLOCK = 24
 _FARTHEST = 200
 _GUIDED_SHARE = 0.85
-"""Of the moves within a machine, where jobs have their own setups."""
+"""Where jobs have their own setups, this share of the moves within a machine is guided."""
 _CUTS_TRIED = 6
+_ACROSS_SHARE, _ANY_MACHINE_SHARE, _EXCHANGE_SHARE, _TAILS_SHARE = 0.7, 0.2, 0.55, 0.01
+"""The shares of the moves for which each of these fields of `Kind` is true."""
+_QUICK = 1.5
+"""A machine is quick for a job up to this factor on its shortest time, plus a mean time."""
 
 Move = tuple[Block, Block]
 """On one machine, the earlier block is the first."""
 
 
 class Targets(NamedTuple):
-    """By job, the machines that it may move to."""
+    """The machines that each job may move to."""
 
     machines: Ints
-    """The quickest first."""
+    """The quickest come first."""
     num_able: Ints
     num_quick: Ints
 
@@ -42,34 +47,40 @@ class Kind(NamedTuple):
     """If so, the blocks are neighbours on one machine, and are chosen for cheap setups."""
     size: int
     other_size: int
-    """Of the blocks. 0 stands for a run of jobs with no setup or stop between them."""
+    """These are the sizes of the blocks. 0 means a run of jobs with no setup or stop between."""
 
 
 def targets_of(shop: ShopArrays, used: Ints) -> Targets:
+    """Return each job's machines among those in `used`."""
     times = np.where(shop.time_on[:, used] > 0, shop.time_on[:, used], np.inf)
     shortest, able = times.min(axis=1, keepdims=True), np.isfinite(times).sum(axis=1)
-    quick = (times <= 1.5 * shortest + shortest.mean()).sum(axis=1)
+    quick = (times <= _QUICK * shortest + shortest.mean()).sum(axis=1)
     return Targets(used[times.argsort(axis=1)], able, np.minimum(np.maximum(quick, 2), able))
 
 
 @inlined
 def has_own_setups(shop: ShopArrays) -> bool:
-    """Whether there are so many families that few jobs can follow one of their own."""
+    """Return whether there are so many families that few jobs can follow one of their own."""
     return 2 * shop.num_families > shop.num_jobs
 
 
 @inlined
 def draw_kind(shop: ShopArrays, machines: int, stream: np.ndarray) -> Kind:
-    is_across, draw = machines > 1 and uniform(stream) < 0.7, uniform(stream)
+    """Draw the kind of the next few moves."""
+    is_across, draw = machines > 1 and uniform(stream) < _ACROSS_SHARE, uniform(stream)
     size, other_size = _draw_size(shop, stream), _draw_size(shop, stream)
-    to_any_machine = uniform(stream) < 0.2
+    to_any_machine = uniform(stream) < _ANY_MACHINE_SHARE
     is_guided = has_own_setups(shop) and not is_across and uniform(stream) < _GUIDED_SHARE
-    return Kind(is_across, to_any_machine, draw < 0.55, draw < 0.01, is_guided, size, other_size)
+    is_exchange, of_tails = draw < _EXCHANGE_SHARE, draw < _TAILS_SHARE
+    return Kind(is_across, to_any_machine, is_exchange, of_tails, is_guided, size, other_size)
 
 
 @inlined
 def _draw_size(shop: ShopArrays, stream: np.ndarray) -> int:
-    """Mostly one job. Longer blocks keep cheap setups, or the jobs between two stops, together."""
+    """Draw a block's size, which is mostly 1.
+
+    Longer blocks keep cheap setups or batches together.
+    """
     draw, has_setups = uniform(stream), shop.num_families > 1
     if draw > 0.92 and (has_setups or shop.cycle):
         return 0
@@ -81,7 +92,7 @@ def _draw_size(shop: ShopArrays, stream: np.ndarray) -> int:
 def propose(
     shop: ShopArrays, sequences: Sequences, targets: Targets, kind: Kind, stream: np.ndarray
 ) -> Move:
-    """A block, and another near it in time. On one machine they may overlap, which is no move."""
+    """Draw a block, and another near it in time. If they overlap, the move must be skipped."""
     lengths, position, machine, passed = sequences.lengths, below(stream, shop.num_jobs), 0, 0
     for each in range(len(lengths) - 1):
         is_later = (machine == each) & (position >= passed + lengths[each])
@@ -95,7 +106,8 @@ def propose(
         count = targets.num_able[job] if kind.to_any_machine else targets.num_quick[job]
         other = targets.machines[job, below(stream, max(count - 1, 1))]
         other = targets.machines[job, count - 1] if other == machine else other
-        near = _position_at(sequences, other, sequences.free_at[machine, position])
+        time = sequences.free_at[machine, position]
+        near = last_at_most(sequences.free_at[other], lengths[other] + 1, time)
         if kind.of_tails and other != machine:
             return Block(machine, position, lengths[machine]), Block(other, near, lengths[other])
 
@@ -140,23 +152,11 @@ def _with_cheap_setups(
 def _added_setup(
     shop: ShopArrays, sequences: Sequences, machine: int, position: int, new_position: int
 ) -> int:
-    """Return how much the setup of the job at `position` grows if it follows the job that is now
-    before `new_position`."""
+    """Return how much the setup of the job at `position` grows if it moves to `new_position`."""
     job = sequences.jobs[np.uint64(machine), np.uint64(position)]
-    old = setup_before(shop, job, machine, family_before(shop, sequences, machine, position))
-    return (
-        setup_before(shop, job, machine, family_before(shop, sequences, machine, new_position))
-        - old
-    )
-
-
-@inlined
-def _position_at(sequences: Sequences, machine: int, time: int) -> int:
-    position, span = 0, sequences.lengths[machine] + 1
-    while span > 1:
-        position += span // 2 * (sequences.free_at[machine, position + span // 2] <= time)
-        span -= span // 2
-    return position
+    old = family_before(shop, sequences, machine, position)
+    new = family_before(shop, sequences, machine, new_position)
+    return setup_before(shop, job, machine, new) - setup_before(shop, job, machine, old)
 
 
 @inlined
@@ -167,16 +167,15 @@ def _block(shop: ShopArrays, sequences: Sequences, machine: int, first: int, siz
     last = first + 1
     while 0 < first > last - _MOST_IN_A_BLOCK and _follows_on(shop, sequences, machine, first):
         first -= 1
-    while last < min(length, first + _MOST_IN_A_BLOCK) and _follows_on(
-        shop, sequences, machine, last
-    ):
+    farthest = min(length, first + _MOST_IN_A_BLOCK)
+    while last < farthest and _follows_on(shop, sequences, machine, last):
         last += 1
     return Block(machine, first, last)
 
 
 @inlined
 def _follows_on(shop: ShopArrays, sequences: Sequences, machine: int, position: int) -> bool:
-    """Whether the job follows the one before it with no setup and no stop."""
+    """Return whether the job follows the one before it with no setup and no stop."""
     job, earlier = sequences.jobs[machine, position], sequences.jobs[machine, position - 1]
     is_clear = sequences.free_at[machine, position + 1] <= sequences.clear_until[machine, position]
     return is_clear and setup_before(shop, job, machine, shop.family[earlier]) == 0
@@ -184,13 +183,16 @@ def _follows_on(shop: ShopArrays, sequences: Sequences, machine: int, position: 
 
 @inlined
 def sides_of(move: Move) -> int:
-    """How many machines it changes."""
+    """Return how many machines the move changes."""
     return 1 + (move[0].machine != move[1].machine)
 
 
 @inlined
 def new_block(sequences: Sequences, move: Move, side: int, turn: int) -> Block:
-    """Of the four blocks, some empty, that a side's machine has from its first change on."""
+    """Return one of the four blocks that a side's machine runs from its first change on.
+
+    Some of them are empty.
+    """
     own, other = move if side == 0 else (move[1], move[0])
     is_within = own.machine == other.machine
     if turn == 0:
@@ -204,22 +206,17 @@ def new_block(sequences: Sequences, move: Move, side: int, turn: int) -> Block:
 
 
 @inlined
-def make(sequences: Sequences, move: Move, new_jobs: np.ndarray) -> None:
-    """`new_jobs` has room for two sequences. The figures are left to `retime`."""
+def make(sequences: Sequences, move: Move) -> None:
+    """Change the order of the jobs. The caller must then call `retime`."""
     size = other_size = 0
     for side in range(sides_of(move) - 1, -1, -1):
         other_size, size = size, 0
         for turn in range(4):
             machine, first, last = new_block(sequences, move, side, turn)
-            _copy(new_jobs[side, size:], sequences.jobs[machine, first:], last - first)
+            copy_into(sequences.drafts[side, size:], sequences.jobs[machine, first:last])
             size += last - first
     for side in range(sides_of(move)):
         machine, first, _ = move[side]
-        _copy(sequences.jobs[machine, first:], new_jobs[side], other_size if side else size)
-        sequences.lengths[machine] = first + (other_size if side else size)
-
-
-@inlined
-def _copy(target: np.ndarray, source: np.ndarray, count: int) -> None:
-    for index in range(count):
-        target[index] = source[index]
+        count = other_size if side else size
+        copy_into(sequences.jobs[machine, first:], sequences.drafts[side, :count])
+        sequences.lengths[machine] = first + count

@@ -11,7 +11,7 @@ from sched_env.core.instance import Floats, Ints
 _FIRST_STEP, _LAST_STEP = 0.1, 0.001
 _FEWEST_STEPS, _MOST_STEPS = 5, 100
 _MOST_WORK = 5_000_000
-"""In steps times jobs times machines."""
+"""This limits the product of steps, jobs and machines."""
 
 
 def machine_prices(time_on: Ints) -> Floats:

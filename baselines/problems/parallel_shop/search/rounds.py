@@ -1,55 +1,55 @@
 """Local search from the best start, in ever longer rounds."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from baselines.problems.parallel_shop.machines import machine_kinds
 from baselines.problems.parallel_shop.plans import Plan, ShopArrays, cost_of
 from baselines.problems.parallel_shop.rules import best_fit, variants
-from baselines.problems.parallel_shop.search.anneal import Cooling, anneal
-from baselines.problems.parallel_shop.search.balance import (
-    balance,
-    cheapest_plan,
-    only_loads_matter,
-)
+from baselines.problems.parallel_shop.search import balance
+from baselines.problems.parallel_shop.search.anneal import Shares, anneal
 from baselines.problems.parallel_shop.search.moves import has_own_setups
 from baselines.problems.parallel_shop.search.tuning import Allowance, tuned_plan
+from baselines.problems.shared.annealing import Effort
 from baselines.running.run import Run, working_time
 from sched_env.core.instance import Ints
 
 MOVES_PER_ITERATION = 15_000
 _SHARES = (0.05, 0.001)
-"""Of uphill moves, accepted at a round's start and end."""
+"""These shares of the uphill moves are accepted at a round's start and at its end."""
 _SHARES_WITH_BATCHES = (0.12, 0.01)
 """Moves within a batch cost next to nothing, so it takes more of them to repack the batches."""
 _SHARES_WHEN_GUIDED = (0.18, 0.02)
 """For one machine where jobs have their own setups. Most moves are then chosen for their cheap
 setups, so more of them are accepted at the same temperature."""
 _AMPLE, _LONGEST = 100, 250
-"""A round's moves over the jobs squared: enough for a hot start, and the most that pay."""
+"""Times the jobs squared, these are enough moves for a hot start, and the most that pay."""
 _GROWTH = 8
+_FIRST_ROUND, _CHOOSING_ROUND = 50.0, 100.0
+"""The moves per job in the first round, and in the first that judges a set of machines."""
 _FEWEST_TO_BALANCE = 64
 """With fewer jobs, annealing finds makespans that are as good or better."""
 _MANY_JOBS = 200
-"""With fewer, annealing soon leaves any start behind."""
+"""With fewer jobs, annealing soon leaves any start behind."""
 _TUNING_SHARES = {_MANY_JOBS: 0.1, 1_000: 0.3, 10_000: 0.55}
-"""Of the effort, by the number of jobs. The longer the list, the less annealing can do."""
+"""Tuning gets this share of the effort, by the number of jobs. Annealing does less for many."""
 _SECONDS_PER_ENTRY = 1e-6
-"""Per entry of `time_on`: with less time left, a long list starts from the rules alone."""
+"""With less time left per entry of `time_on`, a long list starts from the rules alone."""
 _RULES_SHARE = 0.25
-"""Of the time that is left when the rules start. No further rule begins after it."""
+"""No further rule begins once the rules have used this share of the time that was left."""
 _CHOOSING_SHARE = 0.4
-"""Of the effort that is left after the start, for the choice of machines where they cost."""
+"""If machines cost, choosing them gets this share of the effort left after the start."""
 
 
 def search(shop: ShopArrays, run: Run, iterations: int | None, bound: float = 0.0) -> Plan:
-    """Until time is up, `iterations` are done, or the cost is down to `bound`."""
+    """Return the best plan once time is up, `iterations` are done, or `bound` is reached."""
     jobs = shop.num_jobs
     moves = min(MOVES_PER_ITERATION * (iterations or math.inf), 200 * jobs**4 * shop.num_machines)
     rounds = _Rounds(shop, run, moves, bound, _start(shop, run, moves, bound))
     used = _choose_machines(rounds) if shop.machines_cost else np.arange(shop.num_machines)
-    length = 50.0 * jobs
+    length = _FIRST_ROUND * jobs
     while rounds.go_on():
         # Rather than leave too little for a longer round, this one takes all that is left.
         longest, affordable = _LONGEST * jobs**2, rounds.affordable()
@@ -60,11 +60,11 @@ def search(shop: ShopArrays, run: Run, iterations: int | None, bound: float = 0.
 
 
 def _start(shop: ShopArrays, run: Run, moves: float, bound: float) -> Plan:
-    """The rules come last, since a long list may leave no time for all of them."""
+    """Return the first plan. The rules come last, since a long list may leave them little time."""
     jobs, plan = shop.num_jobs, None
     if jobs > _MANY_JOBS and run.seconds_left > _SECONDS_PER_ENTRY * shop.time_on.size:
-        if only_loads_matter(shop):
-            plan = cheapest_plan(shop)
+        if balance.only_loads_matter(shop):
+            plan = balance.cheapest_plan(shop)
         else:
             share = float(np.interp(jobs, list(_TUNING_SHARES), list(_TUNING_SHARES.values())))
             allowance = Allowance(share * moves / jobs, _clock_after(run, share), bound)
@@ -95,14 +95,8 @@ def _clock_after(run: Run, share: float) -> float:
     return float(run.clock[0] + share * (1 - run.clock[0]))
 
 
-def _rules_for(shop: ShopArrays) -> list[variants.Rule]:
-    chosen: list[variants.Rule] = [
-        variants.edd,
-        variants.wspt,
-        variants.lpt,
-        variants.spt,
-        variants.fifo,
-    ]
+def _rules_for(shop: ShopArrays) -> Sequence[variants.Rule]:
+    chosen = [variants.edd, variants.wspt, variants.lpt, variants.spt, variants.fifo]
     if shop.num_jobs <= variants.MAX_INDEXED_JOBS:
         chosen += [variants.atcs, variants.mdd, variants.cr]
     if shop.num_jobs <= _MANY_JOBS and shop.late_jobs_cost:
@@ -139,30 +133,34 @@ class _Rounds:
 
     def improve(self, plan: Plan, used: Ints, length: float) -> None:
         shop, start, moves = self.shop, working_time(), int(min(length, self.moves)) + 1
-        if only_loads_matter(shop) and shop.num_jobs >= _FEWEST_TO_BALANCE:
-            plan = balance(shop, plan, moves, self.bound, self.run)
+        effort = Effort.of(self.run, moves)
+        if balance.only_loads_matter(shop) and shop.num_jobs >= _FEWEST_TO_BALANCE:
+            plan = balance.balance(shop, plan, self.bound, effort)
         else:
-            plan = anneal(shop, plan, used, _cooling(shop, moves), self.bound, self.run)
+            plan = anneal(shop, plan, used, _shares(shop, moves), self.bound, effort)
         self.moves -= moves
         self._moves_per_second = moves / max(working_time() - start, 1e-6)
         if (cost := cost_of(shop, plan)) < self.cost:
             self.best, self.cost = plan, cost
 
 
-def _cooling(shop: ShopArrays, moves: int) -> Cooling:
-    """A hot start finds better plans, but only if there are moves enough to cool down again."""
+def _shares(shop: ShopArrays, moves: int) -> Shares:
+    """Return the shares of uphill moves that a round of this length accepts.
+
+    A hot start finds better plans, but only if there are enough moves to cool down again.
+    """
     first, last = _SHARES
     if has_own_setups(shop) and shop.num_machines == 1:
         first, last = _SHARES_WHEN_GUIDED
     elif best_fit.has_batches(shop):
         first, last = _SHARES_WITH_BATCHES
     heat = min(moves / (_AMPLE * shop.num_jobs**2), 1) ** 0.5
-    return Cooling(max(first * heat, _SHARES[1]), max(last * heat, _SHARES[1]), moves)
+    return max(first * heat, _SHARES[1]), max(last * heat, _SHARES[1])
 
 
 def _choose_machines(rounds: _Rounds) -> Ints:
-    """Local search on the set of machines, which judges each set by a short round."""
-    shop, length = rounds.shop, 100.0 * rounds.shop.num_jobs
+    """Return the machines to use, by a local search that judges each set by a short round."""
+    shop, length = rounds.shop, _CHOOSING_ROUND * rounds.shop.num_jobs
     last_begins = _clock_after(rounds.run, _CHOOSING_SHARE)
     rounds.improve(rounds.best, rounds.used_machines(), length)
     moves_to_keep = (1 - _CHOOSING_SHARE) * rounds.moves
@@ -180,26 +178,18 @@ def _choose_machines(rounds: _Rounds) -> Ints:
 
 
 def _nearby_sets(shop: ShopArrays, used: Ints) -> Iterator[Ints]:
-    """The set, then with a machine less, more or exchanged; of those that are alike, one."""
+    """Yield the set, and then those with a machine less, more or exchanged.
+
+    Of identical machines, only one is tried.
+    """
     yield used
-    leaving = _unlike(shop, used[::-1])
-    coming = _unlike(shop, np.setdiff1d(np.arange(shop.num_machines), used))
-    pairs: list[tuple[list[int], list[int]]] = [([out], []) for out in leaving.values()] + [
-        ([], [new]) for new in coming.values()
-    ]
+    kinds, unused = machine_kinds(shop), np.setdiff1d(np.arange(shop.num_machines), used)
+    leaving = {kinds[machine]: machine for machine in used.tolist()}
+    coming = {kinds[machine]: machine for machine in unused[::-1].tolist()}
+    pairs: list[tuple[list[int], list[int]]] = [([out], []) for out in leaving.values()]
+    pairs += [([], [new]) for new in coming.values()]
     pairs += [([leaving[out]], [coming[new]]) for out in leaving for new in coming if out != new]
     for out, new in pairs:
         changed = np.union1d(np.setdiff1d(used, out), new).astype(np.int64)
         if shop.time_on[:, changed].any(axis=1).all():
             yield changed
-
-
-def _unlike(shop: ShopArrays, machines: Ints) -> dict[bytes, int]:
-    rows = (
-        shop.time_on.T,
-        shop.repeating_from,
-        shop.repeating_to,
-        shop.single_from,
-        shop.single_to,
-    )
-    return {b"".join(each[m].tobytes() for each in rows): m for m in machines[::-1].tolist()}

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselines.problems.parallel_shop.machines import USUAL_SETUP
 from baselines.problems.parallel_shop.plans import ShopArrays
 from baselines.problems.parallel_shop.search.backlog import ABSENT
 from baselines.problems.parallel_shop.search.prices import machine_prices, priced_times
@@ -21,8 +22,6 @@ _BEHIND_ALL = 1e6
 """This much off a priority puts a job behind all others."""
 _ALIKE = 0.01
 """If no job's slowness on any machine reaches this, all machines rank the jobs alike."""
-_USUAL_SETUP = 0.3
-"""A good plan spends about this share of the mean setup per job."""
 _SUITABILITY_POWER = 4
 """The higher it is, the less a slower machine counts as an option for a job."""
 _LEAST_WEIGHT = 1e-30
@@ -33,31 +32,31 @@ _MOST_EXPONENT = 5.0
 
 
 class Tradeoffs(NamedTuple):
-    """Those named `per_…` say what a mean size of each kind of time takes off a priority."""
+    """The defaults are the first guess. Each `per_…` is taken off a priority per mean size."""
 
-    machines: float
+    machines: float = 1.0
     """The share of the machines that is used."""
-    per_slack: float
-    per_setup: float
-    slowness: float
+    per_slack: float = 0.1
+    per_setup: float = 3.0
+    slowness: float = 12.0
     """The factor on the logarithm of how much longer than its size a job is on a machine."""
-    per_idle: float
-    """For waiting until the job is released."""
-    stretch: float
+    per_idle: float = 40.0
+    """It counts the time until the job is released."""
+    stretch: float = 1.05
     """The factor on all sizes when the jobs that cannot all be on time are worked out."""
-    postponement: float
+    postponement: float = 0.02
     """What is taken off the priority of the jobs that are then given up."""
-    batching: float
+    batching: float = 5.0
     """How much more a setup counts if few jobs of the family are waiting to share it."""
-    per_gap: float
-    """For the time before a stop that is likely to stay unused."""
-    per_wait: float
-    """For waiting until a busy machine is free, if that one suits the job better."""
-    flattening: float
+    per_gap: float = 3.0
+    """It counts the time before a stop that is likely to stay unused."""
+    per_wait: float = 30.0
+    """It counts the time until a busy machine is free, if that one suits the job better."""
+    flattening: float = 0.3
     """How far the highest priorities are drawn together, so that they break up fewer batches."""
-    shortness: float
+    shortness: float = 1.0
     """The power of a job's size in its weight over size."""
-    flexibility: float
+    flexibility: float = 0.1
     """The factor on the logarithm of how many machines suit a job, so that it waits for others."""
 
 
@@ -65,9 +64,10 @@ class Ranking(NamedTuple):
     """The trade-offs as a kernel needs them, per tick."""
 
     priorities: Floats
-    """By job and column of the backlog, once the job has no slack."""
+    """The priority once the job has no slack, by job and column of the backlog."""
     latest_start: Ints
-    """By job. After this time, it counts as late."""
+    """After this time, each job counts as late."""
+    by_latest_start: Ints
     per_slack: float
     most_for_slack: float
     """Where a job costs before its due date too, slack can only lower its priority so far."""
@@ -79,16 +79,16 @@ class Ranking(NamedTuple):
     per_wait: float
     batching: float
     look_ahead: int
-    """A job joins the backlog so long before its release."""
+    """A job joins the backlog this long before its release."""
 
 
 class Ranker:
-    """Holds what the rankings of one shop have in common."""
+    """What the rankings of one shop have in common."""
 
     def __init__(self, shop: ShopArrays) -> None:
         self._shop, self._prices = shop, machine_prices(shop.time_on)
         self._mean_setup = float(shop.setup_time.mean())
-        priced = priced_times(shop.time_on, self._prices) + _USUAL_SETUP * self._mean_setup
+        priced = priced_times(shop.time_on, self._prices) + USUAL_SETUP * self._mean_setup
         self._sizes = priced.min(axis=1)
         # The mean is added so that a small loss on a tiny job does not look large.
         padded = priced + self._sizes.mean()
@@ -99,7 +99,7 @@ class Ranker:
             self._log_slowness = np.zeros((shop.num_jobs, 1))
         self._latest_start = shop.due_date - self._sizes.astype(np.int64)
         self.columns = self._log_slowness.shape[1]
-        self.by_latest_start = np.argsort(self._latest_start, kind="stable")
+        self._by_latest_start = np.argsort(self._latest_start, kind="stable")
 
     def ranking(self, tradeoffs: Tradeoffs, used: Ints) -> Ranking:
         shop, mean_size = self._shop, float(self._sizes.mean())
@@ -119,13 +119,14 @@ class Ranker:
         keys -= tradeoffs.flexibility * self._log_options
         if due_rate > early_rate:
             times = tradeoffs.stretch * self._sizes / self._prices[used].sum()
-            is_given_up = jobs_to_give_up(shop, self.by_latest_start, times, keys)
+            is_given_up = jobs_to_give_up(shop, self._by_latest_start, times, keys)
             keys[is_given_up] -= tradeoffs.postponement
         # A longer wait for a release would cost more than a job can gain by saving a setup.
         worth_waiting = (mean_size + tradeoffs.per_setup * self._mean_setup) / tradeoffs.per_idle
         return Ranking(
             priorities=np.maximum(keys[:, None] - tradeoffs.slowness * self._log_slowness, ABSENT),
             latest_start=self._latest_start,
+            by_latest_start=self._by_latest_start,
             per_slack=tradeoffs.per_slack / mean_size,
             most_for_slack=min(drop_to(early_rate), _BEHIND_ALL / 2),
             if_late=drop_to(late_rate),

@@ -17,26 +17,11 @@ from baselines.problems.parallel_shop.search.tradeoffs import Tradeoffs
 from baselines.running.run import Run
 from sched_env.core.instance import Floats
 
-_USUAL = Tradeoffs(
-    machines=1.0,
-    per_slack=0.1,
-    per_setup=3.0,
-    slowness=12.0,
-    per_idle=40.0,
-    stretch=1.05,
-    postponement=0.02,
-    batching=5.0,
-    per_gap=3.0,
-    per_wait=30.0,
-    flattening=0.3,
-    shortness=1.0,
-    flexibility=0.1,
-)
 _WITH_DUE_DATES = (
-    _USUAL._replace(per_slack=0.01),
-    _USUAL._replace(per_slack=0.7),
-    _USUAL._replace(per_slack=0.7, postponement=5.0),
-    _USUAL._replace(per_slack=0.05, postponement=30.0),
+    Tradeoffs(per_slack=0.01),
+    Tradeoffs(per_slack=0.7),
+    Tradeoffs(per_slack=0.7, postponement=5.0),
+    Tradeoffs(per_slack=0.05, postponement=30.0),
 )
 """More first guesses. One change at a time would not lead from one of them to another."""
 _FACTORS = Tradeoffs(
@@ -54,14 +39,14 @@ _FACTORS = Tradeoffs(
     shortness=1.3,
     flexibility=5.0,
 )
-"""Of the first changes."""
+"""The first changes multiply or divide the trade-offs by these factors."""
 _SWEEPS = (1.0, 0.5)
 """The sizes of the changes to one trade-off at a time, as powers of those factors."""
 _CHANGED_AT_ONCE = 2.5
 """The mean number of trade-offs in a random change."""
 _RANDOM_SIZES = (0.15, 0.5, 1.5)
 _PATIENCE = 30
-"""Tuning ends once so many passes per trade-off have failed in a row."""
+"""Tuning ends once this many passes per trade-off have failed in a row."""
 
 
 class Allowance(NamedTuple):
@@ -76,7 +61,7 @@ def tuned_plan(shop: ShopArrays, run: Run, allowance: Allowance) -> Plan | None:
     """Return the best plan of all passes, or None if time runs out in the first."""
     steps = np.log(_FACTORS) * _relevant(shop)
     tuner = _Tuner(shop, run.clock, allowance, _PATIENCE * int(np.count_nonzero(steps)))
-    for guess in (_USUAL, *(_WITH_DUE_DATES if _has_due_dates(shop) else ())):
+    for guess in (Tradeoffs(), *(_WITH_DUE_DATES if shop.lateness_costs else ())):
         tuner.attempt(guess)
     changes = _changes(steps, np.random.default_rng(run.seed))
     while tuner.go_on():
@@ -93,7 +78,7 @@ class _Tuner:
         self, shop: ShopArrays, clock: Floats, allowance: Allowance, patience: int
     ) -> None:
         self._shop, self._clock, self._allowance, self._patience = shop, clock, allowance, patience
-        self._greedy, self._best, self._cost = Greedy(shop), _USUAL, math.inf
+        self._greedy, self._best, self._cost = Greedy(shop), Tradeoffs(), math.inf
         self._passes = self._last_success = 0
         self.plan: Plan | None = None
 
@@ -103,7 +88,7 @@ class _Tuner:
         return self._passes == 0 or (has_time and self._cost > self._allowance.cost)
 
     def attempt(self, tradeoffs: Tradeoffs) -> bool:
-        """Return whether they are the new best."""
+        """Make a pass with these trade-offs, and return whether they are the new best."""
         if not self.go_on():
             return False
         self._passes += 1
@@ -134,7 +119,7 @@ def _changes(steps: Floats, random: np.random.Generator) -> Iterator[Floats]:
 
 def _relevant(shop: ShopArrays) -> Tradeoffs:
     """Return True for each trade-off that can change this shop's plan."""
-    has_due_dates, has_setups = _has_due_dates(shop), bool(shop.setup_time.any())
+    has_due_dates, has_setups = shop.lateness_costs, bool(shop.setup_time.any())
     machines_differ = bool((shop.time_on != shop.time_on[:, :1]).any())
     return Tradeoffs(
         machines=shop.machines_cost > 0 and shop.num_machines > 1,
@@ -151,7 +136,3 @@ def _relevant(shop: ShopArrays) -> Tradeoffs:
         shortness=True,
         flexibility=machines_differ,
     )
-
-
-def _has_due_dates(shop: ShopArrays) -> bool:
-    return shop.tardiness_cost + shop.late_jobs_cost > 0

@@ -17,7 +17,7 @@ OBJECTIVES = [
 SEEDS = range(12)
 
 
-def random_jobs(rng, count, machines, after, families):
+def random_jobs(rng, count, machines, after, families, undated):
     """Whole release dates, so that jobs arrive together and as other things happen."""
     releases = after + np.rint(rng.exponential(7 / machines, count).cumsum())
     jobs = []
@@ -25,7 +25,8 @@ def random_jobs(rng, count, machines, after, families):
         times = rng.integers(1, 12, machines).astype(object)
         times[rng.permutation(machines)[: rng.integers(machines)]] = None
         due, weight = release + int(rng.integers(25)), int(rng.integers(1, 9))
-        job = {"processing_times": times.tolist(), "release_dates": release, "due_dates": due}
+        job = {"processing_times": times.tolist(), "release_dates": release}
+        job["due_dates"] = None if due % 10 < 10 * undated else due
         job |= {"weights": weight, "families": int(rng.integers(families))}
         job["job_names"] = f"job {after} {len(jobs)}"
         jobs.append(job | {"actual_times": scaled(job["processing_times"], rng.uniform(0.4, 2))})
@@ -47,10 +48,13 @@ class Pair:
     def __init__(self, seed):
         rng = self.rng = np.random.default_rng(seed)
         machines = self.machines = int(rng.integers(1, 4))
-        self.jobs = random_jobs(rng, 30, machines, 0, 3)
+        self.undated = 0.4 * (seed >= 6)
+        self.jobs = random_jobs(rng, 30, machines, 0, 3, self.undated)
         self.time = self.jobs[int(rng.integers(12, 20))]["release_dates"] + int(rng.integers(3))
-        self.jobs += random_jobs(rng, 1, machines, self.time + 1, 3)
+        self.jobs += random_jobs(rng, 1, machines, self.time + 1, 3, self.undated)
         self.setups = rng.integers(0, 5, (5, 5))
+        if seed % 5 < 3:
+            self.setups = np.array([np.roll(self.setups, m) for m in range(machines)])
         self.has_families = seed % 3 > 0
         self.shop = {"machines": machines, "objective": OBJECTIVES[seed % len(OBJECTIVES)]}
         if seed % 2:
@@ -63,8 +67,8 @@ class Pair:
         columns = {key: [job[key] for job in jobs] for key in jobs[0]}
         shown = range(max(columns["families"]) + 1)
         shown = list(shown if self.has_families else columns.pop("families"))
-        columns["setup_times"] = self.setups[np.ix_(shown, shown)].tolist()
-        columns["first_setup_times"] = self.setups[0, shown].tolist()
+        columns["setup_times"] = self.setups[..., shown, :][..., shown].tolist()
+        columns["first_setup_times"] = self.setups[..., 0, shown].tolist()
         return sched_env.from_dict(
             {"problem": "dynamic_shop", **self.shop, **columns, "breakdowns": breakdowns}
         )
@@ -75,7 +79,8 @@ class Pair:
             factor = 1 if end <= time else rng.uniform(1.5 if start <= time else 0.1, 3)
             if (job := self.jobs[job])["release_dates"] <= time:
                 jobs.append(job | {"actual_times": scaled(job["actual_times"], factor)})
-        later = random_jobs(rng, int(rng.choice([1, 3, 70])), self.machines, time + 1, 5)
+        count, undated = int(rng.choice([1, 3, 70])), time % 3 / 2
+        later = random_jobs(rng, count, self.machines, time + 1, 5, undated)
         jobs += [job | {"weights": 100 * job["weights"]} for job in later]
         turns = {job["release_dates"]: rng.random() for job in jobs}  # Ties keep their order.
         jobs.sort(key=lambda job: turns[job["release_dates"]])
@@ -127,9 +132,10 @@ def test_observations_masks_and_rewards_show_nothing_of_the_future(options):
 
 @pytest.mark.parametrize("method", [m for m in baselines.methods("dynamic_shop") if m != "oracle"])
 def test_no_method_decides_by_the_future(method):
+    iterations = 16 if method == "search" else None
     for pair in map(Pair, SEEDS):
-        first = baselines.solve(pair.first, method, iterations=16).schedule
-        second = baselines.solve(pair.second(first), method, iterations=16).schedule
+        first = baselines.solve(pair.first, method, iterations=iterations).schedule
+        second = baselines.solve(pair.second(first), method, iterations=iterations).schedule
         assert len(decisions(first, pair.time)) >= 3
         assert decisions(first, pair.time) == decisions(second, pair.time)
 

@@ -107,7 +107,7 @@ def test_a_job_goes_to_the_free_machine_that_suits_it(method):
 @pytest.mark.parametrize("method", ONLINE)
 def test_a_method_replays_and_never_beats_hindsight(method):
     for scenario in generated(10, num_jobs=7, mtbf=150, **MIX):
-        policy = baselines.policy(method, iterations=8)
+        policy = baselines.policy(method, iterations=8 if method == "search" else None)
         rewards, info = play(env_for(scenario), policy)
         hindsight = baselines.solve(scenario, "oracle")
         assert sum(rewards) == -info["objective"] == pytest.approx(-policy.result.objective)
@@ -156,7 +156,8 @@ def test_an_overloaded_shop_with_a_full_queue_ends_with_every_job_done(queue_siz
 @pytest.mark.parametrize("method", ["atcs", "search"])
 def test_a_method_loses_no_job_of_a_long_queue(method):
     scenario = sched_env.generate("dynamic_shop", num_jobs=600, load=500, eligibility=0.5)
-    assert len(baselines.solve(scenario, method, iterations=1).operations) == 600
+    iterations = 1 if method == "search" else None
+    assert len(baselines.solve(scenario, method, iterations=iterations).operations) == 600
 
 
 def test_search_beats_the_tuned_rules_which_beat_the_plain_ones():

@@ -64,7 +64,7 @@ def test_the_methods_agree_with_brute_force(kind):
         optimum = ticks / instance.scale
         assert baselines.lower_bound(instance) <= optimum
         for name in ("johnson", "neh", "search", "oracle"):
-            result = baselines.solve(instance, name, iterations=1)
+            result = baselines.solve(instance, name, iterations=1 if name == "search" else None)
             is_exact = name == "johnson" and instance.num_machines == 2
             assert (result.status == "optimal") == (is_exact or name in ("search", "oracle"))
             assert result.objective >= optimum

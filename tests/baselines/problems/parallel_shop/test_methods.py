@@ -32,14 +32,19 @@ from tests.support import ROOT, cases, env_for, play
 
 PAPERS = ["periodic_maintenance", "unavailability", "parallel_tardiness"]
 NO_CLOCK = np.zeros(1)
+FIRST_SETUPS_OF_MANY = {"machines": 101, "first_setup_times": [[1] * 500] * 101}
 
 
 @functools.cache
-def shop_cases():
-    rows = map(json.loads, (ROOT / "tests/cases/parallel_shop.jsonl").read_text().splitlines())
+def cases_in(name):
+    rows = map(json.loads, (ROOT / f"tests/cases/{name}.jsonl").read_text().splitlines())
     pairs = [(sched_env.from_dict(row["instance"]), row["optimum"]) for row in rows]
     assert len(pairs) > 50
     return pairs
+
+
+def shop_cases():
+    return cases_in("parallel_shop") + cases_in("machine_setups")
 
 
 def shop_of(**fields):
@@ -75,6 +80,9 @@ def shops(draw, max_jobs=5, units=(1, 1, 0.125, 0.001, 1_000_003), plain=False):
     def windows(low, high):
         return each(st.lists(each(time(low, high), 2).map(sorted), max_size=2), machines)
 
+    def shared_or_by_machine(table):
+        return table | each(table, machines)
+
     rows = each(each(time(1) | time(1) | st.none(), machines).filter(any))
     coefficients = st.sampled_from([1, 3, 0.25, 0.1])
     options = [
@@ -85,8 +93,8 @@ def shops(draw, max_jobs=5, units=(1, 1, 0.125, 0.001, 1_000_003), plain=False):
         setups = each(each(time(0, 6), families), families)
         options += [
             {"release_dates": each(time(0, 20))},
-            {"setup_times": setups},
-            {"first_setup_times": each(time(0, 6), families)},
+            {"setup_times": shared_or_by_machine(setups)},
+            {"first_setup_times": shared_or_by_machine(each(time(0, 6), families))},
             {"stops": windows(0, 30)},
             {"cycle": time(30, 32), "stops": windows(21, 30)},
             {"extra_stops": windows(0, 45)},
@@ -95,7 +103,7 @@ def shops(draw, max_jobs=5, units=(1, 1, 0.125, 0.001, 1_000_003), plain=False):
         ]
     fields = {
         "processing_times": rows if draw(st.booleans()) else each(time(1)),
-        "due_dates": each(time(-5, 30)),
+        "due_dates": each(time(-5, 30)) | each(time(-5, 30) | st.none()),
         "families": each(st.integers(0, families - 1)),
         "objective": st.dictionaries(st.sampled_from(TERMS), coefficients, min_size=1, max_size=4),
     }
@@ -111,8 +119,8 @@ def least_cost_of_all_plans(shop):
     can_take = [np.flatnonzero(row) for row in shop.time_on]
     costs = []
     for machines in map(np.array, itertools.product(*can_take)):
-        shares = [np.flatnonzero(machines == machine) for machine in range(shop.num_machines)]
-        for orders in itertools.product(*map(itertools.permutations, shares)):
+        raised = [np.flatnonzero(machines == machine) for machine in range(shop.num_machines)]
+        for orders in itertools.product(*map(itertools.permutations, raised)):
             jobs = np.array([job for order in orders for job in order])
             costs.append(cost_of(shop, Plan(jobs, machines[jobs])))
     return min(costs)
@@ -144,9 +152,26 @@ def test_no_method_beats_an_optimum_and_each_replays(method):
 
 
 def test_cp_sat_proves_a_sample_of_the_cases_and_replays():
-    for instance, optimum in shop_cases()[::8]:
+    for instance, optimum in cases_in("parallel_shop")[::8] + cases_in("machine_setups")[::2]:
         result = replayed(instance, "cp-sat")
         assert (result.status, result.objective) == ("optimal", close(optimum))
+
+
+def test_the_dynamic_program_alone_finds_every_optimum():
+    for instance, optimum in shop_cases():
+        shop = arrays_of(instance, ShopArrays)
+        assert least_cost(shop) / shop.scale == close(optimum)
+
+
+def test_the_relaxation_alone_gives_true_bounds(poor_start, monkeypatch):
+    monkeypatch.setattr(subsets, "MOST_JOBS", 0)
+    raised = []
+    for instance, optimum in cases_in("machine_setups"):
+        result = baselines.solve(instance, "oracle", time_limit=math.inf)
+        assert result.lower_bound <= optimum * (1 + 1e-12)
+        assert result.status == "feasible" or result.objective == close(optimum)
+        raised.append(result.lower_bound > baselines.lower_bound(instance))
+    assert sum(raised) > 15
 
 
 def test_trying_all_actions_reaches_the_optimum():
@@ -201,9 +226,8 @@ def test_no_bound_passes_the_optimum_on_any_grid_or_horizon(instance, coarseness
 
     horizon = int(shop.release_date.min() + least.length.sum() * tenths // 5)
     width = step * coarseness * (horizon // step // 300 + 1)
-    setups = time_indexed.setups_of(shop, least)
     ascent = lagrangian._Ascent(shop, least, poor_plan(shop), Run(), 1)
-    ascent.ascend(time_indexed.Relaxation(shop, least, setups, horizon, width, NO_CLOCK), 60, 0.5)
+    ascent.ascend(time_indexed.Relaxation(shop, least, horizon, width, NO_CLOCK), 60, 0.5)
     assert ascent.best <= optimum * (1 + 1e-12)
 
 
@@ -311,10 +335,11 @@ def test_no_proof_is_claimed_where_floats_cannot_tell_two_orders_apart(poor_star
         ({"processing_times": [10**6], "cycle": 2, "stops": [[[0, 1]]]}, "lists each stop"),
         ({"processing_times": [1] * 400, "first_setup_times": [1] * 400}, "pairs of jobs"),
         ({"processing_times": [10**11, 0.001]}, "ticks long"),
+        ({"processing_times": [1] * 500, **FIRST_SETUPS_OF_MANY}, "setups by machine"),
     ],
 )
 def test_cp_sat_says_what_it_cannot_take(fields, cause):
-    instance = shop_of(machines=1, objective="makespan", resumable=True, **fields)
+    instance = shop_of(**{"machines": 1, "objective": "makespan", "resumable": True} | fields)
     with pytest.raises(SchedEnvError, match=cause):
         baselines.solve(instance, "cp-sat")
 

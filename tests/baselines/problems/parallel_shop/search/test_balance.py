@@ -10,6 +10,7 @@ import sched_env
 from baselines.problems.parallel_shop.plans import Plan, ShopArrays, cost_of
 from baselines.problems.parallel_shop.search.balance import balance, only_loads_matter
 from baselines.problems.parallel_shop.search.prices import machine_prices
+from baselines.problems.shared.annealing import Effort
 from baselines.problems.shared.arrays import arrays_of
 from baselines.running.run import Run
 
@@ -62,14 +63,14 @@ def test_it_reaches_the_optimum_from_a_poor_plan(kind):
         settings = PLAIN | {"num_jobs": 7, "machine_kind": kind, "eligibility": 0.8}
         arrays = arrays_of(sched_env.generate("parallel_shop", seed, **settings), ShopArrays)
         poor = Plan(np.arange(7), (arrays.time_on > 0).argmax(axis=1))
-        found = balance(arrays, poor, 500_000, 0.0, Run(seed))
+        found = balance(arrays, poor, 0.0, Effort.of(Run(seed), 500_000))
         assert arrays.time_on[found.jobs, found.machines].all()
         assert cost_of(arrays, found) == least_makespan(arrays)
 
 
 def test_it_finds_a_rotation_that_no_swap_leads_to():
     arrays = shop(machines=3, processing_times=[[5, 4, None], [None, 5, 4], [4, None, 5]])
-    found = balance(arrays, Plan(np.arange(3), np.arange(3)), 1_000, 0.0, Run())
+    found = balance(arrays, Plan(np.arange(3), np.arange(3)), 0.0, Effort.of(Run(), 1_000))
     assert found.machines.tolist() == [1, 2, 0]
 
 

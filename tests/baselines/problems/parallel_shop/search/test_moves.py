@@ -25,7 +25,7 @@ def costs_after_moves(arrays, is_guided):
         with np.errstate(over="ignore"):
             move = moves.propose(arrays, state, targets, kind, stream)
         if move[0].last <= move[1].first:
-            moves.make(state, move, np.empty((2, jobs), np.uint32))
+            moves.make(state, move)
             sequences.write_plan(state, plan)
             assert sorted(plan.jobs) == list(range(jobs))
             costs.append(cost_of(arrays, plan))

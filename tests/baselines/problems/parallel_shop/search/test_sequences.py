@@ -88,7 +88,6 @@ def test_annealing_alone_reaches_nearly_all_small_optima():
 def test_a_moves_price_is_exact_and_its_bound_is_true(seed):
     arrays = arrays_of(sched_env.generate("parallel_shop", seed, num_jobs=14), ShopArrays)
     arrays = arrays._replace(makespan_cost=0.0, machines_cost=0.0, flow_cost=1.0)
-    is_convex = not (arrays.cycle or arrays.single_count.any() or arrays.late_jobs_cost)
     plan, stream = best_of_rules(arrays, Run()), stream_of_seed(seed)
     targets = moves.targets_of(arrays, np.arange(3))
 
@@ -99,9 +98,7 @@ def test_a_moves_price_is_exact_and_its_bound_is_true(seed):
             prefix = sequences.prefix_at(arrays, state, machine, first)
             for turn in range(4):
                 block = moves.new_block(state, move, side, turn)
-                prefix = sequences.with_block(
-                    arrays, state, prefix, machine, block, is_convex, limit
-                )
+                prefix = sequences.with_block(arrays, state, prefix, machine, block, limit)
             rise += prefix.cost - state.costs[machine, state.lengths[machine]]
         return rise
 
@@ -115,7 +112,7 @@ def test_a_moves_price_is_exact_and_its_bound_is_true(seed):
         exact, bound = price(state, move, np.inf), price(state, move, -np.inf)
         if exact < sequences.INFEASIBLE / 2:
             before, plan = cost_of(arrays, plan), Plan(*np.empty((2, 14), np.int64))
-            moves.make(state, move, np.empty((2, 14), np.uint32))
+            moves.make(state, move)
             sequences.write_plan(state, plan)
             assert bound <= exact + 1e-6
             assert exact == pytest.approx(cost_of(arrays, plan) - before)

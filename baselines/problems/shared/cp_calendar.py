@@ -7,13 +7,13 @@ from sched_env import SchedEnvError
 
 Window = tuple[int, int]
 Starts = dict[int, list[list[int]]]
-"""For each length of pause, the closed ranges of starts that lead to it."""
+"""It maps each length of pause to the closed ranges of starts that lead to it."""
 
 MOST_STOPS = 2_000
 
 
 class Calendar:
-    """Of a machine that has at most operations of these `lengths`, all released by `released`."""
+    """The stops of a machine whose operations have these `lengths` and arrive by `released`."""
 
     def __init__(
         self,
@@ -51,7 +51,7 @@ class Calendar:
         self._starts_by_length: dict[int, Starts] = {}
 
     def run(self, ready: int, length: int) -> Window:
-        """The earliest start and end."""
+        """Return the earliest start and end of this much work."""
         start, end = ready, ready + length
         for index in range(bisect.bisect(self._ends, ready), len(self.stops)):
             stop_from, stop_to = self.stops[index]

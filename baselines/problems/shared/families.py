@@ -2,22 +2,16 @@
 
 import numpy as np
 
+from baselines.problems.shared.arrays import record
 from sched_env.engine.jit import inlined
 
-CANDIDATE = np.dtype(
-    (
-        np.record,
-        [
-            ("family", "i8"),
-            ("time", "f8"),  # It is 0 for a job that the machine may not take.
-            ("burden", "f8"),  # What its setup counts for, as a time.
-            ("priority", "f8"),
-        ],
-    )
+CANDIDATE = record(
+    family=int,
+    time=float,  # It is 0 for a job that the machine may not take.
+    burden=float,  # What its setup counts for, as a time.
+    priority=float,
 )
-FAMILY = np.dtype(
-    (np.record, [("first", "i8"), ("value", "f8"), ("urgency", "f8"), ("time", "f8")])
-)
+FAMILY = record(first=int, value=float, urgency=float, time=float)
 _NO_PLACE = -1
 
 
@@ -51,9 +45,8 @@ def _value_alone(job: np.record) -> float:
 
 @inlined
 def _is_ahead(job: np.record, other: np.record) -> bool:
-    return job.priority > other.priority or (
-        job.priority == other.priority and job.time < other.time
-    )
+    is_tied = job.priority == other.priority
+    return job.time < other.time if is_tied else job.priority > other.priority
 
 
 @inlined
