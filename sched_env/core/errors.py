@@ -2,7 +2,10 @@
 
 import difflib
 import importlib.util
+import textwrap
 from collections.abc import Iterable
+
+_LONGEST_CHOICES = 200
 
 
 class SchedEnvError(ValueError):
@@ -46,12 +49,21 @@ class SchedEnvError(ValueError):
         return SchedEnvError(text, job=self.job, field=self.field, cell=cell, remedy=remedy)
 
 
+def brief(value: object) -> str:
+    """Return the value as Python writes it, cut short if it is long."""
+    if isinstance(value, int) and abs(value) > 10**30:
+        return "a number of over 30 digits"
+    text = repr(value)
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> SchedEnvError:
     """Return the error for a name that is not among `known`. It suggests the nearest one."""
     names = list(known)
     nearest = difflib.get_close_matches(str(name), names, n=1)
-    hint = f" (did you mean {nearest[0]!r}?)" if nearest else ""
-    return SchedEnvError(f"unknown {kind} {name!r}{hint}; choose from {', '.join(names)}")
+    hint = f" (did you mean {brief(nearest[0])}?)" if nearest else ""
+    choices = textwrap.shorten(", ".join(names), _LONGEST_CHOICES, placeholder=" …")
+    return SchedEnvError(f"unknown {kind} {brief(name)}{hint}", remedy=f"choose from {choices}")
 
 
 def require_extra(extra: str, purpose: str, *modules: str) -> None:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from sched_env.core.errors import SchedEnvError
+from sched_env.core.errors import SchedEnvError, brief
 
 MAX_JOBS = 100_000
 MAX_MACHINES = 1_000
@@ -31,18 +31,11 @@ Reader = Callable[[str, object], Item]
 """Returns a value after checking it. Its first argument names the value in errors."""
 
 
-def _brief(value: object) -> str:
-    if isinstance(value, int) and abs(value) > 10**30:
-        return "a number of over 30 digits"
-    text = repr(value)
-    return text if len(text) <= 40 else text[:37] + "..."
-
-
 def real(field: str, value: Any, low: float = 0, high: float = 1e300) -> float:
     """Return a finite number from `low` to `high`. A whole one comes back as an int."""
     if type(value) not in (int, float):
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
-            raise SchedEnvError(f"{field} must be a number, not {_brief(value)}")
+            raise SchedEnvError(f"{field} must be a number, not {brief(value)}")
         value = (
             int(value)
             if isinstance(value, numbers.Integral)
@@ -52,9 +45,9 @@ def real(field: str, value: Any, low: float = 0, high: float = 1e300) -> float:
         raise SchedEnvError(f"{field} must be a finite number, not {value}")
     if value < low:
         rule = "must not be negative" if low == 0 else f"must be at least {low:g}"
-        raise SchedEnvError(f"{field} {rule}, but is {_brief(value)}")
+        raise SchedEnvError(f"{field} {rule}, but is {brief(value)}")
     if value > high:
-        raise SchedEnvError(f"{field} must be at most {high:,.15g}, but is {_brief(value)}")
+        raise SchedEnvError(f"{field} must be at most {high:,.15g}, but is {brief(value)}")
     return int(value) if abs(value) <= MAX_TICKS and value == int(value) else float(value)
 
 
@@ -78,23 +71,23 @@ def random_seed(value: object) -> int:
 
 def flag(field: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise SchedEnvError(f"{field} must be True or False, not {_brief(value)}")
+        raise SchedEnvError(f"{field} must be True or False, not {brief(value)}")
     return bool(value)
 
 
 def choice(field: str, value: object, options: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise SchedEnvError(
-            f"{field} must be {' or '.join(map(repr, options))}, not {_brief(value)}"
+            f"{field} must be {' or '.join(map(repr, options))}, not {brief(value)}"
         )
     return value
 
 
 def text(field: str, value: object) -> str:
     if not isinstance(value, str) or not value.strip():
-        raise SchedEnvError(f"{field} must be some text, not {_brief(value)}")
+        raise SchedEnvError(f"{field} must be some text, not {brief(value)}")
     if _UNWRITABLE.search(value):
-        raise SchedEnvError(f"{field} holds a control character: {_brief(value)}")
+        raise SchedEnvError(f"{field} holds a control character: {brief(value)}")
     if len(value) > MAX_NAME_LENGTH:
         raise SchedEnvError(f"{field} is longer than {MAX_NAME_LENGTH:,} characters")
     return unicodedata.normalize("NFC", value)  # macOS writes accents apart from their letters.
@@ -153,7 +146,7 @@ def each(
         values = values.tolist() if values.dtype != np.float32 else list(values)
     name = field.split()[0]  # An inner list is named as in "setup_times of family 2".
     if not isinstance(values, (list, tuple, range)):
-        fault = f"must be a list with one value per {item}, not {_brief(values)}"
+        fault = f"must be a list with one value per {item}, not {brief(values)}"
         raise SchedEnvError(f"{field} {fault}", field=name)
     if fault := _fault_of_length(len(values), count, item, limit):
         raise SchedEnvError(f"{field} {fault}", field=name)

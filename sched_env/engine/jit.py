@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
 from sched_env.core.schedule import collector_paused
 from sched_env.engine.compiling.imports import digest_of, files_behind
@@ -55,6 +55,21 @@ def inlined_with_nan(function: Function) -> Function:
     vars(function)["sources"] = _sources(function)
     options = _LEAN | {"fastmath": False}
     return register_jitable(**options, pipeline_class=PartCompiler)(function)
+
+
+def _keep_compact(typing_context: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        attributes = builder.function.attributes
+        attributes.discard("alwaysinline")
+        attributes.add("noinline")
+        attributes.add("optsize")
+
+    return numba.void(), generate
+
+
+keep_compact: Any = (lambda: None) if DISABLED else intrinsic(_keep_compact)
+"""Call this first in a large `inlined` part whose loops are short. A kernel then holds one copy of
+that part, with no loop unrolled, which is much quicker to compile."""
 
 
 def kernel_of_parts(

@@ -10,13 +10,13 @@ from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.schedule import Schedule
-from sched_env.engine.batch import Batch, Observations
+from sched_env.engine.batch import Observations
 from sched_env.envs.arguments import new_batch, observation_space, staged, warn_of_unknown
-from sched_env.envs.spec import JsonSpec
+from sched_env.envs.base import BatchEnv
 from sched_env.pictures.rendering import RENDER_MODES, checked_render_mode, render
 
 
-class SchedulingEnv(JsonSpec, gymnasium.Env[Observations, SupportsIndex]):
+class SchedulingEnv(BatchEnv, gymnasium.Env[Observations, SupportsIndex]):
     """Any of the scheduling environments. Make one with `gym.make`.
 
     ## Actions
@@ -59,7 +59,7 @@ class SchedulingEnv(JsonSpec, gymnasium.Env[Observations, SupportsIndex]):
         self.observation_space = observation_space(self.batch)
         self.action_space = gymnasium.spaces.Discrete(self.batch.num_actions)
         self._action = np.zeros(1, np.int64)
-        self._started = self._running = False
+        self._running = False
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -105,18 +105,8 @@ class SchedulingEnv(JsonSpec, gymnasium.Env[Observations, SupportsIndex]):
         """The jobs placed so far."""
         return self._begun().schedule(0)
 
-    @property
-    def feature_names(self) -> dict[str, tuple[str, ...]]:
-        """The names of the columns of each part of the observation."""
-        return dict(self.batch.feature_names)
-
     def render(self) -> Any:
         return render(self.schedule, self.render_mode) if self.render_mode else None
-
-    def _begun(self) -> Batch:
-        if not self._started:
-            raise gymnasium.error.ResetNeeded("there is no episode yet: call reset() first")
-        return self.batch
 
 
 def _first(observations: Observations) -> Observations:

@@ -13,15 +13,15 @@ from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.core.instance import Flags, Floats, Instance
 from sched_env.core.schedule import Schedule
-from sched_env.engine.batch import Batch, Observations, Staged
+from sched_env.engine.batch import Observations, Staged
 from sched_env.engine.stepping import Outcome
 from sched_env.envs.arguments import as_list, new_batch, observation_space, staged, warn_of_unknown
-from sched_env.envs.spec import JsonSpec
+from sched_env.envs.base import BatchEnv
 from sched_env.envs.truncation import StepLimit
 from sched_env.pictures.rendering import RENDER_MODES, checked_render_mode, render
 
 
-class SchedulingVectorEnv(JsonSpec, VectorEnv):
+class SchedulingVectorEnv(BatchEnv, VectorEnv):
     """What `gym.make_vec` returns. It steps exactly as `SyncVectorEnv` over `SchedulingEnv`.
 
     It takes that environment's arguments, and `autoreset_mode`, `max_episode_steps` and
@@ -56,7 +56,6 @@ class SchedulingVectorEnv(JsonSpec, VectorEnv):
         self.single_action_space = gymnasium.spaces.Discrete(self.batch.num_actions)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
-        self._started = False
         self._ended = np.zeros(self.num_envs, bool)
         self._limit = StepLimit(max_episode_steps, self.num_envs)
         self.closed = False
@@ -125,22 +124,12 @@ class SchedulingVectorEnv(JsonSpec, VectorEnv):
         """The jobs that each member has placed in its current episode."""
         return list(map(self._begun().schedule, range(self.num_envs)))
 
-    @property
-    def feature_names(self) -> dict[str, tuple[str, ...]]:
-        """The names of the columns of each part of the observation."""
-        return dict(self.batch.feature_names)
-
     def render(self) -> Any:
         mode = self.render_mode
         return tuple(render(schedule, mode) for schedule in self.schedules) if mode else None
 
     def close_extras(self, **kwargs: object) -> None:
         self.batch.close()
-
-    def _begun(self) -> Batch:
-        if not self._started:
-            raise gymnasium.error.ResetNeeded("there is no episode yet: call reset() first")
-        return self.batch
 
     def _staged(self, given: Any, rows: np.ndarray) -> Staged | None:
         if given is None:

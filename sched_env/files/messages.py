@@ -1,9 +1,8 @@
 """What the readers' errors and notes share: they name their place, and they stay short."""
 
 import contextlib
-import difflib
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from sched_env.core.errors import SchedEnvError
 
@@ -49,11 +48,3 @@ def listed(items: Iterable[object], separator: str = ", ") -> str:
     if len(text) <= _LONGEST_LIST:
         return text
     return f"{text[:_LONGEST_LIST].rsplit(separator, 1)[0]}{separator}…"
-
-
-def unknown_name(kind: str, name: object, known: Sequence[str]) -> SchedEnvError:
-    """Return the error for a name that is not among a file's own, which may be very many."""
-    nearest = difflib.get_close_matches(str(name), known, n=1)
-    hint = f" (did you mean {quoted(nearest[0])}?)" if nearest else ""
-    remedy = f"choose from {listed(known)}"
-    return SchedEnvError(f"unknown {kind} {quoted(name)}{hint}", remedy=remedy)

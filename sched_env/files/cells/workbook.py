@@ -9,11 +9,11 @@ import zipfile
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from sched_env.core.errors import SchedEnvError
+from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.files.cells.formulas import Uncomputed, unescaped
 from sched_env.files.cells.lines import TOP, Cell, Line, lines_of
 from sched_env.files.columns import headers
-from sched_env.files.messages import listed, quoted, unknown_name
+from sched_env.files.messages import listed, quoted
 from sched_env.files.options import TABLES_BESIDE
 from sched_env.files.values import numerals
 
@@ -41,7 +41,7 @@ def workbook_lines(data: bytes, sheet: str | None, usual: str = "") -> tuple[str
         with warnings.catch_warnings(action="ignore"):  # They are about parts that we skip.
             sheets = _sheets(data, computed=True)
             if sheet is not None and sheet not in sheets:
-                raise unknown_name("sheet", sheet, list(sheets))
+                raise unknown("sheet", sheet, list(sheets))
             titled = (title for title in sheets if title.strip().lower() == usual)
             title = sheet or next(titled, None) or _only_table(sheets)
             rows: Iterator[list[Cell]] = (list(map(_value, row)) for row in sheets[title].rows)

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from sched_env.core.errors import SchedEnvError
-from sched_env.files.messages import quoted, unknown_name
+from sched_env.core.errors import SchedEnvError, unknown
+from sched_env.files.messages import quoted
 
 _ALL = ("all", "any", "*", "全部", "任意")
 
@@ -61,7 +61,7 @@ class Machines:
             fault = f"there is no machine {quoted(label)}: they count from 0 to {self.count - 1}"
             raise SchedEnvError(fault, remedy="name them with --machines 1,2,3 or Lathe,Mill")
         if machine is None:
-            raise unknown_name("machine", label, self.names)
+            raise unknown("machine", label, self.names)
         if not self._are_named or key(label) != key(self.names[machine]):
             self._by_number.add(machine)
         return machine

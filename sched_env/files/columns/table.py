@@ -6,13 +6,13 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from sched_env.core.errors import SchedEnvError
+from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.files.cells.formulas import without_mark
 from sched_env.files.cells.lines import Cell, Line, filled
 from sched_env.files.columns import headers, totals, vocabulary
 from sched_env.files.columns.grids import Grid
 from sched_env.files.columns.labels import label_of
-from sched_env.files.messages import LONGEST_QUOTE, Doubt, listed, quoted, unknown_name
+from sched_env.files.messages import LONGEST_QUOTE, Doubt, listed, quoted
 from sched_env.files.options import JOB_COLUMNS, Options
 from sched_env.files.values import numerals
 
@@ -136,7 +136,7 @@ class Table:
         for place in places:
             if str(header).removeprefix("#") == str(self.grid.numbers[place]):
                 return place
-        raise unknown_name(self.place_noun, header, list(map(self.title, places)))
+        raise unknown(self.place_noun, header, list(map(self.title, places)))
 
     def places(self, column: str) -> list[int]:
         """Return all the places that may be this column, with the likeliest first."""

@@ -1,8 +1,7 @@
 """How time passes between two decisions: jobs arrive and end, machines break and are repaired."""
 
 from sched_env.core.problem import Episode
-from sched_env.engine.compact import keep_compact
-from sched_env.engine.jit import inlined
+from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.parallel import NEVER
 from sched_env.engine.placing import add_cost
 from sched_env.problems.dynamic_shop.queue import admit, has_job_for

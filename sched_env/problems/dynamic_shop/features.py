@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sched_env.core.problem import Episode, Features
-from sched_env.engine.compact import keep_compact
-from sched_env.engine.jit import inlined
+from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.observing import FOURS, HALVES, PAIRS, THIRDS, Observation, squash_all, write
 from sched_env.problems.dynamic_shop.forecast import (
     mean_length,

@@ -1,8 +1,7 @@
 """What may be expected of the machines and the waiting jobs, from what a policy knows."""
 
 from sched_env.core.problem import Episode
-from sched_env.engine.compact import keep_compact
-from sched_env.engine.jit import inlined
+from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.parallel import NEVER
 from sched_env.problems.dynamic_shop.events import running_job
 from sched_env.shops.kernels.costs import job_cost

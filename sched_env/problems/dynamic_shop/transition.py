@@ -3,8 +3,7 @@
 import numpy as np
 
 from sched_env.core.problem import Episode
-from sched_env.engine.compact import keep_compact
-from sched_env.engine.jit import inlined
+from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.placing import PASS, add_cost, num_placed, place
 from sched_env.problems.dynamic_shop.events import run_to_next_decision, running_job
 from sched_env.problems.dynamic_shop.queue import mean_estimate, remove

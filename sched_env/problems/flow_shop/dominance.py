@@ -1,9 +1,10 @@
-"""The two theorems of Zhao and Tang on flow shops in which one machine dominates."""
+"""What `prune_dominated` leaves out, by Zhao and Tang's two theorems and by Johnson's rule."""
 
 import numpy as np
 
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
+from sched_env.engine.parallel import NEVER
 
 
 @inlined
@@ -32,6 +33,23 @@ def prune(episode: Episode, mask: np.ndarray) -> None:
                 least = min(least, times[job, machine] / episode.weight[job])
         for job in range(episode.num_jobs):
             mask[job] &= times[job, machine] / episode.weight[job] <= least
+
+
+@inlined
+def prune_by_johnson(episode: Episode, mask: np.ndarray) -> None:
+    """Keep the jobs that come next by Johnson's rule (1954), if there are two machines."""
+    if episode.num_machines == 2:
+        least = NEVER
+        for job in range(episode.num_jobs):
+            least = min(least, _johnson_key(episode, job)) if mask[job] else least
+        for job in range(episode.num_jobs):
+            mask[job] &= _johnson_key(episode, job) == least
+
+
+@inlined
+def _johnson_key(episode: Episode, job: int) -> int:
+    first, second = episode.processing_time[job, 0], episode.processing_time[job, 1]
+    return first if first < second else NEVER - second
 
 
 @inlined

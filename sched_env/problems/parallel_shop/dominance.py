@@ -3,8 +3,7 @@
 import numpy as np
 
 from sched_env.core.problem import Episode
-from sched_env.engine.compact import keep_compact
-from sched_env.engine.jit import inlined
+from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.parallel import NEVER
 from sched_env.shops.kernels.timing import next_stop
 

@@ -4,8 +4,7 @@ import numpy as np
 
 from sched_env.core.problem import Episode
 from sched_env.engine import parallel
-from sched_env.engine.compact import keep_compact
-from sched_env.engine.jit import inlined
+from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.placing import PASS, add_cost, place
 from sched_env.shops.kernels.costs import job_cost, opening_cost
 from sched_env.shops.kernels.placing import NO_FAMILY, job_after

@@ -4,8 +4,7 @@ import numpy as np
 
 from sched_env.core.generator import Settings
 from sched_env.core.problem import Episode
-from sched_env.engine.compact import keep_compact
-from sched_env.engine.jit import inlined
+from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.rng import below, between, uniform
 from sched_env.shops.generating.settings import CYCLE, NO_STOPS, SPEEDS, UNRELATED
 

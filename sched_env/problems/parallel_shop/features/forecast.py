@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from sched_env.core.problem import Episode
-from sched_env.engine.compact import keep_compact
-from sched_env.engine.jit import inlined
+from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.placing import PASS
 from sched_env.problems.parallel_shop.features.priority_list import (
     Pool,

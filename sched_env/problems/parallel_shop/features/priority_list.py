@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sched_env.core.problem import Episode
-from sched_env.engine.compact import keep_compact
-from sched_env.engine.jit import inlined
+from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.placing import PASS
 from sched_env.shops.kernels.costs import cost_of_ending
 from sched_env.shops.kernels.placing import NO_FAMILY

@@ -1,4 +1,4 @@
-"""An environment's `spec`, kept in a form that survives `to_json`."""
+"""What the single and the vector environment share."""
 
 import dataclasses
 import enum
@@ -7,17 +7,30 @@ from collections.abc import Mapping
 from typing import Any
 
 from gymnasium.envs.registration import EnvSpec
+from gymnasium.error import ResetNeeded
 
 from sched_env.core.instance import Instance
+from sched_env.engine.batch import Batch
 
 
-class JsonSpec:
-    """Gymnasium stores `gym.make`'s keywords as they came, instances and paths included."""
-
+class BatchEnv:
+    batch: Batch
+    _started = False
     _spec: EnvSpec | None = None
 
     @property
+    def feature_names(self) -> dict[str, tuple[str, ...]]:
+        """The names of the columns of each part of the observation."""
+        return dict(self.batch.feature_names)
+
+    def _begun(self) -> Batch:
+        if not self._started:
+            raise ResetNeeded("there is no episode yet: call reset() first")
+        return self.batch
+
+    @property
     def spec(self) -> EnvSpec | None:
+        """Gymnasium's record of `gym.make`, with instances and paths in a form that JSON takes."""
         return self._spec
 
     @spec.setter
