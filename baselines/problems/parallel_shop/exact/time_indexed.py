@@ -4,7 +4,7 @@ A path may run a job any number of times, though never twice in a row, and earns
 multiplier each time (Abdul-Razaq and Potts 1988). The grid counts working time, so stops vanish
 from it. Times are rounded down to cells, and a setup may come before its job's release.
 
-A job is left out wherever it earns less than it costs, so each has only a window of cells. _Setups
+A job is left out wherever it earns less than it costs, so each has only a window of cells. Setups
 are cut to what they could be by way of the jobs that are left out.
 """
 
