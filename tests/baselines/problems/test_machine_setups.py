@@ -8,11 +8,14 @@ import pytest
 
 import baselines
 import sched_env
+from baselines.problems.dynamic_shop import futures
 from baselines.problems.parallel_shop.exact import granularity
 from baselines.problems.parallel_shop.machines import identical_machines
 from baselines.problems.parallel_shop.plans import ShopArrays
 from baselines.problems.parallel_shop.rules import variants
 from baselines.problems.shared.arrays import arrays_of
+from baselines.running.episodes import started
+from baselines.running.run import Run
 from tests.support import ROOT, env_for, play
 
 STATIC_RULES = ["wspt", "spt", "lpt", "edd", "fifo", "cr", "mdd", "atcs", "wspt-bf"]
@@ -154,3 +157,17 @@ def test_a_rule_is_tuned_on_scenarios_with_and_without_setups_by_machine():
     tuned = baselines.tune("atcs", both)
     totals = [sum(solved(each, rule).objective for each in both) for rule in (tuned, "atcs")]
     assert totals[0] < totals[1]
+
+
+def test_sampled_futures_keep_jobs_without_a_due_date_apart():
+    fields = {"processing_times": [9, 1, 1], "release_dates": [0, 1, 2], "weights": [1, 2, 6]}
+    batch = started([shop("dynamic_shop", machines=1, due_dates=[9, 5, None], **fields)])
+    batch.step(np.zeros(1, np.int64))
+    episode = batch.episodes[0]
+    history, jobs = futures.history_of(episode), np.zeros(40, futures.JOB)
+    with np.errstate(over="ignore"):
+        futures.sample_jobs(episode, history, Run().stream, jobs, 0)
+    assert (history.mean_weight, history.mean_undated_weight) == (3, 2)
+    allowed, is_dated = (jobs["due"] - jobs["release"]) / episode.scale, jobs["like"] == 1
+    assert 0 < is_dated.sum() < len(jobs)
+    assert allowed[is_dated] == pytest.approx(4) and allowed[~is_dated].min() > 1e9
