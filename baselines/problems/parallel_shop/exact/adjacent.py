@@ -15,6 +15,8 @@ from baselines.problems.parallel_shop.plans import ShopArrays
 from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import kernel
+from sched_env.shops.kernels.costs import opening_cost
+from sched_env.shops.kernels.placing import NO_FAMILY
 
 
 class _Network(NamedTuple):
@@ -75,7 +77,7 @@ class Relaxation:
         for network, machines in self._networks:
             counts = np.zeros(len(runs))
             cost = _cheapest(network, multipliers, counts, self._clock)
-            cost += self._shop.machines_cost * self._shop.scale
+            cost += opening_cost(self._shop, NO_FAMILY)
             if cost < 0 or network.least_end:
                 total, runs = total + machines * cost, runs + machines * counts
         return total, runs

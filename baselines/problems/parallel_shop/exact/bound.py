@@ -15,7 +15,8 @@ from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import kernel
 from sched_env.engine.parallel import NEVER
 from sched_env.problems.parallel_shop.instance import ParallelShop
-from sched_env.shops.kernels.costs import cost_of_ending
+from sched_env.shops.kernels.costs import cost_of_ending, opening_cost
+from sched_env.shops.kernels.placing import NO_FAMILY
 from sched_env.shops.kernels.timing import earliest_run
 
 _ROUNDS = 4
@@ -83,7 +84,7 @@ def job_costs(shop: ShopArrays, ends: Ints, setups: Ints) -> Floats:
 
 def quick_bound(shop: ShopArrays, least: Least) -> float:
     """Return a lower bound on the cost of every plan."""
-    fixed = shop.setup_cost * _further_setups(shop, least) + shop.machines_cost * shop.scale
+    fixed = shop.setup_cost * _further_setups(shop, least) + opening_cost(shop, NO_FAMILY)
     return least.cost.sum() + _waiting_cost(shop, least) + fixed + makespan_bound(shop, least)
 
 

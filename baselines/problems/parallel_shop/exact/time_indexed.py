@@ -22,8 +22,8 @@ from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, kernel
 from sched_env.engine.parallel import NEVER
-from sched_env.shops.kernels.costs import job_cost
-from sched_env.shops.kernels.placing import setup_table
+from sched_env.shops.kernels.costs import job_cost, opening_cost
+from sched_env.shops.kernels.placing import NO_FAMILY, setup_table
 from sched_env.shops.kernels.timing import work
 
 _MOST_FAMILIES = 100
@@ -116,7 +116,7 @@ class Relaxation:
             earnings = multipliers - self._shop.setup_cost * self._least.setup_on[:, group[0]]
             counts = np.zeros(len(runs))
             cost = _cheapest(self._shop, grid, earnings, self._paths, counts, self._clock)
-            cost += self._shop.machines_cost * self._shop.scale
+            cost += opening_cost(self._shop, NO_FAMILY)
             if cost < 0:
                 total, runs = total + len(group) * cost, runs + len(group) * counts
         return total, runs

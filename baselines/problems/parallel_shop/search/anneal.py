@@ -17,6 +17,8 @@ from baselines.problems.shared.annealing import Effort, exponential, share_spent
 from sched_env.core.instance import Ints
 from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.rng import uniform
+from sched_env.shops.kernels.costs import opening_cost
+from sched_env.shops.kernels.placing import NO_FAMILY
 
 Shares = tuple[float, float]
 """The share of the uphill moves that is accepted at the start, and at the end."""
@@ -71,7 +73,7 @@ def anneal(
         moves.targets_of(shop, used),
         float(shop.shortest_times.mean()),
         _TIES_TAKEN * min(_LONG_SEQUENCE * len(used) / shop.num_jobs, 1),
-        float(bound - shop.machines_cost * shop.scale * len(used)),
+        float(bound - opening_cost(shop, NO_FAMILY) * len(used)),
     )
     _anneal(shop, sequences, setting, best, effort)
     return best
