@@ -12,6 +12,7 @@ DENSE, SPARSE, SHAPED = range(3)
 
 _KEPT_BITS = 40
 """Of the 53 bits of a float. The rest is left for the final reward to settle."""
+_KEPT_RANGE = 2.0**_KEPT_BITS
 
 
 @inlined_with_nan
@@ -31,7 +32,7 @@ def pay(episode: Episode, kind: int, to_come: float, hides_future: bool) -> floa
     # Where the future is hidden, every total is coarse, or its bits would tell which is the last.
     if kind == DENSE and (episode.num_pending > 0 if hides_future else episode.num_pending == 1):
         fraction, exponent = math.frexp(total)
-        total = math.ldexp(np.floor(fraction * 2.0**_KEPT_BITS), exponent - _KEPT_BITS)
+        total = math.ldexp(np.floor(fraction * _KEPT_RANGE), exponent - _KEPT_BITS)
     # `paid` is summed as a caller sums rewards, so rounding errors do not build up.
     reward = episode.paid - total
     episode.paid -= reward
