@@ -27,6 +27,7 @@ _SEARCHES = {
     "flow_shop": [100],
     "parallel_tardiness": [200],
     "parallel_shop": [50, 500],
+    "dynamic_shop": [100],
 }
 
 

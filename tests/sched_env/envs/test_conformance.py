@@ -168,7 +168,7 @@ def test_methods_replay_in_the_assign_environments(env_id):
     assert instances and names
     for instance in [*instances, sched_env.generate(problem, num_jobs=22, num_machines=3)]:
         for name in names:
-            policy = baselines.policy(name, iterations=20)
+            policy = baselines.policy(name, iterations=20 if name == "search" else None)
             assert sum(play(make(env_id, instance=instance), policy)[0]) == -policy.result.objective
 
 
