@@ -1,6 +1,6 @@
 """Compare this checkout with another, such as the last release, in one run on one core.
 
-Each checkout has a process of its own. They take many short turns, and the best turn counts, since
+Each checkout has processes of its own. They take many short turns, and the best turn counts, since
 a shared machine slows down for seconds at a time. Those processes run this file as a script, so
 the measures use only public names.
 """
@@ -107,8 +107,8 @@ def _rows(other: Path, only: str) -> Iterator[list[str]]:
     modes = ["features 1", f"features {_BATCH}", f"raw {_BATCH}"]
     sizes = [f"{problem} {jobs}" for problem, each in _SEARCHES.items() for jobs in each]
     cases: list[tuple[str, int, int, Best]] = [
-        *((f"steps_per_second {each} {mode}", 1, 25, np.max) for each in ids for mode in modes),
-        *((f"first_step {each}", 4, 1, np.min) for each in ids),
+        *((f"steps_per_second {each} {mode}", 3, 10, np.max) for each in ids for mode in modes),
+        *((f"first_step {each}", 5, 1, np.min) for each in ids),
         *((f"search_cost {each}", 1, 2, np.min) for each in sizes),
     ]
     checkouts = [other, Path(__file__).parent.parent]
