@@ -15,11 +15,11 @@ from sched_env.core.instance import Instance
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.core.registry import environment_named
 from sched_env.core.schedule import Schedule
-from sched_env.engine import raw, stepping
+from sched_env.engine import options, raw, stepping
 from sched_env.engine.episodes import Episodes
 from sched_env.engine.jit import DISABLED
 from sched_env.engine.layout import Layout, Sizes, declared_fields, largest
-from sched_env.engine.observing import Observation
+from sched_env.engine.observing import Observation, require_in_bounds
 from sched_env.engine.placing import num_placed
 from sched_env.engine.rewards import REWARDS
 from sched_env.engine.rng import stream_of_seed
@@ -61,8 +61,8 @@ class Batch:
         self.environment = sources.environment_to_play(environment, instance, settings).name
         problem, dynamics = self.problem, self.dynamics
         if instance is None:
-            settings = _with_own_values(dynamics, settings)
-        self.observation = _observation_kind(dynamics, observation)
+            settings = options.with_own_values(dynamics, settings)
+        self.observation = options.observation_kind(dynamics, observation)
         if fields.choice("reward", reward, REWARDS) == "shaped" and not dynamics.potential:
             raise SchedEnvError(f"{environment} has no potential, which reward='shaped' needs")
         if fields.flag("prune_dominated", prune_dominated) and not dynamics.prune:
@@ -81,12 +81,12 @@ class Batch:
             problem, dynamics, instance, self._shuffle, generator, settings, room.stated
         )
         capacity = largest([capacity, capacity | room.lengths])
-        self._lay_out(capacity | _queue_room(dynamics, queue_size))
+        self._lay_out(capacity | options.queue_room(dynamics, queue_size))
         self.source = make_source(self._layout)
         self._blank = Episodes.zeros(self._layout.dtype, 1)
         """What a compiled generator starts from."""
         self._layout.write(self._blank[0], capacity, {"scale": np.array(1)})
-        self._settings = _settings_record(problem, settings)
+        self._settings = options.settings_record(problem, settings)
         self.episodes = Episodes.zeros(self._layout.dtype, fields.whole("num_envs", size, 1))
         self.episodes["seed_state"][:] = np.random.SeedSequence().generate_state(size, np.uint64)
         self._unchecked_steps = 0 if problem.draw or is_raw else 2
@@ -323,46 +323,6 @@ class Batch:
 
     def close(self) -> None:
         self._pool.close()
-
-
-def require_in_bounds(observations: Observations, names: dict[str, tuple[str, ...]]) -> None:
-    for part, columns in names.items():
-        values = observations[part].reshape(-1, len(columns))
-        for row, column in np.argwhere(~(np.abs(values) <= 1)):
-            raise SchedEnvError(
-                f"the feature {columns[column]!r} of {part} is {values[row, column]:g}, "
-                "but features must lie in [-1, 1]"
-            )
-
-
-def _observation_kind(dynamics: Dynamics, given: str | None) -> str:
-    if given is None:
-        return "features" if dynamics.features else "raw"
-    if fields.choice("observation", given, ("features", "raw")) != "raw" and not dynamics.features:
-        raise SchedEnvError(f"{dynamics.name} has no features: use observation='raw'")
-    return given
-
-
-def _with_own_values(dynamics: Dynamics, settings: dict[str, object]) -> dict[str, object]:
-    for key, value in dynamics.only_for.items():
-        if settings.get(key, value) != value:
-            raise SchedEnvError(f"{dynamics.name} is for {key}={value!r} alone")
-    return settings | dict(dynamics.only_for)
-
-
-def _queue_room(dynamics: Dynamics, given: int | None) -> Sizes:
-    if dynamics.actions.queue_size is None and given is not None:
-        raise SchedEnvError(f"{dynamics.name} has no queue, so it takes no queue_size")
-    size = dynamics.actions.queue_size if given is None else given
-    if size is None:
-        return {}
-    return {dynamics.actions.axis: fields.whole("queue_size", size, 1, fields.MAX_JOBS)}
-
-
-def _settings_record(problem: Problem, settings: dict[str, object]) -> np.ndarray:
-    if problem.draw is None:
-        return np.zeros(1)
-    return problem.generator.from_settings(settings).record()  # type: ignore[attr-defined]
 
 
 @functools.lru_cache(maxsize=16)

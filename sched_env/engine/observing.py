@@ -30,6 +30,19 @@ class Observation(NamedTuple):
     times: np.ndarray
 
 
+def require_in_bounds(
+    observations: dict[str, np.ndarray], names: dict[str, tuple[str, ...]]
+) -> None:
+    """Refuse a feature that lies outside [-1, 1], and name its column."""
+    for part, columns in names.items():
+        values = observations[part].reshape(-1, len(columns))
+        for row, column in np.argwhere(~(np.abs(values) <= 1)):
+            raise SchedEnvError(
+                f"the feature {columns[column]!r} of {part} is {values[row, column]:g}, "
+                "but features must lie in [-1, 1]"
+            )
+
+
 def require_width(context: Any, builder: Any, array: Any, width: int) -> None:
     """Make an intrinsic raise an error unless the array's last axis has this length."""
     columns = cgutils.unpack_tuple(builder, array.shape)[-1]

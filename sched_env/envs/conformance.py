@@ -13,7 +13,7 @@ from sched_env.core.errors import SchedEnvError
 from sched_env.core.problem import Dynamics
 from sched_env.core.registry import check, from_dict, problem_named
 from sched_env.core.schedule import Schedule
-from sched_env.engine.batch import require_in_bounds
+from sched_env.engine.observing import require_in_bounds
 from sched_env.engine.supply.generating import generate
 
 _MOST_STEPS_PER_JOB = 1_000

@@ -9,7 +9,8 @@ import sched_env
 from baselines import finish
 from baselines.running.general.exhaustion import best_finish
 from sched_env import SchedEnvError
-from sched_env.engine.batch import Batch, require_in_bounds
+from sched_env.engine.batch import Batch
+from sched_env.engine.observing import require_in_bounds
 from tests.support import cases, make
 
 TIMES = ("processing_times", "release_dates", "due_dates", "setup_times", "first_setup_times")
