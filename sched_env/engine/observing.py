@@ -95,6 +95,13 @@ def squash_all(part: np.ndarray, count: int) -> None:
 
 
 @inlined
+def copy_into(target: np.ndarray, source: np.ndarray) -> None:
+    """Copy `source` to the start of `target`. With slices, numba is slow to compile and to run."""
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@inlined
 def clear(array: np.ndarray) -> None:
     cells = array.flat
     for cell in range(array.size):

@@ -12,7 +12,7 @@ from sched_env.core.problem import Dynamics, Episode, Problem
 from sched_env.engine.compiling.record import episode_at, prefetch
 from sched_env.engine.jit import inlined, inlined_with_nan, kernel_of_parts
 from sched_env.engine.layout import HEADER_BYTES
-from sched_env.engine.observing import Observation, clear, clear_observation, is_full
+from sched_env.engine.observing import Observation, clear, clear_observation, copy_into, is_full
 from sched_env.engine.placing import PASS
 from sched_env.engine.rewards import SHAPED, open_account, pay
 
@@ -78,7 +78,7 @@ def step_kernel(
                 update_features(episode, action)
             elif starts:
                 if command == DRAW:
-                    _copy(memory[row, HEADER_BYTES:], blank[HEADER_BYTES:])
+                    copy_into(memory[row, HEADER_BYTES:], blank[HEADER_BYTES:])
                     draw(episode, settings[0])
                 _make_all_pending(episode)
                 reset(episode)
@@ -110,7 +110,7 @@ def step_kernel(
                     clear_observation(observation)
                 if running:
                     observe(episode, observation)
-            _copy(masks[row], mask)  # Last, since reading it straight after writing is slow.
+            copy_into(masks[row], mask)  # Last, since reading it straight after writing is slow.
 
     return kernel_of_parts(step, parts, f"{dynamics.name} {with_features} {description}")
 
@@ -152,9 +152,3 @@ def _report(
     rewards, objectives, ended, illegal = outcome
     rewards[row], ended[row], illegal[row] = reward, has_ended, is_illegal
     objectives[row] = episode.objective if has_ended else 0.0
-
-
-@inlined
-def _copy(target: np.ndarray, source: np.ndarray) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]

@@ -4,9 +4,9 @@ import numpy as np
 
 from baselines.problems.flow_shop.orders import FlowShopData, extend
 from baselines.problems.shared.annealing import Effort, exponential, share_spent
-from baselines.problems.shared.rows import copy_into
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, kernel
+from sched_env.engine.observing import copy_into
 from sched_env.engine.rng import below
 
 _REACH = 12

@@ -15,11 +15,11 @@ from baselines.problems.flow_shop.orders import FlowShopData, cost_of, extend
 from baselines.problems.flow_shop.search import search
 from baselines.problems.shared.arrays import arrays_of
 from baselines.problems.shared.bounds import cost_step, proves, rounded_up
-from baselines.problems.shared.rows import copy_into
 from baselines.running.clock import expired
 from baselines.running.run import Run, Solution, TooLarge
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, kernel
+from sched_env.engine.observing import copy_into
 from sched_env.problems.flow_shop.instance import FlowShop
 
 _MOST_JOBS = 62

@@ -7,13 +7,14 @@ from baselines.problems.flow_shop.orders import FlowShopData, cost_of, extend
 from baselines.problems.flow_shop.rules import wspt
 from baselines.problems.shared.arrays import arrays_of
 from baselines.problems.shared.bounds import cost_step, proves, rounded_up, whole_weights
-from baselines.problems.shared.rows import copy_into, with_first
+from baselines.problems.shared.rows import with_first
 from baselines.problems.shared.wspt import wspt_order
 from baselines.running.clock import expired
 from baselines.running.run import Run, Solution
 from sched_env import SchedEnvError
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import kernel
+from sched_env.engine.observing import copy_into
 from sched_env.problems.flow_shop.dominance import dominant_machine as _dominant_machine
 from sched_env.problems.flow_shop.instance import FlowShop
 

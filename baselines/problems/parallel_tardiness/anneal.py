@@ -6,9 +6,10 @@ import numpy as np
 
 from baselines.problems.parallel_tardiness.plans import Plan, TardinessData, by_machine
 from baselines.problems.shared.annealing import Effort, is_refused, share_spent
-from baselines.problems.shared.rows import copy_into, last_at_most
+from baselines.problems.shared.rows import last_at_most
 from sched_env.core.instance import Ints
 from sched_env.engine.jit import inlined, lean_kernel
+from sched_env.engine.observing import copy_into
 from sched_env.engine.rng import below, uniform
 
 _STRIDE = 16

@@ -10,9 +10,10 @@ import numpy as np
 
 from baselines.problems.periodic_maintenance.packings import PeriodicData, cycle_of
 from baselines.problems.shared.annealing import Effort, is_refused, share_spent
-from baselines.problems.shared.rows import copy_into, last_at_most
+from baselines.problems.shared.rows import last_at_most
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
+from sched_env.engine.observing import copy_into
 from sched_env.engine.rng import below, uniform
 
 NONE = -1

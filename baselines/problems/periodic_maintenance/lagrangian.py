@@ -10,10 +10,10 @@ import numpy as np
 
 from baselines.problems.periodic_maintenance.packings import PeriodicData, cycle_of
 from baselines.problems.shared import volume
-from baselines.problems.shared.rows import copy_into
 from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, kernel, lean_kernel
+from sched_env.engine.observing import copy_into
 
 _MOST_CELLS = 400
 MOST_JOBS = 5_000

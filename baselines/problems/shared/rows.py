@@ -7,13 +7,6 @@ from sched_env.engine.jit import inlined
 
 
 @inlined
-def copy_into(target: np.ndarray, source: np.ndarray) -> None:
-    """Copy `source` to the start of `target`. With slices, numba is slow to compile and to run."""
-    for index in range(len(source)):
-        target[index] = source[index]
-
-
-@inlined
 def insert_at(row: np.ndarray, place: int, end: int, value: int) -> None:
     """Put `value` at `place`, and move what stood from there up to `end` one place on."""
     moved = row[place : end + 1][::-1]

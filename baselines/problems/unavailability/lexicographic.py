@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from baselines.problems.shared.rows import copy_into, replace_least
+from baselines.problems.shared.rows import replace_least
 from baselines.problems.unavailability import job_sets
 from baselines.problems.unavailability.bound import least_cost
 from baselines.problems.unavailability.job_sets import JobSet, WindowData, cost_of, in_spt_order
@@ -11,6 +11,7 @@ from baselines.running.clock import expired
 from baselines.running.run import Run, Solution
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, kernel
+from sched_env.engine.observing import copy_into
 from sched_env.problems.unavailability.instance import Unavailability
 
 

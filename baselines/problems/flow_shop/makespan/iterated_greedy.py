@@ -9,10 +9,10 @@ import numpy as np
 from baselines.problems.flow_shop.makespan import insertion
 from baselines.problems.flow_shop.makespan.insertion import PartialOrder, insert, remove
 from baselines.problems.shared.annealing import Effort, exponential
-from baselines.problems.shared.rows import copy_into
 from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
+from sched_env.engine.observing import copy_into
 from sched_env.engine.rng import below
 
 _TEMPERATURE = 0.07

@@ -15,10 +15,10 @@ import numpy as np
 from baselines.problems.parallel_shop.plans import Plan, ShopArrays
 from baselines.problems.parallel_shop.search.prices import machine_prices, priced_times
 from baselines.problems.shared.annealing import Effort, exponential
-from baselines.problems.shared.rows import copy_into
 from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, lean_kernel
+from sched_env.engine.observing import copy_into
 from sched_env.engine.rng import below, uniform
 
 _STRIDE = 256

@@ -6,9 +6,10 @@ import numpy as np
 
 from baselines.problems.parallel_shop.plans import ShopArrays
 from baselines.problems.parallel_shop.search.sequences import Block, Sequences, family_before
-from baselines.problems.shared.rows import copy_into, last_at_most
+from baselines.problems.shared.rows import last_at_most
 from sched_env.core.instance import Ints
 from sched_env.engine.jit import inlined
+from sched_env.engine.observing import copy_into
 from sched_env.engine.parallel import NEVER
 from sched_env.engine.rng import below, uniform
 from sched_env.shops.kernels.placing import setup_before
