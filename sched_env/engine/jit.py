@@ -29,6 +29,7 @@ _LEAN: dict[str, Any] = {
     "forceinline": True,
     "fastmath": {"nnan", "nsz"},
     "error_model": "numpy",
+    "no_cfunc_wrapper": True,  # Nothing calls a part from C, and a wrapper takes time to compile.
 }
 _ACCEPTED: set[object] = set()
 """The functions of users that kernels may call."""
