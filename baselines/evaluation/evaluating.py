@@ -1,6 +1,7 @@
 """`evaluate`: every method on the same instances."""
 
 import contextlib
+import functools
 import os
 from collections.abc import Callable, Generator, Mapping, Sequence
 from pathlib import Path
@@ -11,12 +12,12 @@ from baselines.evaluation.folders.manifest import FORMAT, Manifest, MethodRecord
 from baselines.evaluation.folders.store import Rows, columns_for, locked
 from baselines.evaluation.performing import Row, is_batched, perform, perform_together
 from baselines.evaluation.reports.report import Evaluation
-from baselines.evaluation.reports.table import shortened
 from baselines.evaluation.scores import scores_of
 from baselines.evaluation.study import Entered, Study, groups_of
 from baselines.evaluation.workers import parcels, pools
 from sched_env import Instance, SchedEnvError
 from sched_env.core import errors, fields
+from sched_env.core.errors import shortened
 from sched_env.core.registry import PROBLEMS, problem_named
 from sched_env.files.atomic import write_text
 from sched_env.files.loading import load_all
@@ -77,13 +78,9 @@ def evaluate(
     workers = fields.whole("workers", workers, 1, 1024)
     all_cases, is_demo = choose_cases(problem, instances, suite, seed, settings)
     folder = None if output is None else Path(output)
+    usual = functools.partial(resuming.usual_methods, folder=folder)
     study = Study(
-        groups_of(
-            all_cases,
-            methods,
-            repeats,
-            lambda at: resuming.usual_methods(all_cases[at], at, folder),
-        ),
+        groups_of(all_cases, methods, repeats, usual),
         range(seed, seed + repeats),
         None if time_limit is None else float(fields.positive("time_limit", time_limit)),
         None if iterations is None else fields.whole("iterations", iterations, 1),

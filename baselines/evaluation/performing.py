@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.evaluation.cases import Case, is_online
-from baselines.evaluation.reports.table import shortened
 from baselines.running import registry, solving
 from baselines.running.episodes import MAX_ROLLOUT_JOBS, drawn, started
 from baselines.running.method import Method
@@ -15,6 +14,7 @@ from baselines.running.replay import Replay
 from baselines.running.result import Result
 from baselines.running.run import Run, working_time
 from sched_env import Instance, SchedEnvError, check
+from sched_env.core.errors import shortened
 from sched_env.core.problem import Episode
 from sched_env.core.registry import problem_named, problem_of
 from sched_env.engine import layout
@@ -61,11 +61,9 @@ def perform(task: Task) -> Row:
         )
     except Exception as error:
         cause = str(error) if isinstance(error, SchedEnvError) else repr(error)
-        failure = {
-            "status": "failed",
-            "error": shortened(cause, _LONGEST_ERROR) or type(error).__name__,
-        }
-        return _row(task, instance.num_jobs, terms_of(instance)) | failure
+        cause = shortened(cause, _LONGEST_ERROR) or type(error).__name__
+        row = _row(task, instance.num_jobs, terms_of(instance))
+        return row | {"status": "failed", "error": cause}
     return _row_of_result(task, result)
 
 

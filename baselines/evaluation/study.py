@@ -90,9 +90,9 @@ class Study:
 
 
 def groups_of(
-    all_cases: Sequence[Cases], methods: object, repeats: int, usual: Callable[[int], list[str]]
+    all_cases: Sequence[Cases], methods: object, repeats: int, usual: Callable[..., list[str]]
 ) -> list[Group]:
-    """Number the runs. `usual` gives the methods of the table in a place, if none are given.
+    """Number the runs. `usual(cases, place)` gives the methods of a table, if none are given.
 
     A method that only some of the problems have is left out of the others.
     """
@@ -103,7 +103,7 @@ def groups_of(
             raise unknown_method(name, known)
     groups, first = [], 0
     for place, cases in enumerate(all_cases):
-        wanted = rows or {name: [name] for name in usual(place)}
+        wanted = rows or {name: [name] for name in usual(cases, place)}
         entries = [
             Entry(label, member if members[1:] else None, _ready(each, cases), type(each) is str)
             for label, members in wanted.items()

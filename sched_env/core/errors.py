@@ -5,7 +5,7 @@ import importlib.util
 import textwrap
 from collections.abc import Iterable
 
-_LONGEST_CHOICES = 200
+LONGEST_QUOTE, _LONGEST_CHOICES = 40, 200
 
 
 class SchedEnvError(ValueError):
@@ -49,12 +49,16 @@ class SchedEnvError(ValueError):
         return SchedEnvError(text, job=self.job, field=self.field, cell=cell, remedy=remedy)
 
 
+def shortened(text: str, most: int = 280) -> str:
+    """Return the text cut to `most` characters. By default, it then fits into a message."""
+    return text[:most] + "…" * (len(text) > most)
+
+
 def brief(value: object) -> str:
     """Return the value as Python writes it, cut short if it is long."""
     if isinstance(value, int) and abs(value) > 10**30:
         return "a number of over 30 digits"
-    text = repr(value)
-    return text if len(text) <= 40 else text[:37] + "..."
+    return shortened(repr(value), LONGEST_QUOTE)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> SchedEnvError:

@@ -4,12 +4,11 @@ import contextlib
 import logging
 from collections.abc import Iterable, Iterator
 
-from sched_env.core.errors import SchedEnvError
+from sched_env.core.errors import LONGEST_QUOTE, SchedEnvError, shortened
 
 notes = logging.getLogger("sched_env")
 """Readers say here what they assumed or left out."""
 
-LONGEST_QUOTE = 40
 _LONGEST_LIST = 80
 
 
@@ -38,8 +37,7 @@ def without_job_table_flags() -> Iterator[None]:
 
 def quoted(value: object) -> str:
     """Return the value's text in quotes, cut short if it is long."""
-    text = str(value)
-    return repr(text if len(text) <= LONGEST_QUOTE else f"{text[:LONGEST_QUOTE]}…")
+    return repr(shortened(str(value), LONGEST_QUOTE))
 
 
 def listed(items: Iterable[object], separator: str = ", ") -> str:

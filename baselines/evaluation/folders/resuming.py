@@ -12,10 +12,10 @@ from baselines.evaluation.cases import Cases, digest
 from baselines.evaluation.folders import repeating, store
 from baselines.evaluation.folders.manifest import Manifest, MethodRecord, understood
 from baselines.evaluation.performing import perform, perform_together
-from baselines.evaluation.reports.table import shortened
 from baselines.evaluation.study import Entry, Group, Study, default_methods
 from baselines.running.registry import FAMILIES, METHODS
 from sched_env import SchedEnvError
+from sched_env.core.errors import shortened
 
 _CHECKED_RUNS = 6
 _NAMES_SHOWN, _LONGEST_REASONS = 3, 180

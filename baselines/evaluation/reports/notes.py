@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from baselines.evaluation import cases
-from baselines.evaluation.reports.table import number, shortened
+from baselines.evaluation.reports.table import number
 from baselines.evaluation.scores import Scores, Summary
 from baselines.evaluation.statistics import mean
 from baselines.running.registry import present_revision
 from baselines.running.solving import LONGER_QUEUE
+from sched_env.core.errors import shortened
 
 _REFERENCES = {
     cases.PROVED: "the proved optimum",

@@ -59,11 +59,6 @@ class Table(NamedTuple):
         )
 
 
-def shortened(text: str, most: int = 280) -> str:
-    """Return the text cut to `most` characters. By default, it then fits into a message."""
-    return text[:most] + "..." * (len(text) > most)
-
-
 def number(value: float) -> str:
     """Return the number as a cell, with two decimals unless it is very large or very small."""
     if math.isnan(value):

@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING
 
 from baselines.evaluation.performing import Row
 from baselines.evaluation.release import release
-from baselines.evaluation.reports.table import shortened
 from baselines.evaluation.workers.parcels import ERRANDS_PER_WORKER, Errand, run_errand
 from sched_env import SchedEnvError
-from sched_env.core.errors import require_extra
+from sched_env.core.errors import require_extra, shortened
 
 if TYPE_CHECKING:
     from distributed import Client, Future

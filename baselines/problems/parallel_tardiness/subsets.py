@@ -34,8 +34,8 @@ def _fill(
 ) -> bool:
     """Fill in the tables, and return whether there was time.
 
-    least[k, set] is the set's least tardiness on k + 1 machines. Machine k then gets shares[k,
-    set].
+    least[k, set] is the set's least tardiness on k + 1 machines. Machine k then gets the jobs in
+    shares[k, set].
     """
     machines, sets = least.shape
     for chosen in range(1, sets):

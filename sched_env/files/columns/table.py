@@ -6,13 +6,13 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from sched_env.core.errors import SchedEnvError, unknown
+from sched_env.core.errors import LONGEST_QUOTE, SchedEnvError, unknown
 from sched_env.files.cells.formulas import without_mark
 from sched_env.files.cells.lines import Cell, Line, filled
 from sched_env.files.columns import headers, totals, vocabulary
 from sched_env.files.columns.grids import Grid
 from sched_env.files.columns.labels import label_of
-from sched_env.files.messages import LONGEST_QUOTE, Doubt, listed, quoted
+from sched_env.files.messages import Doubt, listed, quoted
 from sched_env.files.options import JOB_COLUMNS, Options
 from sched_env.files.values import numerals
 

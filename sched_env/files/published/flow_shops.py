@@ -4,9 +4,9 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from sched_env.core.errors import SchedEnvError
+from sched_env.core.errors import LONGEST_QUOTE, SchedEnvError
 from sched_env.files.columns import patterns
-from sched_env.files.messages import LONGEST_QUOTE, errors_within
+from sched_env.files.messages import errors_within
 from sched_env.files.options import JOB_COLUMNS, JOB_ROWS, Values
 from sched_env.files.published.text import Format, Line, Text, exactly, sizes_and_rest
 
