@@ -1,6 +1,6 @@
 """The wall clock of an instance: when its time 0 is, and how long its unit."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from sched_env.core.digits import readable
@@ -43,6 +43,11 @@ class Clock(NamedTuple):
             raise SchedEnvError(
                 f"{time:.6g} {self.unit} from {self.begin} is outside the calendar's years"
             ) from None
+
+    def due(self, time: float) -> date:
+        """Return a due date for people. One at midnight is the day that ends then."""
+        moment = self.moment(time)
+        return moment.date() - timedelta(days=1) if moment.time() == datetime.min.time() else moment
 
     def reaches(self, time: float) -> bool:
         """Say whether the calendar reaches from the beginning to `time`, with a year to spare."""
