@@ -4,24 +4,22 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from sched_env.core.instance import Floats, Instance
+from sched_env.core.instance import Instance
 from sched_env.core.schedule import Operation, Stop
 from sched_env.pictures.chart import FREQUENT, Chart
+from sched_env.pictures.colours import LATE_COLOUR, SETUP_COLOUR, job_colour
 from sched_env.pictures.text import printable
 
 FONT_SIZE = 8
-LATE_COLOUR = "#d62728"
-JOB_COLOURS = colormaps["Set3"]([0, 1, 2, 4, 5, 6, 7, 9, 10, 11])
 
 OUTLINE: dict[str, Any] = {"edgecolor": "#333333", "lw": 0.4}
-_SETUP: dict[str, Any] = {"facecolor": "#8a8a8a"}
+_SETUP: dict[str, Any] = {"facecolor": SETUP_COLOUR}
 _STOP_STYLES: dict[str, dict[str, Any]] = {
     "setup": _SETUP,
     "off shift": {"facecolor": "#00000014"},
@@ -38,11 +36,8 @@ Pieces = dict[Operation, list[Operation]]
 """The stretches in which each operation is worked on."""
 
 
-def _colours(instance: Instance, bars: list[Operation]) -> Floats:
-    """Return each bar's colour, which follows its job's group or family, or else its job."""
-    families = getattr(instance, "families", None)
-    kinds = getattr(instance, "groups", None) or families or range(instance.num_jobs)
-    return JOB_COLOURS[[kinds[bar.job] % len(JOB_COLOURS) for bar in bars]]
+def _colours(instance: Instance, bars: list[Operation]) -> list[str]:
+    return [job_colour(instance, bar.job) for bar in bars]
 
 
 def draw_stops(axes: Axes, chart: Chart) -> list[Artist]:

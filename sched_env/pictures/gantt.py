@@ -22,6 +22,7 @@ from sched_env.files.messages import notes
 from sched_env.pictures import bars
 from sched_env.pictures.calendar_axis import draw_calendar
 from sched_env.pictures.chart import Chart
+from sched_env.pictures.colours import JOB_COLOURS
 from sched_env.pictures.job_rows import draw_job_rows, has_job_rows
 from sched_env.pictures.text import printable, short_name
 
@@ -144,10 +145,10 @@ def _draw_machine_axis(axes: Axes, schedule: Schedule) -> None:
 def _families(schedule: Schedule) -> list[Artist]:
     """Return the families' entries for the legend, if each has a name and its own colour."""
     names, families = (getattr(schedule.instance, f, None) for f in ("family_names", "families"))
-    if not names or not families or len(names) > len(bars.JOB_COLOURS):
+    if not names or not families or len(names) > len(JOB_COLOURS):
         return []
     shown = sorted({families[operation.job] for operation in schedule.operations})
-    entries = ((short_name(names[family]), bars.JOB_COLOURS[family]) for family in shown)
+    entries = ((short_name(names[family]), JOB_COLOURS[family]) for family in shown)
     return [Patch(facecolor=colour, label=name, **bars.OUTLINE) for name, colour in entries]
 
 

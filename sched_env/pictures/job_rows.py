@@ -9,6 +9,7 @@ from sched_env.core.instance import Instance
 from sched_env.core.schedule import Operation, Schedule
 from sched_env.pictures import bars
 from sched_env.pictures.chart import Chart
+from sched_env.pictures.colours import LATE_COLOUR
 from sched_env.pictures.text import short_name
 
 _MOST_JOBS = 60
@@ -44,8 +45,8 @@ def draw_job_rows(axes: Axes, chart: Chart, schedule: Schedule) -> list[Artist]:
             _at_the_right(axes, row, label, "#333333", 60)
         if operation.job in chart.late_jobs:
             due, unit = chart.due_dates[operation.job], _SHORT_UNITS.get(chart.clock.unit or "", "")
-            axes.hlines(row, due, operation.end, color=bars.LATE_COLOUR, lw=1.6)
-            _at_the_right(axes, row, f"+{readable(operation.end - due)}{unit}", bars.LATE_COLOUR, 4)
+            axes.hlines(row, due, operation.end, color=LATE_COLOUR, lw=1.6)
+            _at_the_right(axes, row, f"+{readable(operation.end - due)}{unit}", LATE_COLOUR, 4)
     return legend
 
 
