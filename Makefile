@@ -9,7 +9,7 @@ demo: .venv/.core
 	$(BIN)/sched-env evaluate
 
 test: .venv/.dev
-	$(BIN)/pytest -q $(PYTEST_FLAGS)
+	$(BIN)/pytest -q -rfEs $(PYTEST_FLAGS)
 
 # Each builds its environment afresh. PYTHON=… overrides the search for an interpreter.
 test-lowest test-newest: test-%:
