@@ -1,7 +1,9 @@
 """The clock of a live shop: from a user's readings to ticks, and back."""
 
+import math
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
+from typing import cast
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
@@ -56,7 +58,10 @@ class LiveClock:
 
 def are_plain_numbers(values: Sequence[object], low: float, high: float) -> bool:
     """Return whether all are ints or floats in this range. It is a quick check for long queues."""
-    return all(type(each) in (int, float) and low <= each <= high for each in values)  # type: ignore[operator]
+    if not set(map(type, values)) <= {int, float}:
+        return False
+    numbers = cast(Sequence[float], values)
+    return low <= min(numbers) and max(numbers) <= high and not math.isnan(sum(numbers))
 
 
 def _zero_of(shop: DynamicShop, now: datetime) -> datetime:
