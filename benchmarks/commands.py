@@ -25,14 +25,24 @@ MANY_RUNS = (
 # A child's peak memory starts at its parent's, so a small process stands between.
 METER = """import resource, subprocess, sys, time
 start = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, capture_output=True)
+done = subprocess.run(sys.argv[2:], capture_output=True, text=True)
+assert done.returncode == int(sys.argv[1]), done.stderr
 peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
 print(f"{time.perf_counter() - start:.2f} {peak / 1000:.0f}")"""
 
 
-def command(arguments: str, cores: int = 1, **environment: str) -> list[str]:
+def command(arguments: str, cores: int = 1, status: int = 0, **environment: str) -> list[str]:
+    """Return the seconds and the megabytes of a command, which must end with this status."""
     use_cores(cores)
-    words = [sys.executable, "-c", METER, sys.executable, "-m", "_sched_env_scripts.main"]
+    words = [
+        sys.executable,
+        "-c",
+        METER,
+        str(status),
+        sys.executable,
+        "-m",
+        "_sched_env_scripts.main",
+    ]
     words += arguments.split()
     return subprocess.check_output(words, env=os.environ | environment, text=True).split()
 

@@ -8,7 +8,8 @@ from sched_env.core.schedule import Operation, Schedule
 from sched_env.engine.supply.generating import generate
 from sched_env.envs.registration import register
 from sched_env.files.loading import load
-from sched_env.files.schedules.saving import load_schedule, save_schedule
+from sched_env.files.schedules.opening import load_schedule
+from sched_env.files.schedules.saving import save_schedule
 from sched_env.problems import BUILT_IN as _BUILT_IN
 from sched_env.problems.dynamic_shop.conversion import to_dynamic_shop
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop

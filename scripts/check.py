@@ -1,10 +1,16 @@
 """Score anyone's schedule, or name the rule that it breaks."""
 
 import argparse
+import functools
+import sys
+from typing import TYPE_CHECKING
 
 from _sched_env_scripts.options import add_instance_arguments, file_settings
 from _sched_env_scripts.parsing import Flag, add
 from _sched_env_scripts.terminal import solvers_silenced
+
+if TYPE_CHECKING:
+    from sched_env.files.reading import Reading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,39 +28,42 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from _sched_env_scripts import plans
+    from sched_env.files import loading
+
+    reading = loading.read(options.source, options.problem, options.index, file_settings(options))
+    _check(reading, options)  # It imports much, which a refusal need not wait for.
+
+
+def _check(reading: "Reading", options: argparse.Namespace) -> None:
+    from _sched_env_scripts import plans, replanning
 
     import baselines
     import sched_env
     from baselines.running.simple_rules import best_rule
-    from sched_env.files.options import SHARED_OPTIONS, TABLES_BESIDE
-    from sched_env.files.source import shared_out
+    from sched_env.files.schedules.opening import read_schedule
     from sched_env.shops.model.shop import Shop
 
-    settings = file_settings(options)
-    shared = {name: settings.pop(name) for name in SHARED_OPTIONS if name in settings}
-    beside = [settings[name] for name in TABLES_BESIDE if name in settings]
-    for_schedule, *for_instance = shared_out(shared, [options.schedule, options.source, *beside])
-    settings |= {name: value for each in for_instance for name, value in each.items()}
-    instance = sched_env.load(options.source, options.problem, index=options.index, **settings)
-    is_shop = isinstance(instance, Shop)
+    reading, rest = replanning.with_kept(reading, options)
+    instance, is_shop = reading.instance, isinstance(reading.instance, Shop)
     if options.time_limit is not None and not is_shop:
         raise sched_env.SchedEnvError("--time-limit is for parallel_shop and dynamic_shop")
-    for_schedule |= {"date_order": options.date_order, "starts_only": options.starts_only}
-    schedule = sched_env.load_schedule(instance, options.schedule, **for_schedule)
+    schedule = read_schedule(instance, options.schedule, reading.account, options.starts_only)
+    reading.account.close()
+    sys.stderr.writelines(f"sched-env: {line}\n" for line in plans.account_lines(reading.account))
     try:
         objective = sched_env.check(instance, schedule)
     except sched_env.SchedEnvError as error:
         remedy = "--starts-only works the ends out" if is_shop and error.field == "end" else None
         raise error.within(f"{options.schedule} is not feasible", remedy=remedy) from None
 
+    if rest:
+        replanning.require_kept(rest, schedule, options.schedule)
+
     ours = rule = None
     if is_shop and options.time_limit != 0:
         with solvers_silenced():
-            ours, rule = (
-                baselines.solve(instance, time_limit=options.time_limit),
-                best_rule(instance),
-            )
+            search = functools.partial(baselines.solve, time_limit=options.time_limit)
+            ours, rule = (replanning.solved(instance, rest, each) for each in (search, best_rule))
     shown = plans.format_for(objective, *(each.objective for each in (ours, rule) if each))
     print(f"feasible, objective {shown(objective)}", *plans.in_total(schedule), sep="\n")
     if ours:

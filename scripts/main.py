@@ -1,6 +1,7 @@
 """Schedule jobs on machines, compare methods, and train agents."""
 
 import argparse
+import errno
 import importlib
 import logging
 import os
@@ -12,7 +13,7 @@ from collections.abc import Sequence
 
 from _sched_env_scripts.parsing import AddUp, Flag, Parser, add
 
-COMMANDS = ("solve", "check", "evaluate", "train", "reproduce", "generate", "list")
+COMMANDS = ("solve", "check", "template", "evaluate", "train", "reproduce", "generate", "list")
 _IMPORT = Flag(
     "--import FILE", "Import a file or module that registers your problem.", str, [], AddUp
 )
@@ -84,6 +85,12 @@ def run_command(arguments: Sequence[str] | None = None) -> int:
         return 130
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        print(f"sched-env: cannot write the output: {error.strerror}", file=sys.stderr)
+        return 2
     return 0
 
 

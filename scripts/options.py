@@ -5,7 +5,7 @@ import json
 import os
 from typing import TYPE_CHECKING, Any
 
-from _sched_env_scripts.parsing import ByName, Flag, add
+from _sched_env_scripts.parsing import AddUp, ByName, Flag, add
 
 if TYPE_CHECKING:
     from sched_env import Instance
@@ -52,7 +52,9 @@ GENERATOR_FLAGS = (
 _FILE_FLAGS = {
     "settings that a job table leaves out, or that override a file's own": (
         Flag(
-            "--machines M", "Give their number, or in the shops their names: A,B.", count_or_names
+            "--machines M",
+            "Give their number, or in the shops their names (A,B) or a file.",
+            count_or_names,
         ),
         Flag(
             "--objective O",
@@ -73,15 +75,20 @@ _FILE_FLAGS = {
     "settings of the shops, which are parallel_shop and dynamic_shop": (
         Flag("--speeds V,V", "Give each machine a speed. A job's time is divided by it."),
         Flag("--setup T", "Put a setup of this length between any two families."),
-        Flag("--setups FILE", "Read a matrix of setups, from each row's family to each column's."),
-        Flag("--stops FILE", "Read planned stops from a table of machine, from and to."),
-        Flag("--breakdowns FILE", "In dynamic_shop, read unplanned stops from such a table."),
+        Flag("--setups FILE", "Read setups from a matrix, or from a table of from, to and time."),
+        Flag("--stops FILE", "Read stops from a table of machine, from and to.", action=AddUp),
+        Flag("--breakdowns FILE", "In dynamic_shop, read unplanned stops likewise.", action=AddUp),
+        Flag("--orders FILE", "Read the jobs from this table, in place of a workbook's own."),
+        Flag("--settings FILE", "Read settings from a table of their names and values."),
         Flag("--resumable", "Let work pause over a stop. Otherwise it must fit between stops."),
+        Flag("--no-resumable", "Let no work pause, whatever a workbook says."),
         Flag("--begin DATE", "Say when time 0 is on the clock, as in '2026-12-21 08:00'."),
         Flag("--time-unit U", "Count in minutes, hours or days. With --begin, hours are assumed."),
         Flag("--shifts S", "Give working hours, as in 'Mon-Fri 8-12,13-17; Sat 22:00-06:00'."),
     ),
-    "how to read a file, for when an error asks": (
+    "how to read a file, for when a message asks": (
+        Flag("--strict", "Refuse a file of which anything has to be assumed."),
+        Flag("--ignore A,B", "Confirm that these columns or sheets play no part.", action=AddUp),
         Flag("--machine-columns A,B", "Name the columns of the machines' times, in order.", names),
         Flag(
             "--column NAME=HEADER",
@@ -94,6 +101,10 @@ _FILE_FLAGS = {
         Flag("--skip N,N", "List all the rows that hold no job, or say none.", row_numbers),
         Flag("--jobs-each N", "Give the jobs per instance in OR-Library's tardiness lists.", int),
         Flag("--date-order D", "Say whether dates are day-first, month-first or year-first."),
+        Flag(
+            "--time-zone Z",
+            "Name the shop's time zone, such as Europe/Berlin, if dates have others.",
+        ),
         Flag("--sheet NAME", "Read this sheet of a workbook that has several tables."),
         Flag("--encoding E", "Read a text file in this encoding, such as cp1251."),
         Flag("--decimal MARK", "Say whether the decimal mark is '.' or ','."),
@@ -107,13 +118,21 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
         add(parser.add_argument_group(title), *flags)
 
 
-def add_instance_arguments(parser: argparse.ArgumentParser, metavar: str) -> None:
+def add_instance_arguments(
+    parser: argparse.ArgumentParser, metavar: str, nargs: str | None = None
+) -> None:
     """Add the arguments of a command that reads one instance."""
     add(
         parser,
-        Flag(f"source {metavar}", "Read the instance from this file, or by a name such as ta001."),
+        Flag(
+            f"source {metavar}",
+            "Read the instance from this file, or by a name such as ta001.",
+            nargs=nargs,
+        ),
         Flag("--problem P", "Name the problem. A job table needs this."),
         Flag("--index I", "Take this instance from a file of several. They count from 0.", int),
+        Flag("--keep PLAN", "Keep the operations that this earlier plan starts before --until."),
+        Flag("--until DATE", "Plan all other jobs from this date on."),
     )
     add_file_flags(parser)
 
@@ -122,6 +141,12 @@ def file_settings(options: argparse.Namespace) -> dict[str, Any]:
     """Return the keywords for `sched_env.load` that the given file flags stand for."""
     given = {f.name: getattr(options, f.name) for flags in _FILE_FLAGS.values() for f in flags}
     given["columns"] = given.pop("column")
+    if given.pop("no_resumable"):
+        if given["resumable"]:
+            from sched_env import SchedEnvError
+
+            raise SchedEnvError("give either --resumable or --no-resumable, not both")
+        given["resumable"] = False
     return {name: value for name, value in given.items() if value is not None}
 
 

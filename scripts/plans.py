@@ -13,6 +13,7 @@ from baselines.evaluation.reports.table import Table
 from sched_env import Schedule
 from sched_env.core.clock import Clock
 from sched_env.core.digits import readable
+from sched_env.files.account import Account
 from sched_env.files.cells.lines import Cell
 from sched_env.files.schedules.tables import columns_of, totals
 from sched_env.pictures.text import printable, text_chart
@@ -55,8 +56,8 @@ def in_total(schedule: Schedule) -> list[str]:
     return [line + f" (times in {unit})" * bool(unit)] if figures else []
 
 
-def describe(result: Result, rule: Result | None, caveats: list[str]) -> str:
-    """Return what `solve` prints: the objective, the caveats, a chart and the first operations."""
+def describe(result: Result, rule: Result | None, said: list[str]) -> str:
+    """Return what `solve` prints: the objective, what is `said`, a chart and some operations."""
     schedule, instance = result.schedule, result.schedule.instance
     bound = None if result.status == "optimal" else result.lower_bound
     shown = format_for(result.objective, bound, rule.objective if rule else None)
@@ -64,7 +65,7 @@ def describe(result: Result, rule: Result | None, caveats: list[str]) -> str:
     title = f"{instance.problem}, {instance.num_jobs:,} jobs, {result.method}: "
     title += f"objective {shown(result.objective)} ({status})"
     title += "" if bound is None else f", lower bound {shown(bound)}"
-    lines = [f"{title}, {result.seconds:.3f} s", *caveats]
+    lines = [f"{title}, {result.seconds:.3f} s", *said]
     lines += [against_rule(result, rule, shown)] if rule else []
     lines += [*in_total(schedule), "", text_chart(schedule).rstrip()]
 
@@ -77,6 +78,21 @@ def describe(result: Result, rule: Result | None, caveats: list[str]) -> str:
     more = len(schedule.operations) - len(rows)
     notes = [f"and {more:,} more; --output or --json has them all"] * (more > 0)
     return str(Table("\n".join(lines), header, rows, notes)).rstrip()
+
+
+def account_lines(account: Account) -> list[str]:
+    """Return the lines that say what is worth knowing of the input, and what was assumed of it."""
+    lines = [
+        *(f"note: {each}" for each in account.notes),
+        *(f"assumption: {each}" for each in account),
+    ]
+    return list(map(printable, lines))
+
+
+def account_rows(account: Account) -> list[tuple[str, Cell]]:
+    """Return the same as rows of a workbook's summary."""
+    kinds = (("assumption", account), ("note", account.notes))
+    return [(f"{kind} {n}", text) for kind, texts in kinds for n, text in enumerate(texts, 1)]
 
 
 def summary_rows(result: Result, rule: Result | None) -> list[tuple[str, Cell]]:

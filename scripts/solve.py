@@ -1,18 +1,23 @@
 """Schedule one instance, and show the result."""
 
 import argparse
+import functools
 import json
 import os
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from _sched_env_scripts.options import ITERATIONS, SEED, add_instance_arguments, file_settings
 from _sched_env_scripts.parsing import Flag, add
 from _sched_env_scripts.terminal import solvers_silenced
 
+if TYPE_CHECKING:
+    from sched_env.files.reading import Reading
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_instance_arguments(parser, "FILE|NAME")
+    add_instance_arguments(parser, "FILE|NAME", nargs="?")
     add(
         parser,
         Flag("--method M", "Use this method from `sched-env list`. The default is search."),
@@ -21,67 +26,96 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ITERATIONS,
         SEED,
         Flag("--json", "Print only the result, as JSON with exact numbers.", default=False),
-        Flag("--gantt OUT", "Save a Gantt chart as .png, .svg or .pdf."),
+        Flag("--gantt OUT", "Save a Gantt chart as .png, .svg or .pdf, or as .html with zoom."),
         Flag("--output OUT", "Save the schedule as .json, .csv or .xlsx."),
     )
 
 
 def run(options: argparse.Namespace) -> None:
-    from _sched_env_scripts import plans
+    from sched_env import SchedEnvError
+    from sched_env.files import loading
+
+    if options.source is None:
+        options.source, options.orders = options.orders, None
+    if options.source is None:
+        raise SchedEnvError("solve needs a file or a name", remedy="sched-env template writes one")
+    _require_writable(options)
+    reading = loading.read(options.source, options.problem, options.index, file_settings(options))
+    _solve(reading, options)  # It imports much, which a refusal need not wait for.
+
+
+def _solve(reading: "Reading", options: argparse.Namespace) -> None:
+    from _sched_env_scripts import plans, replanning
 
     import agents
     import baselines
     from baselines.running.simple_rules import best_rule
-    from sched_env.files import atomic, loading
-    from sched_env.files.schedules import saving, tables
+    from sched_env.files import atomic
+    from sched_env.files.schedules import saving, workbook
     from sched_env.pictures.text import printable
     from sched_env.shops.model.shop import Shop
 
-    for path, kinds in ((options.output, saving.TABLES), (options.gantt, saving.CHARTS)):
-        if path is not None:
-            saving.suffix_among(path, list(kinds))
-            _require_writable(path, options)
-    suffix = Path(options.output or "").suffix.lower()
-    reading = loading.read(options.source, options.problem, options.index, file_settings(options))
-    instance, method = reading.instance, options.method or "search"
+    reading, rest = replanning.with_kept(reading, options)
+    instance, account, method = reading.instance, reading.account, options.method or "search"
+    account.close()
     if options.checkpoint:
         method = agents.load(options.checkpoint, options.method or "agent")
+    suffix = Path(options.output or "").suffix.lower()
     with solvers_silenced():
         limits = {"time_limit": options.time_limit, "iterations": options.iterations}
-        result = baselines.solve(instance, method, seed=options.seed, **limits)
+        solve = functools.partial(baselines.solve, method=method, seed=options.seed, **limits)
+        result = replanning.solved(instance, rest, solve)
+        assert result
         is_compared = (not options.json or suffix == ".xlsx") and result.stopped_by != "interrupt"
-        rule = best_rule(instance) if isinstance(instance, Shop) and is_compared else None
+        is_compared &= isinstance(instance, Shop)
+        rule = replanning.solved(instance, rest, best_rule) if is_compared else None
 
     print(printable(f"sched-env: read {options.source}: {reading.summary}"), file=sys.stderr)
-    caveats = [printable(f"note: {caveat}") for caveat in reading.caveats]
     if options.json:
-        sys.stderr.writelines(f"sched-env: {caveat}\n" for caveat in caveats)
+        sys.stderr.writelines(f"sched-env: {line}\n" for line in plans.account_lines(account))
+    as_json = (
+        json.dumps(result.to_dict() | {"assumptions": account})
+        if options.json or suffix == ".json"
+        else ""
+    )
     try:
         if suffix == ".json":
-            atomic.write_text(options.output, json.dumps(result.to_dict()) + "\n")
+            atomic.write_text(options.output, as_json + "\n")
         elif suffix == ".xlsx":
+            remarks = plans.summary_rows(result, rule)
             with atomic.replacing(options.output) as file:
-                tables.write_workbook(result.schedule, file, plans.summary_rows(result, rule))
+                workbook.write_workbook(
+                    result.schedule, file, remarks, reading.table, plans.account_rows(account)
+                )
         elif options.output:
             saving.save_schedule(result.schedule, options.output)
         if options.gantt:
             saving.save_schedule(result.schedule, options.gantt)
     finally:  # The result is not lost if a file cannot be written.
         print(
-            json.dumps(result.to_dict()) if options.json else plans.describe(result, rule, caveats)
+            as_json if options.json else plans.describe(result, rule, plans.account_lines(account))
         )
 
 
-def _require_writable(path: str, options: argparse.Namespace) -> None:
+def _require_writable(options: argparse.Namespace) -> None:
     """Refuse an output that is an input or cannot be written, before the solver's time is spent."""
     from sched_env import SchedEnvError
+    from sched_env.core.errors import require_extra
+    from sched_env.files.atomic import require_replaceable
+    from sched_env.files.schedules import saving
 
-    inputs = filter(None, (options.source, options.setups, options.stops, options.breakdowns))
-    if os.path.realpath(path) in map(os.path.realpath, inputs):
-        raise SchedEnvError(f"{path} is the input file", remedy="give the output another name")
-    if os.path.isdir(path) or not os.access(Path(path).parent, os.W_OK):
-        cause = "it is a folder, or its folder is missing or read-only"
-        raise SchedEnvError(f"cannot write {path}: {cause}")
+    inputs = [options.source, options.orders, options.settings, options.setups, options.keep]
+    inputs += [str(options.machines), *(options.stops or ()), *(options.breakdowns or ())]
+    for path, kinds in ((options.output, saving.TABLES), (options.gantt, saving.CHARTS)):
+        if path is None:
+            continue
+        if saving.suffix_among(path, list(kinds)) == ".html":
+            require_extra("html", "an interactive chart", "plotly")
+        if os.path.realpath(path) in map(os.path.realpath, filter(None, inputs)):
+            raise SchedEnvError(f"{path} is the input file", remedy="give the output another name")
+        require_replaceable(path)
+        if not os.access(Path(path).parent, os.W_OK):
+            raise SchedEnvError(f"cannot write {path}: its folder is missing or read-only")
 
 
 if __name__ == "__main__":

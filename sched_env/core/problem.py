@@ -136,8 +136,8 @@ class Problem:
             function gets as `draw(episode, settings)`.
         from_data: Then also the inverse of `to_data`.
         read_table: The instance's fields that a job table holds, given the user's settings.
-        read_settings: `read_settings(fields, settings, options, caveats)` returns the instance's
-            fields, where some settings beside a file are not fields as they stand.
+        read_settings: `read_settings(fields, settings, options, assumptions)` returns the
+            instance's fields, where some settings beside a file are not fields as they stand.
         stops: The maintenance and setups to draw beside a schedule.
         timeline: In place of `stops`, for a shop with calendars: `timeline(instance)` is what
             charts, workbooks and plans with no ends need to know of its time.

@@ -17,6 +17,8 @@ class Timing(NamedTuple):
     """If times are estimates, this is when it would have ended with its estimated time."""
     is_running: bool = False
     """Whether its end is merely the present."""
+    paused: float = 0
+    """The time for which it paused over stops."""
 
 
 class Timeline(Protocol):

@@ -10,10 +10,19 @@ from typing import BinaryIO
 from sched_env.core.errors import SchedEnvError
 
 
+def require_replaceable(path: str | os.PathLike[str]) -> None:
+    """Refuse a path whose file is read-only, or is no ordinary file."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise SchedEnvError(f"cannot write {path}: it is a folder or a device")
+    if os.path.exists(path) and not (os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222):
+        raise SchedEnvError(f"cannot write {path}: it is read-only", remedy="choose another name")
+
+
 @contextlib.contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Yield a file that takes the place of `path` if the block ends without an error."""
     target = Path(os.path.realpath(path))
+    require_replaceable(path)
     draft = target.with_name(f".draft-{secrets.token_hex(6)}")
     try:
         with draft.open("xb") as file:

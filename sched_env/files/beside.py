@@ -1,50 +1,83 @@
-"""The tables beside a shop's jobs, such as its stops. Each is a file or a Python value."""
+"""The tables beside a shop's jobs, such as its stops. Each is a sheet, a file or a Python value."""
 
 import contextlib
-import dataclasses
-from collections.abc import Iterable, Iterator, Sequence
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from sched_env.core.errors import SchedEnvError
-from sched_env.files.cells.lines import Cell, Line, lines_of
-from sched_env.files.columns.grids import Grid
+from sched_env.files.account import Account
+from sched_env.files.cells.lines import Cell, Sheet, lines_of
+from sched_env.files.columns.grids import NoHeader, grid_at, grid_of
 from sched_env.files.columns.table import Table
-from sched_env.files.messages import errors_within, without_job_table_flags
-from sched_env.files.options import JOB_ROWS, SHARED_OPTIONS, Options
-from sched_env.files.source import Source, is_path, opened, usable_options
+from sched_env.files.messages import quoted, without_job_table_flags
+from sched_env.files.source import Source, is_path
+from sched_env.files.values import dates
+
+MOST_ROWS = 100_000
+
+
+@dataclass(frozen=True)
+class SheetOf:
+    """A sheet of the workbook that is being read, as the value of a setting."""
+
+    source: Source
+    title: str
+
+
+def is_file(given: object) -> bool:
+    """Return whether a value that may also be a name, such as that of `machines`, is a file."""
+    if not isinstance(given, str):
+        return is_path(given)
+    return bool(re.search(r"\.(csv|tsv|txt|xlsx)$", given.lower())) or (
+        os.sep in given and os.path.isfile(given)
+    )
+
+
+def parts_of(given: object) -> list[object]:
+    """Return the tables that a setting gives. It may be a list of files or sheets."""
+    if isinstance(given, list) and given and (is_path(given[0]) or isinstance(given[0], SheetOf)):
+        return given
+    return [] if given is None else [given]
 
 
 @contextlib.contextmanager
-def opened_beside(name: str, given: object, options: Options) -> Iterator[Source | None]:
-    """Yield the file that the setting `name` gives, or None if it gives Python values.
+def opened(
+    name: str, given: object, account: Account, most_rows: int = MOST_ROWS
+) -> Iterator[Sheet | None]:
+    """Yield the sheet that the setting `name` gives, or None if it gives Python values.
 
-    An error in the block gets the name of the file, or else of the setting, before its text.
+    All that is said in the block gets the name of the sheet, the file or the setting before it.
     """
-    if not is_path(given):
-        with errors_within(name), without_job_table_flags():
-            yield None
-        return
-    shared = {key: getattr(options, key) for key in usable_options(given) & SHARED_OPTIONS}
-    with opened(given, Options(**shared)) as source, without_job_table_flags():
-        if source.is_json:
-            raise SchedEnvError("must be a table in CSV, TSV or xlsx, but is JSON")
-        source.options = dataclasses.replace(source.options, layout=JOB_ROWS, skip=[])
-        yield source
+    place = f"the sheet {quoted(given.title)}" if isinstance(given, SheetOf) else name
+    with account.within(given if is_path(given) else place), without_job_table_flags():
+        if is_path(given):
+            source = Source(given, account)
+            given = SheetOf(source, source.main_title(name))
+            source.leave_out_sheets([given.title], but_usual=True)
+        yield given.source.sheet(given.title, most_rows) if isinstance(given, SheetOf) else None
 
 
-def table_of(header: Sequence[Cell], lines: list[Line], source: Source | None = None) -> Table:
-    """Return a table with a known header. `source` is the file that it comes from, if any."""
-    width = max(len(header), *(len(line.cells) for line in lines))
-    grid = Grid(list(header), 1, lines, [], JOB_ROWS, range(1, width + 1))
-    decimal, delimiter = (source.options.decimal, source.delimiter) if source else (None, "")
-    return Table(grid, Options(decimal=decimal, skip=[]), delimiter)
+def table_of(sheet: Sheet, account: Account, has_header_first: bool = False) -> Table | None:
+    """Return the sheet's table, or None if it has no more than a header."""
+    options, lines = account.options.for_table_beside(), sheet.lines
+    has_header = bool(lines) and not any(map(dates.is_date, lines[0].cells))
+    if len(lines) <= has_header:
+        return None
+    with contextlib.suppress(NoHeader):
+        if not has_header_first:
+            return Table(grid_of(sheet, options, (), account), sheet, options, account)
+    return Table(grid_at(sheet, 0 if has_header else None, account), sheet, options, account)
 
 
-def lines_from(rows: Iterable[Iterable[object]]) -> list[Line]:
-    """Return the lines that rows of Python, NumPy or pandas values make."""
-    return list(lines_of([_as_cell(value) for value in row] for row in rows))
+def sheet_of(rows: Iterable[Iterable[object]]) -> Sheet:
+    """Return the sheet that rows of Python, NumPy or pandas values make. Its header is row 0."""
+    lines = lines_of([_as_cell(value) for value in row] for row in rows)
+    return Sheet([line._replace(number=line.number - 1) for line in lines])
 
 
 def _as_cell(value: Any) -> Cell:

@@ -1,62 +1,96 @@
 """Reading an instance from a job table, with an account of how the table was read."""
 
-from collections.abc import Iterator
+import contextlib
 
+from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.problem import Problem
-from sched_env.files.columns import headers, job_names
+from sched_env.files.account import Account
+from sched_env.files.cells.lines import TOP, Sheet, require_few_rows
+from sched_env.files.columns import headers, job_names, vocabulary
+from sched_env.files.columns.grids import grid_of
 from sched_env.files.columns.table import Table
-from sched_env.files.messages import listed
-from sched_env.files.options import Options, Values
+from sched_env.files.messages import listed, quoted
+from sched_env.files.options import Values
 from sched_env.files.reading import Reading, require_settings_apply, with_settings
-from sched_env.files.values import numerals
+from sched_env.files.source import Source
+from sched_env.files.values import lengths, numerals
 
-_FIELD_OF = {"job": "job_names", "machine": "processing_times", "family": "families"}
-"""Any other column fills the field that is its plural, as `due_date` fills `due_dates`."""
+_FINISHED, _OPEN = (
+    set(map(headers.normal, words.split())) for words in (vocabulary.FINISHED, vocabulary.OPEN)
+)
 
 
-def read_job_table(table: Table, problem: Problem, settings: Values, options: Options) -> Reading:
+def job_table(sheet: Sheet, settings: Values, account: Account) -> Table:
+    """Return the sheet as a table of jobs."""
+    options, chosen = account.options, settings.get("machine_columns")
+    named = [
+        *(chosen if isinstance(chosen, list | tuple) else ()),
+        *(options.columns or {}).values(),
+    ]
+    grid = grid_of(sheet, options, set(map(headers.normal, named)) - {""}, account)
+    require_few_rows(len(grid.lines) - 1, fields.MAX_JOBS)  # One may be a total.
+    table = Table(grid, sheet, options, account)
+    require_few_rows(len(table.lines), fields.MAX_JOBS)
+    return table
+
+
+def require_few_operations(source: Source, title: str, problem: Problem, settings: Values) -> None:
+    """Refuse a large table with too many machines' columns, without reading all of it."""
+    rows, cells = source.size(title, fields.MAX_JOBS)
+    if cells > fields.MAX_OPERATIONS and problem.read_table:
+        trial, roles = Account(source.account.options), {}
+        with contextlib.suppress(SchedEnvError):
+            table = job_table(source.sheet(title, first=TOP), settings, trial)
+            roles, rows = table.roles, rows - table.grid.lines[0].number + 1
+            problem.read_table(table, dict(settings))
+        if rows * list(roles.values()).count("machine") > fields.MAX_OPERATIONS:
+            raise SchedEnvError(f"jobs × machines may be at most {fields.MAX_OPERATIONS:,}")
+
+
+def read_job_table(table: Table, problem: Problem, settings: Values) -> Reading:
     """Return the instance of `problem` that the table and the settings make together."""
     if problem.read_table is None:
         raise SchedEnvError(f"{problem.name} reads no job tables", remedy="give its JSON form")
-    require_settings_apply(problem, settings, options)
+    require_settings_apply(problem, settings, table.options)
     settings = dict(settings)  # The problem takes out those that describe the table.
+    _leave_out_finished(table)
     table.jobs = range(len(table.lines))
-    try:
+    with table.account.listing_faults():
         values = problem.read_table(table, settings) | {"job_names": job_names.job_names(table)}
-    except SchedEnvError as error:
-        if error.field and error.field in headers.COLUMN_NAMES:
-            error.field = _FIELD_OF.get(error.field, f"{error.field}s")
-        raise
-    table.require_given_columns_read(problem.name)
-    try:
-        instance, caveats = with_settings(problem, values, settings, options)
-    except SchedEnvError as error:
-        if error.job is None or error.job >= len(table.lines):
-            raise
-        line = table.lines[error.job]
-        remedy = None if any(map(numerals.is_amount, line.cells)) else table.skip_remedy(line)
-        raise error.within(table.line_name(line), table.line_name(line), remedy) from None
-    caveats = (*_caveats(table, problem.name), *table.caveats, *caveats)
-    return Reading(instance, _form(table), table.left_out(), caveats)
-
-
-def _form(table: Table) -> str:
+        lengths.check_plain_numbers(table)
+        table.require_given_columns_read(problem.name)
+        table.close(problem.name)
+        try:
+            instance = with_settings(problem, values, settings, table.account)
+        except SchedEnvError as error:
+            if error.job is None or error.job >= len(table.lines):
+                raise
+            line = table.lines[error.job]
+            remedy = None if any(map(numerals.is_amount, line.cells)) else table.skip_remedy(line)
+            raise error.within(table.line_name(line), table.line_name(line), remedy) from None
     titles: dict[str, list[str]] = {}
     for place, role in table.roles.items():
         titles.setdefault(role, []).append(table.title(place))
-    roles = (f"{role}={listed(each, ',')}" for role, each in titles.items())
-    return f"a table with one job per {table.line_noun} ({'; '.join(roles)})"
+    roles = "; ".join(f"{role}={listed(each, ',')}" for role, each in titles.items())
+    form = f"a table with one job per {table.line_noun} ({roles})"
+    return Reading(instance, form, table.account, table)
 
 
-def _caveats(table: Table, problem: str) -> Iterator[str]:
-    """Yield a caveat for each column that was left out although it may bear on the objective."""
-    for place in table.unread():
-        header, left_out = table.header[place], f"{table.place_name(place)} was left out"
-        if (details := headers.details(header)).matters:
-            # One column per machine marks a flow shop, and no other problem reads such a table.
-            other = details.read_by if "processing_time" in table.roles.values() else ""
-            pointer = f" (--problem {other} reads it)" * (other not in ("", problem))
-            yield f"{left_out}: it plays no part in this {problem} objective{pointer}"
-        elif headers.meaning(header) is None and table.has_amounts(place):
-            yield f"{left_out}: its numbers play no part unless --column names it"
+def _leave_out_finished(table: Table) -> None:
+    """Drop the jobs whose status says that they are done or cancelled."""
+    if (place := table.place("status", required=False)) is None:
+        return
+    words = {cell: headers.normal(cell) for cell in table.cells(place)}
+    lines = [line for line in table.lines if words[line.at(place)] not in _FINISHED]
+    if count := len(table.lines) - len(lines):
+        jobs = f"{count:,} job{'s' * (count > 1)}"
+        table.account.note(
+            f"left out {jobs} whose {quoted(table.title(place))} is done or cancelled"
+        )
+    if others := [cell for cell, word in words.items() if word not in {"", *_FINISHED, *_OPEN}]:
+        reading = f"has {listed(map(quoted, others))}, and such jobs are planned in full"
+        table.assume(place, reading, "write open, done or cancelled")
+    if not lines:
+        raise SchedEnvError("every job is done or cancelled, so there is nothing to plan")
+    table.lines = lines

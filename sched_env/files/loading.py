@@ -1,5 +1,6 @@
 """Loading an instance from a file of any kind, or by the name of a benchmark."""
 
+import contextlib
 import dataclasses
 import os
 import re
@@ -13,13 +14,14 @@ from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.problem import Problem
 from sched_env.core.registry import PROBLEMS, from_dict, problem_named
-from sched_env.files import published
+from sched_env.files import job_table, published, sheets
+from sched_env.files.account import Account
+from sched_env.files.beside import SheetOf
 from sched_env.files.columns.grids import NoHeader
-from sched_env.files.job_table import read_job_table
-from sched_env.files.messages import notes
-from sched_env.files.options import OPTION_NAMES, SHOP_SETTINGS, TABLES_BESIDE, Options, Values
+from sched_env.files.messages import errors_within
+from sched_env.files.options import OPTION_NAMES, SHOP_SETTINGS, Options, Values
 from sched_env.files.reading import Reading, with_settings
-from sched_env.files.source import FilePath, Source, is_path, opened, shared_out
+from sched_env.files.source import FilePath, Source, is_path, shared_out
 
 
 def load(
@@ -38,12 +40,14 @@ def load(
 ) -> Instance:
     """Return the instance in a file, or the built-in instance of this name.
 
-    You need the arguments from `sheet` to `skip` only when an error asks for the flag of that
-    name. The same holds for the settings `date_order` and `jobs_each`.
+    What is assumed of a file goes to the logger `sched_env`, and `strict=True` makes it an error.
+    You need the arguments from `sheet` to `skip` only when a message asks for the flag of that
+    name. The same holds for the settings `ignore`, `date_order`, `time_zone` and `jobs_each`.
 
     Args:
-        source: A name such as `"ta001"`, or a file: JSON, a published benchmark or a job table.
-        problem: The problem's name. A job table needs it.
+        source: A name such as `"ta001"`, or a file: JSON, a published benchmark, a job table
+            or a planner's workbook.
+        problem: The problem's name. A job table needs it, unless its workbook says it.
         index: Which instance to take from a file of several, counted from 0.
         sheet: The sheet to read, if a workbook has several tables.
         encoding: The encoding of a text file.
@@ -58,12 +62,12 @@ def load(
 
     `parallel_shop` and `dynamic_shop` take these settings, beside a table or on top of JSON:
 
-    - `objective`; `machines`, a number or their names; `speeds`; `resumable`.
+    - `objective`; `machines`, a number, their names or a file; `speeds`; `resumable`.
     - `begin`, a date and time, and `time_unit`: "minutes", "hours" or "days".
     - `shifts`, as in "Mon-Fri 08:00-12:00,13:00-17:00; Sat 08:00-12:00".
     - `setup`, between any two families; or `setups`: a file, a pandas frame, or a dict such as
       `{"red": {"blue": 2}, "blue": {"red": "0:20"}}`.
-    - `stops` and `breakdowns`: a file, a frame, rows of `(machine, from, to)`, or a dict of each
+    - `stops` and `breakdowns`: files, a frame, rows of `(machine, from, to)`, or a dict of each
       machine's pairs. These add to the stops in a JSON file. A list in the field's JSON form
       replaces them.
     """
@@ -73,7 +77,7 @@ def load(
 
 
 def read(source: FilePath, problem: str | None, index: int | None, keywords: Values) -> Reading:
-    """Read an instance as `load` does, but return its notes with it instead of logging them."""
+    """Read an instance as `load` does, and return it with its account still open."""
     readings = _read_all(source, problem, keywords)
     last = len(readings) - 1
     if index is None and last:
@@ -83,10 +87,7 @@ def read(source: FilePath, problem: str | None, index: int | None, keywords: Val
 
 
 def _noted(source: FilePath, reading: Reading) -> Instance:
-    if reading.left_out:
-        notes.warning("%s: left out %s", source, reading.left_out)
-    for caveat in reading.caveats:
-        notes.warning("%s: %s", source, caveat)
+    reading.account.log(source)
     return reading.instance
 
 
@@ -114,7 +115,7 @@ def instance_for(problem: Problem, given: object, settings: Values) -> Any:
     usable = {"index", "machines", "machine_columns", *OPTION_NAMES, *SHOP_SETTINGS, *shop}
     if isinstance(given, Instance | Mapping) and set(settings) == {"objective"}:
         values = given.to_dict() if isinstance(given, Instance) else dict(given)
-        return _with_settings(values, problem.name, settings, Options(), "").instance
+        return _with_settings(values, problem.name, settings, Account(Options()), "").instance
     if others := [name for name in settings if not is_path(given) or name not in usable]:
         raise SchedEnvError(
             f"give either an instance or generator settings ({', '.join(others)}), not both"
@@ -124,30 +125,44 @@ def instance_for(problem: Problem, given: object, settings: Values) -> Any:
 
 
 def _read_all(path: FilePath, problem: str | None, keywords: Values) -> list[Reading]:
-    settings = dict(keywords)
-    options = Options.taken_from(settings)
+    settings = {name: value for name, value in keywords.items() if value is not None}
+    account = Account(Options.taken_from(dict(settings)))
     if isinstance(path, str) and (built_in := _named(path)):
-        options.allow_only((), f"{path}, which is built in")
-        values = built_in.to_dict()
-        return [_with_settings(values, problem, settings, options, "a built-in instance")]
-    with opened(path, _own_options(path, options, settings)) as source:
-        if source.is_json:
-            return [_with_settings(source.json(), problem, settings, options, "JSON")]
-        if source.text and published.is_published(source.text, options):
-            form, instances = published.read_published(source.text, problem, options)
+        account.options.allow_only((), f"{path}, which is built in")
+        settings = {name: value for name, value in settings.items() if name not in OPTION_NAMES}
+        return [
+            _with_settings(built_in.to_dict(), problem, settings, account, "a built-in instance")
+        ]
+    place = f"{settings['orders']} with {path}" if "orders" in settings else path
+    with errors_within(place) if is_path(path) else contextlib.nullcontext():
+        source = Source(path, account)
+        problem, settings = _with_sheet_of_settings(source, problem, settings)
+        options = account.options
+        jobs = Source(settings.pop("orders"), account) if "orders" in settings else source
+        options.allow_only(jobs.usable_options, jobs.kind)
+        if jobs.kind == "JSON":
+            return [_with_settings(jobs.json(), problem, settings, account, "JSON")]
+        if jobs.text and published.is_published(jobs.text, options):
+            form, instances = published.read_published(jobs.text, problem, account)
             listed = ({"problem": form.problem, **data} for data in instances)
-            return [_with_settings(d, problem, settings, options, form.description) for d in listed]
-        return [_from_table(source, problem, settings, options)]
+            return [_with_settings(d, problem, settings, account, form.description) for d in listed]
+        return [_from_table(source, jobs, problem, settings)]
 
 
-def _own_options(path: FilePath, options: Options, settings: Values) -> Options:
-    """Drop the encoding or the decimal mark if only a table beside this file can use it."""
-    beside = list(filter(is_path, map(settings.get, TABLES_BESIDE)))
-    if not beside or not is_path(path):
-        return options
-    shared = {"encoding": options.encoding, "decimal": options.decimal}
-    own = shared_out(shared, [path, *beside])[0]
-    return dataclasses.replace(options, encoding=own.get("encoding"), decimal=own.get("decimal"))
+def _with_sheet_of_settings(
+    source: Source, problem: str | None, flags: Values
+) -> tuple[str | None, Values]:
+    """Return the problem and the settings, where flags override those in a sheet or a file."""
+    title, account = source.titled("settings"), source.account
+    given = flags.pop("settings", None) or (title and SheetOf(source, title))
+    found = sheets.read_settings(given, account) if given else {}
+    if "setups" in flags:
+        found.pop("setup", None)
+    own, settings = found.pop("problem", None), found | flags
+    if "ignore" in found:
+        settings["ignore"] = [*found["ignore"], *(account.options.ignore or ())]  # type: ignore[misc]
+    account.use(Options.taken_from(settings))
+    return problem or (str(own) if own else None), settings
 
 
 def _named(name: str) -> Instance | None:
@@ -163,33 +178,45 @@ def _named(name: str) -> Instance | None:
 
 
 def _with_settings(
-    data: Any, problem: str | None, settings: Values, options: Options, form: str
+    data: Any, problem: str | None, settings: Values, account: Account, form: str
 ) -> Reading:
     if not isinstance(data, dict) or not (problem or "problem" in data):
-        return Reading(from_dict(data), form)  # Its error says what is missing.
+        return Reading(from_dict(data), form, account)  # Its error says what is missing.
     if problem is not None and data.setdefault("problem", problem) != problem_named(problem).name:
         raise SchedEnvError(f"is an instance of {data['problem']!s:.40}, not {problem}")
-    instance, caveats = with_settings(problem_named(data.pop("problem")), data, settings, options)
-    return Reading(instance, form, caveats=caveats)
+    instance = with_settings(problem_named(data.pop("problem")), data, settings, account)
+    return Reading(instance, form, account)
 
 
-def _from_table(source: Source, problem: str | None, settings: Values, options: Options) -> Reading:
-    chosen = settings.get("machine_columns")
+def _from_table(book: Source, jobs: Source, problem: str | None, settings: Values) -> Reading:
+    """Read the job table in `jobs`, with the other sheets of `book`. They are mostly one file."""
+    account, options = book.account, book.account.options
+    title = jobs.main_title("orders", options.sheet)
+    if book.titled("orders") and problem is None:
+        problem = "parallel_shop"
+        account.assume(f"the problem is {problem}", "the setting problem says so")
+    if problem:
+        own = [title] if jobs is book else [book.titled("orders")]
+        sheets.attach(book, problem_named(problem), settings, [*own, book.titled("settings")])
+        job_table.require_few_operations(jobs, title, problem_named(problem), settings)
     try:
-        table = source.table(fields.MAX_JOBS, chosen if isinstance(chosen, list | tuple) else ())
+        table = job_table.job_table(
+            jobs.sheet(title, fields.MAX_JOBS + (not title)), settings, account
+        )
     except NoHeader as error:
-        error.remedy = f"{error.remedy}, {published.OR_A_LAYOUT}" if source.text else error.remedy
+        error.remedy = f"{error.remedy}, {published.OR_A_LAYOUT}" if jobs.text else error.remedy
         raise
     # Text that splits into no columns, and has no header that we know, is hardly a table.
-    is_table = not source.text or len(table.header) > 1 or table.places("processing_time")
-    if not is_table and source.options.header_row is None and not table.given:
+    is_table = not jobs.text or len(table.header) > 1 or table.places("processing_time")
+    if not is_table and options.header_row is None and not table.given:
         flag = table.column_flag("processing_time", 0)
         remedy = f"give {flag} if it is one column of times, {published.OR_A_LAYOUT}"
         raise SchedEnvError("fits no format: it is neither JSON nor a table", remedy=remedy)
     if problem is None:
         remedy = f"give --problem with one of {', '.join(PROBLEMS)}"
         raise SchedEnvError("a job table needs a problem", remedy=remedy)
-    reading = read_job_table(table, problem_named(problem), settings, options)
-    if source.sheet:
-        return reading._replace(form=f"the sheet {source.sheet!r}, {reading.form}")
-    return reading
+    if book.titled("orders") and "objective" not in settings and problem_named(problem).timeline:
+        settings["objective"] = "tardiness" if table.places("due_date") else "makespan"
+        account.assume(f"the objective is {settings['objective']}", "the setting objective says so")
+    reading = job_table.read_job_table(table, problem_named(problem), settings)
+    return reading._replace(form=f"the sheet {title!r}, {reading.form}") if title else reading

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import shlex
 from collections.abc import Iterable, Iterator
 
 from sched_env.core.errors import LONGEST_QUOTE, SchedEnvError, shortened
@@ -38,6 +39,11 @@ def without_job_table_flags() -> Iterator[None]:
 def quoted(value: object) -> str:
     """Return the value's text in quotes, cut short if it is long."""
     return repr(shortened(str(value), LONGEST_QUOTE))
+
+
+def flag(name: str, value: str) -> str:
+    """Return a flag with its value, as one would type it."""
+    return f"--{name} {shlex.quote(shortened(value, _LONGEST_LIST))}"
 
 
 def listed(items: Iterable[object], separator: str = ", ") -> str:

@@ -7,7 +7,10 @@ from sched_env.core.clock import Clock
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.problem import Problem
+from sched_env.files.account import Account
+from sched_env.files.columns.table import Table
 from sched_env.files.options import SHOP_SETTINGS, Options, Values
+from sched_env.files.values import lengths
 
 _TERMS_WITHOUT_WEIGHTS = {"makespan", "setup", "machines"}
 
@@ -16,10 +19,9 @@ class Reading(NamedTuple):
     instance: Instance
     form: str
     """What the file was taken for, such as "JSON"."""
-    left_out: str = ""
-    """The rows and columns that were not read."""
-    caveats: tuple[str, ...] = ()
-    """What was assumed or left out although it may bear on the objective."""
+    account: Account
+    table: Table | None = None
+    """The job table, if there is one. It has one line per job."""
 
     @property
     def summary(self) -> str:
@@ -31,33 +33,32 @@ class Reading(NamedTuple):
         return (
             f"{self.instance.problem}, {jobs:,} job{'s' * (jobs > 1)}, "
             f"{machines:,} machine{'s' * (machines > 1)}, from {self.form}{unit}"
-        ) + (f"; left out {self.left_out}" if self.left_out else "")
+        )
 
 
 def require_settings_apply(problem: Problem, settings: Values, options: Options) -> None:
     """Refuse the shops' settings, such as `begin`, if the problem does not read them."""
     own = problem.instance.__dataclass_fields__
     given = [name for name in SHOP_SETTINGS if name in settings and name not in own]
-    given += ["date_order"] * (options.date_order is not None)
+    given += [name for name in ("date_order", "time_zone") if getattr(options, name) is not None]
     if given and problem.read_settings is None:
         fault = f"{problem.name} takes no --{given[0].replace('_', '-')}"
         raise SchedEnvError(fault, remedy="leave it out, or give --problem parallel_shop")
 
 
-def with_settings(
-    problem: Problem, values: Values, settings: Values, options: Options
-) -> tuple[Instance, tuple[str, ...]]:
-    """Return the instance that a file's fields and the settings make, and its caveats."""
-    require_settings_apply(problem, settings, options)
-    caveats: list[str] = []
-    if problem.read_settings:
-        values = problem.read_settings(values, settings, options, caveats)
-    else:
-        values = values | settings
+def with_settings(problem: Problem, values: Values, settings: Values, account: Account) -> Instance:
+    """Return the instance that a file's fields and the settings make."""
+    require_settings_apply(problem, settings, account.options)
+    with account.listing_faults():
+        if problem.read_settings:
+            values = problem.read_settings(values, settings, account.options, account)
+        else:
+            values = values | settings
     instance = problem.instance.from_fields(values)
+    lengths.reconcile_units(account, Clock.of(instance), settings.get("time_unit") is not None)
     if _has_unused_weights(instance):
-        caveats.append("the weights were left out: they play no part in this objective")
-    return instance, tuple(caveats)
+        account.note("the weights were left out: they play no part in this objective")
+    return instance
 
 
 def _has_unused_weights(instance: Instance) -> bool:

@@ -1,46 +1,54 @@
-"""A file that is being read: what kind it is, and its contents as JSON, text or a table."""
+"""A file that is being read: what kind it is, and its contents as JSON, text or sheets."""
 
 import contextlib
+import datetime
 import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TypeGuard, TypeVar
 
-from sched_env.core.errors import SchedEnvError
-from sched_env.files.cells.decoding import decode, has_mark, read_bytes
+from sched_env.core import fields
+from sched_env.core.errors import SchedEnvError, unknown
+from sched_env.files.account import Account
+from sched_env.files.cells.decoding import decode, read_bytes
 from sched_env.files.cells.delimited import delimited_lines, delimiter_of
-from sched_env.files.cells.lines import Line
-from sched_env.files.cells.workbook import is_workbook, workbook_lines
+from sched_env.files.cells.lines import TOP, Sheet
+from sched_env.files.cells.workbook import Book, is_workbook
 from sched_env.files.columns import headers
-from sched_env.files.columns.grids import grid_of
-from sched_env.files.columns.table import Table
-from sched_env.files.messages import errors_within, quoted
-from sched_env.files.options import OPTION_NAMES, Options, Values
+from sched_env.files.columns.vocabulary import SHEETS
+from sched_env.files.messages import listed, quoted
+from sched_env.files.options import JOB_TABLE_OPTIONS, SHARED_OPTIONS, Values
+from sched_env.files.values import numerals
 
 FilePath = str | os.PathLike[str]
 Value = TypeVar("Value")
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_OPTIONS = {*JOB_TABLE_OPTIONS, *SHARED_OPTIONS}
 _OPTIONS_OF = {
-    "a workbook": set(OPTION_NAMES) - {"encoding", "jobs_each"},
-    "a text file": set(OPTION_NAMES) - {"sheet"},
-    "JSON": {"encoding", "date_order"},
+    "a workbook": _OPTIONS - {"encoding", "jobs_each"},
+    "a text file": _OPTIONS - {"sheet"},
+    "JSON": {"encoding"},
 }
+_MOST_ROWS = 5 * fields.MAX_OPERATIONS
 
 
 class Source:
     """An open file. Its contents say what kind it is, since a file's extension is often wrong."""
 
-    def __init__(self, path: Path, options: Options) -> None:
-        self.options, self._data = options, read_bytes(path)
-        if self._data.startswith(_OLD_OFFICE):
+    def __init__(self, path: object, account: Account) -> None:
+        if not is_path(path):
+            raise SchedEnvError(f"expected a path, not a {type(path).__name__}")
+        self.path, self.account, data = Path(path), account, read_bytes(Path(path))
+        if data.startswith(_OLD_OFFICE):
             raise SchedEnvError("is an old or encrypted Excel file", remedy="save it as plain xlsx")
-        self.text = "" if is_workbook(self._data) else decode(self._data, options.encoding, path)
-        kind = _kind(path, self._data, self.text)
-        self.is_json = kind == "JSON"
-        self.sheet = self.delimiter = ""  # `lines` finds them.
-        options.allow_only(_OPTIONS_OF[kind], kind)
+        self.book = Book(data) if is_workbook(data) else None
+        self.text = "" if self.book else decode(data, account)
+        self.titles = self.book.titles if self.book else []
+        self.kind = _kind(self.path, data, self.text)
+        self.usable_options = _OPTIONS_OF[self.kind]
+        account.usable_options |= self.usable_options
 
     def json(self) -> object:
         """Return the file's JSON value. An object that repeats a key is refused."""
@@ -51,35 +59,65 @@ class Source:
         except (ValueError, RecursionError) as error:
             raise SchedEnvError(f"is not valid JSON: {error}") from None
 
-    def lines(self, sheet_name: str = "") -> list[Line]:
-        """Return the lines of cells. In a workbook, a sheet called `sheet_name` is preferred."""
-        if is_workbook(self._data):
-            self.sheet, lines = workbook_lines(self._data, self.options.sheet, sheet_name)
-            return lines
-        self.delimiter = delimiter_of(self.text)
-        return delimited_lines(self.text, self.delimiter)
+    def sheet(self, title: str, most_rows: int = _MOST_ROWS, first: int | None = None) -> Sheet:
+        """Return a workbook's sheet or the lines of a text, or only so many `first` lines."""
+        if self.kind == "JSON":
+            raise SchedEnvError("must be a table in CSV, TSV or xlsx, but is JSON")
+        if self.book:
+            return self.book.sheet(title, most_rows, first) if title else Sheet([])
+        delimiter = delimiter_of(self.text)
+        return Sheet(delimited_lines(self.text, delimiter, most_rows, first), delimiter)
 
-    def table(self, most_jobs: int, named: Iterable[object] = (), sheet_name: str = "") -> Table:
-        """Return the file's table. `named` holds headers that the user named in the settings."""
-        lines = self.lines(sheet_name)
-        names = {*map(headers.normal, [*named, *(self.options.columns or {}).values()])} - {""}
-        grid = grid_of(lines, self.options, names)
-        if len(grid.lines) > most_jobs + 1:  # One may be a total.
-            raise SchedEnvError(f"has more than the limit of {most_jobs:,} rows")
-        return Table(grid, self.options, self.delimiter)
+    def size(self, title: str, most_rows: int) -> tuple[int, int]:
+        """Return about how many rows and cells there are, without parsing them."""
+        if self.book and title:
+            return self.book.survey(title, most_rows)[:2]
+        rows = self.text.rstrip().count("\n") + 1
+        return rows, rows + self.text.count(delimiter_of(self.text))
+
+    def titled(self, name: str) -> str | None:
+        """Return the title of the sheet that a name such as "stops" stands for, or None."""
+        titles = {
+            headers.normal(t): t for t in reversed(self.titles) if not self.account.ignores(t)
+        }
+        return next((titles[word] for word in SHEETS[name].split() if word in titles), None)
+
+    def main_title(self, name: str, chosen: str | None = None) -> str:
+        """Return the title that is `chosen`, or that `name` stands for, or of the only table."""
+        if chosen is not None and chosen not in self.titles:
+            raise unknown("sheet", chosen, self.titles)
+        if title := chosen or self.titled(name):
+            return title
+        titles = [title for title in self.titles if not self.account.ignores(title)]
+        titles = [title for title in titles if title not in self._usual_titles()] or titles
+        if len(titles) > 1:
+            ranks = {title: self._likeness_to_a_table(title) for title in titles}
+            titles = [title for title in titles if ranks[title] == max(ranks.values())]
+            if len(titles) > 1 and ranks[titles[0]]:
+                fault = f"has a table on each of the sheets {listed(titles)}"
+                raise SchedEnvError(fault, remedy="name one with --sheet")
+        return titles[0] if titles else ""
+
+    def _usual_titles(self) -> set[str | None]:
+        return set(map(self.titled, SHEETS))
+
+    def leave_out_sheets(self, read: Collection[str | None], but_usual: bool = False) -> None:
+        """Assume that the sheets that were not `read` play no part."""
+        for title in self.titles:
+            if title not in read and not (but_usual and title in self._usual_titles()):
+                self.account.leave_out("sheet", title)
+
+    def _likeness_to_a_table(self, title: str) -> int:
+        """Return 0 for a sheet with only words, and else 1 more than its known headers, up to 3."""
+        top = self.sheet(title, first=TOP).lines
+        timed, cells = datetime.time | datetime.timedelta, (c for line in top for c in line.cells)
+        if not any(numerals.is_number(cell) or isinstance(cell, timed) for cell in cells):
+            return 0
+        return 1 + min(2, max(sum(map(headers.is_known, line.cells)) for line in top))
 
 
 def is_path(value: object) -> TypeGuard[FilePath]:
     return isinstance(value, str | os.PathLike)
-
-
-@contextlib.contextmanager
-def opened(path: object, options: Options) -> Iterator[Source]:
-    """Yield the file at `path`. An error in the block gets the file's name before its text."""
-    if not is_path(path):
-        raise SchedEnvError(f"expected a path, not a {type(path).__name__}")
-    with errors_within(path):
-        yield Source(Path(path), options)
 
 
 def shared_out(keywords: dict[str, Value], paths: Sequence[FilePath]) -> list[dict[str, Value]]:
@@ -87,24 +125,14 @@ def shared_out(keywords: dict[str, Value], paths: Sequence[FilePath]) -> list[di
 
     An option that applies to none of the files goes to all of them, so that it is refused.
     """
-    if not any(keywords.get(name) is not None for name in OPTION_NAMES):
-        return [dict(keywords) for _ in paths]
-    usable = [usable_options(path) for path in paths]
+    usable: list[set[str]] = [set() for _ in paths]
+    for own, path in zip(usable, paths, strict=True) if _OPTIONS & set(keywords) else ():
+        with contextlib.suppress(SchedEnvError):
+            data = read_bytes(Path(path))
+            start = data[:1000].decode("ascii", "ignore").replace("\0", "")
+            own |= _OPTIONS_OF[_kind(Path(path), data, start)]
     divided = set().union(*usable)
-    return [
-        {name: value for name, value in keywords.items() if name in own or name not in divided}
-        for own in usable
-    ]
-
-
-def usable_options(path: FilePath) -> set[str]:
-    """Return the names of the options that apply to this kind of file."""
-    try:
-        data = read_bytes(path := Path(path))
-    except SchedEnvError:
-        return set()
-    start = data[:1000].decode("ascii", "ignore").replace("\0", "")
-    return _OPTIONS_OF[_kind(path, data, start)] - ({"encoding"} if has_mark(data) else set())
+    return [{k: v for k, v in keywords.items() if k in own or k not in divided} for own in usable]
 
 
 def _kind(path: Path, data: bytes, text: str) -> str:

@@ -44,7 +44,7 @@ class Chart(NamedTuple):
             # Stop at the last end, since a partial schedule must not reveal what lies beyond it.
             for machine in range(machines):
                 found = timeline.stops(machine, start, schedule.makespan, most)
-                stops += _joined(found, (end - start) / resolution / 8)
+                stops += joined(found, (end - start) / resolution / 8)
         dates, operations = getattr(instance, "due_dates", None), schedule.operations
         due = {op.job: dates[op.job] for op in operations if dates and dates[op.job] is not None}
         clock = Clock.of(instance)
@@ -66,7 +66,7 @@ class Chart(NamedTuple):
         if not self.is_detailed:
             return {operation: [operation] for operation in operations}
         stops: list[list[Stop]] = [[] for _ in range(self.machines)]
-        for stop in _joined(s._replace(kind="") for s in self.stops if s.kind != FREQUENT):
+        for stop in joined(s._replace(kind="") for s in self.stops if s.kind != FREQUENT):
             stops[stop.machine].append(stop)
         found = {}
         for operation in operations:
@@ -80,7 +80,7 @@ class Chart(NamedTuple):
         return found
 
 
-def _joined(stops: Iterable[Stop], gap: float = 0) -> list[Stop]:
+def joined(stops: Iterable[Stop], gap: float = 0) -> list[Stop]:
     """Join the stops of one kind and one machine that lie within `gap` of each other."""
     found: list[Stop] = []
     for stop in sorted(stops):

@@ -21,18 +21,6 @@ from tests.support import ROOT, run_python
 TABLE = "jobs.csv --problem periodic_maintenance --machines 2 --uptime 8 --downtime 1"
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch, capfd):
-    shutil.copy(ROOT / "examples" / "jobs.csv", tmp_path)
-    monkeypatch.chdir(tmp_path)
-
-    def run_line(line, status=0):
-        assert run_command(shlex.split(line)) == status
-        return capfd.readouterr()
-
-    return run_line
-
-
 def test_the_demo_prints_a_table_a_problem_with_agents_and_taillard(run):
     printed = run("evaluate --time-limit 0.02")
     assert [line.split(":")[0] for line in printed.out.splitlines() if ": suite " in line] == list(
@@ -62,7 +50,9 @@ def test_solve_says_what_it_read_and_what_the_objective_leaves_out(run):
     assert "read jobs.csv: parallel_tardiness, 10 jobs, 2 machines" in printed.err
     assert "'weight' was left out" in printed.out.splitlines()[1]
     printed = run(f"{line} --json")
-    assert json.loads(printed.out)["method"] == "edd" and "'weight' was left out" in printed.err
+    assert "'weight' was left out" in json.loads(printed.out)["assumptions"][0]
+    assert "'weight' was left out" in printed.err and "'weight'" in run(f"{line} --strict", 2).err
+    assert json.loads(run(f"{line} --strict --ignore weight --json").out)["assumptions"] == []
 
 
 def test_check_gives_the_decimal_mark_to_the_file_that_can_use_it(run):
@@ -117,7 +107,7 @@ def test_solve_shows_a_blank_due_date_and_sensible_digits(run, tmp_path):
     (tmp_path / "orders.csv").write_text("job,p,due\nA,0:20,\nB,16:20,0\n")
     line = "solve orders.csv --problem parallel_shop --objective tardiness --machines 1"
     lines = run(f"{line} --time-unit hours --method edd").out.splitlines()
-    assert "objective 16.33 (" in lines[0] and "'due' is blank in row 2" in lines[1]
+    assert "objective 16.33 (" in lines[0] and "'due' has no date in row 2" in lines[1]
     assert [row.split() for row in lines[-2:]] == [
         ["B", "0", "0", "16.33", "16.33"],
         ["A", "0", "16.33", "16.67"],
@@ -189,7 +179,7 @@ def test_each_paper_reproduces(run, tmp_path, paper):
         ("solve ta121", "ta001 to ta120"),
         ("solve ta001 --method nhe", "unknown flow_shop method 'nhe'"),
         ("solve ta001 --time-limit nan", "time_limit must be a finite number"),
-        ("solve ta001 --gantt chart.gif", "must end in .png, .svg or .pdf"),
+        ("solve ta001 --gantt chart.gif", "must end in .png, .svg, .pdf or .html"),
         ("solve ta001 --output nowhere/plan.csv", "cannot write"),
         ("solve jobs.csv", "needs a problem"),
         ("solve jobs.csv --problem unavailability --machines 2", "needs 'window'"),

@@ -9,6 +9,7 @@ LISTS = {
     *((command, "--import") for command in COMMANDS),
     *(("evaluate", flag) for flag in ("--files", "--methods", "--checkpoint", "--policy")),
     ("train", "--files"),
+    *((command, flag) for command in COMMANDS for flag in ("--stops", "--breakdowns", "--ignore")),
 }
 PAIRS = ("--set", "--hyper", "--column")
 FLAGS = [
@@ -21,7 +22,8 @@ FLAGS = [
 
 def parsed(command, flag, action, *values):
     """The flag's value after it was given once for each of `values`."""
-    needed = {"solve": ["in"], "check": ["in", "plan"], "reproduce": ["paper"]}.get(command, [])
+    needed = {"solve": ["in"], "check": ["in", "plan"], "reproduce": ["paper"]}
+    needed = (needed | {"template": ["out"]}).get(command, [])
     if command == "train" and flag not in ("--problem", "--env"):
         needed = ["--problem", "any"]
     count = action.nargs if isinstance(action.nargs, int) else 1
@@ -43,7 +45,7 @@ def two_values(flag, action):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_second_value_is_kept_or_refused(command, capsys):
     flags = [each for each in FLAGS if each[0] == command]
-    assert len(flags) >= 2
+    assert flags
     for each in flags:
         _, flag, action = each
         one, other = two_values(flag, action)

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from sched_env.core.errors import SchedEnvError
+from sched_env.files.account import Account
 from sched_env.files.columns import headers
-from sched_env.files.messages import notes
 
 MAX_BYTES = 50_000_000
 
@@ -33,9 +33,10 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes, encoding: str | None, source: object) -> str:
-    """Return the text. Unless `encoding` is given, it is worked out from the bytes."""
-    chosen = encoding or _marked(data) or _guessed(data, source)
+def decode(data: bytes, account: Account) -> str:
+    """Return the text, by its byte order mark, or else by the user's word, or else by its bytes."""
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    chosen = marked or account.options.encoding or _unicode(data) or _guessed(data, account)
     try:
         text = data.decode(chosen)
     except LookupError:
@@ -47,16 +48,8 @@ def decode(data: bytes, encoding: str | None, source: object) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def has_mark(data: bytes) -> bool:
-    """Return whether the bytes begin with a byte order mark."""
-    return data.startswith(tuple(_MARKS))
-
-
-def _marked(data: bytes) -> str | None:
+def _unicode(data: bytes) -> str | None:
     """Return the Unicode encoding that the bytes show, or None if they are in a code page."""
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
     even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > min(len(data), 2000) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
@@ -70,7 +63,7 @@ def _decoded(data: bytes, encoding: str) -> str | None:
         return None
 
 
-def _guessed(data: bytes, source: object) -> str:
+def _guessed(data: bytes, account: Account) -> str:
     """Return the one code page that spells a known header, or else that gives natural text.
 
     Statistical detectors need far more text than a few job names.
@@ -91,7 +84,7 @@ def _guessed(data: bytes, source: object) -> str:
             remedy="give --encoding, such as cp1252 (Western), cp1251 (Cyrillic), gbk or big5 "
             "(Chinese), cp949 (Korean) or cp932 (Japanese)",
         )
-    notes.warning("%s: it is not UTF-8, and was read as %s", source, fitting[0])
+    account.assume(f"it is not UTF-8, and was read as {fitting[0]}", "--encoding settles that")
     return fitting[0]
 
 

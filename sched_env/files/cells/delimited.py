@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 
 from sched_env.core.errors import SchedEnvError
-from sched_env.files.cells.lines import TOP, Line, lines_of
+from sched_env.files.cells.lines import TOP, Line, lines_of, require_few_cells, require_few_rows
 from sched_env.files.columns import headers
 
 _DELIMITERS = (";", "\t", "|", ",")  # The comma is last, as it may be a decimal mark.
@@ -47,9 +47,15 @@ def _open_quote(place: str, fault: str) -> SchedEnvError:
     return SchedEnvError(f"{place}: {fault}", cell=place, remedy="look for a quote left open")
 
 
-def delimited_lines(text: str, delimiter: str) -> list[Line]:
-    """Return the lines of cells. A cell that seems to have swallowed later rows is refused."""
-    lines = list(lines_of(_rows(re.sub(r'^"?sep=[;,\t|]"?', "", text), delimiter)))
+def delimited_lines(text: str, delimiter: str, most_rows: int, first: int | None) -> list[Line]:
+    """Return the lines of cells, or only so many `first` ones.
+
+    A cell that seems to have swallowed later rows is refused.
+    """
+    require_few_cells(text.count(delimiter) * (delimiter != " " and '"' not in text))
+    found = lines_of(_rows(re.sub(r'^"?sep=[;,\t|]"?', "", text), delimiter))
+    lines = list(itertools.islice(found, first or most_rows + TOP + 1))
+    require_few_rows(len(lines) - TOP, most_rows)
     for before, line in itertools.pairwise(lines if '"' in text else ()):
         for later in (part for cell in line.filled for part in str(cell).splitlines()[1:]):
             if later.count(delimiter) >= max(len(before.cells) - 1, 1) and re.search(r"\d", later):

@@ -16,14 +16,9 @@ def without_mark(text: str) -> str:
     return text[1:] if text.startswith("'") and text.lstrip("'").startswith(_ACTIVE) else text
 
 
-def escaped(text: str) -> str:
-    """Spell carriage returns as xlsx does, since XML would turn them into line feeds."""
-    return re.sub(r"_(?=x(000D|005F)_)", "_x005F_", text).replace("\r", "_x000D_")
-
-
 def unescaped(text: str) -> str:
-    """Undo `escaped`."""
-    return re.sub(r"_x(000D|005F)_", lambda found: chr(int(found[1], 16)), text)
+    """Return the control characters that xlsx spells as in _x000D_."""
+    return re.sub(r"_x(00[01][0-9A-F]|005F)_", lambda found: chr(int(found[1], 16)), text)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """A file's rows of cells, before anything is known of what they mean."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from sched_env.core import fields
@@ -15,6 +16,19 @@ TOP = 50
 """The header must be among this many lines at the top."""
 
 _MOST_CELLS = 5 * fields.MAX_OPERATIONS
+_ERROR = re.compile(r"#(N/A|(REF|VALUE|NUM|NULL|DIV/0|SPILL)!|NAME\?)")
+
+
+class Formatted(float):
+    """A number that the format of its cell shows with a unit."""
+
+    unit = ""
+
+    @classmethod
+    def of(cls, value: float, unit: str) -> "Formatted":
+        number = cls(value)
+        number.unit = unit
+        return number
 
 
 class Line(NamedTuple):
@@ -28,15 +42,40 @@ class Line(NamedTuple):
         return self.cells[place] if place < len(self.cells) else None
 
     @property
+    def text(self) -> str:
+        return " ".join(map(str, self.filled))
+
+    @property
     def filled(self) -> list[Cell]:
         """The cells that are not blank."""
         return [cell for cell in self.cells if cell is not None]
 
 
+class Sheet(NamedTuple):
+    """The lines of one sheet, or of a text file."""
+
+    lines: list[Line]
+    delimiter: str = ""
+    merged: Sequence[tuple[int, int, int, int]] = ()
+    """Each merged range has its left, top, right and bottom, counted from 1."""
+    hidden: Sequence[int] = ()
+    """The numbers of the hidden rows."""
+    day_0: datetime = datetime(1899, 12, 30)
+    """A spreadsheet's number for a date counts from this day."""
+
+
+def is_gap(cell: Cell) -> bool:
+    """Return whether the cell is blank, or holds a dash or "n/a"."""
+    gaps = ("-", "--", "–", "—", "－", "n/a", "na", "/")
+    return cell is None or (isinstance(cell, str) and cell.lstrip("'").lower() in gaps)
+
+
 def filled(cell: object) -> object:
-    """Return the cell, unless it is blank or a formula that was never computed."""
+    """Return the cell, unless it is blank, or a formula that has no value."""
     if cell is None:
         raise SchedEnvError("the cell is blank")
+    if isinstance(cell, str) and _ERROR.fullmatch(cell):
+        raise SchedEnvError(f"the cell holds the error {cell}")
     if isinstance(cell, Uncomputed):
         raise SchedEnvError(
             f"the formula {quoted(cell)} was never computed (a spreadsheet program computes it "
@@ -60,7 +99,7 @@ def lines_of(rows: Iterable[Sequence[Cell]]) -> Iterator[Line]:
     seen = 0
     for number, row in enumerate(rows, 1):
         seen += len(row) + 1
-        _require_few_cells(seen)
+        require_few_cells(seen)
         cells = [tidy(cell) or None if isinstance(cell, str) else cell for cell in row]
         while cells and cells[-1] is None:
             cells.pop()
@@ -68,13 +107,18 @@ def lines_of(rows: Iterable[Sequence[Cell]]) -> Iterator[Line]:
             yield Line(number, cells)
 
 
-def _require_few_cells(count: int) -> None:
+def require_few_cells(count: int) -> None:
     if count > _MOST_CELLS:
         raise SchedEnvError(f"has more than the limit of {_MOST_CELLS:,} cells")
+
+
+def require_few_rows(count: int, most: int) -> None:
+    if count > most:
+        raise SchedEnvError(f"has more than the limit of {most:,} rows")
 
 
 def transposed(lines: Sequence[Line]) -> list[Line]:
     """Return the columns as lines."""
     width = max(len(line.cells) for line in lines)
-    _require_few_cells(width * len(lines))
+    require_few_cells(width * len(lines))
     return list(lines_of([line.at(place) for line in lines] for place in range(width)))

@@ -1,55 +1,54 @@
-"""Reading the lines of one sheet of an xlsx workbook."""
+"""Reading the sheets of an xlsx workbook."""
 
+import contextlib
 import datetime
+import functools
 import io
 import itertools
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from sched_env.core.errors import SchedEnvError, unknown
+from sched_env.core.errors import SchedEnvError
+from sched_env.files.cells import lines
 from sched_env.files.cells.formulas import Uncomputed, unescaped
-from sched_env.files.cells.lines import TOP, Cell, Line, lines_of
-from sched_env.files.columns import headers
-from sched_env.files.messages import listed, quoted
-from sched_env.files.options import TABLES_BESIDE
-from sched_env.files.values import numerals
+from sched_env.files.cells.lines import TOP, Cell, Formatted, Sheet
+from sched_env.files.messages import quoted
+from sched_env.files.values.durations import duration
 
 if TYPE_CHECKING:
+    from openpyxl import Workbook
     from openpyxl.cell import ReadOnlyCell
-    from openpyxl.worksheet.worksheet import Worksheet
 
 _MOST_UNPACKED_MB = 400
+_ROW_END, _FORMULA = re.compile(rb"</(?:\w+:)?row>"), re.compile(rb"<(?:\w+:)?f[ >]")
+_VALUE = re.compile(rb"[<:](?:v>[^<]|is>)")
+_NUMBER = re.compile(rb'(?:(?<!t="s")(?<!t="str")>)<(?:\w+:)?v>[-\d]')
+_HIDDEN = re.compile(rb'row r="(\d+)"[^>]* hidden="(?:1|true)"[^>/]*>')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+
+
+class Survey(NamedTuple):
+    """What a quick look at a sheet's XML shows. openpyxl would take far longer, or not say."""
+
+    rows: int
+    cells: int
+    has_formulas: bool
+    hidden: list[int]
+    merged: list[str]
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def workbook_lines(data: bytes, sheet: str | None, usual: str = "") -> tuple[str, list[Line]]:
-    """Return the title and the lines of a sheet.
-
-    It is the one that `sheet` names, or else the one with the `usual` title, or else the only one
-    that holds a table.
-    """
+@contextlib.contextmanager
+def _damage_refused() -> Iterator[None]:
     try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED_MB * 10**6:
-            raise SchedEnvError(f"unpacks to more than the limit of {_MOST_UNPACKED_MB} MB")
         with warnings.catch_warnings(action="ignore"):  # They are about parts that we skip.
-            sheets = _sheets(data, computed=True)
-            if sheet is not None and sheet not in sheets:
-                raise unknown("sheet", sheet, list(sheets))
-            titled = (title for title in sheets if title.strip().lower() == usual)
-            title = sheet or next(titled, None) or _only_table(sheets)
-            rows: Iterator[list[Cell]] = (list(map(_value, row)) for row in sheets[title].rows)
-            if _holds(archive, "worksheets/", rb"<(\w+:)?f[ >]"):
-                stale = _holds(archive, "workbook.xml", rb'fullCalcOnLoad="(1|true)"')
-                rows = _with_formulas(sheets[title], _sheets(data, computed=False)[title], stale)
-            plain = ([unescaped(c) if isinstance(c, str) else c for c in row] for row in rows)
-            return title, list(lines_of(plain))
+            yield
     except SchedEnvError:
         raise
     except Exception as error:  # A damaged workbook can fail anywhere inside openpyxl.
@@ -57,65 +56,109 @@ def workbook_lines(data: bytes, sheet: str | None, usual: str = "") -> tuple[str
         raise SchedEnvError(fault, remedy="save it again from a spreadsheet program") from None
 
 
-def _holds(archive: zipfile.ZipFile, part: str, pattern: bytes) -> bool:
-    return any(re.search(pattern, archive.read(n)) for n in archive.namelist() if part in n)
+class Book:
+    """An open workbook. A sheet is parsed only when it is asked for."""
+
+    @_damage_refused()
+    def __init__(self, data: bytes) -> None:
+        from openpyxl.reader.excel import ExcelReader  # It is slow to import.
+
+        self._data, self._archive = data, zipfile.ZipFile(io.BytesIO(data))
+        if sum(part.file_size for part in self._archive.infolist()) > _MOST_UNPACKED_MB * 10**6:
+            raise SchedEnvError(f"unpacks to more than the limit of {_MOST_UNPACKED_MB} MB")
+        reader = ExcelReader(io.BytesIO(data), read_only=True)
+        reader.read_manifest()
+        reader.read_workbook()
+        found = reader.parser.find_sheets()
+        self._parts = {s.name: link.target for s, link in found if "chartsheet" not in link.Type}
+        settings = self._archive.read(reader.parser.workbook_part_name)
+        self._is_stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
+        self._loaded = functools.cache(self._load)
+        self.titles = [title for title in self._parts if self._has_cells(title)]
+        """The titles of the sheets that are not empty."""
+
+    def _load(self, computed: bool) -> "Workbook":
+        import openpyxl
+
+        book = openpyxl.load_workbook(io.BytesIO(self._data), read_only=True, data_only=computed)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # Some programs write wrong ones, which would cut rows off.
+        return book
+
+    def _rows(self, title: str) -> Iterator[bytes]:
+        """Yield the XML of each row, and at last what follows the rows."""
+        rest = b""
+        with self._archive.open(self._parts[title]) as file:
+            while chunk := file.read(max(len(rest), 2**18)):
+                *rows, rest = _ROW_END.split(rest + chunk)
+                yield from rows
+        yield rest
+
+    def _has_cells(self, title: str) -> bool:
+        return any(_VALUE.search(row) or _FORMULA.search(row) for row in self._rows(title))
+
+    @_damage_refused()
+    def survey(self, title: str, most_rows: int) -> Survey:
+        """Look over a sheet, and refuse it at once if it is too large."""
+        rows = numbered = cells = 0
+        has_formulas, hidden, row = False, list[int](), b""
+        for row in self._rows(title):
+            if _VALUE.search(row):
+                rows, numbered = rows + 1, numbered + bool(_NUMBER.search(row))
+                cells += row.count(b"v>") // 2
+                lines.require_few_rows(max(rows - TOP, numbered), most_rows)
+                lines.require_few_cells(cells)
+                hidden += map(int, _HIDDEN.findall(row) if b"hidden" in row else ())
+            has_formulas = has_formulas or bool(_FORMULA.search(row))
+        return Survey(rows, cells, has_formulas, hidden, [r.decode() for r in _MERGED.findall(row)])
+
+    @_damage_refused()
+    def sheet(self, title: str, most_rows: int, first: int | None = None) -> Sheet:
+        """Return the sheet, or only so many `first` lines of it."""
+        from openpyxl.utils import range_boundaries
+
+        survey = Survey(0, 0, False, [], []) if first else self.survey(title, most_rows)
+        book = self._loaded(computed=True)
+        rows = ([_value(cell, book.epoch) for cell in row] for row in book[title].rows)
+        if survey.has_formulas:
+            pairs = zip(book[title].rows, self._loaded(computed=False)[title].rows, strict=True)
+            rows = (list(map(self._computed, *pair)) for pair in pairs)
+        found = list(itertools.islice(lines.lines_of(rows), first))
+        return Sheet(
+            found, "", list(map(range_boundaries, survey.merged)), survey.hidden, book.epoch
+        )
+
+    def _computed(self, value: "ReadOnlyCell", formula: "ReadOnlyCell") -> Cell:
+        """Return the cell's value, or `Uncomputed` for a formula that lacks it.
+
+        A program that computes nothing stores no value, or a 0 and a request to compute again.
+        """
+        is_missing = value.value is None and value.data_type != "str"
+        if formula.data_type == "f" and (is_missing or (self._is_stale and value.value == 0)):
+            return Uncomputed(str(getattr(formula.value, "text", formula.value)))
+        return _value(value, self._loaded(computed=True).epoch)
 
 
-def _sheets(data: bytes, computed: bool) -> dict[str, "Worksheet"]:
-    import openpyxl  # It is slow to import.
-
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # Some programs write wrong ones, which would cut rows off.
-    return {sheet.title: sheet for sheet in book.worksheets}
-
-
-def _value(cell: "ReadOnlyCell") -> Cell:
-    """Return the cell's value. Only its format tells a plain date from a date at midnight."""
+def _value(cell: "ReadOnlyCell", day_0: datetime.datetime) -> Cell:
+    """Return the cell's value, as its format shows it."""
     value = cell.value
-    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        shown = re.sub(r'"[^"]*"|\[[^]]*]|\\.', "", cell.number_format.lower())
-        return value if "h" in shown else value.date()
+    if value is None or isinstance(value, str | bool):
+        return unescaped(value) if isinstance(value, str) else value
+    codes, words = _format(cell.number_format)
+    if isinstance(value, int | float):
+        return Formatted.of(value, words) if words else value
+    if isinstance(value, datetime.datetime):
+        if value.year < 1905 and "h" in codes:  # It is a day or more, in a cell for a time of day.
+            return value - max(day_0, datetime.datetime(1899, 12, 31))
+        return value.date() if value.time() == datetime.time() and "h" not in codes else value
+    if "h" not in codes and "s" in codes and (length := duration(value)):
+        return Formatted.of(length.total_seconds(), "s")  # It is shown as mm:ss.
     return value
 
 
-def _with_formulas(values: "Worksheet", formulas: "Worksheet", stale: bool) -> Iterator[list[Cell]]:
-    """Yield the rows, with `Uncomputed` for each formula that lacks its value.
-
-    A program that computes nothing stores either no value, or a 0 and a request to compute again.
-    `stale` says that there is such a request.
-    """
-
-    def content(value: "ReadOnlyCell", formula: "ReadOnlyCell") -> Cell:
-        missing = (value.value is None and value.data_type != "str") or (stale and value.value == 0)
-        if missing and formula.data_type == "f":
-            return Uncomputed(str(getattr(formula.value, "text", formula.value)))
-        return _value(value)
-
-    for value_row, formula_row in zip(values.rows, formulas.rows, strict=True):
-        yield list(map(content, value_row, formula_row))
-
-
-def _only_table(sheets: dict[str, "Worksheet"]) -> str:
-    ranks = {title: _table_likeness(sheet) for title, sheet in sheets.items()}
-    best = max(ranks, key=ranks.__getitem__)
-    tables = [title for title in ranks if ranks[title] == ranks[best] > 1]
-    tables = [title for title in tables if title.strip().lower() not in TABLES_BESIDE] or tables
-    if len(tables) > 1:
-        fault = f"has a table on each of the sheets {listed(tables)}"
-        raise SchedEnvError(fault, remedy="name one with --sheet")
-    return tables[0] if tables else best
-
-
-def _table_likeness(sheet: "Worksheet") -> int:
-    """Return how much a sheet looks like a table.
-
-    An empty sheet gets 0, one with only words gets 1, and one with numbers gets 2. Each known
-    header in a line adds 1 to that, up to 4.
-    """
-    top = list(itertools.islice(lines_of(sheet.values), TOP))
-    timed = datetime.time | datetime.timedelta
-    cells = [cell for line in top for cell in line.cells]
-    if not any(numerals.is_number(cell) or isinstance(cell, timed) for cell in cells):
-        return bool(top)
-    return 2 + min(2, max(sum(map(headers.is_known, line.cells)) for line in top))
+@functools.lru_cache(1024)
+def _format(text: str) -> tuple[str, str]:
+    """Split a number format such as 0.0 "min" into its codes and its words."""
+    text = re.sub(r"\[(?![hms]+])[^]]*]|[_*].", "", text.lower().split(";")[0])
+    words = "".join("".join(found) for found in re.findall(r'"([^"]*)"|\\(.)', text))
+    return re.sub(r'"[^"]*"|\\.', "", text), words.strip()

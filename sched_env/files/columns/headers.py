@@ -6,11 +6,13 @@ import unicodedata
 from typing import NamedTuple
 
 from sched_env.files.columns import vocabulary
+from sched_env.files.values import units
 
-COLUMN_NAMES = (*vocabulary.COLUMNS, *vocabulary.SYNONYMS)
+COLUMN_NAMES = (*vocabulary.COLUMNS, "family")
 """The names that `--column` takes."""
 
 _ALL = vocabulary.COLUMNS | vocabulary.ASIDES
+_TIMES = ("processing_time", "time_per_piece", "setup_time", "setup_rate", "actual_time")
 _OPERATION = re.compile(rf"\b({vocabulary.OPERATIONS.replace(' ', '|')})(.?(ing|er)|[ey]?s?)\b")
 
 
@@ -20,6 +22,7 @@ class Meaning(NamedTuple):
     column: str
     loose: bool
     rank: int
+    is_guess: bool = False
 
 
 def _words(header: object) -> str:
@@ -53,12 +56,14 @@ def meaning(header: object) -> Meaning | None:
     halves = [_MEANINGS.get(normal(half)) for half in re.split(r"[/\\]", header[:200])]
     if {half and half.column for half in halves} == {"job", "machine"}:
         return halves[0]  # It is a table's corner, which heads the labels under it.
-    words = _words(header)
-    bare = _MEANINGS.get(re.sub(r" (in )?(h|hrs?|hours|mins?|minutes|days)$| ", "", words))
-    if bare and bare.column in ("processing_time", "actual_time", "release_date", "due_date"):
+    words, bare = _words(header), _MEANINGS.get(normal(units.split(header)[0]))
+    if bare and bare.column in (*_TIMES, "release_date", "due_date", "weight"):
         return bare._replace(loose=True)
+    named = _MEANINGS.get(re.sub(r" (id|no|nr|number|code|name)$| ", "", words))
+    if named and named.column in ("job", "group", "machine", "status"):
+        return Meaning(named.column, True, len(_MEANINGS))
     fitting = (column for column, names in _ALL.items() if re.search(names.pattern, words))
-    return next((Meaning(column, True, len(_MEANINGS)) for column in fitting), None)
+    return next((Meaning(column, True, len(_MEANINGS) + 1, True) for column in fitting), None)
 
 
 def column_named(header: object) -> str | None:
@@ -67,9 +72,14 @@ def column_named(header: object) -> str | None:
     return found.column if found else None
 
 
-def details(header: object) -> vocabulary.Column:
-    """Return the vocabulary's entry for the header's column, or an empty one if it is unknown."""
-    return _ALL.get(column_named(header) or "", vocabulary.Column(""))
+def problem_that_reads(header: object) -> str:
+    """Return the problem to suggest if the header's column is left out, or ""."""
+    return _ALL[column].read_by if (column := column_named(header)) else ""
+
+
+def names_a_time(header: object) -> bool:
+    """Return whether the header has a unit of time, such as (min), (s/pc) or (pcs/h)."""
+    return (units.parsed(units.split(header)[1]) or units.Unit()) != units.Unit()
 
 
 def stem_and_number(header: object) -> tuple[str, int] | None:

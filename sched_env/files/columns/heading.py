@@ -4,25 +4,30 @@ from collections.abc import Collection, Sequence
 
 from sched_env.files.cells.lines import TOP, Cell, Line
 from sched_env.files.columns import headers, patterns
-from sched_env.files.values import dates, numerals
+from sched_env.files.values import dates, numerals, units
 
 
 def find_header(lines: Sequence[Line], named: Collection[str]) -> int | None:
     """Return the header's place among `lines`. `named` holds the headers that the user named."""
     top = lines[:TOP]
-    known = [
-        sum(headers.is_known(cell) or headers.normal(cell) in named for cell in line.filled[:TOP])
-        for line in top
-    ]
+    known = [_count_known(line.filled[:TOP], named) for line in top]
 
-    def rank(at: int) -> tuple[int, bool, int, int]:
+    def rank(at: int) -> tuple[bool, int, bool, int, int]:
         below = next((line for line in top[at + 1 :] if not _may_be_header(line)), top[at])
         covers = len(top[at].cells) >= len(below.cells)
-        return known[at] * (known[at] > 1), covers, len(top[at].filled), known[at]
+        has_body = at + 1 < len(lines)
+        return has_body, known[at] * (known[at] > 1), covers, len(top[at].filled), known[at]
 
     candidates = [at for at, line in enumerate(top) if _may_be_header(line, known[at])]
     ranks = {at: rank(at) for at in candidates if known[at] or _has_amounts(lines[at + 1 :])}
     return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def _count_known(cells: list[Cell], named: Collection[str]) -> int:
+    """Count the known headers. A row such as "Unit, pcs, pcs, pcs" is data, and has none."""
+    distinct = set(cells)
+    known = sum(headers.is_known(cell) or headers.normal(cell) in named for cell in distinct)
+    return known * (len(distinct) > 2 or len(distinct) == len(cells))
 
 
 def _has_amounts(lines: Sequence[Line]) -> bool:
@@ -34,10 +39,10 @@ def _may_be_header(line: Line, known: int = 0) -> bool:
     amounts = [cell for cell in line.cells if numerals.is_amount(cell)]
     if not amounts or known > max(len(amounts), 2):
         return True
-    # Machines or jobs may go by number, after a corner that is blank or says which they are.
+    # Machines or jobs may go by number, after a corner that is blank or a word.
     corner = line.cells[line.cells.index(amounts[0]) - 1] if line.cells[0] != amounts[0] else 0
-    says_which = corner is None or (len(str(corner)) > 1 and headers.column_named(corner))
-    return len(amounts) > 1 and patterns.counts(amounts) and bool(says_which)
+    is_word = corner is None or not patterns.are_codes([corner])
+    return len(amounts) > 1 and patterns.counts(amounts) and is_word
 
 
 def data_above(lines: Sequence[Line], at: int) -> Line | None:
@@ -89,13 +94,25 @@ def _joined(upper: Line, lower: Line, prefer_lower: bool) -> list[Cell]:
         spans = upper.cells.count(over) > 1 or (
             upper.at(place + 1) is None and lower.at(place + 1) is not None
         )
-        if under is None:
-            cells.append(over)
-        elif span and headers.is_known(both := f"{span} {under}") and not headers.is_known(under):
-            cells.append(both)
-        elif over is None or spans or prefer_lower:
-            cells.append(under)
+        both, is_known = f"{span} {under}", headers.is_known(under) and len(str(under)) > 1
+        if under is None or (span and _is_unit(under) and not is_known):
+            name = over or (under and span)
+        elif span and headers.is_known(both) and headers.column_named(under) in (None, "date"):
+            name = both
+        elif over is None or spans or prefer_lower or (is_known and not headers.is_known(over)):
+            name = under
         else:
-            is_better = len(str(under)) > 1 and headers.is_known(under)
-            cells.append(under if is_better and not headers.is_known(over) else over)
+            name = over
+        # A unit may stand under a name, or over several.
+        unit = units.split(span if name is under else under)[1]
+        unit = unit or (str(under) if name is not under and _is_unit(under) else "")
+        cells.append(f"{name} ({unit})" if name and unit and not units.split(name)[1] else name)
     return cells
+
+
+def _is_unit(cell: Cell) -> bool:
+    text = units.tidy(str(cell))
+    is_letter = len(text) == 1 and text != "h"
+    return not is_letter and (
+        units.parsed(text) not in (None, units.Unit()) or units.is_foreign(text)
+    )

@@ -21,7 +21,7 @@ def job_names(table: Table) -> list[str] | None:
         place = next((place for place in candidates if _tells_jobs_apart(table, place)), None)
     if place is None:
         return None
-    table.roles[place] = "job"
+    table.claim(place, "job", is_guess=table.header[place] is not None and place not in places)
     names, firsts = table.labels_at(place), dict[str, Line]()
     for line, name in zip(table.lines, names, strict=True):
         if (first := firsts.setdefault(name, line)) is not line:

@@ -7,7 +7,10 @@ from collections.abc import Iterable, Sequence
 from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.files.messages import quoted
 
-_ALL = ("all", "any", "*", "全部", "任意")
+_ALL = ("all", "any", "*", "all machines", "alle", "全部", "任意")
+_PLACEHOLDER = re.compile(
+    r"\W*|tb[acd]|n\W?a|none|null|nan|open|unknown|unassigned|not .*|ditto|same|either|both|x+|待定"
+)
 
 
 def label_of(cell: object) -> str:
@@ -37,9 +40,16 @@ def alike(names: Iterable[str]) -> tuple[str, str] | None:
     return None
 
 
+def is_placeholder(label: str) -> bool:
+    """Return whether the label is like "TBD" or "?", and so may name nothing."""
+    return key(label) not in _ALL and bool(_PLACEHOLDER.fullmatch(key(label).removesuffix(".")))
+
+
 def parts(label: str) -> list[str]:
     """Split a cell that lists several names. A word such as "all" gives an empty list."""
-    found = [part.strip() for part in re.split(r"[,;|/\n、，；]|\s(?:or|and|&)\s", label)]
+    found = [part.strip() for part in re.split(r"[,;|/\n、，；]|\s(?:or|and|&|\+)\s", label)]
+    if not found[0].isdecimal() and any(map(str.isdecimal, found)):
+        return [label]  # Press 200/50 is one machine.
     return [] if key(label) in _ALL else [part for part in found if part]
 
 
@@ -66,14 +76,19 @@ class Machines:
             self._by_number.add(machine)
         return machine
 
-    def some(self, label: str | None) -> list[int]:
+    def has(self, label: object) -> bool:
+        """Return whether the label is a machine's name, or a word for them all."""
+        return key(label) in _ALL or (key(label) in self._numbers and not key(label).isdecimal())
+
+    def some(self, label: str | None) -> Sequence[int]:
         """Return the machines that a cell lists. A blank, or a word such as "any", means all."""
         if label is not None and key(label) in self._numbers:
             return [self.one(label)]
         listed = parts(label or "")
-        if len(listed) == 1 and all(key(word) in self._numbers for word in listed[0].split()):
-            listed = listed[0].split()
-        return [self.one(part) for part in listed] or list(range(self.count))
+        words = re.split(r"[\s,;/]+", label or "")
+        if len(listed) == 1 and all(key(word) in self._numbers for word in words):
+            listed = words
+        return [self.one(part) for part in listed] or range(self.count)
 
     @property
     def may_count_from_one(self) -> bool:

@@ -8,6 +8,8 @@ begins like, so their order does not decide how it is read.
 from typing import NamedTuple
 
 from sched_env.core.errors import SchedEnvError, unknown
+from sched_env.files.account import Account
+from sched_env.files.messages import quoted
 from sched_env.files.options import JOB_COLUMNS, JOB_ROWS, Options, Values
 from sched_env.files.published import flow_shops, parallel_shops
 from sched_env.files.published.text import Evidence, Format, LineError, Text
@@ -35,13 +37,13 @@ def is_published(text: str, options: Options) -> bool:
     return options.header_row is None and any(each.begins(start) for each in formats)
 
 
-def read_published(content: str, problem: str | None, options: Options) -> Fit:
+def read_published(content: str, problem: str | None, account: Account) -> Fit:
     """Return the format that fits the text, and its instances' fields. A doubt is an error."""
+    options = account.options
     layout = options.layout or (_UNSIZED if options.jobs_each else None)
     if layout not in (None, *LAYOUTS):
         raise unknown("layout", layout, LAYOUTS)
-    usable = ["encoding", "decimal", "layout", "date_order"] + ["jobs_each"] * (layout == _UNSIZED)
-    options.allow_only(usable, "a published format")
+    options.allow_only(["layout"] + ["jobs_each"] * (layout == _UNSIZED), "a published format")
     text = Text.of(content, options.decimal)._replace(jobs_each=options.jobs_each)
     fits, faults = list[Fit](), dict[Format, SchedEnvError]()
     for each in FORMATS:
@@ -56,6 +58,10 @@ def read_published(content: str, problem: str | None, options: Options) -> Fit:
         fits = _best_supported(fits, text, problem)
     if any(fit.instances != fits[0].instances for fit in fits):
         raise SchedEnvError(f"can be read in {len(fits)} ways", remedy=f"give {_flags(fits)}")
+    if text.name:
+        account.assume(
+            f"{quoted(text.name)} after the sizes is a name", "delete it to confirm that"
+        )
     return fits[0]
 
 

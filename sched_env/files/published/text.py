@@ -5,9 +5,12 @@ from collections.abc import Callable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
 from sched_env.files.options import Values
 from sched_env.files.values import numerals
+
+_NAMED_SIZES = re.compile(r"(\d+[ \t]+\d+)\s+([#(\"']? ?[^\W\d].*)(?=\n\d[\d. \t]*(\n|$))")
 
 
 class LineError(SchedEnvError):
@@ -51,13 +54,18 @@ class Text(NamedTuple):
     comments: str
     jobs_each: int | None = None
     """The number of jobs that the user gave, for a format that does not state it."""
+    name: str = ""
+    """Words after `n m`, which are left out of the lines."""
 
     @classmethod
     def of(cls, text: str, decimal: str | None = None) -> "Text":
         numbered = enumerate(map(str.strip, text.splitlines()), 1)
         lines = [Line(number, line, decimal) for number, line in numbered if line]
         comments = " ".join(line.text for line in lines if line.text.startswith("#"))
-        return cls([line for line in lines if not line.text.startswith("#")], comments.lower())
+        lines = [line for line in lines if not line.text.startswith("#")]
+        if named := _NAMED_SIZES.match("\n".join(line.text for line in lines[:3])):
+            lines[: 1 + named[0].count("\n")] = [lines[0]._replace(text=named[1])]
+        return cls(lines, comments.lower(), name=named[2] if named else "")
 
     def begins_with_sizes(self) -> bool:
         """Return whether the text begins with `n m`, on one line or on two."""
@@ -95,6 +103,10 @@ def sizes_and_rest(lines: list[Line]) -> tuple[int, int, list[Line]]:
         raise SchedEnvError("expected the numbers of jobs and machines first")
     used = 1 if lines[0].has_wholes(2) else 2
     jobs, machines = (int(word) for line in lines[:used] for word in line.text.split())
+    fields.whole("the number of jobs", jobs, 0, fields.MAX_JOBS)
+    fields.whole("the number of machines", machines, 0, fields.MAX_MACHINES)
+    if len(lines) > used and len(lines[-1].text.split()) > 3:  # Each job has several times.
+        fields.whole("jobs × machines", jobs * machines, 0, fields.MAX_OPERATIONS)
     return jobs, machines, lines[used:]
 
 

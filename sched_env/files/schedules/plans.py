@@ -1,67 +1,80 @@
-"""Reading the operations in a table, whether we wrote it or a planner did."""
+"""Reading the rows of a plan, whether we wrote its table or a planner did."""
 
 import collections
 from datetime import timedelta
+from typing import NamedTuple
 
 from sched_env.core import fields
 from sched_env.core.clock import Clock
+from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.schedule import Operation
-from sched_env.core.timeline import Timeline
-from sched_env.files.cells.lines import tidy
+from sched_env.files.cells.formulas import unescaped
+from sched_env.files.cells.lines import Cell, tidy
 from sched_env.files.columns import headers, labels
 from sched_env.files.columns.machines import note_numbering
 from sched_env.files.columns.table import Table
-from sched_env.files.messages import quoted
+from sched_env.files.messages import listed, quoted
 from sched_env.files.schedules.tables import DERIVED
-from sched_env.files.values import dates, spans
+from sched_env.files.values import dates, lengths
+from sched_env.files.values.moments import Moments
+
+
+class Row(NamedTuple):
+    """One operation of a plan. In an earlier plan, a job or a machine that is gone has its name."""
+
+    job: int | str
+    machine: int | str
+    start: float | None = None
+    end: float | None = None
+    family: Cell = None
 
 
 def plain_operations(instance: Instance, table: Table) -> list[Operation]:
     """Return the operations in a table whose machines, starts and ends are all numbers."""
-    jobs = table.jobs = _jobs(instance, table)
+    jobs = table.jobs = [int(job) for job in _jobs(instance, table, is_earlier=False)]
     machines = table.numbers("machine", fields.whole, instance.num_machines > 1)
     starts, ends = (table.numbers(column, fields.real) or [] for column in ("start", "end"))
+    lengths.check_plain_numbers(table)
     return list(map(Operation, jobs, machines or [0] * len(jobs), starts, ends))
 
 
-def timed_operations(
-    instance: Instance, timeline: Timeline, table: Table, starts_only: bool
-) -> list[Operation]:
-    """Return the operations in a plan that may have names and dates, and may lack times.
+def timed_rows(instance: Instance, table: Table, starts_only: bool, is_earlier: bool) -> list[Row]:
+    """Return the rows of a plan that may have names and dates, and may lack times.
 
-    The timeline works out the starts and the ends that the table does not give.
+    `is_earlier` says that the plan was made for an earlier state of the instance.
     """
-    jobs = _jobs(instance, table)
-    for line, job in zip(table.lines, jobs, strict=True):
-        if job >= instance.num_jobs:
-            fault = f"there is no job {job}: they count from 0 to {instance.num_jobs - 1}"
-            raise table.error(line, table.required("job"), fault)
-    table.jobs = jobs
-    machines = _machines(instance, table)
+    jobs = _jobs(instance, table, is_earlier)
+    table.jobs = [] if is_earlier else list(map(int, jobs))
+    machines, family = _machines(instance, table, is_earlier), table.places("family")[:1]
+    families = table.cells(family[0]) if family else [None] * len(jobs)
     table.roles |= {p: "derived" for p in table.unread() if table.header[p] in DERIVED}
-    first = table.place("start", required=False)
-    last = None if starts_only else table.place("end", required=False)
-    if first is None:
-        if last is not None or any(_may_hold_times(table, place) for place in table.unread()):
-            table.place("start")
-        table.caveats.append(
-            "there is no column start: the rows ran in order, as early as possible"
-        )
-        return timeline.operations(list(zip(jobs, machines, [None] * len(jobs), strict=True)))
+    starts, ends = _times(table, Clock.of(instance), starts_only, is_earlier)
+    return list(map(Row, jobs, machines, starts, ends, families))
 
-    clock = Clock.of(instance)
-    starts, ends = spans.read_spans(table, clock, table.options.date_order, first, last)
+
+def _times(
+    table: Table, clock: Clock, starts_only: bool, is_earlier: bool
+) -> tuple[list[float | None], ...]:
+    moments, unknown = Moments(table, clock), [None] * len(table.lines)
+    first, last = moments.place("start"), moments.place("end")
+    if first is None:
+        if last is not None or is_earlier or any(_may_hold_times(table, p) for p in table.unread()):
+            table.place("start")
+        table.account.assume(
+            "the rows ran in order, as early as possible", "a column start says when"
+        )
+        return [*unknown], [*unknown]
+    table.roles |= dict.fromkeys(table.places("end") * starts_only, "end")
+    starts, ends = moments.spans(first, None if starts_only else last)
+    starts = _as_dated(table, clock, "start", starts)
     for line, start in zip(table.lines, starts, strict=True):
-        if not 0 <= start <= fields.MAX_TICKS:
+        if start > fields.MAX_TICKS or (start < 0 and not is_earlier):
             fault = "too late" if start > 0 else f"before {clock.shown(0)}, the beginning"
-            raise table.error(line, first, f"it is {fault}")
-    _require_agreement(table, clock, "start", first, starts)
-    if last is not None and ends is not None:
-        _require_agreement(table, clock, "end", last, ends)
-        return list(map(Operation, jobs, machines, starts, ends))
-    table.caveats.append("the ends were worked out from the starts, setups, times and stops")
-    return timeline.operations(list(zip(jobs, machines, starts, strict=True)))
+            table.account.refuse(table.error(line, first, f"it is {fault}"))
+    if ends is None:
+        table.account.note("the ends were worked out from the starts, setups, times and stops")
+    return [*starts], [*(_as_dated(table, clock, "end", ends) if ends else unknown)]
 
 
 def _may_hold_times(table: Table, place: int) -> bool:
@@ -69,58 +82,81 @@ def _may_hold_times(table: Table, place: int) -> bool:
     return is_unknown and (table.has_amounts(place) or any(map(dates.is_date, table.cells(place))))
 
 
-def _machines(instance: Instance, table: Table) -> list[int]:
+def _as_dated(table: Table, clock: Clock, column: str, times: list[float]) -> list[float]:
+    """Return the times, or their dates if those differ. We write both, but people edit dates."""
+    place = next((p for p in table.unread() if table.header[p] == f"{column}_at"), None)
+    if place is None or not clock.begin:
+        return times
+    dated, minute = Moments(table, clock).at(table.claim(place, column)), timedelta(minutes=1)
+    edited = [at for at, time in enumerate(times) if abs(time - dated[at]) >= clock.length(minute)]
+    if edited:
+        rows = listed(table.lines[at].number for at in edited)
+        table.assume(place, f"holds where {column} differs, in row {rows}", "delete one of the two")
+    for at in edited:
+        times[at] = dated[at]
+    return times
+
+
+def _machines(instance: Instance, table: Table, is_earlier: bool) -> list[int | str]:
     if (place := table.place("machine", instance.num_machines > 1)) is None:
         return [0] * len(table.lines)
     machines = labels.Machines(instance.num_machines, vars(instance).get("machine_names"))
-    found = table.values_at(place, lambda cell: machines.one(table.label(cell)))
-    note_numbering(table, place, machines)
+
+    def machine(cell: Cell) -> int | str:
+        try:
+            return machines.one(label := table.label(cell))
+        except SchedEnvError:
+            if is_earlier and cell is not None:
+                return label
+            raise
+
+    found = table.values_at(place, machine)
+    if table.header[1:4] != ["Start", "End", "Machine"]:  # That is our list for one machine.
+        note_numbering(table, place, machines)
     return found
 
 
-def _require_agreement(
-    table: Table, clock: Clock, column: str, place: int, times: list[float]
-) -> None:
-    """Refuse a time whose number and date differ. We write both, and one may be edited."""
-    for other in table.places(column) if clock.begin else ():
-        if other != place and table.header[other] == f"{column}_at":
-            table.roles[other] = column
-            dated = spans.read_spans(table, clock, table.options.date_order, other, None)[0]
-            for line, time, date in zip(table.lines, times, dated, strict=True):
-                if abs(time - date) >= clock.length(timedelta(minutes=1)):
-                    fault = f"it is not {clock.shown(time)}, as {table.place_name(place)} says"
-                    raise table.error(line, other, fault, "delete one of the two columns")
-
-
-def _jobs(instance: Instance, table: Table) -> list[int]:
+def _jobs(instance: Instance, table: Table, is_earlier: bool) -> list[int | str]:
     """Return the number of each line's job.
 
     Jobs go by name if the instance has names. They go by number if it has none, or if the table has
     only numbers and no name is a number.
     """
-    place, names = table.required("job"), instance.job_names or ()
-    given = table.labels_at(place)
-    numbered = all(label.isdecimal() for label in given)
-    name_places = [
-        p for p in table.places("job") if headers.normal(table.header[p]) == "name" and p != place
-    ]
-    spellings = [_as_in_a_cell(name) for name in names]
-    if names and numbered and name_places:
-        jobs, place = table.numbers_at(place, fields.whole), name_places[0]
-        given = table.labels_at(place)
-        if [spellings[job] for job in jobs if job < len(names)] == list(map(_as_in_a_cell, given)):
-            return jobs  # The numbers tell apart even names that differ in spacing alone.
-    elif not names or (numbered and not any(map(str.isdecimal, names))):
-        return table.numbers_at(place, fields.whole)
-    numbers = {name: job for each in (spellings, names) for job, name in enumerate(each)}
+    names, first = instance.job_names or (), table.required("job")
+    numbers = {
+        name: job for each in (map(_as_in_a_cell, names), names) for job, name in enumerate(each)
+    }
     keys = collections.Counter(map(labels.key, names))
-    loosely = {labels.key(name): name for name in names if keys[labels.key(name)] == 1}
-    given = [each if each in numbers else loosely.get(labels.key(each), each) for each in given]
-    for line, label in zip(table.lines, given, strict=True):
-        if label not in numbers:
-            raise table.error(line, place, f"the instance has no job named {quoted(label)}")
-    return [numbers[label] for label in given]
+    loosely = {
+        labels.key(name): job for job, name in enumerate(names) if keys[labels.key(name)] == 1
+    }
+
+    def job(cell: Cell) -> int | str:
+        found = numbers.get(label := table.label(cell), loosely.get(labels.key(label), label))
+        if isinstance(found, str) and not is_earlier:
+            raise SchedEnvError(f"the instance has no job named {quoted(label)}")
+        return found
+
+    def rank(place: int) -> tuple[bool, int]:
+        return table.header[place] == "name", sum(labels.key(c) in keys for c in table.cells(place))
+
+    place = max(table.places("job"), key=rank)
+    is_numbered = all(labels.key(cell).isdecimal() for cell in table.cells(first))
+    if not names or (
+        is_numbered and rank(place) == (False, 0) and not any(map(str.isdecimal, names))
+    ):
+        last = instance.num_jobs - 1
+        return table.values_at(
+            first, lambda cell: fields.whole("the job", table.number(cell), 0, last)
+        )
+    jobs = table.values_at(table.claim(place, "job"), job)
+    if is_numbered and place != first:  # The numbers tell apart names that differ in spacing alone.
+        own = table.numbers_at(first, fields.whole)
+        spelled = [_as_in_a_cell(names[job]) for job in own if job < len(names)]
+        if spelled == list(map(_as_in_a_cell, table.labels_at(place))):
+            return [*own]
+    return jobs
 
 
 def _as_in_a_cell(name: str) -> str:
-    return tidy(name).replace("\r\n", "\n").replace("\r", "\n")
+    return tidy(unescaped(name)).replace("\r\n", "\n").replace("\r", "\n")

@@ -5,10 +5,10 @@ import functools
 import re
 import unicodedata
 from collections.abc import Callable
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, tzinfo
 from typing import NamedTuple
 
-from dateutil import parser
+from dateutil import parser, tz
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.files.messages import quoted
@@ -35,7 +35,9 @@ _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)(?:s|r|rs|[a-z]{0,3}day)?
 _CHINESE_WEEKDAY = re.compile(r"(?:周|週|星期|礼拜)([一二三四五六日天])")
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/.]) ?(\d{1,2})(?: ?\2 ?(\d{4}|\d{1,2}))?\.?", re.ASCII)
 _TIME = re.compile(r"\b\d\d?(?:(?::\d\d){1,2}(?:\.\d+)?(?: ?[ap]m\b)?| ?[ap]m\b)", re.ASCII)
-_ZONE = re.compile(r":\d\d(\.\d+)? ?(z|utc|gmt|[+-]\d\d(:?\d\d)?)$")
+_ZONE = re.compile(r"(?<=:\d\d)(?:\.\d+)? ?(z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)$")
+_RANGE = re.compile(r"(?<![t:\d])\d\d?:\d\d ?-\d\d?(:\d\d)?$")
+"""This is 08:00-12:00, which is no time with a zone."""
 _RESPELLINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日号號일]?", r"\1-\2-\3 "),
     (r"(\d\d?) ?[点點时時시] ?半", r"\1:30"),
@@ -62,11 +64,7 @@ _REGULAR = re.compile(r"[0-9]+[-/][0-9/-]+( [0-9]+:[0-9:]+)?")
 """Most dates look like this, and need no respelling."""
 
 
-class _Words(parser.parserinfo):
-    MONTHS = [tuple(names.split()) for names in _MONTHS]  # noqa: RUF012
-
-
-_PARSER = parser.parser(_Words())
+_MONTH_NAMED = {name: number for number, names in enumerate(_MONTHS, 1) for name in names.split()}
 
 
 class Written(NamedTuple):
@@ -76,11 +74,28 @@ class Written(NamedTuple):
 
 
 def is_date(cell: object) -> bool:
-    """Return whether the cell is a date, even one that `readings` refuses."""
-    try:
-        return bool(readings(cell, datetime(2000, 1, 1)))
-    except SchedEnvError:
-        return True
+    return bool(readings(cell, datetime(2000, 1, 1)))
+
+
+def names_its_month(cell: object) -> bool:
+    return any(word in _MONTH_NAMED for word in re.findall(r"[^\W\d]+", str(cell).lower()))
+
+
+def may_be_date(cell: str | float, near: datetime, day_0: datetime) -> bool:
+    """Return whether a number may be a date: a spreadsheet's count of days, 270213 or 13.02."""
+    text = str(cell).removesuffix(".0").replace(",", ".")
+    if re.fullmatch(r"\d{5}(\.\d+)?", text):
+        return abs(float(text) - (near - day_0).days) < 20 * 365
+    short = re.fullmatch(r"\d\d?\.\d(\d)?", text)
+    forms = ("%d.%m%Y", "%m.%d%Y") if short else ("%y%m%d", "%d%m%y", "%m%d%y", "%d%m%Y", "%m%d%Y")
+    for form in forms if short or len(text) in (6, 8) else ():
+        with contextlib.suppress(ValueError):
+            day = datetime.strptime(text + "2000" * bool(short), form)
+            day = _nearest(day.month, day.day, near) if short else day
+            is_quarter = text.endswith((".5", ".25", ".75", ".50"))
+            if abs(day - near).days < (0 if is_quarter else 60 if short and not short[1] else 400):
+                return True
+    return False
 
 
 def readings(cell: object, near: datetime) -> dict[str, Written]:
@@ -89,8 +104,6 @@ def readings(cell: object, near: datetime) -> dict[str, Written]:
     A date with no year gets the year that puts it nearest to `near`.
     """
     if isinstance(cell, datetime):
-        if cell.tzinfo:
-            raise _zone_error(cell)
         return dict.fromkeys(ORDERS, Written(cell, True))
     if isinstance(cell, date):
         return dict.fromkeys(ORDERS, Written(datetime(cell.year, cell.month, cell.day), False))
@@ -99,9 +112,18 @@ def readings(cell: object, near: datetime) -> dict[str, Written]:
     return {}
 
 
-def _zone_error(cell: object) -> SchedEnvError:
-    fault = f"{quoted(cell)} has a time zone, but times are on the wall clock"
-    return SchedEnvError(fault, remedy="write the local time without it")
+def zone_named(name: object) -> tzinfo:
+    """Return the time zone with a name such as "Europe/Berlin", "UTC" or "+01:00"."""
+    if isinstance(name, tzinfo):
+        return name
+    text = str(name).strip()
+    offset = re.fullmatch(r"(?:utc|gmt|z)?(?:([+-])([01]?\d):?([0-5]\d)?)?", text.lower())
+    if offset and text:
+        minutes = 60 * int(offset[2] or 0) + int(offset[3] or 0)
+        return tz.tzoffset(None, 60 * minutes * (-1 if offset[1] == "-" else 1))
+    if re.fullmatch(r"[A-Za-z_]+(/[\w+-]+)*", text) and (zone := tz.gettz(text)):
+        return zone
+    raise SchedEnvError(f"{quoted(name)} is not a time zone such as Europe/Berlin or +01:00")
 
 
 def likely(found: dict[str, Written], near: datetime) -> dict[str, Written]:
@@ -123,8 +145,8 @@ def _of_text(cell: str, near: datetime) -> dict[str, Written]:
     text = _CHINESE_WEEKDAY.sub(
         lambda found: f" {WEEKDAYS[min('一二三四五六日天'.index(found[1]), 6)]} ", text
     )
-    weekday, has_zone = _WEEKDAY.search(text), _ZONE.search(text)
-    text = _WEEKDAY.sub(" ", _ZONE.sub(":00", text))
+    weekday, zone = _WEEKDAY.search(text), None if _RANGE.search(text) else _ZONE.search(text)
+    text = _WEEKDAY.sub(" ", text[: zone.start(1)] if zone else text)
     for pattern, replacement in () if _REGULAR.fullmatch(text) else _COMPILED:
         text = pattern.sub(replacement, text)
     time = _TIME.search(text)
@@ -135,9 +157,8 @@ def _of_text(cell: str, near: datetime) -> dict[str, Written]:
             midnight = datetime(year, month, day) if year else _nearest(month, day, near)
             if weekday is None or WEEKDAYS[midnight.weekday()].startswith(weekday[1]):
                 moment = midnight + (time_of_day(time[0]) if time else timedelta())
+                moment = moment.replace(tzinfo=zone_named(zone[1])) if zone else moment
                 found[order] = Written(moment, time is not None, bool(year))
-    if found and has_zone:
-        raise _zone_error(cell)
     return found
 
 
@@ -147,13 +168,13 @@ def time_of_day(text: str) -> timedelta:
     if re.fullmatch(r"24(:00){1,2}", text):
         return timedelta(days=1)
     midnight = datetime(2000, 1, 1)
-    return _PARSER.parse(text, default=midnight) - midnight
+    return parser.parse(text, default=midnight) - midnight
 
 
 def _days(text: str) -> dict[str, tuple[int, int, int]]:
     """Return the year, month and day in each order that fits. A missing year is 0."""
     if not (numeric := _NUMERIC.fullmatch(text)):
-        return dict.fromkeys(ORDERS, named) if (named := _with_a_named_month(text)) else {}
+        return _with_a_named_month(text)
     first, second, third = int(numeric[1]), int(numeric[3]), int(numeric[4] or 0)
     if len(numeric[1]) > 2:
         return dict.fromkeys(ORDERS, (first, second, third)) if first > 999 else {}
@@ -166,22 +187,18 @@ def _days(text: str) -> dict[str, tuple[int, int, int]]:
     return found if len(numeric[4]) == 4 else found | {YEAR_FIRST: (2000 + first, second, third)}
 
 
-def _with_a_named_month(text: str) -> tuple[int, int, int] | None:
-    """Return the year, month and day of a text such as "21 Dec 2026", or None.
-
-    dateutil fills in what is missing, so parsing with two defaults shows what the text itself says.
-    """
-    words = re.findall(r"[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", "", text))
-    if len(words) != 1 or not _PARSER.info.month(words[0]) or ":" in text:
-        return None
-    text = re.sub(r"\.", " ", text)
-    try:
-        one, other = (_PARSER.parse(text, datetime(y, 1, d)) for y, d in ((2000, 1), (2004, 2)))
-    except (ValueError, OverflowError):
-        return None
-    if one.day != other.day or one.hour or one.minute or one.tzinfo:
-        return None
-    return one.year * (one.year == other.year), one.month, one.day
+def _with_a_named_month(text: str) -> dict[str, tuple[int, int, int]]:
+    """Return the readings of a text such as "21 Dec 2026". Only "21-Dec-26" has two."""
+    parts = re.findall(r"[^\W\d]+|\d+|:", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", "", text))
+    words, numbers = [p for p in parts if not p.isdecimal()], [p for p in parts if p.isdecimal()]
+    if len(words) != 1 or not (month := _MONTH_NAMED.get(words[0])) or len(numbers) not in (1, 2):
+        return {}
+    day, *rest = sorted(numbers, key=lambda number: len(number) > 2)
+    year = int(rest[0]) + 2000 * (len(rest[0]) <= 2) if rest else 0
+    found = dict.fromkeys(ORDERS, (year, month, int(day)))
+    if rest and parts[1] == words[0] and len(day) == 2 >= len(rest[0]):
+        found[YEAR_FIRST] = 2000 + int(day), month, int(rest[0])
+    return found
 
 
 def _nearest(month: int, day: int, near: datetime) -> datetime:

@@ -58,9 +58,8 @@ def decimal_mark(cells: Iterable[object], delimiter: str) -> str | None:
 def is_number(cell: object) -> TypeGuard[str | float]:
     """Return whether the cell is a number, or text that spells one."""
     if isinstance(cell, str):
-        return len(cell) <= _LONGEST and bool(
-            _PLAIN.fullmatch(_tidy(cell)) or _GROUPED.fullmatch(_tidy(cell))
-        )
+        text = _tidy(cell[: _LONGEST + 1])
+        return len(cell) <= _LONGEST and bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 

@@ -25,18 +25,23 @@ class Run(NamedTuple):
 
 def score(instance: Shop, operations: Sequence[Operation]) -> float:
     rules.require_each_job_once(instance, operations)
+    runs = require_feasible(instance, operations)
+    cost, scale = instance.coefficients, instance.scale
+    parts = [_job_cost(instance, cost, run) for run in runs]
+    parts += [cost["setup"] * run.setup for run in runs]
+    parts += [cost["machines"] * scale] * len({operation.machine for operation in operations})
+    return math.fsum(parts) / scale + cost["makespan"] * (max(run.end for run in runs) / scale)
+
+
+def require_feasible(instance: Shop, operations: Sequence[Operation]) -> list[Run]:
+    """Return the runs, or name the rule that one breaks. The schedule may be partial."""
     runs, machines = list(runs_of(instance, operations)), dict[int, _Machine]()
     for run in runs:
         number = run.operation.machine
         if number not in machines:
             machines[number] = _Machine(instance, number)
         machines[number].require_feasible(run)
-
-    cost, scale = instance.coefficients, instance.scale
-    parts = [_job_cost(instance, cost, run) for run in runs]
-    parts += [cost["setup"] * run.setup for run in runs]
-    parts += [cost["machines"] * scale] * len(machines)
-    return math.fsum(parts) / scale + cost["makespan"] * (max(run.end for run in runs) / scale)
+    return runs
 
 
 def runs_of(instance: Shop, operations: Sequence[Operation]) -> Iterator[Run]:

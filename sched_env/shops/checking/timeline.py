@@ -36,7 +36,9 @@ class ShopTimeline:
         found = {}
         for operation, start, end, setup in runs_of(self.shop, operations):
             setup_end = min(self.end_of_work(operation.machine, start, setup), end)
-            found[operation] = Timing(operation, self._time(setup), self._time(setup_end))
+            paused = end - start - self.uptime(operation.machine).between(start, end)
+            timing = Timing(operation, self._time(setup), self._time(setup_end))
+            found[operation] = timing._replace(paused=self._time(paused))
         return [found[operation] for operation in operations]
 
     def stops(self, machine: int, start: float, end: float, most: int) -> list[Stop]:

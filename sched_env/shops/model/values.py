@@ -98,13 +98,14 @@ class Times(NamedTuple):
                 return ()
             return fields.each(name, listed, window, None, "window", allowance * MAX_WINDOWS)
 
-        found = fields.each(field, values, of_machine, machines, "machine")
-        if machines * max(map(len, found)) > allowance * fields.MAX_OPERATIONS:
+        given = fields.each(field, values, fields.as_given, machines, "machine")
+        most = max(len(listed) if is_list(listed) else 0 for listed in given)
+        if most <= allowance * MAX_WINDOWS and machines * most > allowance * fields.MAX_OPERATIONS:
             raise SchedEnvError(
                 f"{field} is too long: machines × the most windows on one may be at most "
                 f"{allowance * fields.MAX_OPERATIONS:,}"
             )
-        return found
+        return fields.each(field, given, of_machine, machines, "machine")
 
     def _window(self, field: str, pair: object) -> Window:
         if not is_list(pair) or len(pair) != 2:

@@ -1,48 +1,32 @@
 """Turning the settings that are given beside a shop's file into fields of its instance."""
 
-import contextlib
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from sched_env.core import fields
 from sched_env.core.clock import Clock
 from sched_env.core.errors import SchedEnvError
-from sched_env.files.columns import labels
+from sched_env.files import beside
+from sched_env.files.account import Account
 from sched_env.files.messages import errors_within
-from sched_env.files.options import Options, Values
-from sched_env.files.values import numerals, shifts, times
+from sched_env.files.options import TABLES_BESIDE, Options, Values
+from sched_env.files.values import lengths, moments, shifts
 from sched_env.shops.model import objective
 from sched_env.shops.model.setups import depth
-from sched_env.shops.model.values import MAX_FAMILIES, Times, Windows, distinct_names, is_list
-from sched_env.shops.tables.setups import read_setups
-from sched_env.shops.tables.stops import is_by_machine, read_windows
+from sched_env.shops.model.values import MAX_FAMILIES, Times, Windows, is_list
+from sched_env.shops.tables import machine_table, stops
+from sched_env.shops.tables.machine_table import MachineTable
+from sched_env.shops.tables.setup_rules import ANY, SetupRules
+from sched_env.shops.tables.setups import NOT_BOTH, read_setups
 
-
-def machines_in(settings: Values) -> tuple[int | None, Sequence[str] | None]:
-    """Return the machines' number and names, as far as `machines` and `machine_names` give them."""
-    given, names = settings.get("machines"), settings.get("machine_names")
-    if isinstance(given, str):
-        given = _number_or_text(str(given)) if numerals.is_number(given) else _split(given)
-    if is_list(given):
-        given, names = len(given), given
-    count = None if given is None else fields.whole("machines", given, 1, fields.MAX_MACHINES)
-    if names is None:
-        return count, None
-    count = count or len(fields.each("machines", names, fields.as_given, item="machine"))
-    return count, distinct_names("machines", names, count, "machine")
-
-
-def no_machines() -> SchedEnvError:
-    """Return the error for a shop whose machines nothing describes."""
-    remedy = "give --machines with their number, or with their names as in Lathe,Mill"
-    return SchedEnvError("the shop needs 'machines'", field="machines", remedy=remedy)
+_NO_FIELDS = (*TABLES_BESIDE, "setup", "shifts", "machine_table", "set_up_for")
 
 
 def apply(
     given: Values,
     settings: Values,
     options: Options,
-    caveats: list[str],
+    account: Account,
     has_breakdowns: bool = False,
 ) -> Values:
     """Return the file's fields, which are `given`, with the settings applied to them.
@@ -50,60 +34,55 @@ def apply(
     Stops and breakdowns in a table add to the file's own. Other settings replace the file's.
     """
     settings = {name: value for name, value in settings.items() if value is not None}
-    count, names = machines_in(settings)
-    own = {n: settings.pop(n, None) for n in ("setup", "setups", "shifts", "stops", "breakdowns")}
-    values = given | settings
+    clock = moments.clock_in(given | settings, account)
+    machines = machine_table.machines_in(settings, clock, account)
+    own = {name: settings.pop(name, None) for name in _NO_FIELDS}
+    values = given | ({"speeds": machines.speeds} if machines.speeds else {}) | settings
     if "objective" not in values:
         remedy = f"give --objective with one of {', '.join(objective.TERMS)}"
         raise SchedEnvError("the shop needs 'objective'", field="objective", remedy=remedy)
-    if count:
-        values |= {"machines": count} | ({"machine_names": names} if names else {})
+    if machines.count_of_machines:
+        values["machines"] = machines.count_of_machines
+        values["machine_names"] = machines.names or values.get("machine_names")
     if isinstance(speeds := values.get("speeds"), str):
-        values["speeds"] = list(map(_number_or_text, _split(speeds)))
-    if not settings.keys() & {"begin", "time_unit"} and all(v is None for v in own.values()):
-        return values
-    clock = times.clock_in(values, options.date_order)
+        values["speeds"] = list(map(machine_table.number_or_text, machine_table.split(speeds)))
     if settings.keys() & {"begin", "time_unit"}:
         values |= {"begin": clock.begin and clock.begin.isoformat(), "time_unit": clock.unit}
         own_clock = {name: given[name] for name in ("begin", "time_unit") if given.get(name)}
-        if times.clock_in(values | own_clock, None) != clock:
-            caveats.append("the file's times were kept as numbers, and count by the new clock")
-    setups = _setups(values, own["setup"], own["setups"], clock, options, caveats)
-    if depth(values.get("setup_times")) > 2 == depth(setups.get("setup_times")):
-        caveats.append("the file's setups by machine were replaced: all machines now share one set")
-    values |= setups
-
-    if is_by_machine(own["stops"]) and values.get("cycle"):
-        values["stops"], own["stops"] = own["stops"], None
+        if moments.clock_in(values | own_clock, account) != clock:
+            account.assume(
+                "the file's times count by the new clock", "change the file's own instead"
+            )
+    if all(value is None for value in own.values()):
+        return values
+    count, names = machine_table.machines_in(values, clock, account)[:2]  # The file may give them.
+    machines = machines._replace(count_of_machines=count, names=names)
+    values |= _setups(values, own, machines, clock, account)
     if own["breakdowns"] is not None and not has_breakdowns:
         raise SchedEnvError("--breakdowns is for dynamic_shop", remedy="give known ones as --stops")
-    if own["shifts"] is not None:
-        values |= _shifts(values, own["shifts"], clock)
+    return _with_calendar(values, own, machines, clock, account)
+
+
+def _with_calendar(
+    values: Values, own: Values, machines: MachineTable, clock: Clock, account: Account
+) -> Values:
+    def add(name: str, windows: Windows, replaces: bool = False) -> None:
+        field = "extra_stops" if name == "stops" and values.get("cycle") else name
+        values[field] = (
+            windows if replaces and field == name else _joined(values, field, windows, clock)
+        )
+
+    if stops.is_by_machine(own["stops"]) and values.get("cycle"):
+        values["stops"], own["stops"] = own["stops"], None
+    if own["shifts"] is not None or any(machines.shifts):
+        values |= _shifts(values, own["shifts"], machines, clock, account)
+    if any(time > 0 for time in machines.free_from):
+        add("stops", [[(0, time)] * (time > 0) for time in machines.free_from])
     for name in ("stops", "breakdowns"):
-        if own[name] is not None:
-            machines = _machines(values)
-            windows = read_windows(name, own[name], machines, clock, options, caveats)
-            field = "extra_stops" if name == "stops" and values.get("cycle") else name
-            replaces = field == name and is_by_machine(own[name])
-            values[field] = windows if replaces else _joined(values, field, windows, clock)
+        for part in beside.parts_of(own[name]):
+            windows = stops.read_windows(name, part, machines.by_name(), clock, account)
+            add(name, windows, stops.is_by_machine(own[name]))
     return values
-
-
-def _split(text: str) -> list[str]:
-    return [part.strip() for part in text.split(",")]
-
-
-def _number_or_text(text: str) -> float | str:
-    with contextlib.suppress(ValueError):
-        return float(text)
-    return text
-
-
-def _machines(values: Values) -> labels.Machines:
-    count, names = machines_in(values)
-    if count is None:
-        raise no_machines()
-    return labels.Machines(count, names)
 
 
 def _joined(values: Values, field: str, windows: Windows, clock: Clock) -> Windows:
@@ -114,44 +93,56 @@ def _joined(values: Values, field: str, windows: Windows, clock: Clock) -> Windo
     return [[*some, *more] for some, more in zip(own, windows, strict=True)]
 
 
-def _shifts(values: Values, text: object, clock: Clock) -> Values:
+def _shifts(
+    values: Values, usual: object, machines: MachineTable, clock: Clock, account: Account
+) -> Values:
     """Return the time off as stops with a weekly cycle. Other stops become `extra_stops`."""
-    if clock.begin is None:
-        raise SchedEnvError("shifts need a beginning", field="shifts", remedy=times.GIVE_BEGIN)
+    if (begin := clock.begin) is None:
+        raise SchedEnvError("shifts need a beginning", field="shifts", remedy=moments.GIVE_BEGIN)
     if values.get("cycle") is not None:
         raise SchedEnvError("shifts cannot be added to stops that have a cycle of their own")
-    count = _machines(values).count
-    off = [tuple(map(clock.length, span)) for span in shifts.time_off(text, clock.begin)]
-    weekly: Values = {"stops": [off] * count, "cycle": clock.length(shifts.WEEK)}
+    texts = [own or usual for own in machines.shifts or [None] * machines.by_name().count]
+    if usual is None and None in texts:
+        account.assume("a machine with no shifts never stops", "the setting shifts gives it some")
+    if usual is not None and usual not in texts:
+        account.assume("each machine keeps its own shifts", "leave the setting shifts out")
+    if (name := account.work_in_days) and clock.unit != "days":
+        account.assume(f"a day in {name} is 24 hours of work", "give hours if it is a working day")
+    off = [[] if text is None else shifts.time_off(text, begin) for text in texts]
+    weekly: Values = {"cycle": clock.length(shifts.WEEK)}
+    weekly["stops"] = [[tuple(map(clock.length, span)) for span in own] for own in off]
     if values.get("stops") is None:
         return weekly
-    single = _joined(values, "stops", [[]] * count, clock)
+    single = _joined(values, "stops", [[]] * len(texts), clock)
     return weekly | {"extra_stops": _joined(values, "extra_stops", single, clock)}
 
 
 def _setups(
-    values: Values,
-    setup: object,
-    setups: object,
-    clock: Clock,
-    options: Options,
-    caveats: list[str],
+    values: Values, own: Values, machines: MachineTable, clock: Clock, account: Account
 ) -> Values:
-    """Return the fields that the settings `setup` and `setups` give."""
+    """Return the fields that the settings `setup`, `setups` and `set_up_for` give."""
+    setup, setups, found = own["setup"], own["setups"], Values()
+    present = dict(enumerate(machines.set_up_for))
+    present |= own["set_up_for"] if isinstance(own["set_up_for"], Mapping) else {}
     if setups is not None and setup is not None:
-        raise SchedEnvError("give either --setup or --setups, not both")
+        raise SchedEnvError(NOT_BOTH)
+    if setup is not None:
+        with errors_within("setup"):
+            time = fields.real("it", lengths.duration_in(setup, clock))
+        setups = SetupRules({(ANY, ANY, ANY): time})
+        if values.get("families") is None and values.get("first_setup_times") is None:
+            setups, found = None, {"families": [0] * _count_jobs(values), "setup_times": [[time]]}
     if is_list(setups):
-        return _by_number(values, setups)
-    if setups is not None:
-        return read_setups(setups, _family_names(values), clock, options, caveats)
-    if setup is None:
-        return {}
-    with errors_within("setup"):
-        time = fields.real("it", times.duration_in(setup, clock))
-    if values.get("families") is None and values.get("first_setup_times") is None:
-        return {"families": [0] * _count_jobs(values), "setup_times": [[time]]}
-    numbers = range(len(_family_names(values)))
-    return {"setup_times": [[time * (a != b) for b in numbers] for a in numbers]}
+        found = _by_number(values, setups)
+    elif setups is not None:
+        rules = read_setups(setups, clock, account)
+        with account.within(rules.place):
+            found = rules.fields(_family_names(values), machines.by_name(), present, account)
+    if any(present.values()) and (setups is None or is_list(setups)):
+        account.assume("set_up_for plays no part", "it needs families, and --setup or --setups")
+    if depth(values.get("setup_times")) > 2 == depth(found.get("setup_times")):
+        account.note("the file's setups by machine were replaced: all machines now share one set")
+    return found
 
 
 def _by_number(values: Values, setups: Sequence[object]) -> Values:

@@ -1,21 +1,24 @@
-"""Reading stops or breakdowns. Each row of their table has a machine, a start and an end."""
+"""Reading stops or breakdowns. A row has a machine, a start and an end, or only a date."""
 
+import collections
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from sched_env.core import fields
 from sched_env.core.clock import Clock
 from sched_env.core.errors import SchedEnvError
 from sched_env.files import beside
-from sched_env.files.columns import labels
-from sched_env.files.columns.machines import note_numbering
+from sched_env.files.account import Account
+from sched_env.files.columns import headers, labels
 from sched_env.files.columns.table import Table
 from sched_env.files.messages import errors_within, without_job_table_flags
-from sched_env.files.options import Options
-from sched_env.files.source import Source
-from sched_env.files.values.spans import read_spans
+from sched_env.files.values import dates
+from sched_env.files.values.lengths import Lengths
+from sched_env.files.values.moments import Moments
 from sched_env.shops.model.values import MAX_WINDOWS, Window, is_list
+from sched_env.shops.tables import machine_columns
 
 _HEADER = ("machine", "from", "to")
 
@@ -26,42 +29,40 @@ def is_by_machine(given: object) -> bool:
 
 
 def read_windows(
-    name: str,
-    given: object,
-    machines: labels.Machines,
-    clock: Clock,
-    options: Options,
-    caveats: list[str],
+    name: str, given: object, machines: labels.Machines, clock: Clock, account: Account
 ) -> list[list[Window]]:
     """Return each machine's windows. `name` is the setting's, and its sheet's in a workbook."""
-    with beside.opened_beside(name, given, options) as source:
-        table = _table_in(source, name) if source else _table_of(given, machines)
-        if table is None:
-            return [[] for _ in range(machines.count)]
-        windows = _windows(table, machines, clock, options)
-    caveats += [f"{given if source else name}: {remark}" for remark in table.remarks()]
+    windows: list[list[Window]] = [[] for _ in range(machines.count)]
+    with beside.opened(name, given, account, MAX_WINDOWS) as sheet:
+        own = sheet or beside.sheet_of(_rows(given, machines))
+        if (table := beside.table_of(own, account, has_header_first=sheet is None)) is None:
+            return windows
+        place = machine_columns.place_of_machines(table, machines)
+        stopped = _stopped(table, place, machines)
+        for line, start, end, own_machines in zip(
+            table.lines, *_spans(table, clock), stopped, strict=True
+        ):
+            if end < start and not account.faults:
+                raise SchedEnvError("it ends before it starts").within(table.line_name(line))
+            if end <= 0:
+                account.note("rows that end before the beginning play no part")
+            window = max(start, 0), end
+            for machine in own_machines if end > 0 else ():
+                windows[machine].append(window)
+        if place is None and machines.count > 1 and "end" in table.roles.values():
+            if any(headers.column_named(table.header[p]) != "note" for p in table.unread()):
+                raise SchedEnvError(
+                    "needs a column machine, where a blank or 'all' means every one"
+                )
+            account.assume("all machines stop", "a column machine says which")
+        table.close()
     return windows
 
 
-def _table_in(source: Source, sheet: str) -> Table | None:
-    """Return the file's table, or None if it has only a header."""
-    lines = source.lines(sheet)
-    if len(lines) == 1 and {"from", "to"} <= set(map(labels.key, lines[0].cells)):
-        return None
-    return source.table(MAX_WINDOWS, sheet_name=sheet)
-
-
-def _table_of(given: object, machines: labels.Machines) -> Table | None:
-    """Return the table that Python values make, or None if they have no rows."""
-    header, rows = _rows(given, machines)
-    return beside.table_of(header, lines) if (lines := beside.lines_from(rows)) else None
-
-
-def _rows(
-    given: Any, machines: labels.Machines
-) -> tuple[Sequence[str], Iterable[Iterable[object]]]:
+def _rows(given: Any, machines: labels.Machines) -> Iterable[Iterable[object]]:
+    """Return Python values as a header and rows."""
     if hasattr(given, "itertuples"):  # A pandas frame.
-        return list(map(str, given.columns)), given.itertuples(index=False)
+        return [map(str, given.columns), *given.itertuples(index=False)]
     if is_by_machine(given) and len(given) in (0, machines.count):
         given = dict(zip(machines.names, given, strict=False))
     if isinstance(given, Mapping) and is_by_machine(list(given.values())):
@@ -69,37 +70,50 @@ def _rows(
     if isinstance(given, list | tuple | np.ndarray):
         if len(given) and all(isinstance(row, Mapping) for row in given):
             header = list({key: None for row in given for key in row})
-            return header, [[row.get(key) for key in header] for row in given]
+            return [header, *([row.get(key) for key in header] for row in given)]
         if all(is_list(row) and len(row) == 3 for row in given):
-            return _HEADER, given
+            return [_HEADER, *given]
     raise SchedEnvError(
         "give a file, rows of (machine, from, to), or the pairs (from, to) of each machine"
     )
 
 
-def _windows(
-    table: Table, machines: labels.Machines, clock: Clock, options: Options
-) -> list[list[Window]]:
-    with errors_within("needs the columns machine, from and to"), without_job_table_flags():
-        first, last = table.required("start"), table.required("end")
-    starts, ends = read_spans(table, clock, options.date_order, first, last)
-    assert ends is not None
-    if (place := table.place("machine", required=False)) is None:
-        if machines.count > 1 and table.unread():
-            raise SchedEnvError("needs a column machine, where a blank or 'all' means every one")
-        stopped = [machines.some(None)] * len(starts)
-        table.caveats += ["there is no column machine, so all of them stop"] * (machines.count > 1)
+def _stopped(table: Table, place: int | None, machines: labels.Machines) -> list[Sequence[int]]:
+    """Return each line's machines. Too many stops are refused before they take up memory."""
+    if place is None:
+        stopped = [machines.some(None)] * len(table.lines)
     else:
-        stopped = table.values_at(
-            place, lambda c: machines.some(None if c is None else table.label(c))
+        stopped = machine_columns.allowed(table, place, machines)
+    counts = collections.Counter(m for own in stopped if len(own) < machines.count for m in own)
+    most = max(counts.values(), default=0) + sum(len(own) >= machines.count for own in stopped)
+    if most * machines.count > 2 * fields.MAX_OPERATIONS:
+        fault = f"has {most:,} stops for one of {machines.count:,} machines"
+        raise SchedEnvError(
+            f"{fault}, and their product may be at most {2 * fields.MAX_OPERATIONS:,}"
         )
-        note_numbering(table, place, machines)
-    windows: list[list[Window]] = [[] for _ in range(machines.count)]
-    for line, start, end, listed in zip(table.lines, starts, ends, stopped, strict=True):
-        if end < start:
-            raise table.error(line, last, "it ends before it starts")
-        if end <= 0:
-            table.note(last, "has times before the beginning, whose rows play no part")
-        for machine in listed if end > 0 else ():
-            windows[machine].append((max(start, 0), end))
-    return windows
+    return stopped
+
+
+def _spans(table: Table, clock: Clock) -> tuple[Sequence[float], Sequence[float]]:
+    """Return the starts and the ends. A start may have a duration, and a date alone is a day."""
+    moments = Moments(table, clock)
+    first, last = moments.place("start"), moments.place("end")
+    if first is not None and (last is not None or table.places("processing_time")):
+        starts, ends = moments.spans(first, last)
+        if ends is None:
+            lengths = Lengths(table, table.required("processing_time"), clock).all(fields.real)
+            ends = [start + (length or 0) for start, length in zip(starts, lengths, strict=True)]
+        return starts, ends
+    dated = [p for p in table.unread() if any(map(dates.is_date, table.cells(p)[:3]))]
+    if first is last is None and len(dated) == 1:
+        starts, ends = (
+            moments.at(table.claim(dated[0], "date"), is_end) for is_end in (False, True)
+        )
+        if all(map(float.__lt__, starts, ends)) or table.account.faults:
+            return starts, ends
+    with (
+        errors_within("needs the columns machine, from and to, or a list of days"),
+        without_job_table_flags(),
+    ):
+        table.required("start")
+        raise SchedEnvError("there is no column to")

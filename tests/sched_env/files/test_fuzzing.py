@@ -72,7 +72,8 @@ def unless_refused(function, *arguments, **keywords):
     try:
         return function(*arguments, **keywords)
     except SchedEnvError as error:
-        assert len(re.sub(r"^/\S+: ", "", str(error))) <= samples.LONGEST_MESSAGE
+        lines = re.sub(r"/\S+: ", "", str(error)).split("\n  ")  # One per bad cell.
+        assert len(lines) <= 21 and max(map(len, lines)) <= samples.LONGEST_MESSAGE
         return None
 
 

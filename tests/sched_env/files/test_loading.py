@@ -91,7 +91,6 @@ def test_a_decimal_mark_is_taken_from_evidence_or_the_option(load, cells, option
         (workbook(jobs=[*ROWS, ["C", True, 1]]), "row 4, column 'p': 'True' is not a number"),
         (workbook(one=ROWS, two=ROWS), "sheets one, two"),
         (CLEAN.replace("40", ""), "row 3, column 'processing_time': the cell is blank"),
-        (CLEAN.replace(",1\n", ",\n"), "row 3, column 'weight': the cell is blank"),
         (CLEAN.replace("40", "-4"), "row 3, column 'processing_time': .* negative"),
         (CLEAN.replace("40", "4 h"), "row 3, column 'processing_time': '4 h' is not a number"),
         (CLEAN.replace("40", "2001"), "row 3, column 'processing_time': .* longer than the uptime"),
@@ -127,7 +126,8 @@ def test_a_file_over_the_limit_is_refused(load):
 def test_what_is_left_out_is_said(load, caplog):
     with caplog.at_level(logging.WARNING):
         load("job,p,colour\nA,1,red\nSum,1,\n")
-    assert "left out row 3, a total; the columns colour" in caplog.text
+    assert "left out as a total: row 3" in caplog.text
+    assert "assumption: the column 'colour' was left out" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,7 @@ def test_a_table_beside_the_jobs_names_no_job_and_no_flag_of_the_job_table(refus
     (tmp_path / "stops").write_text("machine,from,to\n0,1,2\n0,soon,4\n")
     error = refusal("job,p\nA,1\n", stops="stops")
     assert data_of(error) == (None, "start", "row 3, column 'from'", None)
-    error = refusal("job,p\nA,1\n", stops=[(0, "1/2/2027", "3/4/2027")], begin=BEGIN)
+    error = refusal("job,p\nA,1\n", stops=[(0, "1/2/2027", "2027-04-03")], begin=BEGIN)
     assert error.cell == "row 1, column 'from'" and "--date-order day-first" in error.remedy
 
 
@@ -75,7 +75,7 @@ def test_an_error_in_a_plan_names_the_job_of_its_row(tmp_path):
 
 
 def test_an_error_in_a_setting_names_the_setting(refusal):
-    assert refusal("job,p\nA,1\n", begin="2027-02-01T08:00Z").fault.startswith("jobs: begin: ")
+    assert refusal("job,p\nA,1\n", begin="1/2/2027").fault.startswith("jobs: begin: ")
 
 
 def test_an_error_in_a_published_format_names_its_line(refusal):

@@ -148,15 +148,11 @@ MACHINES = "--machine-columns Saw,Drill,Paint"
 @pytest.mark.parametrize(
     ("content", "remedy"),
     [
-        (down("Xyz,Saw,Drill,Paint", "1234"), MACHINES),
-        (down("Xyz,Saw,Drill,Paint", (4711, 3802, 5120, 1007)), MACHINES),
         (down("Job,Saw,Drill,Paint,Xyz", extra=(17, 15, 13, 13)), MACHINES),
         (down("Job,Saw,Drill,Paint,Xyz", extra=(30, 41, 28, 35)), MACHINES),
         (down("Job,Saw,Drill,Paint,Xyz", extra=(45296, 45290, 45301, 45296)), MACHINES),
         (down("Job,Saw,Drill,Paint,Xyz", extra="1234"), MACHINES),
         (down("Job,Saw,Drill,Paint,d", extra=(9, 4, 12, 5)), MACHINES),
-        (down("Job,Saw,Drill,Paint,Xyz", extra=(0, 2, 9, 0)), MACHINES),
-        (down("Xyz,Saw,Drill,Paint", (17, 12, 25, 14)), MACHINES),
         (down("Job,M1,M2,M3", "1234") + "99,18,21,19\n", "--skip 6"),
         (down("Job,M1,M2,M3") + "All,18,8,9\n", "--skip 6"),
         (down("Job,M1,M2,Packing"), "--machine-columns M1,M2,Packing"),
@@ -176,6 +172,27 @@ def test_the_flag_that_a_refusal_names_settles_it(load, content, remedy):
     with pytest.raises(SchedEnvError, match=re.escape(remedy)):
         load(content)
     assert load(content, f"{FLOW} {remedy}").processing_times == TIMES
+
+
+@pytest.mark.parametrize(
+    ("content", "flags"),
+    [
+        (down("Xyz,Saw,Drill,Paint", "1234"), "--column job=Xyz --machine-columns Saw,Drill,Paint"),
+        (down("Xyz,Saw,Drill,Paint", (17, 12, 25, 14)), f"--column job=Xyz {MACHINES}"),
+        (down("Xyz,A,B,C", (4711, 3802, 5120, 1007)), "--column job=Xyz"),
+        (down("Xyz,A,B,C", WORDS), "--layout job-rows"),
+        (down("Xyz,1,2,3", WORDS), "--layout job-rows"),
+        (across("Xyz,J1,J2,J3,J4"), "--layout job-columns"),
+        (down("4 3 car1", None, comma=" "), "'car1' after the sizes is a name"),
+        (down("4 3\nA small shop", None, comma=" "), "'A small shop' after the sizes"),
+    ],
+    ids=ascii,
+)
+def test_a_likely_reading_is_taken_and_is_an_assumption(load, content, flags):
+    assert load(content).processing_times == TIMES
+    with pytest.raises(SchedEnvError, match="--strict allows no assumption") as caught:
+        load(content, f"{FLOW} --strict")
+    assert all(flag in str(caught.value) for flag in re.split(r" (?=--)", flags))
 
 
 @pytest.mark.parametrize(

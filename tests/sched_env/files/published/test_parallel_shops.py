@@ -77,8 +77,8 @@ def test_unrelated_machines_have_their_weights_first(file):
 
 def test_weights_beside_the_makespan_get_a_caveat(file):
     def caveats(text):
-        return read(file(text), None, None, {"objective": "makespan"}).caveats
+        return read(file(text), None, None, {"objective": "makespan"}).account.notes
 
-    assert caveats(TAILLARD.format(1)) == ()
+    assert caveats(TAILLARD.format(1)) == []
     assert "weights were left out" in caveats(PAIRS)[0]
     assert "weights were left out" in caveats(UNRELATED)[0]

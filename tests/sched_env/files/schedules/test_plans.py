@@ -66,12 +66,18 @@ def test_working_the_ends_out_is_said(load, caplog):
         (PLAN.replace("Mill", "Mil"), "row 4.*did you mean 'Mill'"),
         (PLAN.replace("21 08", "21 07"), "row 2.*before Mon 2026-12-21 08:00"),
         (PLAN.replace("Start", "When"), "no column start"),
-        ("job,machine,start,start_at\nA,Lathe,0,2026-12-21T09:00:00\n", "delete one of the two"),
     ],
 )
 def test_a_plan_in_doubt_is_refused(load, text, message):
     with pytest.raises(SchedEnvError, match=message):
         load(text)
+
+
+def test_an_edited_date_comes_before_its_number_and_that_is_an_assumption(load):
+    text = "job,machine,start,start_at\nA,Lathe,0,2026-12-21T09:00:00\n"
+    assert load(text)[0].start == 1
+    with pytest.raises(SchedEnvError, match="'start_at' holds where start differs, in row 2"):
+        load(text, strict=True)
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json"])

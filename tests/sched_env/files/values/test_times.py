@@ -96,13 +96,22 @@ def test_day_against_month_is_decided_for_the_whole_file(reading, due):
     ("cells", "settings", "message"),
     [
         (["02/01/2027"], {}, "row 2.*--date-order day-first for 02 Jan 2027, or .* month-first"),
-        (["22/12/2026", "12/23/2026"], {}, "day-first up to row 3"),
+        (
+            ["22/12/2026", "12/23/2026"],
+            {},
+            "row 3.*is not written day-first, as the other dates are",
+        ),
         (["22/12/2026"], {"date_order": "month-first"}, "is not written month-first"),
         (["2026-12-22"], {"begin": None}, "row 2.*--begin"),
         (["2026-02-30"], {}, "neither a real date nor a number"),
         (["Dec 2026"], {}, "neither a real date nor a number"),
         (["Mon 2026-12-22"], {}, "neither a real date nor a number"),
-        (["2026-12-22T15:00+01:00"], {}, "time zone"),
+        (["2026-12-22T15:00+01:00", "2026-12-22T15:00Z"], {}, "row 3.*--time-zone"),
+        (["2026-12-22 08:00-12:00"], {}, "neither a real date nor a number"),
+        ([1], {"time_zone": "Mars/Olympus"}, "is not a time zone"),
+        ([5, 46919], {}, "'46919', which may be a date"),
+        (["13.02"], {}, "'13.02', which may be a date"),
+        ([270213], {}, "'270213', which may be a date"),
         (["15:00"], {}, "time of day with no date"),
         ([46378], {}, "--date-order serial"),
         ([1], {"begin": "02/01/2027"}, "begin: .*--date-order"),
@@ -112,6 +121,41 @@ def test_day_against_month_is_decided_for_the_whole_file(reading, due):
 def test_a_date_in_doubt_is_refused(due, cells, settings, message):
     with pytest.raises(SchedEnvError, match=message):
         due(*cells, **settings)
+
+
+@pytest.mark.parametrize(
+    ("cell", "settings"),
+    [
+        ("2026-12-22T15:00:00+01:00", {}),
+        ("2026-12-22T14:00:00Z", {"begin": "2026-12-21T08:00+01:00"}),
+        ("2026-12-22 09:00:00-05:00", {"time_zone": "Europe/Berlin"}),
+        ("2026-12-22 15:00", {"begin": "2026-12-21T07:00Z", "time_zone": "+01:00"}),
+        ("26-Dec-22 15:00", {"date_order": "year-first"}),
+        ("26-Dec-22 15:00", {}),
+        ("22-Dec-26 15:00", {"date_order": "month-first"}),
+    ],
+)
+def test_zones_and_month_names_follow_the_settings(due, cell, settings):
+    assert due(cell, **settings) == (31,)
+
+
+def test_a_date_that_fits_both_ways_is_day_first_as_in_excel(due):
+    assert due("27-Dec-26") == (160,) != due("27-Dec-26", date_order="year-first")
+
+
+def test_a_date_that_is_years_away_is_a_stand_in_or_an_assumption(reading):
+    found = reading([1, "9999-12-31"], [1, "2099-12-31"], [1, "2026-12-22"])
+    assert (found.instance.due_dates, found.account) == ((None, None, 40), [])
+    for far in ("2031-01-05", "2022-12-21", "1900-03-01"):
+        assert "over a year from the beginning in row 2" in reading([1, far]).account[0]
+
+
+@pytest.mark.parametrize("header", [("Due date", "Due time"), ("Due time", "Due date")])
+def test_a_date_and_a_time_in_two_columns_are_one_moment(reading, header):
+    cells = [["2026-12-22", "15:00"], ["2026-12-22", ""]]
+    rows = [[1, *(row if header[0] == "Due date" else row[::-1])] for row in cells]
+    found = reading(*rows, header=("job", "duration", *header))
+    assert (found.instance.due_dates, found.account) == ((31, 40), [])
 
 
 def test_a_spreadsheets_number_is_a_date_if_the_user_says_so(due):
@@ -155,7 +199,7 @@ def test_a_duration_needs_a_unit_but_no_beginning(reading):
 def test_a_header_may_name_its_unit(reading):
     found = reading([90, 2], header=("job", "Time (min)", "due_days"))
     assert (found.instance.processing_times, found.instance.due_dates) == ((1.5,), (48,))
-    assert "is in minutes by its header" in "".join(found.caveats)
+    assert "was turned from minutes into hours" in "".join(found.account.notes)
     with pytest.raises(SchedEnvError, match="different units; give --time-unit"):
         reading([90, 2], header=("job", "Time (min)", "due_days"), begin=None)
 
@@ -182,6 +226,12 @@ def test_twenty_minutes_is_exact_in_each_unit(reading, tmp_path, unit, hour):
         ("Mon-Fri 00:00-24:00", [(112, 160)]),
         ("Monday 06:00–14:00, 14:00–22:00", [(14, 166)]),
         ("daily 06:00-06:00", []),
+        ("Mon-Fri 00:00-23:59", [(112, 160)]),
+        ("Mon 22:00-02:00,02:30-06:00", [(0, 14), (18, 18.5), (22, 168)]),
+        ("Mon 18:00-23:30,00:00-03:00", [(0, 10), (15.5, 16), (19, 168)]),
+        ("Tue 22:00-06:00,06:00-14:00", [(0, 22), (30, 38), (46, 168)]),
+        ("Mon-Tue 08:00-14:15; Mon 14:00-22:00", [(14, 24), (30.25, 168)]),
+        ("Mon-Tue 08:00-16:00; Tue 08:00-20:00", [(8, 24), (36, 168)]),
     ],
     ids=ascii,
 )
@@ -198,6 +248,11 @@ def test_shifts_are_a_weekly_cycle_from_the_beginning(reading, shifts, off):
         ("Mon 8:00-25:00", "not two times of day"),
         ("Mon 9-5", "by day or by night"),
         ("8-17; Sat 8-12", "no days"),
+        ("Mon 8:00-12:00,1:00-5:00", "1:00-5:00 may be by day or by night"),
+        ("Mon 08:00-12:00,01:00-05:00", "by day or by night"),
+        ("Mon-Fri 08:00-17:30; Fri 08:00-16:30", "Friday has both"),
+        ("Fri 07:00-13:00; Mon-Fri 08:00-17:00", "Friday has both"),
+        ("Mon 08:00-17:00,12:00-13:00", "Monday has both"),
     ],
 )
 def test_shifts_in_doubt_are_refused(reading, shifts, message):

@@ -9,26 +9,7 @@ import pytest
 
 import sched_env
 from sched_env import SchedEnvError
-from sched_env.files.loading import read
 from tests.file_samples import BEGIN, MIXED, ORDERS, SETUPS, SHOPS, STOPS, workbook
-
-
-@pytest.fixture
-def reading(tmp_path):
-    def read_text(text, problem="parallel_shop", **settings):
-        for name, value in {"jobs": text, **settings}.items():
-            if isinstance(value, bytes) or (isinstance(value, str) and "\n" in value):
-                (tmp_path / name).write_bytes(value if isinstance(value, bytes) else value.encode())
-                settings[name] = tmp_path / name
-        usual = {"objective": "flow"} if problem in ("parallel_shop", "dynamic_shop") else {}
-        return read(settings.pop("jobs"), problem, None, usual | settings)
-
-    return read_text
-
-
-@pytest.fixture
-def load(reading):
-    return lambda *arguments, **settings: reading(*arguments, **settings).instance
 
 
 def test_a_planners_files_become_the_json_form(load):
@@ -101,7 +82,7 @@ def test_machines_and_who_can_take_a_job(load, text, settings, names, times):
         ("job,p,family\nA,1,red\n", {"machines": 1, "setups": [[1]]}, "families have names"),
         ("job,p\nA,1\n", {"machines": 2, "stops": "machine,from,to\n2,1,2\n"}, "count from 0 to 1"),
         ("job,p\nA,1\n", {"machines": 1, "stops": "from,to\n3,2\n"}, "row 2.*ends before it"),
-        ("job,p\nA,1\n", {"machines": 2, "stops": "line,from,to\nX,1,2\n"}, "a column machine"),
+        ("job,p\nA,1\n", {"machines": 2, "stops": "area,from,to\nX,1,2\n"}, "a column machine"),
     ],
 )
 def test_a_shop_in_doubt_is_refused_with_its_flag(load, text, settings, message):
@@ -192,12 +173,12 @@ def test_the_settings_apply_on_top_of_json(load):
     ],
     ids=["csv", "xlsx"],
 )
-def test_a_blank_due_date_is_none_and_a_caveat_says_so(reading, problem, jobs):
+def test_a_blank_due_date_is_none_and_a_note_says_so(reading, problem, jobs):
     found = reading(jobs, problem, machines=1, objective="tardiness", begin=BEGIN)
     assert found.instance.due_dates == (None, 4, None)
-    assert found.caveats == (
-        "the column 'due' is blank in rows 2, 4: such a job has no due date, and is never late",
-    )
+    assert found.account.lines() == [
+        "the column 'due' has no date in rows 2, 4: such a job is never late"
+    ]
 
 
 def test_a_wholly_blank_due_column_is_refused_only_if_the_objective_needs_it(reading):
@@ -206,7 +187,7 @@ def test_a_wholly_blank_due_column_is_refused_only_if_the_objective_needs_it(rea
         reading(text, machines=1, objective="flow=1,late_jobs=2")
     assert caught.value.field == "due_dates"
     found = reading(text, machines=1)
-    assert (found.instance.due_dates, len(found.caveats)) == ((None, None), 1)
+    assert (found.instance.due_dates, len(found.account.lines())) == ((None, None), 1)
 
 
 def test_a_footnote_is_not_taken_for_a_job_with_no_due_date(load):
@@ -226,16 +207,16 @@ def test_json_keeps_setups_by_machine_and_missing_due_dates(load, problem):
 @pytest.mark.parametrize(
     "settings", [{"setup": 5}, {"setups": "from/to,0,1,2\n0,0,5,5\n1,5,0,5\n2,5,5,0\n"}]
 )
-def test_one_set_of_setups_replaces_those_by_machine_with_a_caveat(reading, settings):
+def test_one_set_of_setups_replaces_those_by_machine_with_a_note(reading, settings):
     found = reading(json.dumps(MIXED) + "\n", **settings)
     assert found.instance.setup_times == ((0, 5, 5), (5, 0, 5), (5, 5, 0))
     assert found.instance.first_setup_times == ((1, 7, 7), (3, 6, 6))
-    assert ["setups by machine were replaced" in each for each in found.caveats] == [True]
+    assert ["setups by machine were replaced" in each for each in found.account.lines()] == [True]
 
 
 def test_setups_by_machine_may_stand_beside_a_table_of_numbered_families(reading):
     found = reading("job,p,family\nA,1,2\nB,1,0\n", machines=2, setups=MIXED["setup_times"])
-    assert (found.instance.families, found.caveats) == ((2, 0), ())
+    assert (found.instance.families, found.account.lines()) == ((2, 0), [])
     assert found.instance.to_dict()["setup_times"] == MIXED["setup_times"]
 
 
@@ -259,24 +240,27 @@ def test_a_log_is_a_scenario(load):
 
 
 @pytest.mark.parametrize(
-    ("problem", "column", "settings", "caveat"),
+    ("problem", "column", "settings", "words"),
     [
         ("parallel_shop", "actual_time", {}, "--problem dynamic_shop reads it"),
-        ("parallel_shop", "family", {}, "without --setup or --setups"),
+        ("parallel_shop", "family", {}, "give --setup, --setups or --ignore family"),
         ("parallel_shop", "priority", {}, "'priority' was left out"),
         ("parallel_shop", "weight", {"objective": "makespan"}, "weights were left out"),
         ("unavailability", "release", {"window": (1, 2)}, "--problem parallel_shop reads it"),
     ],
 )
-def test_what_plays_no_part_gets_a_caveat(reading, problem, column, settings, caveat):
+def test_what_plays_no_part_is_named(reading, problem, column, settings, words):
     found = reading(f"job,p,{column}\nA,1,2\n", problem, machines=2, **settings)
-    assert [caveat in each for each in found.caveats] == [True]
+    assert [words in each for each in found.account.lines()] == [True]
 
 
-def test_families_that_look_alike_get_a_caveat(reading):
+def test_families_that_look_alike_are_named(reading):
     found = reading("job,p,family\nA,1,red\nB,1,Red\nC,1,red.\n", machines=1, setup=1)
     assert found.instance.families == (0, 0, 1)
-    assert [each[-13:] for each in found.caveats] == ["as one family", " two families"]
+    assert [each.split(";")[0][-13:] for each in found.account] == [
+        "as one family",
+        " two families",
+    ]
 
 
 def test_the_papers_problems_refuse_the_shops_flags(load):

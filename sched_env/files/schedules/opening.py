@@ -1,0 +1,175 @@
+"""Loading a schedule from a file of any kind."""
+
+import dataclasses
+import os
+from collections.abc import Sequence
+from datetime import timedelta
+
+from sched_env.core import fields
+from sched_env.core.clock import Clock
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.instance import Instance
+from sched_env.core.schedule import Operation, Schedule
+from sched_env.files import beside
+from sched_env.files.account import Account
+from sched_env.files.cells.lines import Sheet
+from sched_env.files.columns.grids import grid_of
+from sched_env.files.columns.table import Table
+from sched_env.files.messages import without_job_table_flags
+from sched_env.files.options import Options
+from sched_env.files.schedules import plans, tables
+from sched_env.files.schedules.plans import Row
+from sched_env.files.schedules.workbook import FRONT, SCHEDULE, SUMMARY
+from sched_env.files.source import FilePath, Source
+
+
+def load_schedule(
+    instance: Instance,
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    starts_only: bool = False,
+    time_zone: str | None = None,
+    ignore: Sequence[str] | None = None,
+    strict: bool = False,
+) -> Schedule:
+    """Return the schedule of `instance` in a JSON, CSV, TSV or xlsx file. `check` scores it.
+
+    A table has the columns job, machine, start and end. In the shops, a machine may be given by
+    its name and a time as a date. If their table has no ends, the ends are worked out. If it has
+    no starts either, the rows run in their order.
+
+    Args:
+        instance: The instance whose jobs and machines the file names.
+        path: The file.
+        sheet: The sheet to read, if a workbook has several tables and none is named "schedule".
+        encoding: The encoding of a text file, if it cannot be worked out.
+        decimal: The decimal mark, "." or ",", if a number could be read either way.
+        date_order: "day-first", "month-first" or "year-first", if the dates leave that in doubt.
+        starts_only: Whether to ignore the ends in a shop's table and work them out instead.
+        time_zone: The shop's time zone, such as "Europe/Berlin", if the dates have others.
+        ignore: The names of the columns and sheets that play no part.
+        strict: Whether an assumption is an error. Otherwise it goes to the logger `sched_env`.
+    """
+    dated = {"date_order": date_order, "time_zone": time_zone}
+    account = Account(Options(sheet, encoding, decimal, **dated, ignore=ignore, strict=strict))  # type: ignore[arg-type]
+    schedule = read_schedule(instance, path, account, starts_only, sheet)
+    account.log()
+    return schedule
+
+
+def read_schedule(
+    instance: Instance,
+    path: FilePath,
+    account: Account,
+    starts_only: bool,
+    sheet: str | None = None,
+) -> Schedule:
+    """Read a schedule as `load_schedule` does, into an account that stays open."""
+    timeline, options = tables.timeline_of(instance), account.options
+    if timeline is None and (options.date_order or options.time_zone or starts_only):
+        raise SchedEnvError(
+            f"{instance.problem} takes no --date-order, --time-zone or --starts-only"
+        )
+    with account.within(path), without_job_table_flags():
+        source = Source(path, account)
+        Options(sheet).allow_only(source.usable_options, source.kind)
+        if source.kind == "JSON":
+            if starts_only:
+                raise SchedEnvError("--starts-only does not apply to JSON")
+            return Schedule.from_dicts(instance, _operations_in(source))
+        if timeline is None:
+            title = source.main_title(SCHEDULE, sheet)
+            source.leave_out_sheets([title, SUMMARY] if sheet is None else source.titles)
+            with account.listing_faults():
+                operations = plans.plain_operations(instance, table := _table(source, title))
+            table.close()
+            return Schedule(instance, tuple(operations))
+        rows = plan_rows(instance, source, sheet, starts_only, is_earlier=False)
+        return Schedule(instance, tuple(operations_of(instance, rows)))
+
+
+def operations_of(instance: Instance, rows: Sequence[Row]) -> list[Operation]:
+    """Return the rows' operations. The timeline works out the times that they lack."""
+    plan, timeline = (
+        [(int(r.job), int(r.machine), r.start) for r in rows],
+        tables.timeline_of(instance),
+    )
+    if timeline and any(row.end is None for row in rows):
+        return timeline.operations(plan)
+    return [
+        Operation(*own[:2], row.start or 0, row.end or 0)
+        for own, row in zip(plan, rows, strict=True)
+    ]
+
+
+def plan_rows(
+    instance: Instance, source: Source, sheet: str | None, starts_only: bool, is_earlier: bool
+) -> list[Row]:
+    """Return the rows of a shop's plan. In a workbook of ours, any one copy may be edited."""
+
+    def rows(title: str, is_for_people: bool = False) -> list[Row]:
+        with source.account.listing_faults():
+            table = _table(source, title)
+            found = plans.timed_rows(instance, table, starts_only, is_earlier)
+        if not is_for_people:  # Otherwise its other columns are copies of the input.
+            table.close()
+        return found
+
+    title = source.main_title(SCHEDULE, sheet)
+    if sheet is not None or not {FRONT, SUMMARY, SCHEDULE} <= set(source.titles):
+        source.leave_out_sheets([title, SUMMARY] if sheet is None else source.titles)
+        return rows(title, is_for_people=title == FRONT and SUMMARY in source.titles)
+    lists = source.titles[source.titles.index(FRONT) + 1 : source.titles.index(SUMMARY)]
+    source.leave_out_sheets([FRONT, *lists, SUMMARY, SCHEDULE])
+    exact, clock = rows(SCHEDULE), Clock.of(instance)
+    front = _like(rows(FRONT, True), exact, clock)
+    by_machine = _like([row for title in lists for row in rows(title, True)], exact, clock) or exact
+    if front == by_machine:
+        return exact
+    if exact not in (front, by_machine):
+        fault = f"the sheets {FRONT!r} and {SCHEDULE!r} and the machines' lists all differ"
+        raise SchedEnvError(fault, remedy="edit only one of them, or delete the others")
+    own = f"the sheet {FRONT!r}" if front != exact else "the machines' lists"
+    source.account.note(f"the plan was taken from the edits in {own}")
+    return front if front != exact else by_machine
+
+
+def _like(rows: list[Row], exact: list[Row], clock: Clock) -> list[Row]:
+    """Return the rows in the order of `exact`, and as they are there unless they were edited."""
+    places = {row.job: place for place, row in enumerate(exact)}
+    slack = clock.length(timedelta(seconds=1)) if clock.begin else 1e-9
+
+    def kept(row: Row) -> Row:
+        old = exact[places[row.job]] if row.job in places else row
+        pairs = zip(row[2:4], old[2:4], strict=True)
+        times = [was if abs((new or 0) - (was or 0)) < slack else new for new, was in pairs]
+        return old._replace(machine=row.machine, start=times[0], end=row.end and times[1])
+
+    return sorted(map(kept, rows), key=lambda row: places.get(row.job, -1))
+
+
+def _operations_in(source: Source) -> object:
+    data = source.json()
+    return data.get("operations") if isinstance(data, dict) else data
+
+
+def _table(source: Source, title: str) -> Table:
+    account = source.account
+    sheet = (
+        _sheet_of(source) if source.kind == "JSON" else source.sheet(title, fields.MAX_OPERATIONS)
+    )
+    options = dataclasses.replace(account.options.for_table_beside(), layout=None, skip=None)
+    return Table(grid_of(sheet, options, (), account), sheet, options, account)
+
+
+def _sheet_of(source: Source) -> Sheet:
+    """Return the operations of a JSON file as a table, in which machines go by their names."""
+    rows = _operations_in(source)
+    if not isinstance(rows, list) or not rows or not all(isinstance(row, dict) for row in rows):
+        raise SchedEnvError("operations must be a list of objects with job, machine, start and end")
+    keys = [key for key in rows[0] if key != "machine" or "machine_name" not in rows[0]]
+    return beside.sheet_of([keys, *([row.get(key) for key in keys] for row in rows)])

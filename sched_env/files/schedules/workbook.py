@@ -1,0 +1,141 @@
+"""Writing a schedule as a workbook.
+
+A shop's workbook has a plan to hand on, one list per machine, a summary and a sheet for programs.
+"""
+
+import collections
+import math
+from collections.abc import Sequence
+from typing import BinaryIO
+
+from sched_env.core.clock import Clock
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.registry import check
+from sched_env.core.schedule import Schedule
+from sched_env.core.timeline import Timeline
+from sched_env.files.cells.lines import Cell
+from sched_env.files.cells.writing import Page, Rows, write_pages
+from sched_env.files.columns import headers
+from sched_env.files.columns.table import Table
+from sched_env.files.schedules import tables
+from sched_env.files.schedules.tables import Columns, tidy_time
+from sched_env.pictures.chart import FREQUENT, joined
+
+FRONT, SUMMARY, SCHEDULE = "plan", "summary", "schedule"
+_MOST_STOPS = 200_000
+
+
+def write_workbook(
+    schedule: Schedule,
+    file: BinaryIO,
+    remarks: Rows = (),
+    orders: Table | None = None,
+    said: Rows = (),
+) -> None:
+    """Write the schedule as xlsx.
+
+    The summary has `remarks` near its top, and what was `said` of the input at its end. The plan
+    has the columns of `orders`, the table that the jobs came from.
+    """
+    columns, timeline = tables.columns_of(schedule), tables.timeline_of(schedule.instance)
+    for_programs = Page(SCHEDULE, tables.rows_of(columns))
+    rows = [*_figures(schedule, columns, remarks), *said]
+    if timeline is None:
+        return write_pages(
+            [for_programs, *[Page(SUMMARY, rows, has_filter=False)] * bool(remarks)], file
+        )
+    header, *lines = tables.rows_of(_for_people(schedule, columns, orders))
+    late = [
+        isinstance(time, int | float) and time > 0
+        for time in columns.get("lateness", [0] * len(lines))
+    ]
+
+    def page(title: str, places: Sequence[int]) -> Page:
+        marked = {number for number, place in enumerate(places, 1) if late[place]}
+        return Page(title, [header, *(lines[place] for place in places)], marked)
+
+    operations, lists = schedule.operations, collections.defaultdict[int, list[int]](list)
+    order = sorted(range(len(lines)), key=lambda at: (operations[at].start, operations[at].machine))
+    for place in order:
+        lists[operations[place].machine].append(place)
+    unit = f" ({own})" if (own := Clock.of(schedule.instance).unit) else ""
+    rows += _loads(schedule, timeline, unit)
+    rows += [(f"late: {lines[at][0]}{unit}", columns["lateness"][at]) for at in order if late[at]]
+    titles = {machine: _title(schedule, machine) for machine in sorted(lists)}
+    pages = [page(FRONT, order), *(page(title, lists[m]) for m, title in titles.items())]
+    return write_pages([*pages, Page(SUMMARY, rows, has_filter=False), for_programs], file)
+
+
+def _title(schedule: Schedule, machine: int) -> str:
+    name = schedule.instance.machine_name(machine)
+    is_unclear = name.isdecimal() or headers.normal(name) in (FRONT, SUMMARY, SCHEDULE)
+    return f"machine {name}" if is_unclear else name
+
+
+def _for_people(schedule: Schedule, own: Columns, orders: Table | None) -> Columns:
+    """Return the order's name and dates first, and then the columns of the input."""
+    clock, jobs = Clock.of(schedule.instance), [operation.job for operation in schedule.operations]
+    unit = f" ({clock.unit})" * bool(clock.unit)
+    places = {role: place for place, role in orders.roles.items()} if orders else {}
+    has_title = orders and "job" in places and not orders.is_loose(places["job"])
+    title = orders.title(places["job"]) if orders and has_title else "Order"
+    title = title if headers.column_named(title) == "job" else "Order"
+    found: Columns = {title: own.get("name", own["job"])}
+    found |= {key.title(): own.get(f"{key}_at", own[key]) for key in ("start", "end", "machine")}
+    if "lateness" in own:
+        late = [
+            time if isinstance(time, int | float) and time > 0 else None for time in own["lateness"]
+        ]
+        found |= {"Late": [time and "late" for time in late], f"Late by{unit}": late}
+    if "lateness" in own and "due_date" not in places:
+        dues = (vars(schedule.instance)["due_dates"][job] for job in jobs)
+        found["Due"] = [due if due is None or not clock.begin else clock.due(due) for due in dues]
+    if any(own["setup"]):
+        found[f"Setup{unit}"] = own["setup"]
+    if "family" in own and "family" not in places:
+        found["Family"] = own["family"]
+    for place, header in enumerate(orders.header if orders else ()):
+        assert orders
+        cells, name = orders.cells(place), orders.title(place)
+        if (name, place) != (title, places.get("job")) and (header is not None or any(cells)):
+            # The plan's own columns must stay the only ones that `check` takes for them.
+            is_taken = name in found or headers.column_named(name) in ("start", "end", "machine")
+            name = f"Input: {name}" if is_taken else name
+            found[name + f" #{place + 1}" * (name in found)] = [cells[job] for job in jobs]
+    return found
+
+
+def _figures(schedule: Schedule, columns: Columns, remarks: Rows) -> Rows:
+    instance, clock = schedule.instance, Clock.of(schedule.instance)
+    terms = vars(instance).get("objective")
+    terms = ",".join(f"{t}={c:g}" for t, c in terms.items()) if isinstance(terms, dict) else terms
+    try:
+        objective: float | str = check(instance, schedule)
+    except SchedEnvError as error:
+        objective = f"none: {error}"
+    rows = [("problem", instance.problem), ("minimised", terms), ("objective", objective), *remarks]
+    rows += [("begin", clock.begin), ("time unit", clock.unit), ("jobs", len(schedule.operations))]
+    rows += tables.totals(schedule, columns).items()
+    return [("figure", "value"), *(row for row in rows if row[1] is not None)]
+
+
+def _loads(schedule: Schedule, timeline: Timeline, unit: str) -> list[tuple[str, Cell]]:
+    """Return each machine's jobs, their time with setups, and its share of the working time."""
+    instance, end, rows = schedule.instance, schedule.makespan, list[tuple[str, Cell]]()
+    worked: list[list[float]] = [[] for _ in range(instance.num_machines)]
+    for timing in timeline.timings(schedule.operations):
+        operation = timing.operation
+        worked[operation.machine].append(operation.end - operation.start - timing.paused)
+    for machine, times in enumerate(worked):
+        name, load = instance.machine_name(machine), math.fsum(times)
+        rows += [(f"jobs on {name}", len(times)), (f"load of {name}{unit}", tidy_time(load))]
+        stops = timeline.stops(machine, 0, end, _MOST_STOPS // instance.num_machines)
+        stopped = math.fsum(s.end - s.start for s in joined(s._replace(kind="") for s in stops))
+        if end > stopped and all(stop.kind != FREQUENT for stop in stops):
+            rows += [
+                (
+                    f"load of {name}, in percent of its working time",
+                    round(100 * load / (end - stopped)),
+                )
+            ]
+    return rows

@@ -1,0 +1,83 @@
+"""How `solve` and `check` plan around the operations that `--keep` holds fixed.
+
+This module imports the packages, so a command imports it only when it runs.
+"""
+
+import argparse
+from collections.abc import Callable
+
+from _sched_env_scripts.options import file_settings
+
+from baselines import Result
+from sched_env import Instance, SchedEnvError, Schedule, check
+from sched_env.files import loading
+from sched_env.files.reading import Reading
+from sched_env.files.schedules.opening import operations_of
+from sched_env.problems.parallel_shop.instance import ParallelShop
+from sched_env.problems.parallel_shop.replanning import Remainder
+from sched_env.shops.checking.checker import require_feasible
+from sched_env.shops.tables.kept import read_kept
+
+
+def with_kept(reading: Reading, options: argparse.Namespace) -> tuple[Reading, Remainder | None]:
+    """Return the reading, and what is left to plan if `--keep` is given."""
+    if (options.keep is None) != (options.until is None):
+        raise SchedEnvError("--keep and --until go together", remedy="give both")
+    if options.keep is None:
+        return reading, None
+    if not isinstance(reading.instance, ParallelShop):
+        raise SchedEnvError(f"--keep is for parallel_shop, not {reading.instance.problem}")
+    kept = read_kept(reading, options.keep, options.until)
+    if kept.set_up_for:  # The setups from these families are in the file, and not in the instance.
+        settings = file_settings(options) | {"set_up_for": kept.set_up_for}
+        reading = loading.read(options.source, options.problem, options.index, settings)
+        kept = read_kept(reading, options.keep, options.until)
+        for machine, family in kept.set_up_for.items():
+            name = reading.instance.machine_name(machine)
+            reading.account.note(f"{name} is set up for {family}, by the earlier plan")
+    shop = reading.instance
+    assert isinstance(shop, ParallelShop)
+    try:
+        require_feasible(shop, operations := operations_of(shop, kept.rows))
+    except SchedEnvError as error:
+        remedy = "give an earlier --until, or mark the job as done"
+        raise error.within(f"{options.keep} cannot be kept as it is", remedy=remedy) from None
+    return reading, Remainder(shop, operations, kept.until)
+
+
+def require_kept(rest: Remainder, schedule: Schedule, path: str) -> None:
+    """Refuse a schedule that moves a kept operation, or that starts another one too early."""
+    kept, tick = {operation.job: operation for operation in rest.kept}, 1 / rest.whole.scale
+    for operation in schedule.operations:
+        old, name = kept.get(operation.job), rest.whole.job_name(operation.job)
+        if old and (old.machine != operation.machine or abs(old.start - operation.start) >= tick):
+            raise SchedEnvError(f"{path} moves job {name}, which --keep holds fixed")
+        if not old and operation.start <= rest.until - tick:
+            raise SchedEnvError(f"{path} starts job {name} before --until")
+
+
+def solved(
+    instance: Instance, rest: Remainder | None, solve: Callable[[Instance], Result | None]
+) -> Result | None:
+    """Return the result for the whole instance. Its bound and status are for what is not kept."""
+    if rest is None:
+        return solve(instance)
+    own = solve(rest.shop) if rest.shop else None
+    if rest.shop and own is None:
+        return None
+    schedule = rest.joined(own.schedule if own else None)
+    objective = check(instance, schedule)
+    is_proved = own is None or (own.status == "optimal" and rest.keeps_a_proof(own.schedule))
+    bound = objective if is_proved else None
+    if own and not is_proved and own.lower_bound is not None and rest.costs_add_up():
+        bound = objective - own.objective + own.lower_bound
+    return Result(
+        problem=instance.problem,
+        method=own.method if own else "none",
+        objective=objective,
+        lower_bound=bound,
+        status="optimal" if is_proved else "feasible",
+        seconds=own.seconds if own else 0.0,
+        schedule=schedule,
+        stopped_by=own.stopped_by if own else None,
+    )
