@@ -1,8 +1,9 @@
 """A planner's workbook: its sheet of settings, and the sheets that stand in for flags."""
 
+import difflib
 import os
 
-from sched_env.core.errors import SchedEnvError
+from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.core.problem import Problem
 from sched_env.files import beside
 from sched_env.files.account import Account
@@ -36,6 +37,8 @@ def read_settings(given: object, account: Account) -> Values:
             if headers.normal(cell) == "value":
                 help_place = left + 2 if headers.normal(after) in _HELP else None
             elif (name := _SETTINGS.get(headers.normal(label))) is None:
+                if difflib.get_close_matches(headers.normal(label), _SETTINGS, 1, 0.8):
+                    raise unknown("setting", label, _SETTINGS.values())
                 account.leave_out("setting", str(label or cell))
                 continue
             elif cell is not None:
@@ -84,6 +87,8 @@ def attach(source: Source, problem: Problem, settings: Values, read: list[str | 
         if title is None or title in read:
             continue
         read.append(title)
+        if name in ("machines", "setups") and len(source.sheet(title, first=2).lines) < 2:
+            continue  # It has only its header.
         if name in ("stops", "breakdowns"):
             settings[name] = [SheetOf(source, title), *others]
             if others:

@@ -107,7 +107,7 @@ def test_solve_shows_a_blank_due_date_and_sensible_digits(run, tmp_path):
     (tmp_path / "orders.csv").write_text("job,p,due\nA,0:20,\nB,16:20,0\n")
     line = "solve orders.csv --problem parallel_shop --objective tardiness --machines 1"
     lines = run(f"{line} --time-unit hours --method edd").out.splitlines()
-    assert "objective 16.33 (" in lines[0] and "'due' has no date in row 2" in lines[1]
+    assert "objective 16.33 (" in lines[0] and "never late, as in row 2" in lines[1]
     assert [row.split() for row in lines[-2:]] == [
         ["B", "0", "0", "16.33", "16.33"],
         ["A", "0", "16.33", "16.67"],

@@ -62,6 +62,7 @@ class Sheet(NamedTuple):
     """The numbers of the hidden rows."""
     day_0: datetime = datetime(1899, 12, 30)
     """A spreadsheet's number for a date counts from this day."""
+    title: str = ""
 
 
 def is_gap(cell: Cell) -> bool:

@@ -125,7 +125,7 @@ class Book:
             rows = (list(map(self._computed, *pair)) for pair in pairs)
         found = list(itertools.islice(lines.lines_of(rows), first))
         return Sheet(
-            found, "", list(map(range_boundaries, survey.merged)), survey.hidden, book.epoch
+            found, "", list(map(range_boundaries, survey.merged)), survey.hidden, book.epoch, title
         )
 
     def _computed(self, value: "ReadOnlyCell", formula: "ReadOnlyCell") -> Cell:

@@ -327,6 +327,11 @@ class Table:
             )
         if self._skipped and self.options.skip is None:
             account.note(f"left out as a total: {self.line_noun} {listed(sorted(self._skipped))}")
+            if self.lines[0].number < max(self._skipped) < self.lines[-1].number:
+                reading = f"the {self.line_noun}s after the last total are jobs"
+                account.assume(
+                    reading, f"--skip {listed(sorted(self._skipped), ',')} confirms that"
+                )
         if hidden := set(self.sheet.hidden) - self._skipped:
             reading = f"the hidden rows {listed(sorted(hidden))} were read too"
             account.assume(reading, "show them, or delete them")

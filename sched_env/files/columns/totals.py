@@ -44,12 +44,13 @@ def total_lines(lines: Sequence[Line], mark: str | None, noun: str) -> set[int]:
             if line.at(left) is not None or any(other.at(left) is None for other in others):
                 raise refuse(line, "it holds the sums of the others")
             numbers.add(line.number)
-    # Among jobs that go by codes, a word stands out. One sum is then reason enough to ask.
-    worded = [at for at, line in enumerate(jobs) if not patterns.are_codes([line.at(left)])]
+    # Among jobs that go by codes, words stand out. One sum is then reason enough to ask.
+    labels = [str(line.at(left)) for line in jobs]
+    worded = [at for at, x in enumerate(labels) if " " in x or not patterns.are_codes([x])]
     for before, at in itertools.pairwise([-1, *worded] if 2 * len(worded) < len(jobs) else []):
-        line, parts = jobs[at], jobs[before + 1 : at]
+        line, parts = jobs[at], jobs[before + 1 : at] or jobs[1:] * (at == 0)
         if line.number not in numbers and len(parts) > 1 and any(_sums(line, parts, mark)):
-            raise refuse(line, "it holds a sum of those before it")
+            raise refuse(line, "it holds a sum of others")
     return numbers
 
 

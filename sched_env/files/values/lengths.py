@@ -41,39 +41,44 @@ class Lengths:
         self._name = table.place_name(place) if header is None else "the matrix"
         has_numbers = any(map(numerals.is_number, table.cells(place)))
         text = units.split(table.header[place] if header is None else header)[1]
-        if (unit := units.parsed(text)) is None and has_numbers:
-            self._account_for_unknown(text)
+        if (unit := units.parsed(text)) is None:
+            self._account_for_unknown(text, has_numbers)
         self.unit = unit or Unit()
-        title = units.in_title(" ".join(line.text for line in table.grid.above))
+        title = units.in_title(" ".join([table.sheet.title, *(x.text for x in table.grid.above)]))
         if not self.unit.span and title and (of_title := units.parsed(title)):
             table.account.assume(f"times are in {title}, as the title says", "put it in a header")
             self.unit = of_title._replace(pieces=self.unit.pieces, measure=self.unit.measure)
         if table.roles.get(place) == "time_per_piece":
             self.unit = self.unit._replace(pieces=self.unit.pieces or 1)
+            if table.is_loose(place) and clock.unit and not self.unit.span:
+                table.assume(place, f"counts in {clock.unit}", "write its unit in its header")
         self._unit_place = self._column_of_units() if has_numbers else None
 
-    def _account_for_unknown(self, text: str) -> None:
+    def _account_for_unknown(self, text: str, has_numbers: bool) -> None:
         """Refuse what may be another unit. A phrase, or a part of a machine's name, is none."""
         table, place = self._table, self._place
         is_name = table.roles.get(place) in ("machine", headers.column_named(text))  # As in (pj).
         if place in table.given.values() or (is_name and not units.is_foreign(text)):
             return
         is_work = table.roles.get(place) not in _MOMENTS
-        if units.is_foreign(text) or (self._clock.unit and is_work and " " not in text):
+        if has_numbers and (
+            units.is_foreign(text) or (self._clock.unit and is_work and " " not in text)
+        ):
             remedy = "write a unit such as (h), (min), (min/pc) or (pcs/h) there"
             raise table.refusal(place, f"is in {quoted(text)}, which is no unit of time", remedy)
         table.assume(place, f"has {quoted(text)} as a remark", "write only a unit there")
 
     def _column_of_units(self) -> int | None:
         """Return the column with each line's unit of time. One that only says "pcs" is not it."""
-        table, named = self._table, self._table.places("unit")
-        is_work = table.roles.get(self._place) not in _MOMENTS
-        for place in (self._place + 1, *named * is_work):
+        table, after, named = self._table, self._place + 1, self._table.places("unit")
+        is_free = not self.unit.span and table.roles.get(self._place) not in _MOMENTS
+        apart = [p for p in named if is_free and p - 1 not in table.places("quantity")]
+        for place in (after, *apart):
             if place in named or (place < len(table.header) and place not in table.roles):
                 texts = {str(cell) for cell in table.cells(place) if cell is not None}
                 timed = {text for text in texts if (units.parsed(text) or Unit()).span}
                 if timed and (place in named or (timed == texts and max(map(len, texts)) > 1)):
-                    return table.claim(place, "unit", is_guess=place not in named)
+                    return table.claim(place, "unit", place not in named or texts == {"m"})
         return None
 
     def unit_of(self, line: Line) -> Unit:
@@ -83,6 +88,8 @@ class Lengths:
         if own := own or (cell.unit if isinstance(cell, Formatted) else None):
             if (found := units.parsed(str(own))) is None:
                 raise SchedEnvError(f"it is in {quoted(own)}, which is no unit of time")
+            if self._unit_place is not None and unit.span not in (None, found.span or unit.span):
+                raise SchedEnvError(f"it is in {quoted(own)}, but its header says {unit.span}")
             unit = found if found.pieces else unit._replace(span=found.span or unit.span)
         self._table.account.units.setdefault(unit.span, self._name)
         return unit
@@ -108,7 +115,10 @@ class Lengths:
     def _is_minutes_and_seconds(self, cell: Cell) -> bool:
         """Return whether the cell is like 45:30 under (mm:ss). Excel stores that as 45 hours."""
         is_typed = isinstance(cell, time | timedelta) and str(cell).endswith(":00")
-        is_doubtful = self.unit.span in ("minutes", "seconds")
+        is_doubtful = (self.unit.span or "seconds" * bool(self.unit.pieces)) in (
+            "minutes",
+            "seconds",
+        )
         is_doubtful &= is_typed or (isinstance(cell, str) and cell.count(":") == 1)
         if is_doubtful and not self.unit.is_clock_face:
             reading = "has times like 1:30 as hours and minutes"
@@ -120,7 +130,10 @@ class Lengths:
         if (place := self._quantity_place) is None:
             remedy = "add a column quantity, or name it with --column quantity=HEADER"
             raise SchedEnvError("it is a rate or a time per piece", remedy=remedy)
-        if (counted := units.measure(units.split(table.header[place])[1])) != unit.measure:
+        counted = units.split(table.header[place])[1]
+        if place + 1 in table.places("unit") and place + 1 != self._unit_place:
+            counted = units.tidy(str(line.at(table.claim(place + 1, "unit")) or counted))
+        if (counted := units.measure(counted)) != unit.measure:
             if counted or units.is_foreign(unit.measure):
                 own, other = (quoted(each or "pieces") for each in (unit.measure, counted))
                 raise SchedEnvError(f"it counts {own}, but the quantity {other}", remedy=remedy)
@@ -152,7 +165,8 @@ def check_plain_numbers(table: Table) -> None:
     """Account for the units of the columns whose numbers were taken as they are."""
     for place in table.as_plain_numbers:
         role, text = table.roles.get(place, ""), units.split(table.header[place])[1]
-        confirm = table.column_flag(role, place)
+        shown = (cell.unit for cell in table.cells(place) if isinstance(cell, Formatted))
+        text, confirm = text or next(shown, ""), table.column_flag(role, place)
         if role in _TIMES:
             found = table.each(place, Lengths(table, place, Clock()).unit_of, Unit())
             if any(unit.pieces for unit in found):

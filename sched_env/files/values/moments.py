@@ -21,6 +21,9 @@ from sched_env.files.values.lengths import Lengths
 GIVE_BEGIN = "say when the plan begins, as in --begin '2026-12-21 08:00'"
 _DATED = ("release_date", "due_date", "start", "end", "date", "free_from")
 _TIME_ALONE = re.compile(r"[0-9]{1,2}(:[0-9]{2}){1,2}( ?[ap]m)?|[0-9]{1,2} ?[ap]m")
+_TIME_HEADERS = ("", "time", "at", "uhrzeit", "zeit", "时间")
+_NO_DATE = re.compile(r"(1970|1900|1753|0001)-01-01|1899-12-3|0+[-./]0+[-./]0+|null", re.IGNORECASE)
+"""Databases write these where there is no date."""
 _FAR, _NEVER = timedelta(days=400), timedelta(days=50 * 365)
 
 
@@ -87,12 +90,25 @@ class Moments:
             table.roles[times[0]] = f"{column}'s time"
         if (place := table.place(column, required)) is None or not self._clock.begin:
             return place
-        after = place + 1
-        if not times and after in table.unread() and self._has_times_alone(after):
-            times = [after] * (headers.normal(table.header[after]) in ("", "time", "at", "uhrzeit"))
+        if not times and self._is_time_of(place):
+            times = [place + 1]
         if times and place not in times:
             self._times_of_day[place] = table.claim(times[0], f"{column}'s time")
         return place
+
+    def _is_time_of(self, place: int) -> bool:
+        """Return whether the next column is this date's time of day. "Time" may be a duration."""
+        table, after, unread = self._table, place + 1, self._table.unread()
+        if after not in unread or headers.normal(table.header[after]) not in _TIME_HEADERS:
+            return False
+        others = [p for p in unread if p != after and not headers.meaning(table.header[p])]
+        others = [*filter(table.has_amounts, others), *table.places("processing_time")]
+        is_only_time = (
+            others == [after] and table.is_of_jobs and "machine" not in table.roles.values()
+        )
+        if self._has_times_alone(after) and is_only_time:
+            table.assume(after, "holds durations, and no times of day", "name it duration")
+        return self._has_times_alone(after) and not is_only_time
 
     def _has_times_alone(self, place: int) -> bool:
         cells = [cell for cell in self._table.cells(place) if not is_gap(cell)]
@@ -128,18 +144,26 @@ class Moments:
         are_dates = self._are_numbers_dates(place, lengths)
 
         def moment(line: Line) -> float:
-            if is_gap(cell := line.at(place)) and gap is not None:
+            cell = line.at(place)
+            if gap is not None and _NO_DATE.match(str(cell)):
+                table.assume(place, f"has {quoted(cell)} for no date", "leave the cell blank")
                 return gap
-            if numerals.is_number(cell) and are_dates:
-                cell = self._date_of_number(table.number(cell))
-            elif clock.begin and _is_time_alone(cell) and place not in self._times_of_day:
+            if gap is not None and is_gap(cell):
+                return gap
+            if clock.begin and _is_time_alone(cell):
                 raise SchedEnvError(f"{quoted(cell)} is a time of day with no date")
-            elif numerals.is_number(cell) or durations.duration(cell) is not None:
-                return fields.real("the value", lengths.length(line), -1e300)
-            found = self._moment(cell, line, place, end_of_day)
-            if gap and gap > 0 and found > clock.length(_NEVER):
-                return gap
-            far.extend([line.number] * (abs(found) > clock.length(_FAR)))
+            is_number = numerals.is_number(cell)
+            if (is_number and not are_dates) or durations.duration(cell) is not None:
+                found = fields.real("the value", lengths.length(line), -1e300)
+            else:
+                cell = self._date_of_number(table.number(cell)) if is_number else cell
+                found = self._moment(cell, line, place, end_of_day)
+                day = clock.moment(min(found, clock.time(datetime(9001, 1, 1))))
+                is_round = day.year > 9000 or day.timetuple().tm_yday in (1, 2, 365, 366)
+                if gap and is_round and found > clock.length(_NEVER):
+                    return gap
+            if clock.begin and abs(found) > clock.length(_FAR):
+                far.append(line.number)
             return found
 
         values = table.each(place, moment, 0.0)
@@ -169,9 +193,8 @@ class Moments:
             if moment.time() != time():
                 raise SchedEnvError(f"it has a time of day, and so has the cell {quoted(own)}")
             later = _offset(own)
-        return self._clock.time(on_the_wall(moment, self._table.account)) + self._clock.length(
-            later
-        )
+        moment = on_the_wall(moment, self._table.account)
+        return self._clock.time(moment) + self._clock.length(later)
 
     def _are_numbers_dates(self, place: int, lengths: Lengths) -> bool:
         """Return whether the numbers are dates, such as 20261221. Refuse those that may be."""
@@ -207,11 +230,12 @@ class Moments:
             return [self._order]
         table, begin, orders = self._table, self._clock.begin, list(dates.ORDERS)
         assert begin
-        dated = [
-            p
-            for p, header in enumerate(table.header)
-            if table.roles.get(p, headers.column_named(header)) in _DATED
-        ]
+        kinds = (table.roles.get(p, headers.column_named(x)) for p, x in enumerate(table.header))
+        dated = [place for place, kind in enumerate(kinds) if kind in _DATED]
+        hints = re.findall(
+            r"\b([dmy])\1*[-/.][dm]+[-/.]", " ".join(map(table.title, dated)).lower()
+        )
+        orders = [order for order in orders if order[0] in hints] or orders
         for cell in (line.at(place) for line in table.lines for place in dated):
             found = dates.likely(self._as_date(cell), begin)
             orders = [order for order in orders if order in found] or orders
@@ -226,9 +250,7 @@ class Moments:
             remedy = "a date with no time of day means its end"
             table.assume(place, "has its dates at 00:00, which is the start of the day", remedy)
         if written and any(numerals.is_number(c) and not found for c, found in cells):
-            reading = (
-                f"has numbers among its dates, which are {self._clock.unit} from the beginning"
-            )
+            reading = f"has numbers among its dates, which count {self._clock.unit} from the start"
             table.assume(place, reading, "write them as dates")
         typed = [cell for cell, _ in cells if isinstance(cell, date)]
         ordered = any(0 < len(found) < len(dates.ORDERS) for _, found in cells)

@@ -44,6 +44,7 @@ def time_off(shifts: object, begin: datetime = datetime.min) -> list[Span]:
 def _shifts(given: str) -> list[Span]:
     """Return the shifts, counted from Monday 00:00. A night shift belongs to its first day."""
     text = re.sub(r"[‐-―−~]|\bto\b", "-", unicodedata.normalize("NFKC", given).lower())
+    text = re.sub(r"\b([012]?\d)[.h]?([0-5]\d)\b", r"\1:\2", text.replace("24/7", "daily 0-24"))
     text = " ".join(text.split())
     groups: list[Group] = []
     while text:

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 _SPELLINGS = {
     "seconds": "s sec secs second seconds sek sekunden 秒",
-    "minutes": "m min mins minute minutes minuten minutos 分 分钟 分鐘 분",
-    "hours": "h hr hrs hour hours std stunde stunden heures horas 时 時 小时 小時 時間 시간",
+    "minutes": "m min mins minute minutes minuten minutos minuti 分 分钟 分鐘 분",
+    "hours": "h hr hrs hour hours std stunde stunden heures horas ore uur uren "
+    "时 時 小时 小時 時間 시간",
     "days": "d day days tag tage jours días 天",
     "weeks": "wk wks week weeks wochen 周",
 }
 SPANS = {word: span for span, words in _SPELLINGS.items() for word in words.split()}
-_PIECE = r"(?:pcs?|pce|pieces?|units?|parts?|items?|each|ea|qty|stk|stück|件|个|個)"
+_PIECE = r"(?:pcs?|pce|pieces?|units?|parts?|items?|each|ea|qty|st|stk|stück|件|个|個)"
 _WHOLE = ("order", "job", "batch", "lot")
 _REMARK = re.compile(
     r"\b(in|planned|plan|estimated?|est|expected|total|approx|standard|net|optional|decimal|"

@@ -23,11 +23,7 @@ _NO_FIELDS = (*TABLES_BESIDE, "setup", "shifts", "machine_table", "set_up_for")
 
 
 def apply(
-    given: Values,
-    settings: Values,
-    options: Options,
-    account: Account,
-    has_breakdowns: bool = False,
+    given: Values, settings: Values, _: Options, account: Account, has_breakdowns: bool = False
 ) -> Values:
     """Return the file's fields, which are `given`, with the settings applied to them.
 
@@ -41,8 +37,8 @@ def apply(
     if "objective" not in values:
         remedy = f"give --objective with one of {', '.join(objective.TERMS)}"
         raise SchedEnvError("the shop needs 'objective'", field="objective", remedy=remedy)
-    if machines.count_of_machines:
-        values["machines"] = machines.count_of_machines
+    if machines.number:
+        values["machines"] = machines.number
         values["machine_names"] = machines.names or values.get("machine_names")
     if isinstance(speeds := values.get("speeds"), str):
         values["speeds"] = list(map(machine_table.number_or_text, machine_table.split(speeds)))
@@ -50,13 +46,11 @@ def apply(
         values |= {"begin": clock.begin and clock.begin.isoformat(), "time_unit": clock.unit}
         own_clock = {name: given[name] for name in ("begin", "time_unit") if given.get(name)}
         if moments.clock_in(values | own_clock, account) != clock:
-            account.assume(
-                "the file's times count by the new clock", "change the file's own instead"
-            )
+            account.assume("the file's times count by the new clock", "change it in the file")
     if all(value is None for value in own.values()):
         return values
     count, names = machine_table.machines_in(values, clock, account)[:2]  # The file may give them.
-    machines = machines._replace(count_of_machines=count, names=names)
+    machines = machines._replace(number=count, names=names)
     values |= _setups(values, own, machines, clock, account)
     if own["breakdowns"] is not None and not has_breakdowns:
         raise SchedEnvError("--breakdowns is for dynamic_shop", remedy="give known ones as --stops")
@@ -68,9 +62,8 @@ def _with_calendar(
 ) -> Values:
     def add(name: str, windows: Windows, replaces: bool = False) -> None:
         field = "extra_stops" if name == "stops" and values.get("cycle") else name
-        values[field] = (
-            windows if replaces and field == name else _joined(values, field, windows, clock)
-        )
+        keeps_own = field != name or not replaces
+        values[field] = _joined(values, field, windows, clock) if keeps_own else windows
 
     if stops.is_by_machine(own["stops"]) and values.get("cycle"):
         values["stops"], own["stops"] = own["stops"], None

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from sched_env.core import fields
 from sched_env.core.clock import Clock
@@ -12,28 +12,37 @@ from sched_env.files.account import Account
 from sched_env.files.cells.lines import Cell, is_gap
 from sched_env.files.columns import headers, labels
 from sched_env.files.columns.table import Table
-from sched_env.files.messages import listed, quoted
+from sched_env.files.messages import quoted
 from sched_env.files.options import Values
 from sched_env.files.values import numerals, shifts, units
 from sched_env.files.values.moments import Moments
 from sched_env.shops.model.values import distinct_names, is_list, speed
 
+Entry = TypeVar("Entry")
+
 
 class MachineTable(NamedTuple):
     """What is known of the machines. Each list has one entry per machine, or none at all."""
 
-    count_of_machines: int | None
+    number: int | None
     names: Sequence[str] | None
     speeds: Sequence[float] = ()
     shifts: Sequence[str | None] = ()
     set_up_for: Sequence[str | None] = ()
     free_from: Sequence[float] = ()
 
+    def only(self, rows: Sequence[int]) -> "MachineTable":
+        def chosen(column: Sequence[Entry]) -> list[Entry]:
+            return [column[row] for row in rows if column]
+
+        lists = chosen(self.speeds), chosen(self.shifts), chosen(self.set_up_for)
+        return MachineTable(len(rows), chosen(self.names or ()), *lists, chosen(self.free_from))
+
     def by_name(self) -> labels.Machines:
-        if self.count_of_machines is None:
+        if self.number is None:
             remedy = "give --machines with their number, or with their names as in Lathe,Mill"
             raise SchedEnvError("the shop needs 'machines'", field="machines", remedy=remedy)
-        return labels.Machines(self.count_of_machines, self.names)
+        return labels.Machines(self.number, self.names)
 
 
 def machines_in(settings: Values, clock: Clock, account: Account) -> MachineTable:
@@ -53,11 +62,13 @@ def machines_in(settings: Values, clock: Clock, account: Account) -> MachineTabl
         return MachineTable(count, names)
     if not isinstance(table, MachineTable):
         table = settings["machine_table"] = _read(table, clock, account)
-    if count not in (None, table.count_of_machines) or names not in (None, table.names):
-        fault = (
-            f"--machines differs from the table of machines, which has {listed(table.names or ())}"
+    if names and set(names) <= set(own := list(table.names or ())):
+        return table.only(list(map(own.index, names)))
+    if names or count not in (None, table.number):
+        account.assume(
+            "--machines replaces the table of machines", "--ignore machines confirms that"
         )
-        raise SchedEnvError(fault, remedy="leave it out, or give --ignore machines")
+        return MachineTable(count, names)
     return table
 
 
@@ -75,11 +86,11 @@ def _read(given: object, clock: Clock, account: Account) -> MachineTable:
     with beside.opened("machines", given, account, fields.MAX_MACHINES) as sheet:
         if not (table := sheet and beside.table_of(sheet, account)):
             raise SchedEnvError("needs a header, and one row per machine")
-        named = [
-            p for p in table.places("job") if headers.normal(table.header[p]) in ("name", "id")
-        ]
+        named = [p for p in table.places("job") if table.title(p).lower() in ("name", "id")]
         place = table.place("machine", required=not named)
         names = table.labels_at(table.claim(named[0], "machine") if place is None else place)
+        if headers.column_named(names[-1]) == "total":
+            raise SchedEnvError(f"{quoted(names[-1])} is no machine", remedy="delete its row")
         if len(set(map(labels.key, names))) < len(names):
             raise SchedEnvError("each machine needs a name of its own")
         found = MachineTable(len(names), tuple(names), _speeds(table))
@@ -107,9 +118,8 @@ def _speeds(table: Table) -> Sequence[float]:
             return 1
         is_percent = isinstance(cell, str) and cell.endswith("%")
         number = table.number(str(cell).rstrip("% ") if is_percent else cell)
-        return speed(
-            "the speed", number / 100 if is_percent or (unit == "%" and number > 5) else number
-        )
+        is_percent |= unit == "%" and number > 5  # A cell that is formatted so holds a share.
+        return speed("the speed", number / 100 if is_percent else number)
 
     speeds = table.values_at(place, factor)
     if max(speeds) > 10:

@@ -46,7 +46,7 @@ class SetupRules:
             require_few_enough("setups", machines.count, len(keys))
         first = next((w for w in FIRST if w in self.names(1) - self.names(2) - set(keys)), None)
         starts = [labels.key(set_up_for.get(m) or first or ANY) for m in range(machines.count)]
-        self._account_for_strangers({*keys, *starts, first or ANY}, account)
+        self._account_for_strangers(set(keys), {*starts, first or ANY} - {ANY}, account)
 
         def row(machine: int, before: str) -> list[float]:
             names = [name for name, meant in own if machine in meant]
@@ -69,6 +69,9 @@ class SetupRules:
                     f"the longest of the rows that fit {quoted(before)} to {quoted(after)} holds"
                 )
                 account.assume(reading, "give that pair a row of its own")
+            if found and self.times.get((ANY, before, after), 0) is None and pairs != levels[0]:
+                reading = f"the blank from {quoted(before)} to {quoted(after)} takes the time for *"
+                account.assume(reading, "fill it in")
             if found:
                 return max(time or 0 for time in found)
         if before != after:
@@ -78,13 +81,17 @@ class SetupRules:
             )
         return 0
 
-    def _account_for_strangers(self, known: set[str], account: Account) -> None:
+    def _account_for_strangers(self, used: set[str], starts: set[str], account: Account) -> None:
         """Name the families that no job is in. One may be misspelt, if a row stands for any."""
-        befores, afters = self.names(1) - known, self.names(2) - known
-        has_any = any(ANY in key[1:] for key in self.times)
-        is_near = has_any and any(difflib.get_close_matches(n, known, 1) for n in befores | afters)
-        text = f"no job is in the families {listed(map(quoted, sorted(befores | afters)))}"
-        if is_near or (befores - afters and not has_any):
+        befores, afters = self.names(1) - used - starts, self.names(2) - used - starts
+        strangers = befores | afters | (starts - used - self.names(1))
+        if any(ANY in key[1:] for key in self.times):
+            is_odd = any(difflib.get_close_matches(name, used, 1) for name in strangers)
+            is_odd |= bool(befores | afters) and not used <= self.names(1) | self.names(2)
+        else:
+            is_odd = bool(befores - afters)
+        text = f"no job is in the families {listed(map(quoted, sorted(strangers)))}"
+        if is_odd:
             account.assume(text, "check their spelling, or delete them")
-        elif befores or afters:
+        elif strangers:
             account.note(text)

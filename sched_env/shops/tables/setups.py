@@ -11,6 +11,7 @@ from sched_env.files.account import Account
 from sched_env.files.cells.lines import TOP, Cell, Line, Sheet, left_margin
 from sched_env.files.columns import headers, labels
 from sched_env.files.columns.grids import grid_at
+from sched_env.files.columns.heading import whole_header
 from sched_env.files.columns.table import Table
 from sched_env.files.messages import listed, quoted
 from sched_env.files.values import numerals, units
@@ -21,6 +22,9 @@ from sched_env.shops.tables.setup_rules import ANY, FIRST, SetupRules, Times
 NOT_BOTH = "give either --setup or --setups, not both"
 _DIRECTIONS = dict.fromkeys(("from", "previous", "prev", "before", "von"), "from")
 _DIRECTIONS |= dict.fromkeys(("to", "next", "after", "nach"), "to")
+_PLAIN_CORNER = re.compile(
+    r"(\W|from|famil(y|ies)|setups?|changeovers?|times?|to(?=\W*$|\W*[\\/]))*(?<!^to)|von\W+nach"
+)
 
 
 def read_setups(given: object, clock: Clock, account: Account) -> SetupRules:
@@ -48,6 +52,9 @@ def _times(sheet: Sheet, clock: Clock, account: Account) -> Times:
         kinds = [_from_or_to(cell) for cell in line.cells]
         is_list = ["from"] in kinds and ["to"] in kinds
         if is_list or (side := _place_of_names(line, lines[at + 1 :])) is not None:
+            if is_list:  # Its units may stand in a second row.
+                cells, _, after = whole_header(lines, at, is_last=False)
+                lines[at:after] = [line._replace(cells=cells)]
             table = Table(grid_at(sheet, at, account), sheet, options, account)
             if is_list:
                 times = _listed(table, kinds.index(["from"]), kinds.index(["to"]), clock)
@@ -97,10 +104,16 @@ def _key(name: object) -> str:
 
 def _matrix(table: Table, side: int, clock: Clock) -> Times:
     corner = str(table.header[side] or "")
-    is_turned = _from_or_to(corner)[:1] == ["to"]
-    if is_turned and not (len(_from_or_to(corner)) == 2 and re.search(r"[\\/]", corner)):
-        table.assume(side, "names the next family", "the corner 'to/from' confirms that")
     heading = " ".join([*(line.text for line in table.grid.above), corner]).strip()
+    is_turned = _from_or_to(corner)[:1] == ["to"]
+    is_turned = bool(re.search(r"from\W*→|to\W*↓", corner.lower())) if "↓" in corner else is_turned
+    if not _PLAIN_CORNER.fullmatch(units.split(corner)[0]) or _from_or_to(heading) != _from_or_to(
+        corner
+    ):
+        reading = f"each {'column' if is_turned else 'row'} is the family before, on all machines"
+        table.account.assume(
+            f"{reading}, whatever {quoted(heading)} says", "write only from/to in the corner"
+        )
     if re.search(r"\b(costs?|eur|usd)\b|[€$£]", heading.lower()) and not units.in_title(heading):
         raise SchedEnvError(f"{quoted(heading)} says that these are costs, and not times")
     rows = list(map(_key, table.labels_at(table.claim(side, "from"))))

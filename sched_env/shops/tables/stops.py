@@ -1,6 +1,7 @@
 """Reading stops or breakdowns. A row has a machine, a start and an end, or only a date."""
 
 import collections
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -13,13 +14,14 @@ from sched_env.files import beside
 from sched_env.files.account import Account
 from sched_env.files.columns import headers, labels
 from sched_env.files.columns.table import Table
-from sched_env.files.messages import errors_within, without_job_table_flags
+from sched_env.files.messages import listed, quoted
 from sched_env.files.values import dates
 from sched_env.files.values.lengths import Lengths
 from sched_env.files.values.moments import Moments
 from sched_env.shops.model.values import MAX_WINDOWS, Window, is_list
 from sched_env.shops.tables import machine_columns
 
+_DAYS_OFF = re.compile(r"(date|day|datum|日期|(public|bank)?holiday|feiertage?|closed)?s?")
 _HEADER = ("machine", "from", "to")
 
 
@@ -34,26 +36,23 @@ def read_windows(
     """Return each machine's windows. `name` is the setting's, and its sheet's in a workbook."""
     windows: list[list[Window]] = [[] for _ in range(machines.count)]
     with beside.opened(name, given, account, MAX_WINDOWS) as sheet:
-        own = sheet or beside.sheet_of(_rows(given, machines))
-        if (table := beside.table_of(own, account, has_header_first=sheet is None)) is None:
+        rows = sheet or beside.sheet_of(_rows(given, machines))
+        if (table := beside.table_of(rows, account, has_header_first=sheet is None)) is None:
             return windows
         place = machine_columns.place_of_machines(table, machines)
         stopped = _stopped(table, place, machines)
-        for line, start, end, own_machines in zip(
-            table.lines, *_spans(table, clock), stopped, strict=True
-        ):
+        starts, ends = _spans(table, clock)
+        for line, start, end, own in zip(table.lines, starts, ends, stopped, strict=True):
             if end < start and not account.faults:
                 raise SchedEnvError("it ends before it starts").within(table.line_name(line))
             if end <= 0:
                 account.note("rows that end before the beginning play no part")
             window = max(start, 0), end
-            for machine in own_machines if end > 0 else ():
+            for machine in own if end > 0 else ():
                 windows[machine].append(window)
         if place is None and machines.count > 1 and "end" in table.roles.values():
             if any(headers.column_named(table.header[p]) != "note" for p in table.unread()):
-                raise SchedEnvError(
-                    "needs a column machine, where a blank or 'all' means every one"
-                )
+                raise SchedEnvError("needs a column machine, where 'all' means every one")
             account.assume("all machines stop", "a column machine says which")
         table.close()
     return windows
@@ -86,11 +85,9 @@ def _stopped(table: Table, place: int | None, machines: labels.Machines) -> list
         stopped = machine_columns.allowed(table, place, machines)
     counts = collections.Counter(m for own in stopped if len(own) < machines.count for m in own)
     most = max(counts.values(), default=0) + sum(len(own) >= machines.count for own in stopped)
-    if most * machines.count > 2 * fields.MAX_OPERATIONS:
+    if most * machines.count > (limit := 2 * fields.MAX_OPERATIONS):
         fault = f"has {most:,} stops for one of {machines.count:,} machines"
-        raise SchedEnvError(
-            f"{fault}, and their product may be at most {2 * fields.MAX_OPERATIONS:,}"
-        )
+        raise SchedEnvError(f"{fault}, and their product may be at most {limit:,}")
     return stopped
 
 
@@ -101,19 +98,18 @@ def _spans(table: Table, clock: Clock) -> tuple[Sequence[float], Sequence[float]
     if first is not None and (last is not None or table.places("processing_time")):
         starts, ends = moments.spans(first, last)
         if ends is None:
-            lengths = Lengths(table, table.required("processing_time"), clock).all(fields.real)
-            ends = [start + (length or 0) for start, length in zip(starts, lengths, strict=True)]
+            column = Lengths(table, place := table.required("processing_time"), clock)
+            if clock.begin and not column.unit.span:
+                table.assume(place, f"counts in {clock.unit}", "write its unit in its header")
+            ends = [a + (b or 0) for a, b in zip(starts, column.all(fields.real), strict=True)]
         return starts, ends
     dated = [p for p in table.unread() if any(map(dates.is_date, table.cells(p)[:3]))]
     if first is last is None and len(dated) == 1:
-        starts, ends = (
-            moments.at(table.claim(dated[0], "date"), is_end) for is_end in (False, True)
-        )
+        place = table.claim(dated[0], "date")
+        if not _DAYS_OFF.fullmatch(headers.normal(table.header[place])):
+            table.assume(place, "lists days on which all machines stop", "name it holiday")
+        starts, ends = moments.at(place), moments.at(place, end_of_day=True)
         if all(map(float.__lt__, starts, ends)) or table.account.faults:
             return starts, ends
-    with (
-        errors_within("needs the columns machine, from and to, or a list of days"),
-        without_job_table_flags(),
-    ):
-        table.required("start")
-        raise SchedEnvError("there is no column to")
+    found = listed(quoted(table.title(place)) for place in range(len(table.header)))
+    raise SchedEnvError(f"needs the columns machine, from and to, or only days, but has {found}")

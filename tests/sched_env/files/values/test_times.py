@@ -146,7 +146,7 @@ def test_a_date_that_fits_both_ways_is_day_first_as_in_excel(due):
 def test_a_date_that_is_years_away_is_a_stand_in_or_an_assumption(reading):
     found = reading([1, "9999-12-31"], [1, "2099-12-31"], [1, "2026-12-22"])
     assert (found.instance.due_dates, found.account) == ((None, None, 40), [])
-    for far in ("2031-01-05", "2022-12-21", "1900-03-01"):
+    for far in ("2031-01-05", "2022-12-21", "1900-03-01", "2207-02-03"):
         assert "over a year from the beginning in row 2" in reading([1, far]).account[0]
 
 

@@ -176,9 +176,7 @@ def test_the_settings_apply_on_top_of_json(load):
 def test_a_blank_due_date_is_none_and_a_note_says_so(reading, problem, jobs):
     found = reading(jobs, problem, machines=1, objective="tardiness", begin=BEGIN)
     assert found.instance.due_dates == (None, 4, None)
-    assert found.account.lines() == [
-        "the column 'due' has no date in rows 2, 4: such a job is never late"
-    ]
+    assert found.account.lines() == ["a job with no due date is never late, as in rows 2, 4"]
 
 
 def test_a_wholly_blank_due_column_is_refused_only_if_the_objective_needs_it(reading):
@@ -243,7 +241,7 @@ def test_a_log_is_a_scenario(load):
     ("problem", "column", "settings", "words"),
     [
         ("parallel_shop", "actual_time", {}, "--problem dynamic_shop reads it"),
-        ("parallel_shop", "family", {}, "give --setup, --setups or --ignore family"),
+        ("parallel_shop", "family", {}, "give --setups or --ignore family"),
         ("parallel_shop", "priority", {}, "'priority' was left out"),
         ("parallel_shop", "weight", {"objective": "makespan"}, "weights were left out"),
         ("unavailability", "release", {"window": (1, 2)}, "--problem parallel_shop reads it"),
@@ -274,3 +272,19 @@ def test_an_environment_takes_the_same_keywords(tmp_path):
     env = gym.make("sched/ParallelShop-v0", instance=str(path), observation="raw", **settings)
     env.reset()
     assert env.unwrapped.instance == sched_env.load(path, "parallel_shop", **settings)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"setups": "Litres,red,blue\nred,0,1\nblue,2,0\n"}, "whatever 'Litres' says"),
+        ({"setups": "to,red,blue\nred,0,1\nblue,2,0\n"}, "each column is the family before"),
+        ({"setups": "from,to,time\nred,bleu,1\n*,*,2\n"}, "families 'bleu'"),
+        ({"setups": "from,to,time\nred,*,1\n*,blue,2\nblue,red,1\n"}, "the longest of the rows"),
+        ({"setups": "from,to,time\nred,blue,-\n*,*,2\n"}, "takes the time for *"),
+        ({"stops": "Working days\n2026-12-26\n"}, "days on which all machines stop"),
+        ({"stops": "from,duration\n2026-12-26,2\n"}, "counts in hours"),
+    ],
+)
+def test_a_doubt_in_a_table_beside_the_orders_is_an_assumption(reading, settings, words):
+    assert words in " ".join(reading(ORDERS, begin=BEGIN, **settings).account)

@@ -33,6 +33,9 @@ SHOP = {"machines": 1, "begin": BEGIN}
         "job,Qty,Rate (units per minute)\nA,90,2\n",
         "job,Qty (kg),Speed (kg/h)\nA,300,400\n",
         "job,Qty,Time,Unit\nA,30,1.5,min/pc\n",
+        "job,Qty,Unit,Rate (m/h)\nA,300,m,400\n",
+        "job,Due date,Time,Hours\nA,2026-12-22,10:00,0.75\n",
+        "job,product,quantity,processing_time,setup_time\nA,peg,9,0.5,0.25\n",
     ],
 )
 def test_three_quarters_of_an_hour_in_many_units(reading, text):
@@ -50,10 +53,12 @@ def test_three_quarters_of_an_hour_in_many_units(reading, text):
         ("job,Qty,Time (pcs/h)\nA,,4\n", "needs the column 'Qty'"),
         ("job,Qty (kg),Time (pcs/h)\nA,8,4\n", "the quantity 'kg'"),
         ("job,Qty,Time (EUR/h)\nA,8,4\n", "counts 'eur'"),
+        ("job,Duration (h),Unit\nA,4,min\n", "its header says hours"),
+        ("job,Duration\nA,2\nB,3\nSum week 5,5\nC,1\nD,1\n", "may be a total or a job"),
         ("job,Duration (h:mm)\nA,1.30\n", "lacks the colon"),
         ("job,Duration,Weight (t)\nA,1,2\n", "is a mass"),
         ("job,Duration,Due (weeks)\nA,1,52\n", "calendar weeks"),
-        ("job,Duration,Family,Setup\nA,1,red,2\n", "only to a change of family"),
+        ("job,Duration,Family,Setup\nA,1,red,2\n", "or for a change of family"),
     ],
 )
 def test_a_unit_that_cannot_be_converted_is_refused(load, text, message):
@@ -66,6 +71,12 @@ def test_a_unit_that_cannot_be_converted_is_refused(load, text, message):
     [
         ("All times in minutes\njob,Duration\nA,45\n", {}, 0.75, "in minutes, as the title says"),
         ("job,Duration (with packing)\nA,2\n", {}, 2, "'with packing' as a remark"),
+        ("job,Qty,Unit,Duration\nA,500,m,2\n", {}, 2, "'Unit' was left out"),
+        ("job,Qty,Cycle time\nA,2,1:30\n", {}, 3, "as hours and minutes"),
+        ("job,Due date,Time\nA,2026-12-22,10:00\n", {}, 10, "holds durations"),
+        ("job,Duration,Due (UTC)\nA,2,2026-12-22\n", {}, 2, "'utc' as a remark"),
+        ("job,Duration,Due\nA,2,2152027\n", {}, 2, "over a year from the beginning"),
+        ("job,Duration,Due\nA,2,1900-01-01\n", {}, 2, "'1900-01-01' for no date"),
         ("job,Duration,Qty\nA,2,5\n", {}, 2, "'Qty' was left out"),
         ("job,Duration (min),Due\nA,45,120\n", {}, 0.75, "'Due' has no unit"),
         ("job,Duration (min)\nA,1:30\n", {}, 1.5, "as hours and minutes"),

@@ -86,6 +86,13 @@ def test_a_flag_overrides_a_setting_or_a_sheet_and_stops_add_up(book):
     assert "'setups' was left out" in " ".join(found.account)
 
 
+def test_the_flag_for_machines_chooses_among_their_rows_or_replaces_them(book):
+    unused = {"setups": [["from", "to", "time"]]}
+    assert book({"machines": "Mill,Saw"}, **unused).instance.speeds == (1, 2)
+    found = book({"machines": 3}, **unused)
+    assert found.instance.speeds is None and "replaces the table" in " ".join(found.account)
+
+
 def test_only_the_orders_are_required(reading):
     found = reading(workbook(Orders=[["job", "M1", "M2"], ["A", 1, 2]]), None)
     assert (found.instance.problem, found.instance.objective) == ("parallel_shop", "makespan")
@@ -100,7 +107,8 @@ def test_only_the_orders_are_required(reading):
         ({"machines": [["machine"], ["Saw"], ["saw"]]}, {}, "a name of its own"),
         ({"machines": [["machine", "speed (pcs/h)"], ["Saw", 80]]}, {}, "a speed is a factor"),
         ({"machines": [["machine", "shifts"], ["Saw", "early"]]}, {}, "row 2, column 'shifts'"),
-        ({}, {"machines": 3}, "--machines differs from the table"),
+        ({"settings": [["resumeable", "yes"]]}, {}, "did you mean 'resumable'"),
+        ({"machines": [["machine"], ["Saw"], ["Total"]]}, {}, "'Total' is no machine"),
         ({"setups": [["from", "to", "time"], ["red", "blue", 1]]}, {}, "'blue' to 'red'"),
         ({"stops": [["machine", "from"], ["Saw", "2026-12-22 08:00"]]}, {}, "from and to"),
     ],
