@@ -43,7 +43,7 @@ def _check(reading: "Reading", options: argparse.Namespace) -> None:
     from sched_env.files.schedules.opening import read_schedule
     from sched_env.shops.model.shop import Shop
 
-    reading, rest = replanning.with_kept(reading, options)
+    reading, rest, _ = replanning.with_kept(reading, options)
     instance, is_shop = reading.instance, isinstance(reading.instance, Shop)
     if options.time_limit is not None and not is_shop:
         raise sched_env.SchedEnvError("--time-limit is for parallel_shop and dynamic_shop")

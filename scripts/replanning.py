@@ -4,7 +4,8 @@ This module imports the packages, so a command imports it only when it runs.
 """
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from _sched_env_scripts.options import file_settings
 
@@ -13,18 +14,25 @@ from sched_env import Instance, SchedEnvError, Schedule, check
 from sched_env.files import loading
 from sched_env.files.reading import Reading
 from sched_env.files.schedules.opening import operations_of
+from sched_env.files.schedules.tables import Columns
 from sched_env.problems.parallel_shop.instance import ParallelShop
 from sched_env.problems.parallel_shop.replanning import Remainder
 from sched_env.shops.checking.checker import require_feasible
 from sched_env.shops.tables.kept import read_kept
 
 
-def with_kept(reading: Reading, options: argparse.Namespace) -> tuple[Reading, Remainder | None]:
-    """Return the reading, and what is left to plan if `--keep` is given."""
+class Start(NamedTuple):
+    reading: Reading
+    rest: Remainder | None = None
+    """What is left to plan, if `--keep` is given."""
+    set_up_for: Mapping[int, str] = {}
+
+
+def with_kept(reading: Reading, options: argparse.Namespace) -> Start:
     if (options.keep is None) != (options.until is None):
         raise SchedEnvError("--keep and --until go together", remedy="give both")
     if options.keep is None:
-        return reading, None
+        return Start(reading)
     if not isinstance(reading.instance, ParallelShop):
         raise SchedEnvError(f"--keep is for parallel_shop, not {reading.instance.problem}")
     kept = read_kept(reading, options.keep, options.until)
@@ -40,9 +48,22 @@ def with_kept(reading: Reading, options: argparse.Namespace) -> tuple[Reading, R
     try:
         require_feasible(shop, operations := operations_of(shop, kept.rows))
     except SchedEnvError as error:
-        remedy = "give an earlier --until, or mark the job as done"
+        remedy = "give an earlier --until, or mark the jobs up to this one as done"
         raise error.within(f"{options.keep} cannot be kept as it is", remedy=remedy) from None
-    return reading, Remainder(shop, operations, kept.until)
+    return Start(reading, Remainder(shop, operations, kept.until), kept.set_up_for)
+
+
+def for_the_next_plan(schedule: Schedule, start: Start) -> Columns:
+    """Return the column from which a later `--keep` learns how the machines are set up."""
+    instance, operations = schedule.instance, schedule.operations
+    for machine in sorted(start.set_up_for.keys() - {op.machine for op in operations}):
+        name = instance.machine_name(machine)
+        start.reading.account.note(
+            f"{name} has no job in this plan, which therefore cannot pass its setup on: fill in "
+            "set_up_for in the table of machines before you plan from it"
+        )
+    column = [start.set_up_for.get(operation.machine) for operation in operations]
+    return {"set_up_for": column} if start.set_up_for else {}
 
 
 def require_kept(rest: Remainder, schedule: Schedule, path: str) -> None:

@@ -13,7 +13,9 @@ from _sched_env_scripts.parsing import Flag, add
 from _sched_env_scripts.terminal import solvers_silenced
 
 if TYPE_CHECKING:
+    from baselines import Result
     from sched_env.files.reading import Reading
+    from sched_env.files.schedules.tables import Columns
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,11 +53,11 @@ def _solve(reading: "Reading", options: argparse.Namespace) -> None:
     import baselines
     from baselines.running.simple_rules import best_rule
     from sched_env.files import atomic
-    from sched_env.files.schedules import saving, workbook
+    from sched_env.files.schedules import saving, tables, workbook
     from sched_env.pictures.text import printable
     from sched_env.shops.model.shop import Shop
 
-    reading, rest = replanning.with_kept(reading, options)
+    reading, rest, _ = start = replanning.with_kept(reading, options)
     instance, account, method = reading.instance, reading.account, options.method or "search"
     account.close()
     if options.checkpoint:
@@ -70,31 +72,34 @@ def _solve(reading: "Reading", options: argparse.Namespace) -> None:
         is_compared &= isinstance(instance, Shop)
         rule = replanning.solved(instance, rest, best_rule) if is_compared else None
 
+    more = replanning.for_the_next_plan(result.schedule, start)
     print(printable(f"sched-env: read {options.source}: {reading.summary}"), file=sys.stderr)
     if options.json:
         sys.stderr.writelines(f"sched-env: {line}\n" for line in plans.account_lines(account))
-    as_json = (
-        json.dumps(result.to_dict() | {"assumptions": account})
-        if options.json or suffix == ".json"
-        else ""
-    )
+    as_json = _as_json(result, account, more) if options.json or suffix == ".json" else ""
     try:
         if suffix == ".json":
             atomic.write_text(options.output, as_json + "\n")
         elif suffix == ".xlsx":
-            remarks = plans.summary_rows(result, rule)
+            remarks, said = plans.summary_rows(result, rule), plans.account_rows(account)
             with atomic.replacing(options.output) as file:
-                workbook.write_workbook(
-                    result.schedule, file, remarks, reading.table, plans.account_rows(account)
-                )
+                workbook.write_workbook(result.schedule, file, remarks, reading.table, said, more)
         elif options.output:
-            saving.save_schedule(result.schedule, options.output)
+            with atomic.replacing(options.output) as file:
+                tables.write_csv(result.schedule, file, more)
         if options.gantt:
             saving.save_schedule(result.schedule, options.gantt)
     finally:  # The result is not lost if a file cannot be written.
-        print(
-            as_json if options.json else plans.describe(result, rule, plans.account_lines(account))
-        )
+        notes = plans.account_lines(account)
+        print(as_json if options.json else plans.describe(result, rule, notes))
+
+
+def _as_json(result: "Result", assumptions: list[str], more: "Columns") -> str:
+    operations = result.schedule.to_dicts()
+    for key, column in more.items():
+        for operation, cell in zip(operations, column, strict=True):
+            operation[key] = cell
+    return json.dumps(result.to_dict() | {"operations": operations, "assumptions": assumptions})
 
 
 def _require_writable(options: argparse.Namespace) -> None:

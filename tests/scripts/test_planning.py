@@ -98,7 +98,100 @@ def test_sheets_that_were_edited_differently_are_refused(run, plan):
     plan["plan"]["B2"].value += dt.timedelta(minutes=30)
     plan["Saw"]["B2"].value += dt.timedelta(minutes=20)
     plan.save("plan.xlsx")
-    assert "all differ" in run("check week.xlsx plan.xlsx", 2).err
+    assert "'plan' and 'Saw' differ at job B" in run("check week.xlsx plan.xlsx", 2).err
+
+
+def put_off(sheet, job):
+    """Start the job an hour later, wherever the sheet gives its times."""
+    header, *rows = sheet.rows
+    row = next(row for row in rows if job in (row[0].value, row[1].value))
+    for name, cell in zip(header, row, strict=True):
+        if name.value.lower() in ("start", "end", "start_at", "end_at"):
+            cell.value += 1 if name.value in ("start", "end") else dt.timedelta(hours=1)
+
+
+def last_end(run, book, flags=""):
+    book.save("plan.xlsx")
+    said = run(f"check week.xlsx plan.xlsx --time-limit 0 {flags}").out
+    return said.partition("last end Mon 2026-12-21 ")[2][:5]
+
+
+@pytest.mark.parametrize(
+    ("edited", "deleted"),
+    [
+        ("plan Saw", ""),
+        ("plan schedule", ""),
+        ("plan Saw schedule", ""),
+        ("schedule", "Saw"),
+        ("plan", "summary Saw"),
+        ("Saw", "schedule"),
+        ("Saw", "schedule plan summary"),
+    ],
+)
+def test_an_edit_counts_on_whichever_sheets_it_is_made(run, plan, edited, deleted):
+    assert last_end(run, plan) == "18:00"
+    for title in edited.split():
+        put_off(plan[title], "C")
+    for title in deleted.split():
+        del plan[title]
+    assert last_end(run, plan) == last_end(run, plan, "--starts-only") == "19:00"
+
+
+def test_sheets_may_be_renamed_moved_and_added(run, plan):
+    put_off(plan["plan"], "C")
+    plan["plan"].title = "week 52"
+    plan.move_sheet("summary", -3)
+    plan.create_sheet("notes", 2).append(["Ask about the blade."])
+    assert last_end(run, plan) == "19:00"
+
+
+def test_a_job_may_get_another_machine_on_its_list(run, write):
+    write([[*row[:4], None, *row[5:]] if row[0] == "C" else row for row in ORDERS])
+    run("solve week.xlsx --method edd --output plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    row = next(row for row in book["A B   new"].rows if row[0].value == "C")
+    row[1].value, row[3].value = dt.datetime(2026, 12, 21, 17), "Saw"
+    assert last_end(run, book, "--starts-only") == "19:00"
+
+
+def test_a_row_that_is_pasted_on_another_machines_list_is_refused(run, plan):
+    plan["A B   new"].append([cell.value for cell in plan["Saw"][4]])
+    plan["Saw"].delete_rows(4)
+    plan.save("plan.xlsx")
+    assert "'A B   new' has several machines" in run("check week.xlsx plan.xlsx", 2).err
+
+
+@pytest.mark.parametrize("title", ["plan", "Saw", "schedule"])
+def test_a_deleted_row_is_an_edit(run, plan, title):
+    plan[title].delete_rows(plan[title].max_row)
+    plan.save("plan.xlsx")
+    assert "is not scheduled" in run("check week.xlsx plan.xlsx", 2).err
+
+
+def test_a_date_in_json_that_its_number_contradicts_is_named(run, write, tmp_path):
+    run("solve week.xlsx --method edd --output plan.json")
+    path = tmp_path / "plan.json"
+    path.write_text(path.read_text().replace("T18:00", "T19:00"))
+    assert "end holds where end_at differs" in run("check week.xlsx plan.json --time-limit 0").err
+
+
+def test_copied_numbers_keep_their_formats_and_the_plan_reads_back(run, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["job", "name", "processing_time", "scrap", "price"])
+    book.active.append([7, "Pump", 16, 0.05, 12.5])
+    for cell, form in (("A2", "000"), ("D2", "0%"), ("E2", '0.00 "EUR"')):
+        book.active[cell].number_format = form
+    book.save("in.xlsx")
+    flags = f"--problem parallel_shop --machines 1 --objective flow --begin '{BEGIN}'"
+    flags += " --ignore scrap,price,name --strict"
+    run(f"solve in.xlsx {flags} --method spt --output plan.xlsx")
+    row = openpyxl.load_workbook("plan.xlsx").active[2]
+    assert [(cell.value, cell.number_format) for cell in (row[0], *row[-2:])] == [
+        (7, "000"),
+        (0.05, "0%"),
+        (12.5, '0.00 "EUR"'),
+    ]
+    assert run(f"check in.xlsx plan.xlsx {flags} --time-limit 0").out.startswith("feasible")
 
 
 def replanned(run, flags, until="2026-12-21 12:00"):
@@ -126,6 +219,39 @@ def test_a_job_that_is_done_leaves_its_machine_set_up(run, write, suffix):
     line = f"check week.xlsx new.csv --time-limit 0 --keep old.{suffix} --until"
     assert run(f"{line} '2026-12-21 10:00'").out.startswith("feasible")
     assert "moves job A" in run(f"{line} '2026-12-21 12:00'", 2).err
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "csv", "json"])
+@pytest.mark.parametrize("until", ["11:00", "12:00"])
+def test_a_plan_passes_on_what_its_machines_are_set_up_for(run, write, suffix, until):
+    run(f"solve week.xlsx --method edd --output 0.{suffix}")
+    write([ORDERS[0], [*ORDERS[1][:-1], "done"], *ORDERS[2:]])
+    for turn in range(3):
+        flags = f"--keep {turn}.{suffix} --output {turn + 1}.{suffix} --method edd"
+        assert replanned(run, flags, f"2026-12-21 {until}")[1]["A"] == (3, 8)
+
+
+def test_with_no_families_a_setup_follows_the_job_that_is_done(run, write):
+    run("solve week.xlsx --ignore Family --method edd --output old.csv")
+    write([ORDERS[0], [*ORDERS[1][:-1], "done"], *ORDERS[2:]])
+    times = replanned(run, "--ignore Family --keep old.csv --method edd", "2026-12-21 11:00")[1]
+    assert times == {"A": (3, 8), "C": (8, 11), "D": (0, 5)}
+
+
+@pytest.mark.parametrize(
+    ("orders", "assumption"),
+    [
+        ([[*ORDERS[0][:-1], "done"], *ORDERS[1:]], "since job B before it is not done"),
+        ([ORDERS[0], *ORDERS[2:]], "job B sets no machine up, since its family is not known"),
+        ([ORDERS[0], ["b", *ORDERS[1][1:]], *ORDERS[2:]], "'B' and 'b' are two jobs"),
+    ],
+)
+def test_a_doubt_about_the_jobs_that_are_gone_is_stated(run, write, orders, assumption):
+    run("solve week.xlsx --method edd --output old.json")
+    write(orders)
+    until = "2026-12-21 12:00" if "before" in assumption else "2026-12-21 11:00"
+    result = replanned(run, "--keep old.json --method edd", until)[0]
+    assert assumption in " ".join(result["assumptions"])
 
 
 def test_everything_or_nothing_may_be_kept(run, plan):

@@ -20,15 +20,18 @@ _ERROR = re.compile(r"#(N/A|(REF|VALUE|NUM|NULL|DIV/0|SPILL)!|NAME\?)")
 
 
 class Formatted(float):
-    """A number that the format of its cell shows with a unit."""
+    """A number that the format of its cell shows with a unit, or in some other way of note."""
 
-    unit = ""
+    unit = form = ""
 
     @classmethod
-    def of(cls, value: float, unit: str) -> "Formatted":
+    def of(cls, value: float, unit: str, form: str = "") -> "Formatted":
         number = cls(value)
-        number.unit = unit
+        number.unit, number.form = unit, form
         return number
+
+    def __repr__(self) -> str:
+        return float.__repr__(self).removesuffix(".0")
 
 
 class Line(NamedTuple):

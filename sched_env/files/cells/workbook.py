@@ -73,6 +73,8 @@ class Book:
         self._parts = {s.name: link.target for s, link in found if "chartsheet" not in link.Type}
         settings = self._archive.read(reader.parser.workbook_part_name)
         self._is_stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
+        reader.read_properties()
+        self.keywords = reader.wb.properties.keywords or ""
         self._loaded = functools.cache(self._load)
         self.titles = [title for title in self._parts if self._has_cells(title)]
         """The titles of the sheets that are not empty."""
@@ -146,7 +148,8 @@ def _value(cell: "ReadOnlyCell", day_0: datetime.datetime) -> Cell:
         return unescaped(value) if isinstance(value, str) else value
     codes, words = _format(cell.number_format)
     if isinstance(value, int | float):
-        return Formatted.of(value, words) if words else value
+        is_special = words or re.search(r"%|^00|\[\$[^-]|[$€£¥]", cell.number_format)
+        return Formatted.of(value, words, cell.number_format) if is_special else value
     if isinstance(value, datetime.datetime):
         if value.year < 1905 and "h" in codes:  # It is a day or more, in a cell for a time of day.
             return value - max(day_0, datetime.datetime(1899, 12, 31))

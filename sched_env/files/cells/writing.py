@@ -1,7 +1,7 @@
 """Writing rows of cells as the sheets of an xlsx workbook, in which text stays text."""
 
+import functools
 import io
-import itertools
 import re
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
@@ -15,7 +15,7 @@ Rows = Sequence[Sequence[Cell]]
 
 _MOST_ROWS, _LONGEST_TITLE, _WIDEST, _A4 = 1_048_576, 31, 120, 9
 _FORMATS = {datetime: "ddd yyyy-mm-dd hh:mm", date: "ddd yyyy-mm-dd", float: "0.00#"}
-_FORMATS |= {time: "h:mm", timedelta: "[h]:mm", str: "", int: ""}
+_FORMATS |= {time: "h:mm", timedelta: "[h]:mm"}
 _LOOKS: dict[str, dict[str, str | bool]] = {
     "plain": {},
     "header": {"bold": True, "bg_color": "#DDE4EE"},
@@ -35,15 +35,18 @@ class Page(NamedTuple):
     has_filter: bool = True
 
 
-def write_pages(pages: Sequence[Page], file: BinaryIO) -> None:
+def write_pages(pages: Sequence[Page], file: BinaryIO, keywords: str = "") -> None:
     """Write the workbook. Each title is cut to one that Excel allows, and that no other has."""
     import xlsxwriter  # It is several times as quick as openpyxl.
 
     book, titles = xlsxwriter.Workbook(packed := io.BytesIO(), {"in_memory": True}), {"history"}
-    styles = {}
-    for (kind, form), (look, own) in itertools.product(_FORMATS.items(), _LOOKS.items()):
-        usual = {"num_format": form, "align": "left", "quote_prefix": kind is str}
-        styles[kind, look] = book.add_format(usual | own)
+    book.set_properties({"keywords": keywords})
+
+    @functools.cache
+    def style_of(form: str, is_text: bool, look: str) -> object:
+        usual = {"num_format": form, "align": "left", "quote_prefix": is_text}
+        return book.add_format(usual | _LOOKS[look])
+
     for page in pages:
         if len(page.rows) > _MOST_ROWS:
             raise SchedEnvError(f"a sheet holds at most {_MOST_ROWS:,} rows", remedy="save as CSV")
@@ -52,14 +55,14 @@ def write_pages(pages: Sequence[Page], file: BinaryIO) -> None:
         for number, row in enumerate(page.rows):
             look = "red" if number in page.marked else "plain" if number else "header"
             for place, cell in enumerate(map(_as_written, row)):
-                style = styles.get((type(cell), look)) or styles[int, look]
+                style = style_of(_format_of(cell), isinstance(cell, str), look)
                 if isinstance(cell, str) and cell.startswith("<r>"):  # It would pass for markup.
                     sheet.write_rich_string(number, place, cell[:1], style, cell[1:], style)
                 else:
                     write = sheet.write_string if isinstance(cell, str) else sheet.write
                     write(number, place, cell, style)
         for place, column in enumerate(zip(*page.rows[:200], strict=True)):
-            width = max(len(_FORMATS.get(type(cell)) or str(cell or "")) for cell in column)
+            width = max(len(_format_of(cell) or str(cell or "")) for cell in column)
             sheet.set_column(place, place, min(width, _WIDEST) + 4)
             if column[0] in page.help:
                 sheet.write_comment(0, place, page.help[column[0]], {"width": 320, "height": 80})
@@ -74,8 +77,16 @@ def write_pages(pages: Sequence[Page], file: BinaryIO) -> None:
     file.write(packed.getvalue())
 
 
-def _as_written(cell: Cell) -> Cell:
+def _format_of(cell: Cell) -> str:
     if isinstance(cell, Formatted):
+        return cell.form
+    if isinstance(cell, datetime | time) and cell.second:
+        return f"{_FORMATS[type(cell)]}:ss"
+    return "" if isinstance(cell, float) and abs(cell) < 0.01 else _FORMATS.get(type(cell), "")
+
+
+def _as_written(cell: Cell) -> Cell:
+    if isinstance(cell, Formatted) and not cell.form:
         return f"{cell:.15g} {cell.unit}"
     is_too_early = isinstance(cell, date) and cell.year < 1901  # Excel has no such dates.
     return str(cell) if isinstance(cell, Uncomputed) or is_too_early else cell

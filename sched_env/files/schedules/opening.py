@@ -3,10 +3,8 @@
 import dataclasses
 import os
 from collections.abc import Sequence
-from datetime import timedelta
 
 from sched_env.core import fields
-from sched_env.core.clock import Clock
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.schedule import Operation, Schedule
@@ -17,10 +15,12 @@ from sched_env.files.columns.grids import grid_of
 from sched_env.files.columns.table import Table
 from sched_env.files.messages import without_job_table_flags
 from sched_env.files.options import Options
-from sched_env.files.schedules import plans, tables
+from sched_env.files.schedules import copies, plans, tables
+from sched_env.files.schedules.copies import SCHEDULE, SUMMARY
 from sched_env.files.schedules.plans import Row
-from sched_env.files.schedules.workbook import FRONT, SCHEDULE, SUMMARY
 from sched_env.files.source import FilePath, Source
+
+_OURS = ("job", "name", "machine", "start", "end", "Machine", "Start", "End")
 
 
 def load_schedule(
@@ -80,7 +80,7 @@ def read_schedule(
         if source.kind == "JSON":
             if starts_only:
                 raise SchedEnvError("--starts-only does not apply to JSON")
-            return Schedule.from_dicts(instance, _operations_in(source))
+            return _from_json(instance, source)
         if timeline is None:
             title = source.main_title(SCHEDULE, sheet)
             source.leave_out_sheets([title, SUMMARY] if sheet is None else source.titles)
@@ -94,62 +94,45 @@ def read_schedule(
 
 def operations_of(instance: Instance, rows: Sequence[Row]) -> list[Operation]:
     """Return the rows' operations. The timeline works out the times that they lack."""
-    plan, timeline = (
-        [(int(r.job), int(r.machine), r.start) for r in rows],
-        tables.timeline_of(instance),
-    )
-    if timeline and any(row.end is None for row in rows):
+    plan = [(int(row.job), int(row.machine), row.start) for row in rows]
+    if (timeline := tables.timeline_of(instance)) and any(row.end is None for row in rows):
         return timeline.operations(plan)
-    return [
-        Operation(*own[:2], row.start or 0, row.end or 0)
-        for own, row in zip(plan, rows, strict=True)
-    ]
+    return [Operation(int(r.job), int(r.machine), r.start or 0, r.end or 0) for r in rows]
 
 
 def plan_rows(
     instance: Instance, source: Source, sheet: str | None, starts_only: bool, is_earlier: bool
 ) -> list[Row]:
-    """Return the rows of a shop's plan. In a workbook of ours, any one copy may be edited."""
+    """Return the rows of a shop's plan. In a workbook of ours, any sheet may be edited."""
 
-    def rows(title: str, is_for_people: bool = False) -> list[Row]:
+    def rows(title: str, has_copies_of_the_input: bool = False) -> list[Row]:
         with source.account.listing_faults():
             table = _table(source, title)
             found = plans.timed_rows(instance, table, starts_only, is_earlier)
-        if not is_for_people:  # Otherwise its other columns are copies of the input.
+        if not has_copies_of_the_input:
             table.close()
         return found
 
-    title = source.main_title(SCHEDULE, sheet)
-    if sheet is not None or not {FRONT, SUMMARY, SCHEDULE} <= set(source.titles):
+    if sheet or not (ours := copies.titles_in(source)):
+        title = source.main_title(SCHEDULE, sheet)
         source.leave_out_sheets([title, SUMMARY] if sheet is None else source.titles)
-        return rows(title, is_for_people=title == FRONT and SUMMARY in source.titles)
-    lists = source.titles[source.titles.index(FRONT) + 1 : source.titles.index(SUMMARY)]
-    source.leave_out_sheets([FRONT, *lists, SUMMARY, SCHEDULE])
-    exact, clock = rows(SCHEDULE), Clock.of(instance)
-    front = _like(rows(FRONT, True), exact, clock)
-    by_machine = _like([row for title in lists for row in rows(title, True)], exact, clock) or exact
-    if front == by_machine:
-        return exact
-    if exact not in (front, by_machine):
-        fault = f"the sheets {FRONT!r} and {SCHEDULE!r} and the machines' lists all differ"
-        raise SchedEnvError(fault, remedy="edit only one of them, or delete the others")
-    own = f"the sheet {FRONT!r}" if front != exact else "the machines' lists"
-    source.account.note(f"the plan was taken from the edits in {own}")
-    return front if front != exact else by_machine
+        return rows(title, title != SCHEDULE and title in copies.titles_in(source))
+    source.leave_out_sheets([*ours, SUMMARY])
+    sheets = {}
+    for title in ours:
+        with source.account.within(f"sheet {title!r}"):
+            sheets[title] = rows(title, title != SCHEDULE)
+    return copies.merged(instance, sheets, source)
 
 
-def _like(rows: list[Row], exact: list[Row], clock: Clock) -> list[Row]:
-    """Return the rows in the order of `exact`, and as they are there unless they were edited."""
-    places = {row.job: place for place, row in enumerate(exact)}
-    slack = clock.length(timedelta(seconds=1)) if clock.begin else 1e-9
-
-    def kept(row: Row) -> Row:
-        old = exact[places[row.job]] if row.job in places else row
-        pairs = zip(row[2:4], old[2:4], strict=True)
-        times = [was if abs((new or 0) - (was or 0)) < slack else new for new, was in pairs]
-        return old._replace(machine=row.machine, start=times[0], end=row.end and times[1])
-
-    return sorted(map(kept, rows), key=lambda row: places.get(row.job, -1))
+def _from_json(instance: Instance, source: Source) -> Schedule:
+    schedule = Schedule.from_dicts(instance, rows := _operations_in(source))
+    for row, own in zip(rows, schedule.to_dicts(), strict=True) if isinstance(rows, list) else ():
+        for key in ("machine_name", "start_at", "end_at"):
+            if key in own and row.get(key, own[key]) != own[key]:
+                number = key.partition("_")[0]
+                source.account.assume(f"{number} holds where {key} differs", "edit the two alike")
+    return schedule
 
 
 def _operations_in(source: Source) -> object:
@@ -159,11 +142,14 @@ def _operations_in(source: Source) -> object:
 
 def _table(source: Source, title: str) -> Table:
     account = source.account
-    sheet = (
-        _sheet_of(source) if source.kind == "JSON" else source.sheet(title, fields.MAX_OPERATIONS)
-    )
+    is_json = source.kind == "JSON"
+    sheet = _sheet_of(source) if is_json else source.sheet(title, fields.MAX_OPERATIONS)
     options = dataclasses.replace(account.options.for_table_beside(), layout=None, skip=None)
-    return Table(grid_of(sheet, options, (), account), sheet, options, account)
+    table = Table(grid_of(sheet, options, (), account), sheet, options, account)
+    if {"job", "name", "start", "end"} <= set(table.header) or plans.is_for_people(table.header):
+        # In our own plan, `--ignore` must not hit a column that shares a header with the input.
+        table.roles = {p: role for p, role in table.roles.items() if table.header[p] not in _OURS}
+    return table
 
 
 def _sheet_of(source: Source) -> Sheet:

@@ -1,6 +1,7 @@
 """Reading the rows of a plan, whether we wrote its table or a planner did."""
 
 import collections
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -28,6 +29,13 @@ class Row(NamedTuple):
     start: float | None = None
     end: float | None = None
     family: Cell = None
+    set_up_for: Cell = None
+    """The family that an earlier job, which is not in the plan, has left on the machine."""
+
+
+def is_for_people(header: Sequence[Cell]) -> bool:
+    """Return whether the header is that of our plan to hand on, or of our list for a machine."""
+    return {"Start", "End", "Machine"} <= set(header)
 
 
 def plain_operations(instance: Instance, table: Table) -> list[Operation]:
@@ -46,11 +54,14 @@ def timed_rows(instance: Instance, table: Table, starts_only: bool, is_earlier: 
     """
     jobs = _jobs(instance, table, is_earlier)
     table.jobs = [] if is_earlier else list(map(int, jobs))
-    machines, family = _machines(instance, table, is_earlier), table.places("family")[:1]
-    families = table.cells(family[0]) if family else [None] * len(jobs)
+    machines = _machines(instance, table, is_earlier)
+    families, states = (
+        table.cells(places[0]) if places else [None] * len(jobs)
+        for places in map(table.places, ("family", "set_up_for"))
+    )
     table.roles |= {p: "derived" for p in table.unread() if table.header[p] in DERIVED}
     starts, ends = _times(table, Clock.of(instance), starts_only, is_earlier)
-    return list(map(Row, jobs, machines, starts, ends, families))
+    return list(map(Row, jobs, machines, starts, ends, families, states))
 
 
 def _times(
@@ -111,7 +122,7 @@ def _machines(instance: Instance, table: Table, is_earlier: bool) -> list[int | 
             raise
 
     found = table.values_at(place, machine)
-    if table.header[1:4] != ["Start", "End", "Machine"]:  # That is our list for one machine.
+    if not is_for_people(table.header):  # A list for one machine seldom has machine 0.
         note_numbering(table, place, machines)
     return found
 
@@ -124,12 +135,11 @@ def _jobs(instance: Instance, table: Table, is_earlier: bool) -> list[int | str]
     """
     names, first = instance.job_names or (), table.required("job")
     numbers = {
-        name: job for each in (map(_as_in_a_cell, names), names) for job, name in enumerate(each)
+        name: job for each in (map(as_in_a_cell, names), names) for job, name in enumerate(each)
     }
     keys = collections.Counter(map(labels.key, names))
-    loosely = {
-        labels.key(name): job for job, name in enumerate(names) if keys[labels.key(name)] == 1
-    }
+    spellings = () if is_earlier else enumerate(map(labels.key, names))  # A1 may follow on a1.
+    loosely = {key: job for job, key in spellings if keys[key] == 1}
 
     def job(cell: Cell) -> int | str:
         found = numbers.get(label := table.label(cell), loosely.get(labels.key(label), label))
@@ -137,26 +147,29 @@ def _jobs(instance: Instance, table: Table, is_earlier: bool) -> list[int | str]
             raise SchedEnvError(f"the instance has no job named {quoted(label)}")
         return found
 
+    def numbered(cell: Cell) -> int | str:
+        if (job := fields.whole("the job", table.number(cell))) >= instance.num_jobs:
+            remedy = "name the jobs in a column job, so that the list may change"
+            fault = f"the job must be at most {instance.num_jobs - 1}, but is {job}"
+            raise SchedEnvError(fault, remedy=remedy if is_earlier else None)
+        return job
+
     def rank(place: int) -> tuple[bool, int]:
         return table.header[place] == "name", sum(labels.key(c) in keys for c in table.cells(place))
 
     place = max(table.places("job"), key=rank)
     is_numbered = all(labels.key(cell).isdecimal() for cell in table.cells(first))
-    if not names or (
-        is_numbered and rank(place) == (False, 0) and not any(map(str.isdecimal, names))
-    ):
-        last = instance.num_jobs - 1
-        return table.values_at(
-            first, lambda cell: fields.whole("the job", table.number(cell), 0, last)
-        )
+    has_no_names = rank(place) == (False, 0) and not any(map(str.isdecimal, names))
+    if not names or (is_numbered and has_no_names and not is_earlier):
+        return table.values_at(first, numbered)
     jobs = table.values_at(table.claim(place, "job"), job)
     if is_numbered and place != first:  # The numbers tell apart names that differ in spacing alone.
         own = table.numbers_at(first, fields.whole)
-        spelled = [_as_in_a_cell(names[job]) for job in own if job < len(names)]
-        if spelled == list(map(_as_in_a_cell, table.labels_at(place))):
+        spelled = [as_in_a_cell(names[job]) for job in own if job < len(names)]
+        if spelled == list(map(as_in_a_cell, table.labels_at(place))):
             return [*own]
     return jobs
 
 
-def _as_in_a_cell(name: str) -> str:
+def as_in_a_cell(name: str) -> str:
     return tidy(unescaped(name)).replace("\r\n", "\n").replace("\r", "\n")

@@ -22,7 +22,7 @@ from sched_env.files.cells.writing import Rows
 
 Columns = dict[str, Sequence[Cell]]
 
-DERIVED = ("name", "family", "setup", "due_date", "due_at", "lateness")
+DERIVED = ("name", "family", "setup", "due_date", "due_at", "lateness", "set_up_for")
 """These columns follow from the others, so they are not read back."""
 
 
@@ -106,7 +106,7 @@ def rows_of(columns: Columns) -> Rows:
     return [list(columns), *zip(*columns.values(), strict=True)]
 
 
-def write_csv(schedule: Schedule, file: BinaryIO) -> None:
+def write_csv(schedule: Schedule, file: BinaryIO, more: Columns | None = None) -> None:
     """Write the schedule's table as CSV. A job with no due date has blank cells for it."""
 
     def written(cell: Cell) -> Cell:
@@ -114,7 +114,7 @@ def write_csv(schedule: Schedule, file: BinaryIO) -> None:
             return cell.isoformat()
         return inert(cell) if isinstance(cell, str) else cell
 
-    text = io.StringIO()
-    csv.writer(text).writerows(map(written, row) for row in rows_of(columns_of(schedule)))
+    text, columns = io.StringIO(), columns_of(schedule) | (more or {})
+    csv.writer(text).writerows(map(written, row) for row in rows_of(columns))
     # Excel takes a file for UTF-8 only if it is marked.
     file.write(text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))

@@ -13,16 +13,18 @@ from sched_env.core.errors import SchedEnvError
 from sched_env.core.registry import check
 from sched_env.core.schedule import Schedule
 from sched_env.core.timeline import Timeline
-from sched_env.files.cells.lines import Cell
+from sched_env.files.cells.lines import Cell, Formatted
 from sched_env.files.cells.writing import Page, Rows, write_pages
 from sched_env.files.columns import headers
 from sched_env.files.columns.table import Table
 from sched_env.files.schedules import tables
+from sched_env.files.schedules.copies import FRONT, SCHEDULE, SUMMARY, fingerprint
+from sched_env.files.schedules.plans import Row
 from sched_env.files.schedules.tables import Columns, tidy_time
 from sched_env.pictures.chart import FREQUENT, joined
 
-FRONT, SUMMARY, SCHEDULE = "plan", "summary", "schedule"
 _MOST_STOPS = 200_000
+_READ_BACK = ("start", "end", "machine", "set_up_for")
 
 
 def write_workbook(
@@ -31,24 +33,21 @@ def write_workbook(
     remarks: Rows = (),
     orders: Table | None = None,
     said: Rows = (),
+    more: Columns | None = None,
 ) -> None:
     """Write the schedule as xlsx.
 
     The summary has `remarks` near its top, and what was `said` of the input at its end. The plan
-    has the columns of `orders`, the table that the jobs came from.
+    has the columns of `orders`, the table that the jobs came from. `more` columns are for programs.
     """
     columns, timeline = tables.columns_of(schedule), tables.timeline_of(schedule.instance)
-    for_programs = Page(SCHEDULE, tables.rows_of(columns))
+    for_programs = Page(SCHEDULE, tables.rows_of(columns | (more or {})))
     rows = [*_figures(schedule, columns, remarks), *said]
     if timeline is None:
-        return write_pages(
-            [for_programs, *[Page(SUMMARY, rows, has_filter=False)] * bool(remarks)], file
-        )
+        summary = [Page(SUMMARY, rows, has_filter=False)] if remarks else []
+        return write_pages([for_programs, *summary], file)
     header, *lines = tables.rows_of(_for_people(schedule, columns, orders))
-    late = [
-        isinstance(time, int | float) and time > 0
-        for time in columns.get("lateness", [0] * len(lines))
-    ]
+    late = list(map(_if_late, columns.get("lateness", [0] * len(lines))))
 
     def page(title: str, places: Sequence[int]) -> Page:
         marked = {number for number, place in enumerate(places, 1) if late[place]}
@@ -63,7 +62,15 @@ def write_workbook(
     rows += [(f"late: {lines[at][0]}{unit}", columns["lateness"][at]) for at in order if late[at]]
     titles = {machine: _title(schedule, machine) for machine in sorted(lists)}
     pages = [page(FRONT, order), *(page(title, lists[m]) for m, title in titles.items())]
-    return write_pages([*pages, Page(SUMMARY, rows, has_filter=False), for_programs], file)
+    pages += [Page(SUMMARY, rows, has_filter=False), for_programs]
+    exact = [Row(op.job, op.machine, op.start, op.end) for op in operations]
+    starts_only = [row._replace(end=None) for row in exact]
+    keywords = " ".join(fingerprint(schedule.instance, each) for each in (exact, starts_only))
+    return write_pages(pages, file, keywords)
+
+
+def _if_late(lateness: Cell) -> float | None:
+    return lateness if isinstance(lateness, int | float) and lateness > 0 else None
 
 
 def _title(schedule: Schedule, machine: int) -> str:
@@ -83,9 +90,7 @@ def _for_people(schedule: Schedule, own: Columns, orders: Table | None) -> Colum
     found: Columns = {title: own.get("name", own["job"])}
     found |= {key.title(): own.get(f"{key}_at", own[key]) for key in ("start", "end", "machine")}
     if "lateness" in own:
-        late = [
-            time if isinstance(time, int | float) and time > 0 else None for time in own["lateness"]
-        ]
+        late = list(map(_if_late, own["lateness"]))
         found |= {"Late": [time and "late" for time in late], f"Late by{unit}": late}
     if "lateness" in own and "due_date" not in places:
         dues = (vars(schedule.instance)["due_dates"][job] for job in jobs)
@@ -97,9 +102,12 @@ def _for_people(schedule: Schedule, own: Columns, orders: Table | None) -> Colum
     for place, header in enumerate(orders.header if orders else ()):
         assert orders
         cells, name = orders.cells(place), orders.title(place)
-        if (name, place) != (title, places.get("job")) and (header is not None or any(cells)):
+        if (name, place) == (title, places.get("job")):  # The number 7 may be shown as 007.
+            pairs = zip(jobs, found[title], strict=True)
+            found[title] = [cells[j] if isinstance(cells[j], Formatted) else n for j, n in pairs]
+        elif header is not None or any(cells):
             # The plan's own columns must stay the only ones that `check` takes for them.
-            is_taken = name in found or headers.column_named(name) in ("start", "end", "machine")
+            is_taken = name in (*found, "name") or headers.column_named(name) in _READ_BACK
             name = f"Input: {name}" if is_taken else name
             found[name + f" #{place + 1}" * (name in found)] = [cells[job] for job in jobs]
     return found
@@ -132,10 +140,6 @@ def _loads(schedule: Schedule, timeline: Timeline, unit: str) -> list[tuple[str,
         stops = timeline.stops(machine, 0, end, _MOST_STOPS // instance.num_machines)
         stopped = math.fsum(s.end - s.start for s in joined(s._replace(kind="") for s in stops))
         if end > stopped and all(stop.kind != FREQUENT for stop in stops):
-            rows += [
-                (
-                    f"load of {name}, in percent of its working time",
-                    round(100 * load / (end - stopped)),
-                )
-            ]
+            share = round(100 * load / (end - stopped))
+            rows += [(f"load of {name}, in percent of its working time", share)]
     return rows

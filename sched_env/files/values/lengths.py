@@ -99,7 +99,7 @@ class Lengths:
         table, cell, unit = self._table, line.at(self._place), self.unit
         if numerals.is_number(cell):
             unit, length = self.unit_of(line), table.number(cell)
-            if unit.is_clock_face and length % 1 and not isinstance(cell, Formatted):
+            if unit.is_clock_face and length % 1 and not getattr(cell, "unit", ""):
                 raise SchedEnvError(f"{quoted(cell)} lacks the colon that its header shows")
             length = 1 / fields.positive("a rate", length) if unit.is_rate else length
             if unit.span and self._clock.unit not in (None, unit.span):
@@ -166,7 +166,7 @@ def check_plain_numbers(table: Table) -> None:
     for place in table.as_plain_numbers:
         role, text = table.roles.get(place, ""), units.split(table.header[place])[1]
         shown = (cell.unit for cell in table.cells(place) if isinstance(cell, Formatted))
-        text, confirm = text or next(shown, ""), table.column_flag(role, place)
+        text, confirm = text or next(filter(None, shown), ""), table.column_flag(role, place)
         if role in _TIMES:
             found = table.each(place, Lengths(table, place, Clock()).unit_of, Unit())
             if any(unit.pieces for unit in found):

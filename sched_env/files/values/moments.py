@@ -246,7 +246,9 @@ class Moments:
         cells = [(cell, self._as_date(cell)) for cell in table.cells(place)]
         written = [each for _, found in cells for each in found.values()]
         at_midnight = (w.has_time and w.moment.time() == time() for w in written)
-        if end_of_day and written and all(at_midnight) and place not in self._times_of_day:
+        is_plan = "job" in table.roles.values() and not table.is_of_jobs  # Its ends are checked.
+        may_be_days = end_of_day and not is_plan and place not in self._times_of_day
+        if may_be_days and written and all(at_midnight):
             remedy = "a date with no time of day means its end"
             table.assume(place, "has its dates at 00:00, which is the start of the day", remedy)
         if written and any(numerals.is_number(c) and not found for c, found in cells):

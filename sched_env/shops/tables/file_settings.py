@@ -115,8 +115,8 @@ def _setups(
 ) -> Values:
     """Return the fields that the settings `setup`, `setups` and `set_up_for` give."""
     setup, setups, found = own["setup"], own["setups"], Values()
-    present = dict(enumerate(machines.set_up_for))
-    present |= own["set_up_for"] if isinstance(own["set_up_for"], Mapping) else {}
+    after_a_job = own["set_up_for"] if isinstance(own["set_up_for"], Mapping) else {}
+    present = dict(enumerate(machines.set_up_for)) | dict(after_a_job)
     if setups is not None and setup is not None:
         raise SchedEnvError(NOT_BOTH)
     if setup is not None:
@@ -125,6 +125,9 @@ def _setups(
         setups = SetupRules({(ANY, ANY, ANY): time})
         if values.get("families") is None and values.get("first_setup_times") is None:
             setups, found = None, {"families": [0] * _count_jobs(values), "setup_times": [[time]]}
+            if after_a_job:
+                firsts = [[time * (m in after_a_job)] for m in range(machines.by_name().count)]
+                return found | {"first_setup_times": firsts}
     if is_list(setups):
         found = _by_number(values, setups)
     elif setups is not None:

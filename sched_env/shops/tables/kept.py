@@ -7,6 +7,7 @@ from sched_env.core import fields
 from sched_env.core.clock import Clock
 from sched_env.core.errors import SchedEnvError
 from sched_env.files.account import Account
+from sched_env.files.cells.lines import Cell
 from sched_env.files.columns import labels
 from sched_env.files.messages import listed, quoted, without_job_table_flags
 from sched_env.files.reading import Reading
@@ -20,7 +21,7 @@ class Kept(NamedTuple):
     until: float
     rows: list[Row]
     set_up_for: dict[int, str]
-    """The family of each machine's last job that is gone, if none of its kept jobs is earlier."""
+    """The family that each machine is set up for, by a job that is no longer to be done."""
 
 
 def read_kept(reading: Reading, path: FilePath, until: str) -> Kept:
@@ -37,17 +38,20 @@ def read_kept(reading: Reading, path: FilePath, until: str) -> Kept:
                 raise SchedEnvError(f"{job} is on {quoted(row.machine)}, which is no machine now")
             if (row.start or 0) < 0:
                 remedy = "keep the begin of the earlier plan, or mark the job as done"
-                raise SchedEnvError(
-                    f"{job} starts before {clock.shown(0)}, the beginning", remedy=remedy
-                )
-        if gone := [quoted(row.job) for row in early if isinstance(row.job, str)]:
-            account.note(
-                f"these jobs are no longer to be done, and so are not kept: {listed(gone)}"
-            )
+                fault = f"{job} starts before {clock.shown(0)}, the beginning"
+                raise SchedEnvError(fault, remedy=remedy)
+        if gone := [row.job for row in early if isinstance(row.job, str)]:
+            names = listed(map(quoted, gone))
+            account.note(f"these jobs are no longer to be done, and so are not kept: {names}")
+        spellings = {labels.key(name): name for name in instance.job_names or ()}
+        for name in (name for name in gone if labels.key(name) in spellings):
+            other = quoted(spellings[labels.key(name)])
+            account.assume(f"{quoted(name)} and {other} are two jobs", "spell one job alike")
         if not instance.job_names:
             account.assume("its jobs go by their places in the list", "a column job names them")
+        set_up_for = _set_up_for(rows, early, reading) if vars(instance)["setup_times"] else {}
     account.note(f"kept {len(kept):,} of the operations in {path}, until {clock.shown(time)}")
-    return Kept(time, kept, _set_up_for(early, reading))
+    return Kept(time, kept, set_up_for)
 
 
 def _time(until: str, clock: Clock, account: Account) -> float:
@@ -61,17 +65,32 @@ def _time(until: str, clock: Clock, account: Account) -> float:
     return time
 
 
-def _set_up_for(early: Sequence[Row], reading: Reading) -> dict[int, str]:
+def _set_up_for(rows: Sequence[Row], early: Sequence[Row], reading: Reading) -> dict[int, str]:
     """Return the families that the jobs that are gone have left on their machines."""
-    table, known = reading.table, {}
-    places = {role: place for place, role in table.roles.items()} if table else {}
-    if table and {"job", "family"} <= set(places):  # It still has the rows of jobs that are done.
-        known = {labels.key(x.at(places["job"])): x.at(places["family"]) for x in table.grid.lines}
-    found, has_kept = dict[int, str](), set[int | str]()
-    for row in early if vars(reading.instance)["family_names"] else ():
-        family = row.family or known.get(labels.key(row.job))
+    found = {row.machine: row.set_up_for for row in rows if row.set_up_for is not None}
+    last_kept, listed_families = dict[int | str, str](), _families_by_job(reading)
+    for row in early:
         if isinstance(row.job, int):
-            has_kept.add(row.machine)
-        elif isinstance(row.machine, int) and row.machine not in has_kept and family is not None:
-            found[row.machine] = labels.label_of(family)
-    return found if vars(reading.instance)["setup_times"] else {}
+            last_kept[row.machine] = f"job {reading.instance.job_name(row.job)}"
+        elif earlier := last_kept.get(row.machine):
+            text = f"job {row.job} sets no machine up, since {earlier} before it is not done"
+            reading.account.assume(text, f"mark {earlier} as done if it is")
+        elif not vars(reading.instance)["family_names"]:
+            found[row.machine] = row.job  # Each job is a family of its own.
+        elif (family := row.family or listed_families.get(labels.key(row.job))) is not None:
+            found[row.machine] = family
+        else:
+            text = f"job {row.job} sets no machine up, since its family is not known"
+            reading.account.assume(text, "list it as done, or fill in set_up_for for its machine")
+    return {m: labels.label_of(family) for m, family in found.items() if isinstance(m, int)}
+
+
+def _families_by_job(reading: Reading) -> dict[str, Cell]:
+    """Return the families in the table of orders, which still has the rows that are done."""
+    places = {role: place for place, role in reading.table.roles.items()} if reading.table else {}
+    if reading.table is None or not {"job", "family"} <= set(places):
+        return {}
+    pairs = (
+        (line.at(places["job"]), line.at(places["family"])) for line in reading.table.grid.lines
+    )
+    return {labels.key(job): family for job, family in pairs if family is not None}

@@ -42,8 +42,9 @@ def places_named(table: Table, names: Sequence[str], forms: Sequence[str]) -> li
             places.setdefault(headers.normal(text), set()).add(place)
 
     def of(name: str) -> list[int]:
-        alike = {p for form in forms for p in places.get(form.format(headers.normal(name)), ())}
-        return sorted(alike.intersection(exact.get(labels.key(name), ())) or alike)
+        word, same = headers.normal(name), exact.get(labels.key(name), ())
+        alike = {p for form in forms if word for p in places.get(form.format(word), ())}
+        return sorted(same or alike)
 
     return list(map(of, names))
 
