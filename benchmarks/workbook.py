@@ -49,7 +49,9 @@ def write_workbook(path: str, orders: int) -> None:
 
 
 def planning_rows() -> Iterator[list[str]]:
-    for orders in (30, 3_000, 30_000):  # The first also compiles.
+    write_workbook("week.xlsx", 3_000)
+    command("solve week.xlsx")  # This compiles the kernels, also those for long lists.
+    for orders in (30, 3_000, 30_000):
         write_workbook("week.xlsx", orders)
         found = command("solve week.xlsx --output plan.xlsx --gantt plan.html")
         yield [f"{orders:,}", *found, *command("check week.xlsx plan.xlsx --time-limit 0")]

@@ -231,6 +231,16 @@ def test_a_plan_passes_on_what_its_machines_are_set_up_for(run, write, suffix, u
         assert replanned(run, flags, f"2026-12-21 {until}")[1]["A"] == (3, 8)
 
 
+@pytest.mark.parametrize("title", ["plan", "schedule"])
+def test_an_edited_plan_passes_its_setups_on_too(run, write, plan, title):
+    write([ORDERS[0], [*ORDERS[1][:-1], "done"], *ORDERS[2:]])
+    replanned(run, "--keep plan.xlsx --method edd --output new.xlsx")
+    put_off((book := openpyxl.load_workbook("new.xlsx"))[title], "C")
+    book.save("new.xlsx")
+    times = replanned(run, "--keep new.xlsx", "2026-12-22")[1]
+    assert times == {"A": (3, 8), "C": (9, 11), "D": (0, 5)}
+
+
 def test_with_no_families_a_setup_follows_the_job_that_is_done(run, write):
     run("solve week.xlsx --ignore Family --method edd --output old.csv")
     write([ORDERS[0], [*ORDERS[1][:-1], "done"], *ORDERS[2:]])

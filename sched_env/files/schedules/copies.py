@@ -68,7 +68,17 @@ def merged(instance: Instance, sheets: Mapping[str, list[Row]], source: Source) 
         else:
             source.account.assume(reading, "if they were made elsewhere, keep only that sheet")
     new = old | {job: row for job, (_, row) in edits.items()}
-    return [row for row in new.values() if row]
+    return _completed([row for row in new.values() if row], sheets.get(SCHEDULE, []))
+
+
+def _completed(rows: list[Row], for_programs: list[Row]) -> list[Row]:
+    """Return the rows with the columns that only the sheet for programs has."""
+    families = {row.job: row.family for row in for_programs}
+    states = {row.machine: row.set_up_for for row in for_programs}
+    return [
+        row._replace(family=families.get(row.job, row.family), set_up_for=states.get(row.machine))
+        for row in rows
+    ]
 
 
 def _edits(
@@ -83,7 +93,6 @@ def _edits(
             was, slot = old.get(row.job), _slot(instance, row)
             if was and slot == _slot(instance, was):
                 continue
-            row = was._replace(machine=row.machine, start=row.start, end=row.end) if was else row
             first, other = edits.setdefault(row.job, (title, row))
             if other and slot != _slot(instance, other):
                 fault = f"the sheets {quoted(first)} and {quoted(title)} differ at job "
