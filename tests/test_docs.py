@@ -124,7 +124,8 @@ def test_links_lead_somewhere():
         assert path.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
-            assert anchor in {heading.lower().replace(" ", "-") for heading in headings}, path
+            words = (re.sub(r"[^\w -]", "", heading.lower()) for heading in headings)
+            assert anchor in {each.replace(" ", "-") for each in words}, path
 
 
 def test_the_manual_has_snippets_in_each_language():

@@ -43,10 +43,8 @@ def read_settings(given: object, account: Account) -> Values:
                 continue
             elif cell is not None:
                 if name == "begin" and numerals.is_amount(after):  # It is the time of day.
-                    cell, line.cells[left + 2] = (
-                        f"{str(cell).removesuffix(' 00:00:00')} {after}",
-                        None,
-                    )
+                    cell = f"{str(cell).removesuffix(' 00:00:00')} {after}"
+                    line.cells[left + 2] = None
                 with account.within(f"row {line.number}"):
                     if found.setdefault(name, value := _value(name, cell, label)) != value:
                         raise SchedEnvError(f"{name} has another value in an earlier row")
