@@ -279,6 +279,13 @@ def test_what_cannot_be_kept_is_refused(run, write, plan):
     assert "keep the begin" in run(f"{line} --until 2026-12-22 --begin '2026-12-21 09:00'", 2).err
 
 
+def test_an_error_in_a_machines_cell_of_the_earlier_plan_is_named(run, plan):
+    plan["plan"]["D2"] = "#REF!"
+    plan.save("plan.xlsx")
+    said = run("solve week.xlsx --keep plan.xlsx --until 2026-12-22", 2).err
+    assert "row 2, column 'Machine': the cell holds the error #REF!" in said
+
+
 def test_a_papers_workbook_has_its_assumptions_too(run, tmp_path):
     run("solve jobs.csv --problem unavailability --machines 2 --window 1 2 --output plan.xlsx")
     summary = dict(openpyxl.load_workbook(tmp_path / "plan.xlsx")["summary"].values)

@@ -114,10 +114,11 @@ def _machines(instance: Instance, table: Table, is_earlier: bool) -> list[int | 
     machines = labels.Machines(instance.num_machines, vars(instance).get("machine_names"))
 
     def machine(cell: Cell) -> int | str:
+        label = table.label(cell)
         try:
-            return machines.one(label := table.label(cell))
+            return machines.one(label)
         except SchedEnvError:
-            if is_earlier and cell is not None:
+            if is_earlier:
                 return label
             raise
 
