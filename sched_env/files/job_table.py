@@ -44,8 +44,12 @@ def require_few_operations(source: Source, title: str, problem: Problem, setting
             table = job_table(source.sheet(title, first=TOP), settings, trial)
             roles, rows = table.roles, rows - table.grid.lines[0].number + 1
             problem.read_table(table, dict(settings))
-        if rows * list(roles.values()).count("machine") > fields.MAX_OPERATIONS:
-            raise SchedEnvError(f"jobs × machines may be at most {fields.MAX_OPERATIONS:,}")
+        require_few_pairs(rows, list(roles.values()).count("machine"))
+
+
+def require_few_pairs(jobs: int, machines: int) -> None:
+    if jobs * machines > fields.MAX_OPERATIONS:
+        raise SchedEnvError(f"jobs × machines may be at most {fields.MAX_OPERATIONS:,}")
 
 
 def read_job_table(table: Table, problem: Problem, settings: Values) -> Reading:

@@ -82,8 +82,7 @@ def read_schedule(
                 raise SchedEnvError("--starts-only does not apply to JSON")
             return _from_json(instance, source)
         if timeline is None:
-            title = source.main_title(SCHEDULE, sheet)
-            source.leave_out_sheets([title, SUMMARY] if sheet is None else source.titles)
+            title = _only_title(source, sheet)
             with account.listing_faults():
                 operations = plans.plain_operations(instance, table := _table(source, title))
             table.close()
@@ -114,8 +113,7 @@ def plan_rows(
         return found
 
     if sheet or not (ours := copies.titles_in(source)):
-        title = source.main_title(SCHEDULE, sheet)
-        source.leave_out_sheets([title, SUMMARY] if sheet is None else source.titles)
+        title = _only_title(source, sheet)
         return rows(title, title != SCHEDULE and title in copies.titles_in(source))
     source.leave_out_sheets([*ours, SUMMARY])
     sheets = {}
@@ -123,6 +121,13 @@ def plan_rows(
         with source.account.within(f"sheet {title!r}"):
             sheets[title] = rows(title, title != SCHEDULE)
     return copies.merged(instance, sheets, source)
+
+
+def _only_title(source: Source, chosen: str | None) -> str:
+    """Return the one sheet to read. Unless the user chose it, say that the others are left out."""
+    title = source.main_title(SCHEDULE, chosen)
+    source.leave_out_sheets([title, SUMMARY] if chosen is None else source.titles)
+    return title
 
 
 def _from_json(instance: Instance, source: Source) -> Schedule:

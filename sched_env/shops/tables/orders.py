@@ -5,11 +5,10 @@ import math
 import re
 from collections.abc import Sequence
 
-from sched_env.core import fields
-from sched_env.core.errors import SchedEnvError
 from sched_env.files.columns import headers
 from sched_env.files.columns.machines import require_count
 from sched_env.files.columns.table import Table
+from sched_env.files.job_table import require_few_pairs
 from sched_env.files.messages import listed
 from sched_env.files.options import Values
 from sched_env.files.values.moments import Moments, clock_in
@@ -31,7 +30,7 @@ def read(table: Table, settings: Values, with_actual_times: bool = False) -> Val
     """
     clock = clock_in(settings, table.account)
     given = machines_in(settings, clock, table.account)
-    _require_few_operations(table, given.number or 1)
+    require_few_pairs(len(table.lines), given.number or 1)
     _require_one_step(table)
     places = machine_columns.named_places(table, settings.pop("machine_columns", None), given.names)
     values = _dates(table, Moments(table, clock), settings)
@@ -51,7 +50,7 @@ def read(table: Table, settings: Values, with_actual_times: bool = False) -> Val
             table.assume(own[0], "stands for the estimates too", "add a column processing_time")
     names = _machine_names(table, given, places, allowed, "speeds" in settings)
     machines = MachineTable(len(names) if names else given.number, names).by_name()
-    _require_few_operations(table, machines.count)
+    require_few_pairs(len(table.lines), machines.count)
 
     times = (job_times.of_jobs if own else job_times.by_machine)(table, own or places, clock)
     times = job_times.lengthened(times, setups) if setups else times
@@ -84,11 +83,6 @@ def _claim_descriptions(table: Table, has_no_other_use: bool) -> None:
         table.roles.setdefault(titles["product"], "product")
     if {"quantity", "processing_time"} <= titles.keys():
         table.roles.setdefault(titles["quantity"], "quantity")
-
-
-def _require_few_operations(table: Table, machines: int) -> None:
-    if machines * len(table.lines) > fields.MAX_OPERATIONS:
-        raise SchedEnvError(f"jobs × machines may be at most {fields.MAX_OPERATIONS:,}")
 
 
 def _require_one_step(table: Table) -> None:

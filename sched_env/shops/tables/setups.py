@@ -107,9 +107,8 @@ def _matrix(table: Table, side: int, clock: Clock) -> Times:
     heading = " ".join([*(line.text for line in table.grid.above), corner]).strip()
     is_turned = _from_or_to(corner)[:1] == ["to"]
     is_turned = bool(re.search(r"from\W*→|to\W*↓", corner.lower())) if "↓" in corner else is_turned
-    if not _PLAIN_CORNER.fullmatch(units.split(corner)[0]) or _from_or_to(heading) != _from_or_to(
-        corner
-    ):
+    is_plain = _PLAIN_CORNER.fullmatch(units.split(corner)[0])
+    if not is_plain or _from_or_to(heading) != _from_or_to(corner):
         reading = f"each {'column' if is_turned else 'row'} is the family before, on all machines"
         table.account.assume(
             f"{reading}, whatever {quoted(heading)} says", "write only from/to in the corner"
