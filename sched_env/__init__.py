@@ -12,6 +12,7 @@ from sched_env.files.schedules.opening import load_schedule
 from sched_env.files.schedules.saving import save_schedule
 from sched_env.problems import BUILT_IN as _BUILT_IN
 from sched_env.problems.dynamic_shop.conversion import to_dynamic_shop
+from sched_env.problems.job_shop.conversion import to_job_shop
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "register",
     "save_schedule",
     "to_dynamic_shop",
+    "to_job_shop",
     "to_parallel_shop",
 ]
 

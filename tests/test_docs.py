@@ -24,7 +24,7 @@ import baselines
 import sched_env
 from sched_env.core.registry import PROBLEMS
 from sched_env.problems.flow_shop.taillard import TAILLARD
-from sched_env.shops.generating.settings import ShopGenerator
+from sched_env.shops.generating.settings import OneStepGenerator
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -108,7 +108,7 @@ def test_a_problems_page_names_its_environments_settings_and_methods(name):
     names = set(problem.default_settings()) | set(baselines.methods(name))
     names |= {each.name for each in problem.environments}
     if "settings.py" in page:  # It links to those that the two shops share.
-        names -= {field.name for field in dataclasses.fields(ShopGenerator)}
+        names -= {field.name for field in dataclasses.fields(OneStepGenerator)}
     everywhere = {"random", "cp-sat", "agent", "agent-sample", "agent-beam"}
     assert {word for word in names - everywhere if not re.search(f"`{word}[`=]", page)} == set()
 

@@ -5,6 +5,7 @@ import numpy as np
 from sched_env import Schedule
 from sched_env.core.actions import Plan
 from sched_env.core.instance import Flags, Ints
+from sched_env.core.schedule import step_of
 from sched_env.engine.batch import Batch
 from sched_env.engine.placing import NUM_PLACED
 
@@ -21,9 +22,12 @@ class Replay:
         self._batch = batch
         first = {operation.job: operation for operation in reversed(schedule.operations)}
         self._turns = np.argsort(list(dict.fromkeys(each.job for each in schedule.operations)))
-        machines, starts = np.array([(first[j].machine, first[j].start) for j in sorted(first)]).T
+        listed = schedule.operations if schedule.instance.has_routes else list(first.values())
+        by_route = sorted(range(len(listed)), key=lambda at: (listed[at].job, step_of(listed[at])))
+        machines, starts, ends = np.array([listed[at][1:4] for at in by_route]).T
         ticks = np.rint(starts * batch.episodes["scale"][0]).astype(np.int64)
-        self._plan = Plan(schedule.instance, first, machines.astype(np.int64), ticks)
+        turns = np.argsort(np.lexsort((by_route, ends, starts)))
+        self._plan = Plan(schedule.instance, first, machines.astype(np.int64), ticks, turns)
 
     def action(self) -> int:
         dynamics, episode = self._batch.dynamics, self._batch.episodes[0]

@@ -1,4 +1,4 @@
-"""What the actions of an environment name: jobs, slots, or places in a queue.
+"""What the actions of an environment name: jobs, slots, alternatives, or places in a queue.
 
 The engine, the methods and the agents ask one of these descriptions, and know no kind of action
 themselves. A further kind is one more class here.
@@ -15,7 +15,7 @@ from sched_env.core.schedule import Operation
 
 
 class Plan(NamedTuple):
-    """A schedule that is being acted out, by job."""
+    """A schedule that is being acted out. Its arrays go by job, and in a job shop then by step."""
 
     instance: Instance
     operations: Mapping[int, Operation]
@@ -23,6 +23,8 @@ class Plan(NamedTuple):
     machines: Ints
     starts: Ints
     """In ticks."""
+    turns: Ints
+    """The place of each operation in the order of time."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,27 @@ class Slots(Actions):
         if self.slot_of is None:
             return None
         return actions == self.slot_of(plan.instance, plan.operations[int(episode["next_job"])])
+
+
+@dataclass(frozen=True)
+class Alternatives(Actions):
+    """The action `job * K + alternative` names a machine for the job's next operation.
+
+    K is the most alternatives that the environment has room for.
+    """
+
+    def count(self, capacity: Mapping[str, int], can_pass: bool) -> int:
+        return capacity["jobs"] * capacity["alternatives"]
+
+    def jobs_of(self, episode: np.void, actions: Ints) -> Ints:
+        return actions // episode["machine"].shape[1]
+
+    def are_planned(self, episode: np.void, actions: Ints, plan: Plan) -> Flags:
+        """Allow the operation that comes first in the plan, on its planned machine."""
+        jobs, alternatives = np.divmod(actions, episode["machine"].shape[1])
+        numbers = episode["first_operation"][jobs] + episode["next_step"][jobs]
+        is_first = plan.turns[numbers] == plan.turns[numbers].min()
+        return is_first & (episode["machine"][numbers, alternatives] == plan.machines[numbers])
 
 
 @dataclass(frozen=True)

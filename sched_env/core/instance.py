@@ -28,6 +28,8 @@ class Instance:
     """
 
     problem: ClassVar[str]
+    has_routes: ClassVar[bool] = False
+    """Whether a job is a route of several operations, each of which has a `step`."""
 
     name: str | None = None
     job_names: Sequence[str] | None = None

@@ -5,7 +5,7 @@ import gc
 import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +30,25 @@ class Operation(NamedTuple):
     machine: int
     start: float
     end: float
+
+
+class RoutedOperation(NamedTuple):
+    """An `Operation` in a job shop. Its `step` is its place in the job's route, from 0."""
+
+    job: int
+    machine: int
+    start: float
+    end: float
+    step: int
+
+
+def step_of(operation: Operation) -> int:
+    return getattr(operation, "step", 0)
+
+
+def _kind_of_operation(instance: Instance) -> type[Operation]:
+    # A NamedTuple cannot inherit its fields, so type checkers miss that one extends the other.
+    return cast(type[Operation], RoutedOperation) if instance.has_routes else Operation
 
 
 class Stop(NamedTuple):
@@ -74,14 +93,17 @@ class Schedule:
         starts: np.ndarray,
         ends: np.ndarray,
         scale: int | None = None,
+        steps: ArrayLike = (),
     ) -> Self:
         if (scale := scale or instance.scale) != 1:
             starts, ends = starts / scale, ends / scale
-        columns = (np.asarray(column).tolist() for column in (jobs, machines, starts, ends))
+        kind = _kind_of_operation(instance)
+        given = (jobs, machines, starts, ends, steps)[: len(kind._fields)]
+        columns = (np.asarray(column).tolist() for column in given)
         with collector_paused():
             # Twice as quick as calling the class, whose `__new__` is written in Python.
             rows = zip(*columns, strict=True)
-            return cls(instance, tuple(map(tuple.__new__, itertools.repeat(Operation), rows)))
+            return cls(instance, tuple(map(tuple.__new__, itertools.repeat(kind), rows)))
 
     @classmethod
     def from_dicts(cls, instance: Instance, rows: object) -> Self:
@@ -92,11 +114,12 @@ class Schedule:
             )
         numbers = {name: job for job, name in enumerate(instance.job_names or ())}
         machines = {name: at for at, name in enumerate(vars(instance).get("machine_names") or ())}
-        operations = []
+        operations, kind, has_step = [], _kind_of_operation(instance), instance.has_routes
+        keys = f"{', '.join(kind._fields[:-1])} and {kind._fields[-1]}"
         for index, row in enumerate(rows):
-            row = row._asdict() if isinstance(row, Operation) else row
-            if not isinstance(row, Mapping) or not set(Operation._fields) <= set(row):
-                raise SchedEnvError(f"operation {index} needs the keys job, machine, start and end")
+            row = row._asdict() if isinstance(row, Operation | RoutedOperation) else row
+            if not isinstance(row, Mapping) or not set(kind._fields) <= set(row):
+                raise SchedEnvError(f"operation {index} needs the keys {keys}")
             job = numbers.get(row["job"], row["job"]) if isinstance(row["job"], str) else row["job"]
             job = fields.whole(f"job of operation {index}", job)
             if numbers and "name" in row and numbers.get(str(row["name"])) != job:
@@ -109,7 +132,8 @@ class Schedule:
             times = (
                 fields.real(f"{key} of operation {index}", row[key]) for key in ("start", "end")
             )
-            operations.append(Operation(job, machine, *times))
+            steps = [fields.whole(f"step of operation {index}", row["step"])] if has_step else []
+            operations.append(kind._make((job, machine, *times, *steps)))
         return cls(instance, tuple(operations))
 
     @property

@@ -317,12 +317,20 @@ class Batch:
         placed = episode["placements"][: num_placed(episode)]
         if self.dynamics.schedule:
             return self.dynamics.schedule(instance, placed["job"].copy())
-        placed = placed[np.lexsort((placed["machine"], placed["start"]))]
-        jobs, machines, starts, ends = (placed[name] for name in placed.dtype.names)
-        return Schedule.from_ticks(instance, jobs, machines, starts, ends, int(episode["scale"]))
+        order = np.lexsort((placed["machine"], placed["start"]))
+        jobs, machines, starts, ends = (placed[name][order] for name in placed.dtype.names)
+        steps = _times_met_before(placed["job"])[order] if instance.has_routes else ()
+        scale = int(episode["scale"])
+        return Schedule.from_ticks(instance, jobs, machines, starts, ends, scale, steps)
 
     def close(self) -> None:
         self._pool.close()
+
+
+def _times_met_before(jobs: np.ndarray) -> np.ndarray:
+    """Return, for each entry, how many earlier entries are equal to it."""
+    by_job = np.argsort(jobs, kind="stable")
+    return np.argsort(by_job) - np.searchsorted(jobs[by_job], jobs)
 
 
 @functools.lru_cache(maxsize=16)

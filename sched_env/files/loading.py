@@ -6,7 +6,6 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from string import digits
 from typing import Any
 
 from sched_env.core import fields
@@ -167,12 +166,12 @@ def _with_sheet_of_settings(
 
 def _named(name: str) -> Instance | None:
     """Return the built-in instance with a name such as ta001, unless a file has that name."""
-    if not re.fullmatch(r"[a-z]+\d+", name) or Path(name).is_file():
+    if not re.fullmatch(r"[a-z]+\d+[a-z]*", name) or Path(name).is_file():
         return None
     for problem in PROBLEMS.values():
         if name in problem.named:
             return problem.named[name]()
-        if alike := [n for n in problem.named if n.rstrip(digits) == name.rstrip(digits)]:
+        if alike := [n for n in problem.named if re.split(r"\d+", n) == re.split(r"\d+", name)]:
             raise SchedEnvError(f"{name}: the built-in names run from {alike[0]} to {alike[-1]}")
     return None
 

@@ -4,6 +4,7 @@ from sched_env.problems import (
     dynamic_shop,
     flow_shop,
     group_deterioration,
+    job_shop,
     parallel_shop,
     parallel_tardiness,
     periodic_maintenance,
@@ -18,4 +19,5 @@ BUILT_IN = (
     group_deterioration.PROBLEM,
     parallel_shop.PROBLEM,
     dynamic_shop.PROBLEM,
+    job_shop.PROBLEM,
 )

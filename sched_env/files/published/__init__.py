@@ -11,10 +11,10 @@ from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.files.account import Account
 from sched_env.files.messages import quoted
 from sched_env.files.options import JOB_COLUMNS, JOB_ROWS, Options, Values
-from sched_env.files.published import flow_shops, parallel_shops
+from sched_env.files.published import flow_shops, job_shops, parallel_shops
 from sched_env.files.published.text import Evidence, Format, LineError, Text
 
-FORMATS = (*flow_shops.FORMATS, *parallel_shops.FORMATS)
+FORMATS = (*flow_shops.FORMATS, *parallel_shops.FORMATS, *job_shops.FORMATS)
 LAYOUTS = [each.layout for each in FORMATS]
 OR_A_LAYOUT = f"or name a published format with --layout: {', '.join(LAYOUTS)}"
 
@@ -67,7 +67,12 @@ def read_published(content: str, problem: str | None, account: Account) -> Fit:
 
 def _best_supported(fits: list[Fit], text: Text, problem: str | None) -> list[Fit]:
     """Return the fits with the most evidence. Among those, the problem's own are preferred."""
-    evidence = [fit.format.evidence(text) for fit in fits]
+
+    def evidence_for(form: Format) -> Evidence:
+        found = form.evidence(text)
+        return Evidence.SHAPE if (found, form.problem) == (Evidence.WEAK, problem) else found
+
+    evidence = [evidence_for(fit.format) for fit in fits]
     if max(evidence) == Evidence.NONE:
         remedy = f"give {_flags(fits)}, or {_IF_A_TABLE}"
         raise SchedEnvError("does not show which format it has", remedy=remedy)

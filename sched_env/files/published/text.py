@@ -80,8 +80,10 @@ class Evidence(IntEnum):
 
     NONE = 0
     """The format is taken only if `--layout` names it."""
-    SHAPE = 1
-    WORDS = 2
+    WEAK = 1
+    """Other formats come first, unless this one's problem is asked for."""
+    SHAPE = 2
+    WORDS = 3
 
 
 class Format(NamedTuple):

@@ -11,7 +11,7 @@ from sched_env.core.instance import Instance
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop
 from sched_env.shops.model import ticks
-from sched_env.shops.model.shop import Shop
+from sched_env.shops.model.one_step import OneStepShop
 from sched_env.shops.model.values import MAX_WINDOWS, JobTimes
 
 
@@ -42,7 +42,9 @@ def to_dynamic_shop(
     if (mtbf is None) != (mttr is None):
         raise SchedEnvError("breakdowns need both mtbf and mttr")
     shop, seed = to_parallel_shop(instance), fields.random_seed(seed)
-    values = {each.name: getattr(shop, each.name) for each in dataclasses.fields(Shop) if each.init}
+    values = {
+        each.name: getattr(shop, each.name) for each in dataclasses.fields(OneStepShop) if each.init
+    }
     values["name"] = shop.name and f"{shop.name}-s{seed}"
     random = np.random.default_rng(seed)
     for_times, *for_machines = random.spawn(1 + shop.machines)
@@ -62,11 +64,11 @@ def to_dynamic_shop(
     return dataclasses.replace(scenario, breakdowns=[each.tolist() for each in windows])
 
 
-def _to_ticks(times: np.ndarray, shop: Shop) -> np.ndarray:
+def _to_ticks(times: np.ndarray, shop: OneStepShop) -> np.ndarray:
     return np.maximum(np.rint(times * shop.scale), 1)
 
 
-def _actual_times(shop: Shop, noise: float, random: np.random.Generator) -> JobTimes:
+def _actual_times(shop: OneStepShop, noise: float, random: np.random.Generator) -> JobTimes:
     variance = math.log1p(noise**2)
     factors = random.lognormal(-variance / 2, math.sqrt(variance), shop.num_jobs)
     estimates = np.array(shop.processing_times, float)

@@ -12,7 +12,7 @@ from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.rng import uniform
 from sched_env.shops.generating.drawing import UNIT, at_speed, capacity, draw_shop, setting
-from sched_env.shops.generating.settings import ShopGenerator
+from sched_env.shops.generating.settings import OneStepGenerator
 from sched_env.shops.model.objective import Objective
 from sched_env.shops.model.values import MAX_WINDOWS
 
@@ -20,7 +20,7 @@ _MIXED_LOADS, _MIXED_NOISE = (0.5, 0.9), (0.0, 0.6)
 
 
 @dataclass(frozen=True, kw_only=True)
-class DynamicShopGenerator(ShopGenerator):
+class DynamicShopGenerator(OneStepGenerator):
     num_jobs: int = 200
     objective: Objective | None = "tardiness"
     max_weight: int | None = 10

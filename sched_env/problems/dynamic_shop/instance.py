@@ -13,7 +13,7 @@ from sched_env.problems.dynamic_shop.transition import MOST_WAITS
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop
 from sched_env.problems.parallel_shop.instance import ParallelShop
 from sched_env.shops.model import ticks
-from sched_env.shops.model.shop import Shop
+from sched_env.shops.model.one_step import OneStepShop
 from sched_env.shops.model.values import JobTimes, Times, Windows
 
 _LAST_EXACT_TICK = 2 * fields.MAX_TICKS
@@ -21,7 +21,7 @@ _LAST_EXACT_TICK = 2 * fields.MAX_TICKS
 
 
 @dataclass(frozen=True, kw_only=True)
-class DynamicShop(Shop):
+class DynamicShop(OneStepShop):
     """`processing_times` are the estimates. Work always pauses over a stop or a breakdown."""
 
     problem = "dynamic_shop"
@@ -74,7 +74,7 @@ class DynamicShop(Shop):
     @functools.cached_property
     def revealed(self) -> ParallelShop:
         """The static shop with the actual times, and with the breakdowns as stops."""
-        values = {f.name: getattr(self, f.name) for f in dataclasses.fields(Shop) if f.init}
+        values = {f.name: getattr(self, f.name) for f in dataclasses.fields(OneStepShop) if f.init}
         values["processing_times"] = self.actual_times or self.processing_times
         if self.breakdowns:
             field = "extra_stops" if self.cycle else "stops"

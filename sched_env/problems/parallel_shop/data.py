@@ -4,9 +4,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sched_env.problems.parallel_shop.instance import ParallelShop
-from sched_env.shops.kernels.data import MACHINE_DATA, Data, machine_data, machine_fields
+from sched_env.shops.kernels.data import (
+    MACHINE_DATA,
+    Data,
+    job_data,
+    job_fields,
+    machine_data,
+    machine_fields,
+)
 from sched_env.shops.model import ticks
-from sched_env.shops.model.shop import Shop
+from sched_env.shops.model.one_step import OneStepShop
 from sched_env.shops.model.values import JobTimes
 
 SHOP_DATA = {
@@ -22,20 +29,17 @@ SHOP_DATA = {
 DATA = SHOP_DATA | {"resumable": "bool"}
 
 
-def shop_data(shop: Shop) -> dict[str, np.ndarray]:
+def shop_data(shop: OneStepShop) -> dict[str, np.ndarray]:
     """Return the values of `SHOP_DATA`."""
-    return machine_data(shop) | {
+    return {
+        **machine_data(shop),
+        **job_data(shop),
         "processing_time": shortest_times(shop, shop.processing_times),
-        "weight": np.array(shop.weights or [1] * shop.num_jobs),
-        "release_date": np.array(shop.release_dates or [0] * shop.num_jobs),
-        "due_date": ticks.due_dates(shop) / shop.scale,
-        "family": ticks.family_of_jobs(shop) * bool(shop.setup_times),
-        "first_setup_time": ticks.first_setups(shop) / shop.scale,
         "time_on": ticks.times_on(shop, shop.processing_times) / shop.scale,
     }
 
 
-def shortest_times(shop: Shop, given: JobTimes) -> np.ndarray:
+def shortest_times(shop: OneStepShop, given: JobTimes) -> np.ndarray:
     """Return each job's shortest listed time."""
     return np.nanmin(np.array(given, float).reshape(shop.num_jobs, -1), axis=1)
 
@@ -47,12 +51,7 @@ def to_data(instance: ParallelShop) -> dict[str, np.ndarray]:
 def shop_fields(data: Data) -> dict[str, object]:
     """Return the fields of a generated shop. Those at their defaults are left out."""
     times = listed_times(data["processing_time"], data["time_on"], data["speed"])
-    found = machine_fields(data) | {"processing_times": times, "due_dates": data["due_date"]}
-    if (data["weight"] != 1).any():
-        found["weights"] = data["weight"]
-    if data["release_date"].any():
-        found["release_dates"] = data["release_date"]
-    return found
+    return machine_fields(data) | job_fields(data) | {"processing_times": times}
 
 
 def listed_times(times: np.ndarray, times_on: np.ndarray, speeds: np.ndarray) -> JobTimes:

@@ -5,6 +5,7 @@ import numpy as np
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.parallel import NEVER
+from sched_env.shops.kernels.placing import has_setups
 from sched_env.shops.kernels.timing import next_stop
 
 
@@ -13,7 +14,7 @@ def prune(episode: Episode, mask: np.ndarray) -> None:
     """Clear the jobs that would start only after another could have ended, here and no later than
     anywhere else. Moving that one into the gap delays nothing, as long as there are no setups."""
     keep_compact()
-    if _has_setups(episode):
+    if has_setups(episode, episode.num_jobs):
         return
     machine, soonest = episode.asking, NEVER
     stop_from = next_stop(episode, machine, episode.free_at[machine])[0]
@@ -28,16 +29,6 @@ def prune(episode: Episode, mask: np.ndarray) -> None:
         waits = not episode.resumable and _end_without_stops(episode, job, machine) > stop_from
         if waits or episode.release_date[job] >= soonest:
             mask[job] = 0
-
-
-@inlined
-def _has_setups(episode: Episode) -> bool:
-    found = episode.num_families > 1
-    for table in range(0 if found else episode.num_machines_or_one):
-        found |= episode.setup_time[table, 0, 0] > 0
-        for job in range(episode.num_jobs):
-            found |= episode.first_setup_time[table, job] > 0
-    return found
 
 
 @inlined

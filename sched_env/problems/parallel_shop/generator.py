@@ -9,11 +9,11 @@ from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
 from sched_env.engine.rng import between
 from sched_env.shops.generating.drawing import UNIT, capacity, draw_shop, option, setting
-from sched_env.shops.generating.settings import ShopGenerator
+from sched_env.shops.generating.settings import OneStepGenerator
 
 
 @dataclass(frozen=True, kw_only=True)
-class ParallelShopGenerator(ShopGenerator):
+class ParallelShopGenerator(OneStepGenerator):
     """Dates follow P, the total work over the machines' total speed."""
 
     release_range: float | None = None

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from sched_env.core import fields
 from sched_env.shops.model import ticks
-from sched_env.shops.model.shop import Shop
+from sched_env.shops.model.one_step import OneStepShop
 
 
 @dataclass(frozen=True, kw_only=True)
-class ParallelShop(Shop):
+class ParallelShop(OneStepShop):
     """Everything is known in advance."""
 
     problem = "parallel_shop"

@@ -47,7 +47,7 @@ class Remainder:
         return dataclasses.replace(whole, processing_times=times, **changes, **self._setups())  # type: ignore[arg-type]
 
     def _setups(self) -> dict[str, object]:
-        whole, families = self.whole, ticks.family_of_jobs(self.whole)
+        whole, families = self.whole, ticks.families(self.whole)
         if whole.num_families is None:
             return {"families": None, "family_names": None}
         shape = whole.machines, whole.num_families

@@ -1,4 +1,4 @@
-"""The rules of a parallel shop's schedule."""
+"""The rules of a shop's schedule."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -26,10 +26,15 @@ class Run(NamedTuple):
 def score(instance: Shop, operations: Sequence[Operation]) -> float:
     rules.require_each_job_once(instance, operations)
     runs = require_feasible(instance, operations)
+    return cost_of(instance, runs, runs)
+
+
+def cost_of(instance: Shop, runs: Sequence[Run], last_runs: Sequence[Run]) -> float:
+    """Return the objective, given all the runs and those that end their jobs."""
     cost, scale = instance.coefficients, instance.scale
-    parts = [_job_cost(instance, cost, run) for run in runs]
+    parts = [_job_cost(instance, cost, run) for run in last_runs]
     parts += [cost["setup"] * run.setup for run in runs]
-    parts += [cost["machines"] * scale] * len({operation.machine for operation in operations})
+    parts += [cost["machines"] * scale] * len({run.operation.machine for run in runs})
     return math.fsum(parts) / scale + cost["makespan"] * (max(run.end for run in runs) / scale)
 
 
@@ -45,19 +50,22 @@ def require_feasible(instance: Shop, operations: Sequence[Operation]) -> list[Ru
 
 
 def runs_of(instance: Shop, operations: Sequence[Operation]) -> Iterator[Run]:
-    """Yield the runs by machine, and then by start. The schedule may be partial."""
-    families, last = instance.families or range(instance.num_jobs), None
+    """Yield the runs by machine, and then by start. The schedule may be partial.
+
+    Operations that take no time, and share a moment on one machine, keep their order.
+    """
+    families, last, last_family = instance.operation_families, None, 0
     changes: Matrix = ()
-    for operation in sorted(operations, key=lambda each: (each.machine, each.start)):
-        family = families[operation.job]
+    for operation in sorted(operations, key=lambda each: (each.machine, each.start, each.end)):
+        family = families[instance.number_of(operation)]
         if last and last.machine == operation.machine:
-            setup = changes[families[last.job]][family] if changes else 0
+            setup = changes[last_family][family] if changes else 0
         else:
             changes, first = _setups_on(instance, operation.machine)
             setup = first[family] if first else 0
         start, end = _ticks(instance, operation.start), _ticks(instance, operation.end)
         yield Run(operation, start, end, _ticks(instance, setup))
-        last = operation
+        last, last_family = operation, family
 
 
 def _setups_on(instance: Shop, machine: int) -> tuple[Matrix, Row]:
@@ -102,7 +110,7 @@ class _Machine:
         self._instance, self._number = instance, number
         self._uptime = uptime_of(instance, number)
         self._stretch = self._uptime.longest_stretch()
-        speed = Fraction(str(instance.speeds[number] if instance.speeds else 1))
+        speed = Fraction(str(instance.speed_of(number)))
         self._speed = speed.as_integer_ratio()
         self._last: Run | None = None
         self._longest_setups: dict[int, int] = {}
@@ -133,8 +141,8 @@ class _Machine:
         return None
 
     def _fault_of_place(self, run: Run) -> str | None:
-        instance, uptime, job = self._instance, self._uptime, run.operation.job
-        if (time := self._processing_time(job)) is None:
+        instance, uptime, operation = self._instance, self._uptime, run.operation
+        if (time := self._processing_time(operation)) is None:
             return "is on a machine that cannot take it"
         if not uptime.has_stops:
             return None
@@ -143,13 +151,13 @@ class _Machine:
         if stop := uptime.stop_met(run.start, run.end):
             start, end = (rules.shown(instance, edge / instance.scale) for edge in stop)
             return f"runs into the stop from {start} to {end}"
-        if instance.cycle and time + self._longest_setup(job) > self._stretch:
+        if instance.cycle and time + self._longest_setup(operation) > self._stretch:
             return "is on a machine where it fits between no two stops with its longest setup"
         return None
 
     def _fault_of_end(self, run: Run) -> str | None:
         instance, uptime, scale = self._instance, self._uptime, self._instance.scale
-        time, worked = self._processing_time(run.operation.job) or 0, run.end - run.start
+        time, worked = self._processing_time(run.operation) or 0, run.end - run.start
         if uptime.has_stops and instance.pauses:
             if worked and uptime.is_stopped(run.end - 1):
                 return "ends while its machine is stopped"
@@ -163,18 +171,17 @@ class _Machine:
             f"but is worked on for {actual} {instance.time_unit or ''}".rstrip()
         )
 
-    def _processing_time(self, job: int) -> int | None:
-        given = self._instance.processing_times[job]
-        listed = given if isinstance(given, (int, float)) else given[self._number]
+    def _processing_time(self, operation: Operation) -> int | None:
+        listed = self._instance.listed_time(operation)
         if listed is None or self._speed == (1, 1):
             return None if listed is None else _ticks(self._instance, listed)
         step = 1000 if self._instance.time_unit else 1  # A second, or a thousandth.
         over = _ticks(self._instance, listed) * self._speed[1]
         return -(-over // (self._speed[0] * step)) * step
 
-    def _longest_setup(self, job: int) -> int:
+    def _longest_setup(self, operation: Operation) -> int:
         instance = self._instance
-        family = instance.families[job] if instance.families else job
+        family = instance.operation_families[instance.number_of(operation)]
         if family not in self._longest_setups:
             changes, first = _setups_on(instance, self._number)
             longest = max((row[family] for row in (*changes, first) if row), default=0)

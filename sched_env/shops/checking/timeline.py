@@ -10,7 +10,7 @@ from sched_env.core.schedule import Operation, Stop
 from sched_env.core.timeline import Timing
 from sched_env.shops.checking.checker import runs_of, uptime_of
 from sched_env.shops.model import ticks
-from sched_env.shops.model.shop import Shop
+from sched_env.shops.model.one_step import OneStepShop
 
 _LATEST = 2**62
 
@@ -18,7 +18,7 @@ _LATEST = 2**62
 class ShopTimeline:
     """The `Timeline` of a shop in which all is known. Inside it, times are ticks."""
 
-    def __init__(self, shop: Shop) -> None:
+    def __init__(self, shop: OneStepShop) -> None:
         self.shop, self.scale = shop, shop.scale
         self.uptime = functools.cache(functools.partial(uptime_of, shop))
         self._repeating, self._single = ticks.repeating_stops(shop), ticks.single_stops(shop)

@@ -1,4 +1,4 @@
-"""The parts of a random shop that both shops share. Times that are drawn are whole units."""
+"""The parts of a random shop that the shops share. Times that are drawn are whole units."""
 
 import numpy as np
 
@@ -41,8 +41,14 @@ def draw_shop(episode: Episode, settings: Settings) -> None:
     keep_compact()
     episode.scale = UNIT
     _draw_jobs(episode, settings)
-    longest_setup = _draw_setups(episode, settings)
-    _draw_stops(episode, settings, settings.max_time + longest_setup)
+    draw_around_operations(episode, settings, episode.num_jobs)
+
+
+@inlined
+def draw_around_operations(episode: Episode, settings: Settings, operations: int) -> None:
+    """Draw the families, the setups, the stops and the objective, for so many operations."""
+    longest_setup = _draw_setups(episode, settings, operations)
+    _draw_stops(episode, settings, settings.max_time + longest_setup, operations)
     _draw_objective(episode, settings)
 
 
@@ -77,7 +83,7 @@ def _draw_jobs(episode: Episode, settings: Settings) -> None:
 
 
 @inlined
-def _draw_setups(episode: Episode, settings: Settings) -> int:
+def _draw_setups(episode: Episode, settings: Settings, operations: int) -> int:
     """Draw the families and setups. Return the longest setup that can be drawn, in units."""
     stream, families = episode.stream, episode.num_families
     mean = int(
@@ -87,13 +93,13 @@ def _draw_setups(episode: Episode, settings: Settings) -> int:
     if mean == 0:
         episode.num_families = 1
         return 0
-    for job in range(episode.num_jobs):
-        episode.family[job] = job if families >= episode.num_jobs else below(stream, families)
+    for operation in range(operations):
+        episode.family[operation] = operation if families >= operations else below(stream, families)
     for family in range(families):
         first = between(stream, mean - reach, mean + reach) * UNIT
-        for job in range(episode.num_jobs):
-            if episode.family[job] == family:
-                episode.first_setup_time[0, job] = first
+        for operation in range(operations):
+            if episode.family[operation] == family:
+                episode.first_setup_time[0, operation] = first
         for other in range(families):
             time = between(stream, mean - reach, mean + reach) * UNIT
             episode.setup_time[0, family, other] = 0 if other == family else time
@@ -101,7 +107,7 @@ def _draw_setups(episode: Episode, settings: Settings) -> int:
 
 
 @inlined
-def _draw_stops(episode: Episode, settings: Settings, longest: float) -> None:
+def _draw_stops(episode: Episode, settings: Settings, longest: float, operations: int) -> None:
     stream, mean_time = episode.stream, (settings.min_time + settings.max_time) / 2
     kind = int(option(stream, settings.stop_kind, float(NO_STOPS), 1.0, 3.0))
     uptime = int(longest * setting(stream, settings.uptime, 1.0, 4.0))
@@ -109,7 +115,7 @@ def _draw_stops(episode: Episode, settings: Settings, longest: float) -> None:
     share = option(stream, settings.stopping_share, 1.0, 0.0, 1.0)
     in_step = setting(stream, settings.stops_in_step, 0.0, 2.0) >= 1
     stopping = int(np.ceil(share * episode.num_machines)) if kind != NO_STOPS else 0
-    cycle, horizon = uptime + downtime, mean_time * episode.num_jobs / capacity(episode)
+    cycle, horizon = uptime + downtime, mean_time * operations / capacity(episode)
     start = uptime if kind == CYCLE else int(horizon * uniform(stream))
     for machine in range(stopping):
         if not in_step:

@@ -1,4 +1,4 @@
-"""The generator settings of both shops. One that is None is drawn anew for each instance."""
+"""The generator settings of the shops. One that is None is drawn anew for each instance."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +16,6 @@ MACHINE_KINDS = ("identical", "speeds", "unrelated")
 IDENTICAL, SPEEDS, UNRELATED = range(3)
 STOP_KINDS = ("none", "once", "cycle")
 NO_STOPS, ONCE, CYCLE = range(3)
-_CHOICES = {"machine_kind": MACHINE_KINDS, "stop_kind": STOP_KINDS}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,10 +26,6 @@ class ShopGenerator(Generator):
     max_time: int = 100
     min_weight: int = 1
     max_weight: int | None = None
-    machine_kind: str | None = None
-    """With `speeds`, each is from 1 to 3. `unrelated` draws a time for each job and machine."""
-    eligibility: float | None = None
-    """The chance that a machine can take a job. One always can."""
     num_families: int = 5
     """With as many as there are jobs, each job is its own."""
     setup_time: float | None = None
@@ -51,29 +46,26 @@ class ShopGenerator(Generator):
         self._whole("num_families", 1, MAX_FAMILIES)
         self._range("time", 1)
         self._whole("max_time", 1, 10**6)
-        if self.num_jobs * self.num_machines > fields.MAX_OPERATIONS:
-            raise SchedEnvError(f"num_jobs × num_machines may be at most {fields.MAX_OPERATIONS:,}")
         self._optional("objective", lambda _, value: objective.validated(value))
         self._optional("max_weight", fields.whole, 1, 10**6)
         self._whole("min_weight", 0, self.max_weight or 1)
         self._optional("stops_in_step", fields.flag)
-        for name, choices in _CHOICES.items():
-            self._optional(name, fields.choice, choices)
-        for name in ("eligibility", "setup_spread", "stopping_share"):
+        self._optional("stop_kind", fields.choice, STOP_KINDS)
+        for name in ("setup_spread", "stopping_share"):
             self._optional(name, fields.real, 0, 1)
         for name in ("setup_time", "downtime"):
             self._optional(name, fields.whole, 0, 10**6)
         self._optional("uptime", fields.real, 1, 1000)
         self._require_no_overflow("max_time")
 
-    def _require_no_overflow(self, field: str, start: float = 0) -> None:
+    def _require_no_overflow(self, field: str, start: float = 0, steps: int = 1) -> None:
         """Refuse the settings if the longest jobs, worked on from `start`, could end too late."""
         longest = self.max_time + 2 * (
             self.max_time if self.setup_time is None else self.setup_time
         )
         cycle = (self.uptime or 4) * longest + (self.downtime or self.max_time)
         span = longest if self.stop_kind in ("none", "once") else 3 * cycle
-        fields.require_no_overflow(field, [span] * self.num_jobs, 1000, start)
+        fields.require_no_overflow(field, [span * steps] * self.num_jobs, 1000, start)
 
     def _optional(self, name: str, read: Callable[..., object], *arguments: object) -> None:
         if (value := getattr(self, name)) is not None:
@@ -90,8 +82,28 @@ class ShopGenerator(Generator):
 
     def numbers(self) -> dict[str, float | None]:
         numbers: dict[str, Any] = super().numbers()
-        for name, choices in _CHOICES.items():
-            numbers[name] = numbers[name] and choices.index(numbers[name])
+        numbers["stop_kind"] = self.stop_kind and STOP_KINDS.index(self.stop_kind)
         given = numbers.pop("objective")
         costs = objective.coefficients(given) if given else dict.fromkeys(objective.TERMS)
         return numbers | {f"{term}_cost": cost for term, cost in costs.items()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class OneStepGenerator(ShopGenerator):
+    """The settings of the shops in which each job is one operation."""
+
+    machine_kind: str | None = None
+    """With `speeds`, each is from 1 to 3. `unrelated` draws a time for each job and machine."""
+    eligibility: float | None = None
+    """The chance that a machine can take a job. One always can."""
+
+    def _validate(self) -> None:
+        super()._validate()
+        if self.num_jobs * self.num_machines > fields.MAX_OPERATIONS:
+            raise SchedEnvError(f"num_jobs × num_machines may be at most {fields.MAX_OPERATIONS:,}")
+        self._optional("machine_kind", fields.choice, MACHINE_KINDS)
+        self._optional("eligibility", fields.real, 0, 1)
+
+    def numbers(self) -> dict[str, float | None]:
+        kind = None if self.machine_kind is None else MACHINE_KINDS.index(self.machine_kind)
+        return super().numbers() | {"machine_kind": kind}

@@ -29,12 +29,33 @@ def machine_data(shop: Shop) -> dict[str, np.ndarray]:
     """Return the values of `MACHINE_DATA`."""
     return {
         "setup_time": ticks.setups(shop) / shop.scale,
-        "speed": np.array(shop.speeds or [1] * shop.machines),
+        "speed": np.array(list(map(shop.speed_of, range(shop.machines)))),
         "cycle": np.array(shop.cycle or 0),
         **window_data("repeating", ticks.repeating_stops(shop), shop.scale),
         **window_data("single", ticks.single_stops(shop), shop.scale),
         **{f"{term}_cost": np.array(cost) for term, cost in shop.coefficients.items()},
     }
+
+
+def job_data(shop: Shop) -> dict[str, np.ndarray]:
+    """Return the jobs' weights and dates, and their operations' families and first setups."""
+    return {
+        "weight": np.array(shop.weights or [1] * shop.num_jobs),
+        "release_date": np.array(shop.release_dates or [0] * shop.num_jobs),
+        "due_date": ticks.due_dates(shop) / shop.scale,
+        "family": ticks.families(shop) * bool(shop.setup_times),
+        "first_setup_time": ticks.first_setups(shop) / shop.scale,
+    }
+
+
+def job_fields(data: Data) -> dict[str, object]:
+    """Return a generated shop's weights and dates. Those at their defaults are left out."""
+    found: dict[str, object] = {"due_dates": data["due_date"]}
+    if (data["weight"] != 1).any():
+        found["weights"] = data["weight"]
+    if data["release_date"].any():
+        found["release_dates"] = data["release_date"]
+    return found
 
 
 def window_data(kind: str, windows: list[ticks.TickWindows], scale: int) -> dict[str, np.ndarray]:

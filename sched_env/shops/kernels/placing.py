@@ -35,6 +35,16 @@ def setup_before(shop: ShopData, operation: int, machine: int, set_up_for: int) 
 
 
 @inlined
+def has_setups(shop: ShopData, operations: int) -> bool:
+    found = shop.num_families > 1
+    for table in range(0 if found else shop.num_machines_or_one):
+        found |= shop.setup_time[table, 0, 0] > 0
+        for operation in range(operations):
+            found |= shop.first_setup_time[table, operation] > 0
+    return found
+
+
+@inlined
 def run_after(
     shop: ShopData,
     operation: int,

@@ -10,6 +10,7 @@ from sched_env.core.problem import Episode
 from sched_env.core.schedule import Schedule
 from sched_env.shops.model import ticks
 from sched_env.shops.model.objective import TERMS
+from sched_env.shops.model.routes import RoutedShop
 from sched_env.shops.model.shop import Shop
 
 MEASURES = (*TERMS, "max_flow", "max_tardiness")
@@ -39,25 +40,40 @@ def measures_of_schedule(schedule: Schedule) -> dict[str, float]:
         np.array(shop.weights or zeros + 1, float),
         shop.ticks(shop.release_dates or zeros),
         ticks.due_dates(shop),
-        ticks.family_of_jobs(shop) if shop.setup_times else zeros,
+        ticks.families(shop) * bool(shop.setup_times),
         ticks.first_setups(shop),
         ticks.setups(shop),
         shop.num_setup_tables,
     )
     numbers, machines, _, ends, *_ = map(np.array, zip(*schedule.operations, strict=True))
-    return _measures(jobs, numbers, machines, shop.ticks(ends), shop.due_dates is not None)
+    last = None
+    if isinstance(shop, RoutedShop):
+        numbers = np.array(list(map(shop.number_of, schedule.operations)))
+        last = np.array(shop.first_operations[1:]) - 1
+    return _measures(jobs, numbers, machines, shop.ticks(ends), shop.due_dates is not None, last)
 
 
 def measures_of_episode(episode: Episode, has_due_dates: bool) -> dict[str, float]:
     """Return the measures of an episode that has ended."""
-    placed = episode["placements"][: episode["num_jobs"]]
-    jobs = _Jobs(*(episode[name] for name in _Jobs._fields))
-    return _measures(jobs, placed["job"], placed["machine"], placed["end"], has_due_dates)
+    count, last = episode["num_jobs"], None
+    has_routes = "route_length" in (episode.dtype.names or ())
+    placed = episode["placements"][: episode["num_operations"] if has_routes else count]
+    jobs, numbers = _Jobs(*(episode[name] for name in _Jobs._fields)), placed["job"]
+    if has_routes:  # Each job's operations were placed in the order of its route.
+        numbers = np.argsort(np.argsort(numbers, kind="stable"))
+        last = np.cumsum(episode["route_length"][:count]) - 1
+    return _measures(jobs, numbers, placed["machine"], placed["end"], has_due_dates, last)
 
 
 def _measures(
-    jobs: _Jobs, numbers: Ints, machines: Ints, ends: Ints, has_due_dates: bool
+    jobs: _Jobs,
+    numbers: Ints,
+    machines: Ints,
+    ends: Ints,
+    has_due_dates: bool,
+    last_operations: Ints | None = None,
 ) -> dict[str, float]:
+    """Return the measures, given the number, the machine and the end of each operation."""
     order = np.lexsort((ends, machines))
     numbers, machines, ends = numbers[order], machines[order], ends[order]
     is_first = np.append(True, machines[1:] != machines[:-1])
@@ -66,6 +82,8 @@ def _measures(
     changes = jobs.setup_time[tables, np.append(0, families[:-1]), families]
     setups = np.where(is_first, jobs.first_setup_time[tables, numbers], changes)
 
+    if last_operations is not None:
+        numbers, ends = np.arange(len(last_operations)), ends[np.argsort(numbers)][last_operations]
     weights, scale = jobs.weight[numbers], float(jobs.scale)
     flow = ends - jobs.release_date[numbers]
     tardiness = np.maximum(ends - jobs.due_date[numbers], 0) * has_due_dates

@@ -1,31 +1,29 @@
 """The fields that the shops share: machines, jobs, setups, calendars and the objective."""
 
 import functools
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
-from sched_env.core.instance import Flags, Instance, Ints
+from sched_env.core.instance import Floats, Instance
+from sched_env.core.schedule import Operation
 from sched_env.shops.model import objective, setups, ticks, values
-from sched_env.shops.model.values import MAX_FAMILIES, MILLISECONDS, JobTimes, Times, Windows
+from sched_env.shops.model.values import MAX_FAMILIES, MILLISECONDS, Times, Windows
 
 
 @dataclass(frozen=True, kw_only=True)
-class Shop(Instance):
+class Shop(Instance, ABC):
     """The fields that the shops share. The manual describes them."""
 
     machines: int
     objective: str | Mapping[str, float]
-    processing_times: JobTimes
-    speeds: Sequence[float] | None = None
     weights: Sequence[float] | None = None
     release_dates: Sequence[float] | None = None
     due_dates: Sequence[float | None] | None = None
-    families: Sequence[int] | None = None
+    families: Sequence[int | Sequence[int]] | None = None
     setup_times: setups.Matrix | Sequence[setups.Matrix] | None = None
     first_setup_times: setups.Row | Sequence[setups.Row] | None = None
     stops: Windows | None = None
@@ -49,7 +47,7 @@ class Shop(Instance):
             machines=machines, scale=times.scale, objective=objective.validated(self.objective)
         )
         self._read("machine_names", values.distinct_names, machines, "machine")
-        self._read("speeds", fields.each, values.speed, machines, "machine")
+        self._validate_work(times)
         self._validate_jobs(times)
         self._validate_setups(times)
         self._validate_calendar(times)
@@ -59,13 +57,7 @@ class Shop(Instance):
             self._set(**{field: read(field, value, *arguments)})
 
     def _validate_jobs(self, times: Times) -> None:
-        given = times.job_times("processing_times", self.processing_times, self.machines)
-        self._set(processing_times=given)
-        if (jobs := len(given)) * self.machines > fields.MAX_OPERATIONS:
-            raise SchedEnvError(
-                f"processing_times has {jobs:,} jobs for {self.machines:,} machines; their product "
-                f"may be at most {fields.MAX_OPERATIONS:,}"
-            )
+        jobs = self.num_jobs
         self._read("weights", fields.each, values.job_weight, jobs)
         self._read("release_dates", fields.each, times.time, jobs)
         self._read("due_dates", fields.each, times.due_date, jobs)
@@ -89,8 +81,9 @@ class Shop(Instance):
         lists = ("setup_times", "first_setup_times", "family_names")
         counted_by = next((field for field in lists if getattr(self, field)), "")
         count = self.num_families or len(self.family_names or ())
-        family = functools.partial(values.family, count=count, counted_by=counted_by)
-        self._read("families", fields.each, family, self.num_jobs)
+        self._validate_families(
+            functools.partial(values.family, count=count, counted_by=counted_by)
+        )
 
     def _validate_calendar(self, times: Times) -> None:
         self._read("stops", times.windows, self.machines, self._stop_allowance)
@@ -104,31 +97,40 @@ class Shop(Instance):
                         f"not lie within the cycle of {self.cycle}"
                     )
 
-    def _require_a_schedule(
-        self, times: Ints, can_take: Flags, field: str = "processing_times"
-    ) -> None:
-        """Refuse a job that no machine can take, and times too long for kernels to hold."""
-        for job in np.flatnonzero(~can_take.any(axis=1))[:1].tolist():
-            remedy = None
-            if not ticks.is_listed(self, self.processing_times)[job].any():
-                cause = "is null for every machine"
-            elif self.pauses:
-                cause = "leaves it only machines whose stops fill their whole cycle"
-            else:
-                cause = "fits between no two stops of any machine, with its longest setup"
-                remedy = "resumable (--resumable) lets work pause over a stop"
-            raise SchedEnvError(
-                f"no machine can take job {job}: its {field} {cause}",
-                job=job,
-                field=field,
-                remedy=remedy,
-            )
-        fields.require_no_overflow(
-            field,
-            ticks.longest_spans(self, times, can_take) / self.scale,
-            self.scale,
-            ticks.last_fixed_time(self),
-        )
+    def _why_no_room(self) -> tuple[str, str | None]:
+        """Return why a time has room on none of its machines, and the remedy."""
+        if self.pauses:
+            return "leaves it only machines whose stops fill their whole cycle", None
+        cause = "fits between no two stops of any machine, with its longest setup"
+        return cause, "resumable (--resumable) lets work pause over a stop"
+
+    def _require_no_overflow(self, field: str, spans: Floats) -> None:
+        """Refuse times too long for kernels, if each job can lengthen a schedule by its span."""
+        start = ticks.last_fixed_time(self)
+        fields.require_no_overflow(field, spans / self.scale, self.scale, start)
+
+    @abstractmethod
+    def _validate_work(self, times: Times) -> None:
+        """Check the fields that say how long the jobs take on which machines."""
+
+    @abstractmethod
+    def _validate_families(self, family: fields.Reader[int]) -> None: ...
+
+    @property
+    @abstractmethod
+    def operation_families(self) -> Sequence[int]:
+        """The family of each operation. With no `families`, each job is its own."""
+
+    @abstractmethod
+    def number_of(self, operation: Operation) -> int:
+        """Return the operation's number. They are counted job by job."""
+
+    @abstractmethod
+    def listed_time(self, operation: Operation) -> float | None:
+        """Return its time on its machine before any speed, or None if none is listed."""
+
+    def speed_of(self, machine: int) -> float:
+        return 1
 
     @property
     def coefficients(self) -> dict[str, float]:

@@ -41,16 +41,26 @@ def times_and_eligibility(shop: Shop, given: JobTimes) -> tuple[Ints, Flags]:
     """Return what each job takes on each machine, and whether the machine can take it."""
     listed = _by_machine(shop, given)
     times, can_take = shop.ticks(np.fmax(listed, 0)), ~np.isnan(listed)
-    for machine, speed in enumerate(shop.speeds or ()):
-        if speed != 1:
+    for machine in range(shop.machines):
+        if (speed := shop.speed_of(machine)) != 1:
             times[:, machine] = _over_speed(times[:, machine], speed, 1000 if shop.time_unit else 1)
-    if shop.cycle and shop.stops:
-        longest = times + longest_setups(shop)
-        for machine, windows in enumerate(repeating_stops(shop)):
-            gap = max(_gaps(shop, windows))
-            if windows and (gap == 0 or not shop.pauses):
-                can_take[:, machine] &= (longest[:, machine] <= gap) & (gap > 0)
-    return times, can_take
+    return times, can_take & has_room(shop, times)
+
+
+def has_room(shop: Shop, times: Ints, machines: Ints | None = None) -> Flags:
+    """Say whether the stops that repeat leave room for each of an operation's times.
+
+    `times` has a row per operation. It has a column per machine, unless `machines` says which.
+    """
+    if not (shop.cycle and shop.stops):
+        return np.ones(times.shape, bool)
+    longest = [max(_gaps(shop, own)) if own else math.inf for own in repeating_stops(shop)]
+    gaps = np.array(longest)[_machines_of(times, machines)]
+    return (gaps > 0) & (shop.pauses | (_with_longest_setups(shop, times, machines) <= gaps))
+
+
+def _machines_of(times: Ints, machines: Ints | None) -> Ints:
+    return np.arange(times.shape[1])[None] if machines is None else machines
 
 
 def times_on(shop: Shop, given: JobTimes) -> Ints:
@@ -71,8 +81,9 @@ def due_dates(shop: Shop) -> Ints:
     return np.where(np.isnan(given), NO_DUE_DATE, shop.ticks(np.nan_to_num(given)))
 
 
-def family_of_jobs(shop: Shop) -> Ints:
-    return np.array(range(shop.num_jobs) if shop.families is None else shop.families, np.int64)
+def families(shop: Shop) -> Ints:
+    """Return the family of each operation."""
+    return np.array(shop.operation_families, np.int64)
 
 
 def setups(shop: Shop) -> Ints:
@@ -85,18 +96,21 @@ def setups(shop: Shop) -> Ints:
 
 
 def first_setups(shop: Shop) -> Ints:
-    """Return the setups before a machine's first job, by table and job."""
-    by_job = np.zeros((shop.num_setup_tables, shop.num_jobs), np.int64)
+    """Return the setups before a machine's first operation, by table and operation."""
+    found = np.zeros((shop.num_setup_tables, shop.num_operations), np.int64)
     if shop.first_setup_times is not None:
-        by_job[:] = shop.ticks(shop.first_setup_times)[..., family_of_jobs(shop)]
-    return by_job
+        found[:] = shop.ticks(shop.first_setup_times)[..., families(shop)]
+    return found
 
 
-def longest_setups(shop: Shop) -> Ints:
-    """Return the longest setup that may come before a job, by job and table."""
-    if shop.setup_times is None:
-        return first_setups(shop).T
-    return np.maximum(first_setups(shop), setups(shop).max(axis=1)[:, family_of_jobs(shop)]).T
+def _with_longest_setups(shop: Shop, times: Ints, machines: Ints | None) -> Ints:
+    """Add to each time the longest setup that may come before it on its machine."""
+    longest = first_setups(shop)
+    if shop.setup_times is not None:
+        longest = np.maximum(longest, setups(shop).max(axis=1)[:, families(shop)])
+    if machines is None or len(longest) == 1:
+        return times + longest.T
+    return times + np.take_along_axis(longest.T, machines, axis=1)
 
 
 def merged(shop: Shop, *given: Windows | None) -> list[TickWindows]:
@@ -132,13 +146,13 @@ def _gaps(shop: Shop, windows: TickWindows) -> list[int]:
     return [start - end for start, (_, end) in zip(starts, windows, strict=True)]
 
 
-def longest_spans(shop: Shop, times: Ints, can_take: Flags) -> Floats:
-    """Return the most that each job can add to a schedule, with the stops that repeat."""
-    lengths = np.where(can_take, times + longest_setups(shop), 0).astype(float)
-    for machine, windows in enumerate(repeating_stops(shop)):
-        if windows:
-            work = sum(_gaps(shop, windows)) or math.inf
-            lengths[:, machine] = (lengths[:, machine] // work + 2) * cycle(shop)
+def longest_spans(shop: Shop, times: Ints, can_take: Flags, machines: Ints | None = None) -> Floats:
+    """Return the most that each operation can add to a schedule, with the stops that repeat."""
+    lengths = np.where(can_take, _with_longest_setups(shop, times, machines), 0).astype(float)
+    if cycle(shop):
+        works = [(sum(_gaps(shop, own)) or math.inf) if own else 0 for own in repeating_stops(shop)]
+        work = np.array(works)[_machines_of(times, machines)]
+        lengths = np.where(work > 0, (lengths // np.maximum(work, 1) + 2) * cycle(shop), lengths)
     return lengths.max(axis=1)
 
 

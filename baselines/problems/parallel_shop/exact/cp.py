@@ -263,7 +263,7 @@ def _setups_of(instance: ParallelShop) -> Ints:
     _require_at_most(_MOST_SETUPS, tables * jobs**2, "setups by machine and pair of jobs")
     setups, each_job = np.zeros((tables, jobs + 1, jobs), np.int64), np.arange(jobs)
     if instance.setup_times:
-        family = ticks.family_of_jobs(instance)
+        family = ticks.families(instance)
         setups[:, :jobs] = ticks.setups(instance)[:, family[:, None], family]
     # No job follows itself, so that entry must not add a length of setup.
     setups[:, _NO_JOB] = setups[:, each_job, each_job] = ticks.first_setups(instance)

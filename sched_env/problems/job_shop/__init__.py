@@ -1,0 +1,33 @@
+"""The job shop: each job has a route of operations, and each of those a choice of machines."""
+
+import functools
+
+from sched_env.core.actions import Alternatives
+from sched_env.core.problem import Dynamics, Problem
+from sched_env.problems.job_shop import data, dominance, generator, transition
+from sched_env.problems.job_shop.instance import JobShop
+from sched_env.problems.job_shop.taillard import TAILLARD, taillard
+from sched_env.shops.checking import routes
+
+PROBLEM = Problem(
+    instance=JobShop,
+    generator=generator.JobShopGenerator,
+    draw=generator.draw,
+    checker=routes.score,
+    data=data.DATA,
+    to_data=data.to_data,
+    from_data=data.from_data,
+    named={name: functools.partial(taillard, name) for name in TAILLARD},
+    environments=[
+        Dynamics(
+            name="JobShop-v0",
+            progress=transition.PROGRESS,
+            reset=transition.reset,
+            legal_actions=transition.legal_actions,
+            transition=transition.transition,
+            actions=Alternatives(),
+            prune=dominance.prune,
+            hidden=["speed"],
+        )
+    ],
+)

@@ -1,0 +1,41 @@
+"""The rules that routes add to a shop's schedule."""
+
+import itertools
+from collections.abc import Sequence
+
+from sched_env.core import rules
+from sched_env.core.errors import SchedEnvError
+from sched_env.core.schedule import Operation, step_of
+from sched_env.shops.checking import checker
+from sched_env.shops.model.routes import RoutedShop
+
+
+def score(instance: RoutedShop, operations: Sequence[Operation]) -> float:
+    _require_each_step_once(instance, operations)
+    runs = checker.require_feasible(instance, operations)
+    by_route = sorted(runs, key=lambda run: instance.number_of(run.operation))
+    for earlier, later in itertools.pairwise(by_route):
+        if step_of(later.operation) and later.start < earlier.end:
+            end = rules.shown(instance, earlier.operation.end, later.operation.start)
+            fault = f"starts before the job's previous step ends at {end}"
+            raise rules.broken(instance, later.operation, fault)
+    last_runs = [by_route[after - 1] for after in instance.first_operations[1:]]
+    return checker.cost_of(instance, runs, last_runs)
+
+
+def _require_each_step_once(instance: RoutedShop, operations: Sequence[Operation]) -> None:
+    seen = set()
+    for operation in operations:
+        if not hasattr(operation, "step"):
+            raise rules.broken(instance, operation, "must say which step of its job it is")
+        job, step = operation.job, step_of(operation)
+        if not 0 <= step < (steps := len(instance.routes[job])):
+            raise rules.broken(instance, operation, f"is not among the steps 0 to {steps - 1}")
+        if (job, step) in seen:
+            raise rules.broken(instance, operation, "is scheduled twice")
+        seen.add((job, step))
+    for job, route in enumerate(instance.routes):
+        for step in range(len(route)):
+            if (job, step) not in seen:
+                fault = f"step {step} of job {instance.job_name(job)} is not scheduled"
+                raise SchedEnvError(fault, job=job)
