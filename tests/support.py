@@ -23,7 +23,8 @@ JOB_CHOICE_IDS = [name for name in IDS if ENVIRONMENTS[name][1].actions.axis != 
 ASSIGN_IDS = [name for name in IDS if name not in JOB_CHOICE_IDS]
 QUEUE_IDS = [name for name in IDS if ENVIRONMENTS[name][1].actions.queue_size]
 STATIC_IDS = [name for name in IDS if name not in QUEUE_IDS]
-PAPER_PROBLEMS = [name for name in PROBLEMS if name not in ("parallel_shop", "dynamic_shop")]
+SHOPS = ("parallel_shop", "dynamic_shop", "job_shop")
+PAPER_PROBLEMS = [name for name in PROBLEMS if name not in SHOPS]
 PAPER_IDS = [
     name
     for name, (problem, dynamics) in ENVIRONMENTS.items()

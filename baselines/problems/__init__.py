@@ -4,6 +4,7 @@ from baselines.problems import (
     dynamic_shop,
     flow_shop,
     group_deterioration,
+    job_shop,
     parallel_shop,
     parallel_tardiness,
     periodic_maintenance,
@@ -21,5 +22,6 @@ FAMILIES.update(
         group_deterioration,
         parallel_shop,
         dynamic_shop,
+        job_shop,
     )
 )

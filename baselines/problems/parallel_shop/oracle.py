@@ -3,10 +3,11 @@
 import contextlib
 import math
 
-from baselines.problems.parallel_shop.exact import granularity, lagrangian, subsets
+from baselines.problems.parallel_shop.exact import lagrangian, subsets
 from baselines.problems.parallel_shop.exact.bound import least_of, quick_bound
 from baselines.problems.parallel_shop.plans import Plan, ShopArrays, cost_of, schedule_of
 from baselines.problems.parallel_shop.search.rounds import search
+from baselines.problems.shared import granularity
 from baselines.problems.shared.arrays import arrays_of
 from baselines.problems.shared.bounds import rounded_up
 from baselines.running.run import Run, Solution, TooLarge

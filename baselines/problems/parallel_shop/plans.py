@@ -62,6 +62,10 @@ class ShopArrays(NamedTuple):
         return self.tardiness_cost + self.late_jobs_cost > 0 and bool(self.has_due_date.any())
 
     @property
+    def all_times(self) -> Ints:
+        return self.time_on
+
+    @property
     def shortest_times(self) -> Ints:
         """For each job, its time on its fastest machine."""
         return np.where(self.time_on > 0, self.time_on, self.time_on.max()).min(axis=1)

@@ -9,10 +9,10 @@ import pytest
 import baselines
 import sched_env
 from baselines.problems.dynamic_shop import futures
-from baselines.problems.parallel_shop.exact import granularity
 from baselines.problems.parallel_shop.machines import identical_machines
 from baselines.problems.parallel_shop.plans import ShopArrays
 from baselines.problems.parallel_shop.rules import variants
+from baselines.problems.shared import granularity
 from baselines.problems.shared.arrays import arrays_of
 from baselines.running.episodes import started
 from baselines.running.run import Run

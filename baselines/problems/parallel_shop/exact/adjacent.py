@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.problems.parallel_shop.exact.bound import job_costs
-from baselines.problems.parallel_shop.exact.granularity import cost_step, tells_apart, time_step
 from baselines.problems.parallel_shop.machines import identical_machines
 from baselines.problems.parallel_shop.plans import ShopArrays
+from baselines.problems.shared.granularity import cost_step, tells_apart, time_step
 from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import kernel

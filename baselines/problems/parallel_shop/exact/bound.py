@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.problems.parallel_shop.exact.granularity import cost_step, time_step
 from baselines.problems.parallel_shop.plans import ShopArrays
 from baselines.problems.shared.arrays import arrays_of
 from baselines.problems.shared.bounds import rounded_up
+from baselines.problems.shared.granularity import cost_step, time_step
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import kernel
 from sched_env.engine.parallel import NEVER

@@ -10,10 +10,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from baselines.problems.parallel_shop.exact import adjacent, granularity, time_indexed
+from baselines.problems.parallel_shop.exact import adjacent, time_indexed
 from baselines.problems.parallel_shop.exact.bound import Least, job_costs, makespan_bound
 from baselines.problems.parallel_shop.machines import identical_machines
 from baselines.problems.parallel_shop.plans import Plan, ShopArrays, cost_of, starts_of
+from baselines.problems.shared import granularity
 from baselines.problems.shared.bounds import rounded_up
 from baselines.running.run import Run
 from sched_env.core.instance import Floats, Ints

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.problems.parallel_shop.exact.bound import Least, job_costs
-from baselines.problems.parallel_shop.exact.granularity import time_step
 from baselines.problems.parallel_shop.machines import identical_machines
 from baselines.problems.parallel_shop.plans import ShopArrays
 from baselines.problems.shared.arrays import record
+from baselines.problems.shared.granularity import time_step
 from baselines.running.clock import expired
 from sched_env.core.instance import Floats, Ints
 from sched_env.engine.jit import inlined, kernel

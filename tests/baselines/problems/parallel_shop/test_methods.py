@@ -17,13 +17,13 @@ import sched_env
 from baselines.problems.parallel_shop import oracle
 from baselines.problems.parallel_shop.exact import (
     adjacent,
-    granularity,
     lagrangian,
     subsets,
     time_indexed,
 )
 from baselines.problems.parallel_shop.exact.bound import least_of
 from baselines.problems.parallel_shop.plans import Plan, ShopArrays, cost_of
+from baselines.problems.shared import granularity
 from baselines.problems.shared.arrays import arrays_of
 from baselines.running.run import Run
 from sched_env import SchedEnvError, Schedule

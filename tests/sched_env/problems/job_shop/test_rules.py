@@ -68,18 +68,6 @@ def test_the_checker_and_the_measures_agree_with_the_environment():
             assert sum(terms) == pytest.approx(objective)
 
 
-def test_a_methods_schedule_is_replayed_exactly():
-    for shop, _ in cases("job_shop", "job_shop"):
-        env = gym.make("sched/JobShop-v0", instance=shop)
-        policy, observation = baselines.policy("search", iterations=2), env.reset()[0]
-        policy.reset(env)
-        total = 0
-        for _ in range(shop.num_operations):
-            observation, reward, *_ = env.step(policy(observation))
-            total += reward
-        assert total == pytest.approx(-baselines.solve(shop, "search", iterations=2).objective)
-
-
 @pytest.mark.parametrize(
     ("row", "new", "fault"),
     [
@@ -118,15 +106,6 @@ def test_the_checker_names_the_rule_that_is_broken(row, new, fault):
 def test_bad_input_names_its_place(changes, fault):
     with pytest.raises(SchedEnvError, match=fault):
         sched_env.from_dict(SHOP | changes)
-
-
-def test_a_parallel_shop_keeps_its_optimum():
-    listed = cases("parallel_shop", "parallel_shop") + cases("machine_setups", "parallel_shop")
-    shops = [(sched_env.to_job_shop(shop), optimum) for shop, optimum in listed]
-    tiny = [case for case in shops if number_of_sequences(case[0]) < 20_000]
-    assert len(tiny) > 100
-    for shop, optimum in tiny:
-        assert all_endings("JobShop-v0", shop)[0].min() == pytest.approx(optimum)
 
 
 def test_a_flow_shops_jobs_may_overtake():

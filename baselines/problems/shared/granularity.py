@@ -3,21 +3,22 @@
 import math
 from fractions import Fraction
 
-from baselines.problems.parallel_shop.plans import ShopArrays
 from baselines.problems.shared import bounds
+from sched_env.shops.kernels.timing import ShopData
+from sched_env.shops.model.ticks import NO_DUE_DATE
 
 _MOST_STEPS = 1e13
 """A cost is a float sum of non-negative terms. Up to here, its error is far below half a step."""
 
 
-def time_step(shop: ShopArrays) -> int:
+def time_step(shop: ShopData) -> int:
     """Return the number of ticks that every start and end in a plan is a multiple of."""
     stops = (shop.repeating_from, shop.repeating_to, shop.single_from, shop.single_to)
-    times = (shop.time_on, shop.release_date, shop.setup_time, shop.first_setup_time, *stops)
+    times = (shop.all_times, shop.release_date, shop.setup_time, shop.first_setup_time, *stops)
     return bounds.common_divisor(shop.cycle, *times)
 
 
-def cost_step(shop: ShopArrays) -> float:
+def cost_step(shop: ShopData) -> float:
     """Return what the cost of every plan is a multiple of, or 0 if that is unknown."""
     time, scale = time_step(shop), int(shop.scale)
     setup = bounds.common_divisor(shop.first_setup_time, shop.setup_time)
@@ -25,7 +26,7 @@ def cost_step(shop: ShopArrays) -> float:
     terms.append((shop.setup_cost, 1.0, setup))
     if shop.weight.any():
         weight = bounds.cost_step(shop.weight)
-        due = bounds.common_divisor(time, shop.due_date[shop.has_due_date])
+        due = bounds.common_divisor(time, shop.due_date[shop.due_date != NO_DUE_DATE])
         terms += [
             (shop.completion_cost, weight, time),
             (shop.flow_cost, weight, time),

@@ -1,0 +1,43 @@
+"""Methods for the job shop."""
+
+import functools
+
+import numpy as np
+
+from baselines.problems.job_shop import oracle, rules
+from baselines.problems.job_shop.plans import ShopArrays, schedule_of
+from baselines.problems.shared.arrays import arrays_of
+from baselines.running.method import Family, Method, search_and_oracle
+from baselines.running.run import Run, Solution
+from sched_env.problems.job_shop.instance import JobShop
+
+
+def _rule(name: str, kind: int, summary: str) -> Method:
+    def solve(instance: JobShop, run: Run) -> Solution:
+        shop = arrays_of(instance, ShopArrays)
+        plan = rules.apply(kind, shop, np.zeros(1))
+        assert plan  # That clock never runs out.
+        return Solution(schedule_of(instance, shop, plan))
+
+    def applies(instance: JobShop) -> bool:
+        return kind != rules.EDD or any(due is not None for due in instance.due_dates or ())
+
+    decide = functools.partial(rules.decide, kind)
+    return Method(name, solve, summary, max_jobs=rules.MAX_JOBS, applies=applies, decide=decide)
+
+
+FAMILY = Family(
+    problem=JobShop.problem,
+    methods=(
+        _rule("fifo", rules.FIFO, "the operation that has waited longest first"),
+        _rule("spt", rules.SPT, "shortest operation first"),
+        _rule("mwkr", rules.MWKR, "the job with the most work remaining first"),
+        _rule("mor", rules.MOR, "the job with the most operations remaining first"),
+        _rule("edd", rules.EDD, "earliest due date first"),
+        _rule("atc", rules.ATC, "apparent tardiness cost"),
+        *search_and_oracle(oracle.anytime, oracle.oracle),
+    ),
+    baseline="mwkr",
+    lower_bound=oracle.lower_bound,
+    seconds_per_operation=16e-6,
+)

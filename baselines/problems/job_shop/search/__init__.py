@@ -1,0 +1,1 @@
+"""The heuristics behind `search`."""
