@@ -84,7 +84,7 @@ def _distance(one: _Member, other: _Member) -> int:
 
 
 def _admit(members: list[_Member], new: _Member, apart: float) -> None:
-    """Let the new plan replace the worst of those that are too near it, or else the worst of all."""
+    """Let the new plan replace the worst of those that are too near it, or else of all."""
     near = [at for at, member in enumerate(members) if _distance(member, new) <= apart]
     worst = max(near or range(len(members)), key=lambda at: members[at].makespan)
     if new.makespan <= min(members[at].makespan for at in near or [worst]):
