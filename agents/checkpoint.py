@@ -43,6 +43,11 @@ class Checkpoint(NamedTuple):
         return self.record.get("observation") or "features"
 
     @property
+    def prunes(self) -> bool:
+        """Whether the agent learned with `prune_dominated`, and so must play with it."""
+        return bool(self.record.get("hyperparameters", {}).get("prune_dominated"))
+
+    @property
     def room(self) -> Room:
         """What an instance is padded to, so that it has the raw columns that the agent learned."""
         if self.observation != "raw":

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents import queues
+from agents import compiled
 from agents.scoring import MASKED, Scorer, log_probabilities
 from baselines.running.run import Run
 from sched_env.core.instance import Floats
@@ -20,8 +20,8 @@ _PRIOR, _PROPOSING_PRIOR = 0.01, 0.03
 
 def play_greedily(scorer: Scorer, batch: Batch, observations: Observations | None = None) -> Floats:
     """Play every episode to its end, and return the objectives."""
-    if queues.can_play(batch):
-        play(batch, queues.greedy_policy(scorer, batch))
+    if compiled.can_play(batch):
+        play(batch, compiled.greedy_policy(scorer, batch))
     else:
         play(batch, lambda seen: scorer.logits(seen).argmax(axis=1), observations)
     return batch.episodes["objective"].copy()

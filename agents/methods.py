@@ -83,6 +83,7 @@ def _decode(decoder: str, trained: Checkpoint, instance: Instance, run: Run) -> 
         trained.environment,
         observation=trained.observation,
         reward="shaped" if is_shaped else "sparse",
+        prune_dominated=trained.prunes,
         room=trained.room,
     )
     best = chosen.decode(_scorer(trained, batch), batch, run)
@@ -109,6 +110,7 @@ class _GreedyPolicy:
 
 def _player(trained: Checkpoint) -> Player:
     options = {"observation": trained.observation, "_room": trained.room}
+    options |= {"prune_dominated": True} if trained.prunes else {}
     return Player(_GreedyPolicy(trained), options, batched=True, takes_any_queue=True)
 
 

@@ -66,7 +66,7 @@ class ImitateThenImprove(Learner):
         batch, actions = self._plan.batch(instance=instances), []
         seen: list[list[torch.Tensor]] = []
         columns = len(input_names(batch)["rows"])
-        numbers = sum(i.num_jobs for i in instances) * columns * batch.num_actions
+        numbers = sum(i.num_operations for i in instances) * columns * batch.num_actions
         random, share = self._plan.random(0), most_numbers / numbers
         hyper = self._plan.hyper
         method, iterations = hyper.get("teacher", "search"), hyper["teacher_iterations"]

@@ -71,7 +71,13 @@ class Plan:
 
     def batch(self, size: int = 1, **options: Any) -> Batch:
         room = self.room if "instance" in options else NO_ROOM
-        return Batch(self.environment, size, observation=self.observation, _room=room, **options)
+        return Batch(self.environment, size, _room=room, **self.view, **options)
+
+    @property
+    def view(self) -> dict[str, Any]:
+        """The environment's keywords that decide what the policy sees."""
+        prunes = self.hyper.get("prune_dominated", False)
+        return {"observation": self.observation, "prune_dominated": prunes}
 
     @functools.cached_property
     def room(self) -> Room:

@@ -23,6 +23,7 @@ def started(
     *,
     observation: str | None = None,
     reward: str = "dense",
+    prune_dominated: bool = False,
     room: Room = NO_ROOM,
 ) -> Batch:
     """Return an episode of each instance at its first decision.
@@ -40,6 +41,7 @@ def started(
         instance=list(instances),
         observation=observation,
         reward=reward,
+        prune_dominated=prune_dominated,
         queue_size=queue_size,
         _room=room,
     )

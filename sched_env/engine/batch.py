@@ -101,6 +101,7 @@ class Batch:
             names = {part: tuple(c.name for c in each) for part, each in columns.items()}
         else:
             names = {part: kind._fields for part, kind in features.columns.items()}
+            rows[dynamics.actions.part] = dynamics.actions.count(capacity, can_pass=False)
         self.feature_names = names
         self.shapes = {
             part: (len(each),) if part == "state" else (rows[part], len(each))
@@ -151,6 +152,10 @@ class Batch:
         """How many waiting jobs a policy sees, or None if jobs do not queue."""
         actions = self.dynamics.actions
         return actions.queue_size and self.capacity[actions.axis]
+
+    @property
+    def prunes(self) -> bool:
+        return bool(self._options[1])
 
     @property
     def running(self) -> np.ndarray:

@@ -12,6 +12,7 @@ from sched_env.engine.batch import Batch, Observations
 from sched_env.engine.compiling.record import describe, episode_at
 from sched_env.engine.jit import kernel_of_parts
 from sched_env.engine.placing import PASS
+from sched_env.engine.stepping import or_nothing
 
 Arguments = TypeVar("Arguments")
 
@@ -22,12 +23,14 @@ PAUSE = -2
 class Compiled(NamedTuple, Generic[Arguments]):
     """A policy that runs inside the loop, since a call from Python would cost more than a step.
 
-    The loop then runs the transition alone: it keeps up no mask, reward or memory of features.
+    The loop then runs the transition alone: it keeps up no mask or reward.
     """
 
     choose: Callable[..., int]
     """An `inlined` function `choose(episode, row, arguments)` that returns a legal action."""
     arguments: Arguments
+    reads_features: bool = False
+    """Whether the loop must also keep up the memory of the features."""
 
 
 Policy = Compiled | Callable[[Observations], np.ndarray]
@@ -55,7 +58,7 @@ def next_actions(batch: Batch, policy: Compiled) -> Ints:
 
 def _run(batch: Batch, policy: Compiled, takes_actions: bool) -> Ints:
     description, table = describe(batch.episodes.dtype)
-    loop = _loop(batch.dynamics, policy.choose, description)
+    loop = _loop(batch.dynamics, policy.choose, policy.reads_features, description)
     actions = np.full(batch.size, PAUSE)
     with np.errstate(all="ignore"):  # Without compilation, NumPy would warn where kernels do not.
         loop(batch.episodes.memory, table, policy.arguments, actions, takes_actions)
@@ -63,8 +66,11 @@ def _run(batch: Batch, policy: Compiled, takes_actions: bool) -> Ints:
 
 
 @functools.cache
-def _loop(dynamics: Dynamics, choose: Callable[..., int], description: str) -> Callable[..., None]:
-    transition = dynamics.transition
+def _loop(
+    dynamics: Dynamics, choose: Callable[..., int], reads_features: bool, description: str
+) -> Callable[..., None]:
+    features = dynamics.features if reads_features else None
+    transition, update = or_nothing(dynamics.transition, features and features.update)
 
     def loop(
         memory: np.ndarray,
@@ -80,6 +86,7 @@ def _loop(dynamics: Dynamics, choose: Callable[..., int], description: str) -> C
                 if action == PAUSE or not takes_actions:
                     break
                 transition(episode, action)
+                update(episode, action)
 
     variant = f"{dynamics.name} {choose.__module__} {choose.__name__} {description}"
-    return kernel_of_parts(loop, [transition, choose], variant)
+    return kernel_of_parts(loop, [transition, update, choose], variant)

@@ -41,7 +41,7 @@ def step_kernel(
     """
     features = dynamics.features if with_features else None
     has_potential = with_features or dynamics.features is None
-    parts = _or_nothing(
+    parts = or_nothing(
         *(problem.draw, dynamics.reset, dynamics.transition, dynamics.legal_actions),
         *(dynamics.prune, dynamics.potential if has_potential else None),
         *((features.reset, features.update, features.observe) if features else [None] * 3),
@@ -115,7 +115,7 @@ def step_kernel(
     return kernel_of_parts(step, parts, f"{dynamics.name} {with_features} {description}")
 
 
-def _or_nothing(*parts: Callable[..., object] | None) -> list[Callable[..., object]]:
+def or_nothing(*parts: Callable[..., object] | None) -> list[Callable[..., object]]:
     return [part or _nothing for part in parts]
 
 

@@ -4,7 +4,8 @@ import functools
 
 from sched_env.core.actions import Alternatives
 from sched_env.core.problem import Dynamics, Problem
-from sched_env.problems.job_shop import data, dominance, generator, transition
+from sched_env.problems.job_shop import data, dominance, features, generator, transition
+from sched_env.problems.job_shop.features import workload
 from sched_env.problems.job_shop.instance import JobShop
 from sched_env.problems.job_shop.taillard import TAILLARD, taillard
 from sched_env.shops.checking import routes
@@ -27,6 +28,8 @@ PROBLEM = Problem(
             transition=transition.transition,
             actions=Alternatives(),
             prune=dominance.prune,
+            features=features.FEATURES,
+            potential=workload.potential,
             hidden=["speed"],
         )
     ],

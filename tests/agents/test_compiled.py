@@ -6,7 +6,7 @@ import torch
 
 import baselines
 import sched_env
-from agents import queues
+from agents import compiled
 from agents.checkpoint import SHIPPED, read_checkpoint
 from agents.decoding import play_greedily
 from agents.inputs import Inputs
@@ -33,8 +33,8 @@ def test_the_compiled_loop_plays_each_of_several_networks_as_single_steps_do():
     batch.seed(range(12))
     first, twin = batch.reset(), batch.take(np.arange(12))
     play(batch, lambda seen: scorer.logits(seen).argmax(axis=1), first)
-    assert queues.can_play(twin)
-    play(twin, queues.greedy_policy(scorer, twin))
+    assert compiled.can_play(twin)
+    play(twin, compiled.greedy_policy(scorer, twin))
     for name in ("objective", "placements"):
         np.testing.assert_equal(twin.episodes[name], batch.episodes[name])
 
