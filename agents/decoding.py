@@ -14,6 +14,7 @@ SAMPLES, BEAM_WIDTH = 64, 256
 _USUAL_BYTES, _MOST_BYTES = 15_000_000, 150_000_000
 _TEMPERATURE = 0.5
 _CHILDREN_PER_PLACE = 3
+_STAGES, _CHILDREN_PER_STATE = 16, 16
 _PRIOR, _PROPOSING_PRIOR = 0.01, 0.03
 """The worth of log-probability in shaped reward, when keeping states and when proposing them."""
 
@@ -60,6 +61,8 @@ def beam(scorer: Scorer, batch: Batch, run: Run) -> int:
     episode.
     """
     width = _width(batch, run, BEAM_WIDTH, _CHILDREN_PER_PLACE)
+    if batch.problem.instance.has_routes:
+        return _beam_by_rollouts(scorer, batch, run, width)
     observations, totals, kept = batch.observe(), np.zeros(1), np.zeros(1, int)
     best, best_episode = np.inf, batch.episodes
     while len(kept):
@@ -82,6 +85,32 @@ def beam(scorer: Scorer, batch: Batch, run: Run) -> int:
         kept = order[~outcome.ended[order]][:width]
         totals = totals[kept]
     batch.episodes = best_episode
+    return 0
+
+
+def _beam_by_rollouts(scorer: Scorer, batch: Batch, run: Run, width: int) -> int:
+    """Rank the beam by the greedy policy's results, since a potential says little about routes.
+
+    In each stage, the kept states get `width` children, which sample a stretch of actions. The idea
+    is from Choo et al., "Simulation-guided Beam Search" (NeurIPS 2022).
+    """
+    random, best = np.random.default_rng(run.seed), batch.take(np.zeros(1, int))
+    play_greedily(scorer, best)
+    stretch = -(-batch.instance(0).num_operations // _STAGES)
+    while batch.running.any() and not run.expired:
+        children = batch.take(np.arange(width) % batch.size)
+        observations = children.observe()
+        for _ in range(stretch):
+            scores = scorer.logits(observations)
+            noise = log_exponentials(scores[batch.size :].shape, random)
+            scores[batch.size :] -= _TEMPERATURE * noise  # Each state's first child is greedy.
+            observations = children.step(scores.argmax(axis=1))[0]
+        ends = children.take(np.arange(width))
+        objectives = play_greedily(scorer, ends)
+        # Children with the same result mostly have the same schedule.
+        kept = np.unique(objectives, return_index=True)[1][: -(-width // _CHILDREN_PER_STATE)]
+        batch.episodes, best = children.episodes.take(kept), ends.take(kept[:1])
+    batch.episodes = best.episodes
     return 0
 
 

@@ -50,7 +50,19 @@ class Inputs(NamedTuple):
                     rows = library.asarray(state[:, column], dtype=library.int64)
                     joined.append(observations[part][members, rows])
             state = library.hstack(joined)
-        return observations[self.rows], state, observations["action_mask"]
+        rows, masks = observations[self.rows], observations["action_mask"]
+        if masks.shape[1] > rows.shape[1] + 1:
+            rows = _for_each_alternative(rows, masks.shape[1], library)
+        return rows, state, masks
+
+
+def _for_each_alternative(rows: Array, actions: int, library: ModuleType) -> Array:
+    """Repeat a job's raw row for each of its actions, with the alternative's number at the end."""
+    numbers, per_job = library.arange(actions), actions // rows.shape[1]
+    repeated = rows[:, numbers // per_job]
+    alternatives = library.zeros_like(repeated[:, :, :1])
+    alternatives[:, :, 0] = numbers % per_job
+    return library.concatenate([repeated, alternatives], axis=2)
 
 
 def row_part(shapes: Mapping[str, tuple[int, ...]]) -> str:
@@ -76,4 +88,5 @@ def input_names(batch: Batch) -> dict[str, list[str]]:
     for part, column in inputs.context:
         rows = range(batch.shapes[part][0]) if column is None else [state[column]]
         state += [f"{part}[{row}].{name}" for row in rows for name in names[part]]
-    return {"rows": list(names[inputs.rows]), "state": state}
+    has_alternatives = batch.num_actions > batch.shapes[inputs.rows][0] + 1
+    return {"rows": [*names[inputs.rows], *["alternative"] * has_alternatives], "state": state}

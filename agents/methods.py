@@ -109,7 +109,7 @@ class _GreedyPolicy:
 
 
 def _player(trained: Checkpoint) -> Player:
-    options = {"observation": trained.observation, "_room": trained.room}
+    options: dict[str, object] = {"observation": trained.observation, "_room": trained.room}
     options |= {"prune_dominated": True} if trained.prunes else {}
     return Player(_GreedyPolicy(trained), options, batched=True, takes_any_queue=True)
 

@@ -13,6 +13,7 @@ from sched_env.files.schedules.saving import save_schedule
 from sched_env.problems import BUILT_IN as _BUILT_IN
 from sched_env.problems.dynamic_shop.conversion import to_dynamic_shop
 from sched_env.problems.job_shop.conversion import to_job_shop
+from sched_env.problems.job_shop.graph import disjunctive_graph
 from sched_env.problems.parallel_shop.conversion import to_parallel_shop
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "SchedEnvError",
     "Schedule",
     "check",
+    "disjunctive_graph",
     "from_dict",
     "generate",
     "load",

@@ -46,7 +46,7 @@ def _check(reading: "Reading", options: argparse.Namespace) -> None:
     reading, rest, _ = replanning.with_kept(reading, options)
     instance, is_shop = reading.instance, isinstance(reading.instance, Shop)
     if options.time_limit is not None and not is_shop:
-        raise sched_env.SchedEnvError("--time-limit is for parallel_shop and dynamic_shop")
+        raise sched_env.SchedEnvError(f"--time-limit is for the shops, not {instance.problem}")
     schedule = read_schedule(instance, options.schedule, reading.account, options.starts_only)
     reading.account.close()
     sys.stderr.writelines(f"sched-env: {line}\n" for line in plans.account_lines(reading.account))

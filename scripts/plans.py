@@ -21,7 +21,7 @@ from sched_env.pictures.text import printable, text_chart
 Format = Callable[[float], str]
 
 _OPERATIONS_SHOWN = 60
-_FOR_PEOPLE = {"job": "name", "start": "start_at", "end": "end_at"}
+_FOR_PEOPLE = {"job": "name", "step": "step_name", "start": "start_at", "end": "end_at"}
 """If a table has the second column, it is shown in place of the first."""
 
 
@@ -70,7 +70,7 @@ def describe(result: Result, rule: Result | None, said: list[str]) -> str:
     lines += [*in_total(schedule), "", text_chart(schedule).rstrip()]
 
     columns = columns_of(schedule)
-    header = ["job", "machine", "start", "end"]
+    header = ["job", *["step"] * instance.has_routes, "machine", "start", "end"]
     header += [key for key in ("setup", "lateness") if any(columns.get(key, ()))]
     cells = (columns.get(_FOR_PEOPLE.get(key, key), columns[key]) for key in header)
     first = itertools.islice(zip(*cells, strict=True), _OPERATIONS_SHOWN)

@@ -11,13 +11,15 @@ from _sched_env_scripts.options import file_settings
 
 from baselines import Result
 from sched_env import Instance, SchedEnvError, Schedule, check
+from sched_env.core.registry import problem_of
+from sched_env.core.schedule import operation_name
 from sched_env.files import loading
 from sched_env.files.reading import Reading
 from sched_env.files.schedules.opening import operations_of
 from sched_env.files.schedules.tables import Columns
-from sched_env.problems.parallel_shop.instance import ParallelShop
-from sched_env.problems.parallel_shop.replanning import Remainder
-from sched_env.shops.checking.checker import require_feasible
+from sched_env.shops.checking.routes import require_feasible
+from sched_env.shops.model.remainder import Remainder
+from sched_env.shops.model.shop import Shop
 from sched_env.shops.tables.kept import read_kept
 
 
@@ -33,8 +35,9 @@ def with_kept(reading: Reading, options: argparse.Namespace) -> Start:
         raise SchedEnvError("--keep and --until go together", remedy="give both")
     if options.keep is None:
         return Start(reading)
-    if not isinstance(reading.instance, ParallelShop):
-        raise SchedEnvError(f"--keep is for parallel_shop, not {reading.instance.problem}")
+    problem = problem_of(reading.instance)
+    if not isinstance(reading.instance, Shop) or problem.environments[0].hides_future:
+        raise SchedEnvError(f"--keep is for parallel_shop and job_shop, not {problem.name}")
     kept = read_kept(reading, options.keep, options.until)
     if kept.set_up_for:  # The setups from these families are in the file, and not in the instance.
         settings = file_settings(options) | {"set_up_for": kept.set_up_for}
@@ -44,7 +47,7 @@ def with_kept(reading: Reading, options: argparse.Namespace) -> Start:
             name = reading.instance.machine_name(machine)
             reading.account.note(f"{name} is set up for {family}, by the earlier plan")
     shop = reading.instance
-    assert isinstance(shop, ParallelShop)
+    assert isinstance(shop, Shop)
     try:
         require_feasible(shop, operations := operations_of(shop, kept.rows))
     except SchedEnvError as error:
@@ -68,13 +71,14 @@ def for_the_next_plan(schedule: Schedule, start: Start) -> Columns:
 
 def require_kept(rest: Remainder, schedule: Schedule, path: str) -> None:
     """Refuse a schedule that moves a kept operation, or that starts another one too early."""
-    kept, tick = {operation.job: operation for operation in rest.kept}, 1 / rest.whole.scale
+    shop, tick = rest.whole, 1 / rest.whole.scale
+    kept = {shop.number_of(operation): operation for operation in rest.kept}
     for operation in schedule.operations:
-        old, name = kept.get(operation.job), rest.whole.job_name(operation.job)
+        old, name = kept.get(shop.number_of(operation)), operation_name(shop, operation)
         if old and (old.machine != operation.machine or abs(old.start - operation.start) >= tick):
-            raise SchedEnvError(f"{path} moves job {name}, which --keep holds fixed")
+            raise SchedEnvError(f"{path} moves {name}, which --keep holds fixed")
         if not old and operation.start <= rest.until - tick:
-            raise SchedEnvError(f"{path} starts job {name} before --until")
+            raise SchedEnvError(f"{path} starts {name} before --until")
 
 
 def solved(

@@ -109,7 +109,8 @@ def _require_writable(options: argparse.Namespace) -> None:
     from sched_env.files.atomic import require_replaceable
     from sched_env.files.schedules import saving
 
-    inputs = [options.source, options.orders, options.settings, options.setups, options.keep]
+    inputs = [options.source, options.orders, options.operations, options.settings]
+    inputs += [options.setups, options.keep]
     inputs += [str(options.machines), *(options.stops or ()), *(options.breakdowns or ())]
     for path, kinds in ((options.output, saving.TABLES), (options.gantt, saving.CHARTS)):
         if path is None:

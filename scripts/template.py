@@ -7,7 +7,11 @@ from _sched_env_scripts.parsing import Flag, add
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add(parser, Flag("output OUT", "Write the workbook to this new .xlsx file."))
+    add(
+        parser,
+        Flag("output OUT", "Write the workbook to this new .xlsx file."),
+        Flag("--problem P", "Give job_shop for an example with routes.", default="parallel_shop"),
+    )
 
 
 def run(options: argparse.Namespace) -> None:
@@ -18,7 +22,7 @@ def run(options: argparse.Namespace) -> None:
     suffix_among(options.output, [".xlsx"])
     if os.path.lexists(options.output):  # It may be a workbook that has been filled in.
         raise SchedEnvError(f"{options.output} exists", remedy="delete it, or choose another name")
-    write_template(options.output)
+    write_template(options.output, options.problem)
     print(f"wrote {options.output}; fill it in, and then run sched-env solve on it")
 
 

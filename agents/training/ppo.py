@@ -52,7 +52,8 @@ class Ppo(Learner):
         self._rate = hyper["learning_rate"]
         dynamics = plan.batches(1)[0].dynamics
         is_shaped = dynamics.potential is not None
-        options = sources[0] | plan.view | {"reward": "shaped" if is_shaped else "dense"}
+        options = sources[0] | plan.view
+        options["reward"] = "shaped" if is_shaped else "dense"
         if "queue_size" in hyper:
             options["queue_size"] = hyper["queue_size"]
         envs: VecEnv = SchedulingVecEnv(plan.environment, hyper["num_envs"], **options)

@@ -9,6 +9,8 @@ from baselines.evaluation.cases import BEST_KNOWN, PROVED, Case, Cases, Origin, 
 from sched_env import SchedEnvError
 from sched_env.core.errors import unknown
 from sched_env.problems.flow_shop.taillard import TAILLARD, taillard
+from sched_env.problems.job_shop.taillard import TAILLARD as JOB_SHOPS
+from sched_env.problems.job_shop.taillard import taillard as job_shop
 
 REFERENCES = Path(__file__).with_name("references.csv")
 _FIRST_SEED, _PER_SETTING, _PER_ONLINE_SETTING = 100_000, 10, 30
@@ -72,10 +74,13 @@ ONLINE: dict[str, dict[str, dict[str, object]]] = {
 }
 """Each setting makes a table of its own, whose reference is the baseline."""
 _TAILLARD_OBJECTIVES = {"taillard": "completion", "taillard-makespan": "makespan"}
-SUITES = [*GENERATED, *ONLINE, *_TAILLARD_OBJECTIVES]
+_TAILLARD_JOB_SHOPS = "taillard-job_shop"
+SUITES = [*GENERATED, *ONLINE, *_TAILLARD_OBJECTIVES, _TAILLARD_JOB_SHOPS]
 
 
 def _problem_of(suite: str) -> str:
+    if suite == _TAILLARD_JOB_SHOPS:
+        return "job_shop"
     return "flow_shop" if suite in _TAILLARD_OBJECTIVES else suite.rpartition("-")[0]
 
 
@@ -95,6 +100,12 @@ def _with_references(suite: str) -> Iterator[tuple[int, Case]]:
             best = record.best_makespan if objective == "makespan" else record.best_known
             kind = PROVED if place < _TAILLARD_PROVED else BEST_KNOWN
             yield record.jobs, Case(name, functools.partial(taillard, name, objective), best, kind)
+        return
+    if suite == _TAILLARD_JOB_SHOPS:
+        for name, shop in JOB_SHOPS.items():
+            kind = PROVED if shop.lower_bound == shop.best_known else BEST_KNOWN
+            make = functools.partial(job_shop, name)
+            yield shop.jobs, Case(name, make, shop.best_known, kind)
         return
     rows = {row["instance"]: row for row in csv.DictReader(REFERENCES.read_text().splitlines())}
     for jobs, case in members(suite):

@@ -16,6 +16,7 @@ from sched_env.core.errors import SchedEnvError, brief
 MAX_JOBS = 100_000
 MAX_MACHINES = 1_000
 MAX_OPERATIONS = 2_000_000
+MAX_STEPS = 200_000  # In all the routes of a job shop together.
 MAX_TICKS = 10**15  # Every time up to here survives the trip through a float.
 MAX_TICK_SUM = 2**62
 MIN_WEIGHT, MAX_WEIGHT = 1e-12, 1e15

@@ -85,6 +85,10 @@ class Instance:
     def job_name(self, job: int) -> str:
         return self.job_names[job] if self.job_names else str(job)
 
+    def step_name(self, job: int, step: int) -> str:
+        names = vars(self).get("step_names")
+        return names[job][step] if names and 0 <= step < len(names[job]) else str(step)
+
     def machine_name(self, machine: int) -> str:
         names = vars(self).get("machine_names")
         return names[machine] if names else str(machine)

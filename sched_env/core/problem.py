@@ -85,6 +85,8 @@ class Dynamics:
         actions: The description of what an action names. It follows from `slots` or `queue_size`.
         hides_future: Whether a policy must not learn of jobs and events to come. It is true with
             a `queue_size`.
+        moments: Times that raw observations count from the episode's field `first_release`, since
+            float32 would round a large clock reading. A time of 0 is still shown as 0.
     """
 
     name: str
@@ -104,6 +106,7 @@ class Dynamics:
     only_for: Mapping[str, Any] = field(default_factory=dict)
     actions: Actions = field(default_factory=Actions)
     hides_future: bool = False
+    moments: Collection[str] = ()
 
     def __post_init__(self) -> None:
         if self.slots is not None:

@@ -8,7 +8,7 @@ from sched_env.core.clock import Clock
 from sched_env.core.digits import readable
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
-from sched_env.core.schedule import Operation, step_of
+from sched_env.core.schedule import Operation, operation_name
 
 
 def broken(
@@ -16,9 +16,8 @@ def broken(
 ) -> SchedEnvError:
     """Return the error for an operation that breaks `rule`. `field` is its part that is wrong."""
     job, machine, start, end = operation.job, operation.machine, operation.start, operation.end
-    step = f"step {step_of(operation)} of " if hasattr(operation, "step") else ""
     return SchedEnvError(
-        f"{step}job {instance.job_name(job)} on machine {instance.machine_name(machine)} "
+        f"{operation_name(instance, operation)} on machine {instance.machine_name(machine)} "
         f"({shown(instance, start)} to {shown(instance, end)}) {rule}",
         job=job,
         field=field,

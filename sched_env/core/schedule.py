@@ -22,7 +22,7 @@ class Operation(NamedTuple):
     Args:
         job: Its number, from 0.
         machine: Its number, from 0.
-        start: In the instance's unit of time. In the two shops, it is when the setup starts.
+        start: In the instance's unit of time. In the shops, it is when the setup starts.
         end: In the same unit.
     """
 
@@ -49,6 +49,34 @@ def step_of(operation: Operation) -> int:
 def _kind_of_operation(instance: Instance) -> type[Operation]:
     # A NamedTuple cannot inherit its fields, so type checkers miss that one extends the other.
     return cast(type[Operation], RoutedOperation) if instance.has_routes else Operation
+
+
+def operation_in(
+    instance: Instance, job: int, machine: int, start: float, end: float, step: int
+) -> Operation:
+    """Return an operation of the instance's kind. It has the step only if jobs have routes."""
+    kind = _kind_of_operation(instance)
+    return kind._make((job, machine, start, end, step)[: len(kind._fields)])
+
+
+def operation_name(instance: Instance, operation: Operation) -> str:
+    """Return words such as "job A" or "step 20 of job A"."""
+    job = f"job {instance.job_name(operation.job)}"
+    if not hasattr(operation, "step"):
+        return job
+    return f"step {instance.step_name(operation.job, step_of(operation))} of {job}"
+
+
+def family_of(instance: Instance, operation: Operation) -> int:
+    """Return the operation's entry in the field `families`, which may have one per step."""
+    own = vars(instance)["families"][operation.job]
+    return own if isinstance(own, int) else own[step_of(operation)]
+
+
+def ends_its_job(instance: Instance, operation: Operation) -> bool:
+    if not instance.has_routes:
+        return True
+    return step_of(operation) + 1 == len(vars(instance)["routes"][operation.job])
 
 
 class Stop(NamedTuple):
@@ -93,6 +121,7 @@ class Schedule:
         starts: np.ndarray,
         ends: np.ndarray,
         scale: int | None = None,
+        *,
         steps: ArrayLike = (),
     ) -> Self:
         if (scale := scale or instance.scale) != 1:
@@ -143,8 +172,8 @@ class Schedule:
     def to_dicts(self) -> list[dict[str, Any]]:
         """Return the JSON form of the operations.
 
-        Where there are names, each has its job's `name` and its `machine_name`. On the clock,
-        it has `start_at` and `end_at` in ISO 8601.
+        Where there are names, each has its job's `name`, its `machine_name` and its `step_name`.
+        On the clock, it has `start_at` and `end_at` in ISO 8601.
         """
         rows = [operation._asdict() for operation in self.operations]
         if names := self.instance.job_names:
@@ -153,6 +182,9 @@ class Schedule:
         if names := vars(self.instance).get("machine_names"):
             for row in rows:
                 row["machine_name"] = names[row["machine"]]
+        if names := vars(self.instance).get("step_names"):
+            for row in rows:
+                row["step_name"] = names[row["job"]][row["step"]]
         if (clock := Clock.of(self.instance)).begin:
             for row in rows:
                 row |= {f"{key}_at": clock.moment(row[key]).isoformat() for key in ("start", "end")}

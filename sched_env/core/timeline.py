@@ -5,6 +5,8 @@ from typing import NamedTuple, Protocol
 
 from sched_env.core.schedule import Operation, Stop
 
+Entry = tuple[int, int, float | None, *tuple[int, ...]]
+
 
 class Timing(NamedTuple):
     """What lies within an operation."""
@@ -31,8 +33,8 @@ class Timeline(Protocol):
         If more than `most` repeat in it, one stop of the kind "frequent stops" covers the span.
         """
 
-    def operations(self, plan: Sequence[tuple[int, int, float | None]]) -> list[Operation]:
-        """Return the operations of a plan of jobs, machines and starts.
+    def operations(self, plan: Sequence[Entry]) -> list[Operation]:
+        """Return the operations of a plan of jobs, machines, starts and, with routes, steps.
 
         If the plan has no starts, the jobs run in its order and as early as they can.
         """

@@ -326,7 +326,7 @@ class Batch:
         jobs, machines, starts, ends = (placed[name][order] for name in placed.dtype.names)
         steps = _times_met_before(placed["job"])[order] if instance.has_routes else ()
         scale = int(episode["scale"])
-        return Schedule.from_ticks(instance, jobs, machines, starts, ends, scale, steps)
+        return Schedule.from_ticks(instance, jobs, machines, starts, ends, scale, steps=steps)
 
     def close(self) -> None:
         self._pool.close()

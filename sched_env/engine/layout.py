@@ -18,6 +18,7 @@ from sched_env.engine.simd.lanes import padded
 Sizes = dict[str, int]
 """The length of each axis, such as `jobs` and `machines`."""
 
+FIRST_RELEASE = "first_release"
 CACHE_LINE = 64
 _LINES_OF_SCALARS = 5
 HEADER_BYTES = 16
@@ -64,6 +65,9 @@ def declared_fields(problem: Problem, dynamics: Dynamics) -> dict[str, Field]:
     shown = [*found, "pending", "num_pending", *(f"num_{axis}" for axis in axes)]
     for name in sorted(set(dynamics.hidden) - set(shown)):
         raise errors.unknown("hidden field", name, shown)
+    times = [name for name, field in found.items() if field.kind == "time"]
+    for name in sorted({*dynamics.moments, FIRST_RELEASE} - set(times)) if dynamics.moments else ():
+        raise errors.unknown("time field", name, times)
     for part in sorted(
         {*(dynamics.features.columns if dynamics.features else ())} - {"state", *axes}
     ):

@@ -69,8 +69,8 @@ def _run(batch: Batch, policy: Compiled, takes_actions: bool) -> Ints:
 def _loop(
     dynamics: Dynamics, choose: Callable[..., int], reads_features: bool, description: str
 ) -> Callable[..., None]:
-    features = dynamics.features if reads_features else None
-    transition, update = or_nothing(dynamics.transition, features and features.update)
+    of_features = dynamics.features.update if dynamics.features and reads_features else None
+    transition, update = or_nothing(dynamics.transition, of_features)
 
     def loop(
         memory: np.ndarray,

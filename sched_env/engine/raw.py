@@ -15,13 +15,13 @@ from sched_env.core.declarations import MACHINES_OR_ONE, Field, parse
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.engine.episodes import Episodes
 from sched_env.engine.jit import inlined, lean_kernel
-from sched_env.engine.layout import Layout, Sizes, axes_of
+from sched_env.engine.layout import FIRST_RELEASE, Layout, Sizes, axes_of
 from sched_env.engine.stepping import DRAW, SKIP, START
 from sched_env.engine.threads import RowPool
 
 LARGEST = float(np.finfo(np.float32).max)
-_KINDS = ("bool", "time", "int", "float")
-_BOOL, _TIME, _INT, _FLOAT = range(len(_KINDS))
+_KINDS = ("bool", "time", "moment", "int", "float")
+_BOOL, _TIME, _MOMENT, _INT, _FLOAT = range(len(_KINDS))
 
 
 class Column(NamedTuple):
@@ -47,9 +47,10 @@ def raw_columns(problem: Problem, dynamics: Dynamics, capacity: Sizes) -> dict[s
             part, stem = dynamics.actions.part, name.removeprefix(f"{part}_")
         rows = capacity[field.row_axis] if field.row_axis else 1
         changes = name in progress or name in dynamics.progress
+        kind = "moment" if name in dynamics.moments else field.kind
         if rows and name not in dynamics.hidden:
             for suffix, position, stride in _positions(field, capacity):
-                column = Column(stem + suffix, name, field.kind, rows, position, stride, changes)
+                column = Column(stem + suffix, name, kind, rows, position, stride, changes)
                 parts.setdefault(part, []).append(column)
     return parts
 
@@ -81,7 +82,9 @@ class RawObserver:
             first += columns[0].rows * len(columns)
         self._columns = np.array([entry for _, entry in sorted(entries)])
         changing = sum(not is_fixed for is_fixed, _ in entries)
-        self._numbers = changing, layout.offset("scale") // 8, layout.offset("num_pending") // 8
+        has_moments = any(entry[0] == _MOMENT for _, entry in entries)
+        scalars = "scale", "num_pending", FIRST_RELEASE if has_moments else "scale"
+        self._numbers = changing, *(layout.offset(name) // 8 for name in scalars)
 
     def observe(
         self, pool: RowPool, episodes: Episodes, commands: np.ndarray, observations: dict
@@ -103,16 +106,21 @@ def _observe(
     outputs: tuple[np.ndarray, ...],
 ) -> None:
     flags, ints, floats, singles = views
-    changing, scale, num_pending = numbers
+    changing, scale, num_pending, first_release = numbers
     for index in range(first, last):
         if commands[index] == SKIP:
             continue
         for column in columns[: len(columns) if commands[index] in (DRAW, START) else changing]:
             kind, rows, source, stride = column[0], column[1], column[2], column[3]
             target, width = singles[index, column[4] :], column[5]
-            unit = floats[index, scale] if kind == _TIME else 1.0
+            unit = floats[index, scale] if kind in (_TIME, _MOMENT) else 1.0
             if kind == _BOOL:
                 _convert(target, width, flags[index, source:], stride, rows)
+            elif kind == _MOMENT:
+                ticks, per_tick, origin = ints[index, source:], 1 / unit, ints[index, first_release]
+                for row in range(rows):
+                    time = ticks[np.uint64(row * stride)]
+                    target[np.uint64(row * width)] = (time - origin if time else 0) * per_tick
             elif kind != _FLOAT and unit == 1:
                 _convert(target, width, ints[index, source:], stride, rows)
             elif kind == _TIME:

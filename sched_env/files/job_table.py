@@ -21,7 +21,9 @@ _FINISHED, _OPEN = (
 )
 
 
-def job_table(sheet: Sheet, settings: Values, account: Account) -> Table:
+def job_table(
+    sheet: Sheet, settings: Values, account: Account, most_rows: int = fields.MAX_JOBS
+) -> Table:
     """Return the sheet as a table of jobs."""
     options, chosen = account.options, settings.get("machine_columns")
     named = [
@@ -29,14 +31,16 @@ def job_table(sheet: Sheet, settings: Values, account: Account) -> Table:
         *(options.columns or {}).values(),
     ]
     grid = grid_of(sheet, options, set(map(headers.normal, named)) - {""}, account)
-    require_few_rows(len(grid.lines) - 1, fields.MAX_JOBS)  # One may be a total.
+    require_few_rows(len(grid.lines) - 1, most_rows)  # One may be a total.
     table = Table(grid, sheet, options, account)
-    require_few_rows(len(table.lines), fields.MAX_JOBS)
+    require_few_rows(len(table.lines), most_rows)
     return table
 
 
 def require_few_operations(source: Source, title: str, problem: Problem, settings: Values) -> None:
     """Refuse a large table with too many machines' columns, without reading all of it."""
+    if problem.instance.has_routes:
+        return
     rows, cells = source.size(title, fields.MAX_JOBS)
     if cells > fields.MAX_OPERATIONS and problem.read_table:
         trial, roles = Account(source.account.options), {}
@@ -58,10 +62,13 @@ def read_job_table(table: Table, problem: Problem, settings: Values) -> Reading:
         raise SchedEnvError(f"{problem.name} reads no job tables", remedy="give its JSON form")
     require_settings_apply(problem, settings, table.options)
     settings = dict(settings)  # The problem takes out those that describe the table.
-    _leave_out_finished(table)
+    has_row_per_step = problem.instance.has_routes and "operations" not in settings
+    leave_out_finished(table, "operation" if has_row_per_step else "job")
     table.jobs = range(len(table.lines))
     with table.account.listing_faults():
-        values = problem.read_table(table, settings) | {"job_names": job_names.job_names(table)}
+        values = problem.read_table(table, settings)
+        if not problem.instance.has_routes:  # Routes need the names first.
+            values = values | {"job_names": job_names.job_names(table)}
         lengths.check_plain_numbers(table)
         table.require_given_columns_read(problem.name)
         table.close(problem.name)
@@ -81,20 +88,20 @@ def read_job_table(table: Table, problem: Problem, settings: Values) -> Reading:
     return Reading(instance, form, table.account, table)
 
 
-def _leave_out_finished(table: Table) -> None:
-    """Drop the jobs whose status says that they are done or cancelled."""
+def leave_out_finished(table: Table, noun: str) -> None:
+    """Drop the lines whose status says that they are done or cancelled. Each is one `noun`."""
     if (place := table.place("status", required=False)) is None:
         return
     words = {cell: headers.normal(cell) for cell in table.cells(place)}
-    lines = [line for line in table.lines if words[line.at(place)] not in _FINISHED]
-    if count := len(table.lines) - len(lines):
-        jobs = f"{count:,} job{'s' * (count > 1)}"
+    table.finished = [line for line in table.lines if words[line.at(place)] in _FINISHED]
+    table.lines = [line for line in table.lines if words[line.at(place)] not in _FINISHED]
+    if count := len(table.finished):
+        lines = f"{count:,} {noun}{'s' * (count > 1)}"
         table.account.note(
-            f"left out {jobs} whose {quoted(table.title(place))} is done or cancelled"
+            f"left out {lines} whose {quoted(table.title(place))} is done or cancelled"
         )
     if others := [cell for cell, word in words.items() if word not in {"", *_FINISHED, *_OPEN}]:
-        reading = f"has {listed(map(quoted, others))}, and such jobs are planned in full"
+        reading = f"has {listed(map(quoted, others))}, and such {noun}s are planned in full"
         table.assume(place, reading, "write open, done or cancelled")
-    if not lines:
-        raise SchedEnvError("every job is done or cancelled, so there is nothing to plan")
-    table.lines = lines
+    if not table.lines:
+        raise SchedEnvError(f"every {noun} is done or cancelled, so there is nothing to plan")

@@ -59,9 +59,10 @@ def load(
         **settings: What a table leaves out, such as `machines`. With JSON or a published format,
             they override the file's own values.
 
-    `parallel_shop` and `dynamic_shop` take these settings, beside a table or on top of JSON:
+    The shops take these settings, beside a table or on top of JSON:
 
     - `objective`; `machines`, a number, their names or a file; `speeds`; `resumable`.
+    - `operations`, in a job shop: a file with the routes of the table's jobs or products.
     - `begin`, a date and time, and `time_unit`: "minutes", "hours" or "days".
     - `shifts`, as in "Mon-Fri 08:00-12:00,13:00-17:00; Sat 08:00-12:00".
     - `setup`, between any two families; or `setups`: a file, a pandas frame, or a dict such as
@@ -190,18 +191,20 @@ def _with_settings(
 def _from_table(book: Source, jobs: Source, problem: str | None, settings: Values) -> Reading:
     """Read the job table in `jobs`, with the other sheets of `book`. They are mostly one file."""
     account, options = book.account, book.account.options
-    title = jobs.main_title("orders", options.sheet)
-    if book.titled("orders") and problem is None:
-        problem = "parallel_shop"
+    if problem is None and (book.titled("orders") or "operations" in settings):
+        has_routes = "operations" in settings or book.has_rows("operations")
+        problem = "job_shop" if has_routes else "parallel_shop"
         account.assume(f"the problem is {problem}", "the setting problem says so")
+    has_routes = bool(problem and problem_named(problem).instance.has_routes)
+    is_all_in_steps = has_routes and not jobs.titled("orders") and "operations" not in settings
+    title = jobs.main_title("operations" if is_all_in_steps else "orders", options.sheet)
     if problem:
         own = [title] if jobs is book else [book.titled("orders")]
         sheets.attach(book, problem_named(problem), settings, [*own, book.titled("settings")])
         job_table.require_few_operations(jobs, title, problem_named(problem), settings)
+    most = fields.MAX_STEPS if has_routes else fields.MAX_JOBS
     try:
-        table = job_table.job_table(
-            jobs.sheet(title, fields.MAX_JOBS + (not title)), settings, account
-        )
+        table = job_table.job_table(jobs.sheet(title, most + (not title)), settings, account, most)
     except NoHeader as error:
         error.remedy = f"{error.remedy}, {published.OR_A_LAYOUT}" if jobs.text else error.remedy
         raise

@@ -21,7 +21,10 @@ SHARED_OPTIONS = ("encoding", "decimal")
 """These apply to every file of a command that can use them."""
 JOB_TABLE_OPTIONS = ("sheet", "layout", "header_row", "columns", "skip", "jobs_each")
 TABLES_BESIDE = ("setups", "stops", "breakdowns")
-SHOP_SETTINGS = (*TABLES_BESIDE, "setup", "shifts", "begin", "time_unit", "speeds", "resumable")
+SHOP_SETTINGS = (
+    *(*TABLES_BESIDE, "operations"),
+    *("setup", "shifts", "begin", "time_unit", "speeds", "resumable"),
+)
 
 
 @dataclass

@@ -10,7 +10,7 @@ from sched_env.files.account import Account
 from sched_env.files.beside import SheetOf
 from sched_env.files.cells.lines import Cell, filled, left_margin
 from sched_env.files.columns import headers
-from sched_env.files.messages import quoted
+from sched_env.files.messages import flag, quoted
 from sched_env.files.options import Values
 from sched_env.files.source import Source, is_path
 from sched_env.files.values import numerals, units
@@ -78,6 +78,7 @@ def attach(source: Source, problem: Problem, settings: Values, read: list[str | 
     """
     names = ["machines", "setups", "stops"] * bool(problem.read_settings)
     names += ["breakdowns"] * ("breakdowns" in problem.instance.__dataclass_fields__)
+    _attach_operations(source, problem, settings, read)
     for name in names:
         given, title = settings.get(name), source.titled(name)
         parts = [given] * (given is not None) if name == "machines" else beside.parts_of(given)
@@ -85,8 +86,8 @@ def attach(source: Source, problem: Problem, settings: Values, read: list[str | 
         if title is None or title in read:
             continue
         read.append(title)
-        if name in ("machines", "setups") and len(source.sheet(title, first=2).lines) < 2:
-            continue  # It has only its header.
+        if name in ("machines", "setups") and not source.has_rows(name):
+            continue
         if name in ("stops", "breakdowns"):
             settings[name] = [SheetOf(source, title), *others]
             if others:
@@ -100,6 +101,24 @@ def attach(source: Source, problem: Problem, settings: Values, read: list[str | 
         else:
             settings[name] = SheetOf(source, title)
     source.leave_out_sheets(read)
+
+
+def _attach_operations(
+    source: Source, problem: Problem, settings: Values, read: list[str | None]
+) -> None:
+    if (title := source.titled("operations")) is None or title in read:
+        return
+    if not source.has_rows("operations"):
+        read.append(title)
+    elif problem.instance.has_routes and "operations" not in settings:
+        settings["operations"] = SheetOf(source, title)
+        read.append(title)
+    elif source.titled("orders") and not (
+        problem.instance.has_routes or source.account.options.sheet
+    ):
+        fault = f"the sheet {quoted(title)} gives routes, which {problem.name} does not have"
+        remedy = f"set the problem to job_shop, or give {flag('ignore', title)}"
+        raise SchedEnvError(fault, remedy=remedy)
 
 
 def _is_same(given: object, source: Source) -> bool:

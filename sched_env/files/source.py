@@ -99,7 +99,14 @@ class Source:
         return titles[0] if titles else ""
 
     def _usual_titles(self) -> set[str | None]:
-        return set(map(self.titled, SHEETS))
+        """A sheet of operations with no sheet of orders may well hold the jobs."""
+        return {
+            self.titled(name) for name in SHEETS if name != "operations" or self.titled("orders")
+        }
+
+    def has_rows(self, name: str) -> bool:
+        """Return whether there is a sheet of this name, with more than a header."""
+        return bool(title := self.titled(name)) and len(self.sheet(title or "", first=2).lines) > 1
 
     def leave_out_sheets(self, read: Collection[str | None], but_usual: bool = False) -> None:
         """Assume that the sheets that were not `read` play no part."""

@@ -14,7 +14,12 @@ JOB_COLOURS = (
 
 
 def families_of(instance: Instance) -> Sequence[int] | None:
-    """Return each job's group or family, or None if the jobs have neither."""
+    """Return each job's group or family, or None if the colours do not follow those.
+
+    With routes they follow the jobs, so that the eye can follow one from machine to machine.
+    """
+    if instance.has_routes:
+        return None
     return getattr(instance, "groups", None) or getattr(instance, "families", None)
 
 

@@ -22,7 +22,7 @@ from sched_env.files.messages import notes
 from sched_env.pictures import bars
 from sched_env.pictures.calendar_axis import draw_calendar
 from sched_env.pictures.chart import Chart
-from sched_env.pictures.colours import JOB_COLOURS
+from sched_env.pictures.colours import JOB_COLOURS, families_of
 from sched_env.pictures.job_rows import draw_job_rows, has_job_rows
 from sched_env.pictures.text import printable, short_name
 
@@ -53,7 +53,7 @@ def gantt(schedule: Schedule, size: tuple[float, float] | None = None) -> Figure
     heights = [0.6 + (0.75 if chart.timings and chart.machines < 9 else 0.55) * chart.machines]
     heights *= len(spans)
     by_job = size is None and len(spans) == 1 and has_job_rows(schedule, chart)
-    heights += [0.3 + 0.135 * len(operations)] * by_job
+    heights += [0.3 + 0.135 * len({op.job for op in operations})] * by_job
     least = 9 if not chart.timings else _WRAPPED_SHOP_WIDTH if panels > 1 else _SHOP_WIDTH
     width = np.clip(0.35 * busiest / panels, least, 40)
     size = size or (width, np.clip(0.8 + sum(heights), 2.4, 30))
@@ -144,7 +144,7 @@ def _draw_machine_axis(axes: Axes, schedule: Schedule) -> None:
 
 def _families(schedule: Schedule) -> list[Artist]:
     """Return the families' entries for the legend, if each has a name and its own colour."""
-    names, families = (getattr(schedule.instance, f, None) for f in ("family_names", "families"))
+    names, families = vars(schedule.instance).get("family_names"), families_of(schedule.instance)
     if not names or not families or len(names) > len(JOB_COLOURS):
         return []
     shown = sorted({families[operation.job] for operation in schedule.operations})

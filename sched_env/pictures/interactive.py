@@ -16,7 +16,7 @@ from sched_env.core.clock import UNITS, Clock
 from sched_env.core.digits import readable
 from sched_env.core.errors import SchedEnvError, require_extra
 from sched_env.core.instance import Instance
-from sched_env.core.schedule import Operation, Schedule, Stop
+from sched_env.core.schedule import Operation, Schedule, Stop, ends_its_job, family_of, step_of
 from sched_env.pictures.chart import FREQUENT, Chart
 from sched_env.pictures.colours import LATE_COLOUR, SETUP_COLOUR, families_of, job_colour
 from sched_env.pictures.text import printable, short_name
@@ -217,9 +217,13 @@ def _details(instance: Instance, chart: Chart, operation: Operation) -> dict[str
         _noun(chart): printable(instance.job_name(job)),
         "machine": printable(instance.machine_name(operation.machine)),
     }
-    if families := families_of(instance):
-        names, family = getattr(instance, "family_names", None), families[job]
-        lines[_family_word(instance)] = printable(names[family]) if names else str(family)
+    if instance.has_routes:
+        lines["step"] = printable(instance.step_name(job, step_of(operation)))
+    if groups := getattr(instance, "groups", None):
+        lines["group"] = str(groups[job])
+    elif getattr(instance, "families", None):
+        names, family = getattr(instance, "family_names", None), family_of(instance, operation)
+        lines["family"] = printable(names[family]) if names else str(family)
     is_running = timing and timing.is_running
     lines["start"] = clock.shown(operation.start)
     lines["still running at" if is_running else "end"] = clock.shown(operation.end)
@@ -229,6 +233,8 @@ def _details(instance: Instance, chart: Chart, operation: Operation) -> dict[str
         lines["setup"] = _duration(clock, timing.setup) if timing.setup else "none"
     if (due := chart.due_dates.get(job)) is not None:
         lines["due"] = _due_date(clock, due)
+        if not ends_its_job(instance, operation):
+            return lines
         if job in chart.late_jobs:
             lines["late by"] = _duration(clock, operation.end - due)
         elif not is_running:

@@ -6,7 +6,7 @@ from matplotlib.lines import Line2D
 
 from sched_env.core.digits import readable
 from sched_env.core.instance import Instance
-from sched_env.core.schedule import Operation, Schedule
+from sched_env.core.schedule import Operation, Schedule, step_of
 from sched_env.pictures import bars
 from sched_env.pictures.chart import Chart
 from sched_env.pictures.colours import LATE_COLOUR
@@ -19,13 +19,18 @@ _SHORT_UNITS = {"minutes": " min", "hours": " h", "days": " d"}
 def has_job_rows(schedule: Schedule, chart: Chart) -> bool:
     """Return whether the chart is detailed, and has few jobs with release or due dates."""
     has_dates = bool(chart.due_dates or getattr(schedule.instance, "release_dates", None))
-    return bool(chart.timings) and has_dates and len(schedule.operations) <= _MOST_JOBS
+    jobs = {operation.job for operation in schedule.operations}
+    return bool(chart.timings) and has_dates and len(jobs) <= _MOST_JOBS
 
 
 def draw_job_rows(axes: Axes, chart: Chart, schedule: Schedule) -> list[Artist]:
-    """Draw the panel, with the jobs grouped by machine, and return its entries for the legend."""
-    instance = schedule.instance
-    operations = sorted(schedule.operations, key=lambda op: (op.machine, op.start))
+    """Draw the panel, and return its entries for the legend.
+
+    Jobs with one operation are grouped by machine. A job with a route is known by its latest step.
+    """
+    instance, by_machine = schedule.instance, not schedule.instance.has_routes
+    latest = {op.job: op for op in sorted(schedule.operations, key=step_of)}
+    operations = sorted(latest.values(), key=lambda op: (op.machine * by_machine, op.start))
     rows = {operation.job: row for row, operation in enumerate(operations)}
     names = [short_name(instance.job_name(op.job)) for op in operations]
     axes.set(ylim=(len(operations) - 0.5, -0.5))
@@ -33,12 +38,12 @@ def draw_job_rows(axes: Axes, chart: Chart, schedule: Schedule) -> list[Artist]:
     axes.tick_params(axis="y", length=0)
 
     legend = _draw_windows(axes, chart, instance, operations)
-    bars.draw_jobs(axes, chart, instance, chart.worked(operations), rows)
+    bars.draw_jobs(axes, chart, instance, chart.worked(schedule.operations), rows)
     points = [(due, rows[job]) for job, due in chart.due_dates.items()]
     legend += bars.draw_points(axes, points, marker="D", markersize=3, color="#333333", label="due")
 
     for row, operation in enumerate(operations):
-        if row == 0 or operations[row - 1].machine != operation.machine:
+        if by_machine and (row == 0 or operations[row - 1].machine != operation.machine):
             axes.axhline(row - 0.5, color="#333333", lw=0.4)
             name = short_name(instance.machine_name(operation.machine))
             label = name if vars(instance).get("machine_names") else f"machine {name}"

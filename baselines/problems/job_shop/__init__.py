@@ -6,7 +6,9 @@ import numpy as np
 
 from baselines.problems.job_shop import oracle, rules
 from baselines.problems.job_shop.plans import ShopArrays, schedule_of
+from baselines.problems.shared import cp_shop
 from baselines.problems.shared.arrays import arrays_of
+from baselines.problems.shared.cp_sat import cp_sat
 from baselines.running.method import Family, Method, search_and_oracle
 from baselines.running.run import Run, Solution
 from sched_env.problems.job_shop.instance import JobShop
@@ -35,6 +37,7 @@ FAMILY = Family(
         _rule("mor", rules.MOR, "the job with the most operations remaining first"),
         _rule("edd", rules.EDD, "earliest due date first"),
         _rule("atc", rules.ATC, "apparent tardiness cost"),
+        cp_sat(cp_shop.Model),
         *search_and_oracle(oracle.anytime, oracle.oracle),
     ),
     baseline="mwkr",

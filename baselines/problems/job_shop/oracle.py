@@ -1,18 +1,21 @@
 """`search` and `oracle`: the heuristics, with as much proof as each has time for."""
 
+import contextlib
+import importlib.util
 import math
 
 import numpy as np
 
 from baselines.problems.job_shop import exact, rules
-from baselines.problems.job_shop.plans import Plan, ShopArrays, cost_of, schedule_of
+from baselines.problems.job_shop.plans import Plan, ShopArrays, cost_of, plan_of, schedule_of
 from baselines.problems.job_shop.search import relinking
 from baselines.problems.job_shop.search.anneal import anneal
-from baselines.problems.shared import granularity
+from baselines.problems.shared import cp_sat, cp_shop, granularity
 from baselines.problems.shared.annealing import Effort
 from baselines.problems.shared.arrays import arrays_of
 from baselines.problems.shared.bounds import rounded_up
 from baselines.running.run import Run, Solution
+from sched_env import SchedEnvError
 from sched_env.problems.job_shop.instance import JobShop
 
 _JOBS_PER_MACHINE = 3
@@ -21,8 +24,17 @@ _MOVES_PER_ITERATION = 2_000
 _TINY, _SMALL = 16, 64
 """With up to so many operations, `search` and `oracle` try branch and bound."""
 _QUICK_NODES, _ENDLESS = 100_000, 2**62
-_FIRST_ITERATIONS, _LAST_ITERATIONS = 10, 1_000
-"""For the search before branch and bound and, if there is no time limit, after it."""
+_SHARE_TO_SEARCH = 0.3
+"""Before an exact step, the search has this share of the time, and one iteration per operation."""
+_LAST_ITERATIONS = 1_000
+"""The search gets these if there is no exact step, and no time limit."""
+_MOST_FOR_CP = 2_000
+
+
+class _ProvingModel(cp_shop.Model):
+    def parameters(self) -> dict[str, int]:
+        """The search has found a good plan, so all the time goes to one complete search."""
+        return super().parameters() or {"num_workers": 1, "linearization_level": 0}
 
 
 class _Incumbent:
@@ -48,17 +60,17 @@ class _Incumbent:
         if plan and (cost := cost_of(self.shop, plan)) < self.cost:
             self.plan, self.cost = plan, cost
 
-    def search(self, iterations: int | None) -> None:
+    def search(self, iterations: int | None, until: float = 1.0) -> None:
         """An iteration is one tabu search, or `_MOVES_PER_ITERATION` moves of annealing."""
         shop, run, goal = self.shop, self._run, self.bound + self.step / 4
         if self.is_proved or run.expired:
             return
         if shop.is_plain_makespan:
-            effort = Effort.of(run, iterations or _ENDLESS)
+            effort = Effort.of(run, iterations or _ENDLESS, until)
             self.offer(relinking.search(shop, self.plan, run, effort, goal / shop.makespan_cost))
         else:
-            effort = Effort.of(run, iterations * _MOVES_PER_ITERATION if iterations else _ENDLESS)
-            self.offer(anneal(shop, self.plan, effort, goal))
+            moves = iterations * _MOVES_PER_ITERATION if iterations else _ENDLESS
+            self.offer(anneal(shop, self.plan, Effort.of(run, moves, until), goal))
 
     def exhaust(self, most_nodes: int) -> bool:
         """Run branch and bound, and return whether nothing is left to search."""
@@ -73,6 +85,21 @@ class _Incumbent:
             if not self.is_proved:
                 self.bound = rounded_up(self.cost, self.step)
         return is_done
+
+    def solve_by_cp(self) -> Solution | None:
+        """Return what CP-SAT makes of the best plan, or None if it does not take this shop."""
+        self._run.fallback = self.solution()
+        with contextlib.suppress(SchedEnvError):
+            model = _ProvingModel(self._instance, self._run.fallback.schedule)
+            return cp_sat.solve_model(model, self._run, self._merged)
+        self._run.fallback = None
+        return None
+
+    def _merged(self, found: Solution) -> Solution:
+        self.offer(plan_of(self.shop, found.schedule))
+        bound = rounded_up((found.lower_bound or 0) * self.shop.scale, self.step)
+        self.bound = self.cost if found.proved else max(self.bound, bound)
+        return self.solution()
 
     def solution(self) -> Solution:
         schedule = schedule_of(self._instance, self.shop, self.plan)
@@ -93,12 +120,17 @@ def anytime(instance: JobShop, run: Run) -> Solution:
 
 
 def oracle(instance: JobShop, run: Run) -> Solution:
-    """Search, and prove the result by branch and bound if the shop is small."""
-    best = _Incumbent(instance, run)
-    if instance.num_operations <= _SMALL:
-        if not best.exhaust(_QUICK_NODES):
-            best.search(_FIRST_ITERATIONS * instance.num_operations)
-            best.exhaust(_ENDLESS)
+    """Search, and then go on with CP-SAT if it is installed, or else with branch and bound."""
+    best, size = _Incumbent(instance, run), instance.num_operations
+    if size <= _SMALL and best.exhaust(_QUICK_NODES):
+        return best.solution()
+    has_cp = size <= _MOST_FOR_CP and importlib.util.find_spec("pyjobshop") is not None
+    if has_cp or size <= _SMALL:
+        best.search(size, _SHARE_TO_SEARCH)
+    if has_cp and not (best.is_proved or run.expired) and (found := best.solve_by_cp()):
+        return found
+    if size <= _SMALL:
+        best.exhaust(_ENDLESS)
     else:
         best.search(None if run.time_limit < math.inf else _LAST_ITERATIONS)
     return best.solution()

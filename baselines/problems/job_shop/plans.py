@@ -155,3 +155,13 @@ def schedule_of(instance: Instance, shop: ShopArrays, plan: Plan) -> Schedule:
     jobs, machines = shop.job[order], shop.machine[order, plan.alternative[order]]
     steps = order - shop.first_operation[jobs]
     return Schedule.from_ticks(instance, jobs, machines, starts[order], ends[order], steps=steps)
+
+
+def plan_of(shop: ShopArrays, schedule: Schedule) -> Plan:
+    """Return the plan of a schedule whose operations are listed in the order of placing."""
+    jobs, machines, _, _, steps = (
+        np.array(each) for each in zip(*schedule.operations, strict=True)
+    )
+    order, alternative = shop.first_operation[jobs] + steps, np.empty_like(shop.job)
+    alternative[order] = (shop.machine[order] == machines[:, None]).argmax(axis=1)
+    return Plan(order, alternative)

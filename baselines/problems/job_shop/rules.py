@@ -17,6 +17,7 @@ from sched_env.engine.batch import Batch
 from sched_env.engine.jit import inlined, kernel
 from sched_env.engine.parallel import NEVER
 from sched_env.shops.kernels.placing import Run
+from sched_env.shops.kernels.routes import mean_times, sums_along_routes
 from sched_env.shops.model.routes import NO_MACHINE
 
 FIFO, SPT, MWKR, MOR, EDD, ATC = RULES = range(6)
@@ -29,16 +30,18 @@ times. Both are from Vepsalainen and Morton, Management Science 33 (1987)."""
 
 class Rule(NamedTuple):
     kind: int
-    work_after: Floats
-    """The work in the steps after each operation, by the mean times of their alternatives."""
-    mean_time: Floats
+    remaining_work: Floats
+    """From each operation to its route's end, by the alternatives' mean times."""
+    lead_time: Floats
+    """The ticks that ATC expects the steps after each operation to take."""
     look_ahead: float
 
     @classmethod
     def of(cls, kind: int, shop: ShopArrays) -> "Rule":
-        means = shop.time.sum(axis=1) // (shop.machine != NO_MACHINE).sum(axis=1)
-        after = (shop.work_from(means) - means).astype(float)
-        return cls(kind, after, means.astype(float), _LOOK_AHEAD * max(float(means.mean()), 1.0))
+        means = mean_times(shop.machine, shop.time, shop.scale)
+        (work,) = sums_along_routes(means[None], shop.job[None])
+        look_ahead = _LOOK_AHEAD * max(float(means.mean()) * shop.scale, 1.0)
+        return cls(kind, work, _LEAD_TIME * (work - means) * shop.scale, look_ahead)
 
 
 class _Offers(NamedTuple):
@@ -60,12 +63,12 @@ def _priority(shop: ShopArrays, rule: Rule, floor: Floor, offers: _Offers, place
     if rule.kind == SPT:
         return -float(time + offers.setup[place])
     if rule.kind == MWKR:
-        return rule.mean_time[operation] + rule.work_after[operation]
+        return rule.remaining_work[operation]
     if rule.kind == MOR:
         return float(shop.first_operation[job] + shop.route_length[job] - operation)
     if rule.kind == EDD:
         return -float(shop.due_date[job])
-    slack = shop.due_date[job] - offers.end[place] - _LEAD_TIME * rule.work_after[operation]
+    slack = shop.due_date[job] - offers.end[place] - rule.lead_time[operation]
     ratio = max(shop.weight[job], 1e-300) / max(time + offers.setup[place], 1)
     return math.log(ratio) - max(slack, 0.0) / rule.look_ahead
 

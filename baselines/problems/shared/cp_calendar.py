@@ -12,8 +12,18 @@ Starts = dict[int, list[list[int]]]
 MOST_STOPS = 2_000
 
 
+def time_to_do(lengths: list[int], cycle: int, repeating: list[Window], resumable: bool) -> int:
+    """Return the most that work of these lengths takes on a machine with stops that repeat."""
+    if not (repeating and lengths):
+        return sum(lengths)
+    if resumable:
+        uptime = cycle - sum(end - start for start, end in repeating)
+        return -(-max(sum(lengths), 1) // uptime) * cycle
+    return (len(lengths) + 1) * cycle  # The longest gap comes once per cycle, and takes any.
+
+
 class Calendar:
-    """The stops of a machine whose operations have these `lengths` and arrive by `released`."""
+    """The stops of a machine that is done by `horizon`, unless it idles for no reason."""
 
     def __init__(
         self,
@@ -21,19 +31,9 @@ class Calendar:
         repeating: list[Window],
         single: list[Window],
         resumable: bool,
-        released: int,
-        lengths: list[int],
+        horizon: int,
     ) -> None:
-        self._resumable = resumable
-        self.horizon = max([released, *(end for _, end in single)])
-        """The machine is done by then, unless it idles for no reason."""
-        if not (repeating and lengths):
-            self.horizon, repeating = self.horizon + sum(lengths), []
-        elif resumable:
-            uptime = cycle - sum(end - start for start, end in repeating)
-            self.horizon += -(-sum(lengths) // uptime) * cycle
-        else:  # The longest gap comes once a cycle, and takes any operation.
-            self.horizon += (len(lengths) + 1) * cycle
+        self._resumable, self.horizon = resumable, horizon
         cycles = self.horizon // cycle + 1 if repeating else 0
         if (count := cycles * len(repeating) + len(single)) > MOST_STOPS:
             raise SchedEnvError(
@@ -52,6 +52,8 @@ class Calendar:
 
     def run(self, ready: int, length: int) -> Window:
         """Return the earliest start and end of this much work."""
+        if self._resumable and length == 0:  # It must still start while the machine is up.
+            return (start := self.run(ready, 1)[0]), start
         start, end = ready, ready + length
         for index in range(bisect.bisect(self._ends, ready), len(self.stops)):
             stop_from, stop_to = self.stops[index]
@@ -65,6 +67,8 @@ class Calendar:
 
     def starts(self, length: int) -> Starts:
         """Return all starts from which `length` of work ends by the horizon."""
+        if self._resumable and length == 0:
+            return self.starts(1)
         if length not in self._starts_by_length:
             find = self._starts_with_pauses if self._resumable else self._starts_within_gaps
             self._starts_by_length[length] = find(length)

@@ -1,6 +1,6 @@
 """The method `cp-sat`: each integer problem stated for PyJobShop, and solved by CP-SAT.
 
-It shares no code with the other methods, so it is also a check on them.
+It shares no code with our own searches, so it is also a check on them.
 """
 
 from __future__ import annotations
@@ -146,7 +146,7 @@ def cp_sat(model: Callable[[Problem], CpModel[Problem]]) -> Method:
     """Return the method `cp-sat` for the problem that `model` states."""
     return Method(
         "cp-sat",
-        lambda instance, run: _solve(model(instance), run),
+        lambda instance, run: solve_model(model(instance), run),
         "exact: a general solver, CP-SAT through PyJobShop (extra cp)",
         EXACT_SECONDS,
         max_jobs=500,
@@ -189,7 +189,10 @@ def quiet_solver(run: Run, workers: int) -> cp_model.CpSolver:
     return solver
 
 
-def _solve(problem: CpModel[Problem], run: Run) -> Solution:
+def solve_model(
+    problem: CpModel[Problem], run: Run, merged: Callable[[Solution], Solution] = lambda own: own
+) -> Solution:
+    """Run CP-SAT. Each of its solutions passes through `merged`, which may know a better one."""
     from ortools.sat.python import cp_model
 
     def solution(state: cp_model.CpSolver | Keeper, proved: bool = False) -> Solution:
@@ -197,13 +200,13 @@ def _solve(problem: CpModel[Problem], run: Run) -> Solution:
         if state.objective_value > TRUSTED_COST:
             bound, proved = bound - abs(bound) // 10**11, False
         cost = max(bound, 0) * problem.unit + problem.fixed_cost
-        return Solution(problem.schedule(state.value), float(cost), proved)
+        return merged(Solution(problem.schedule(state.value), float(cost), proved))
 
     class Keeper(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
             run.fallback = solution(self)
 
-    run.fallback = Solution(problem.first_schedule(run), 0.0)
+    run.fallback = merged(Solution(problem.first_schedule(run), 0.0))
     try:
         problem.build(run)
         problem.warm_start(run)

@@ -39,6 +39,8 @@ class Line(NamedTuple):
     """The row's number as a spreadsheet shows it. After `transposed`, it is the column's."""
     cells: list[Cell]
     """Text is stripped, a blank cell is None, and blank cells at the end are dropped."""
+    order: "Line | None" = None
+    """In a table of operations, this is the line of the order that the operation is for."""
 
     def at(self, place: int) -> Cell:
         """Return the cell at this place, or None if the line ends before it."""

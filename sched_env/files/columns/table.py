@@ -3,8 +3,8 @@
 import difflib
 import functools
 import unicodedata
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, TypeVar
 
 from sched_env.core.errors import LONGEST_QUOTE, SchedEnvError, unknown
 from sched_env.files.account import Account
@@ -22,6 +22,14 @@ _FIELD_OF = {"job": "job_names", "machine": "processing_times", "family": "famil
 Value = TypeVar("Value")
 Validator = Callable[[str, float], Value]
 """A function such as `fields.duration`, which takes a name for its errors and a number."""
+
+
+class Steps(NamedTuple):
+    """Where the operations of a table's jobs come from."""
+
+    table: "Table"
+    lines: Sequence[Sequence[Mapping[int, Line]]]
+    """By job, step and machine."""
 
 
 class Table:
@@ -43,6 +51,11 @@ class Table:
         self.as_plain_numbers: list[int] = []
         self.jobs: Sequence[int] = ()
         """The job of each line, once that is known. Errors carry it."""
+        self.finished: list[Line] = []
+        """The lines that were left out, because their status is done or cancelled."""
+        self.orders = self
+        """The table that has the quantities. For a table of operations, it may be another."""
+        self.steps: Steps | None = None
         self.given = {
             column: None if header in (None, "") else self.place_headed(header)
             for column, header in (options.columns or {}).items()

@@ -92,6 +92,8 @@ COLUMNS = {
         "станок машина 机器 機器 机床 设备 設備 工序 機械 工程 기계 설비 공정 "
         "machinename allowedmachines eligiblemachines",
     ),
+    "step": Column(""),  # These two go by STEP and PRODUCT, whose words have other meanings too.
+    "product": Column(""),
     "speed": Column("speed", "speeds speedfactor geschwindigkeit 速度"),
     "shifts": Column("shifts", "workinghours calendar schichten 班次"),
     "set_up_for": Column("setupfor", "currentfamily currentsetup presentsetup gerüstetfür"),
@@ -111,6 +113,10 @@ COLUMNS = {
 
 SYNONYMS = {"family": "group", "setup_time": "setup_rate"}
 """For a column of the shops, the column of the papers whose headers serve too."""
+
+STEP = r"(step|operation|op|stage|seq(uence)?|process|arbeitsgang|工序)(no|nr|number)?"
+PRODUCT = r"(product|part|item|article|sku|produkt|artikel|teil|产品)(id|no|nr|number|code|name)?"
+"""In a job shop, headers like these name the column `step` and the column `product`."""
 
 TOTALS = (
     "total totals grandtotal subtotal sum summe gesamt gesamtzeit insgesamt somme totale totaal "
@@ -132,6 +138,7 @@ ASIDES = {
 SHEETS = {
     "settings": "settings einstellungen 设置",
     "orders": "orders aufträge 订单",
+    "operations": "operations routing routings routes arbeitspläne 工序",
     "machines": "machines maschinen 机器 设备",
     "setups": "setups changeovers rüstzeiten",
     "stops": "stops holidays",

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
-from sched_env.core.schedule import Operation, Schedule
+from sched_env.core.schedule import Operation, Schedule, operation_in
 from sched_env.files import beside
 from sched_env.files.account import Account
 from sched_env.files.cells.lines import Sheet
@@ -20,7 +20,19 @@ from sched_env.files.schedules.copies import SCHEDULE, SUMMARY
 from sched_env.files.schedules.plans import Row
 from sched_env.files.source import FilePath, Source
 
-_OURS = ("job", "name", "machine", "start", "end", "Machine", "Start", "End")
+_OURS = (
+    "job",
+    "name",
+    "machine",
+    "start",
+    "end",
+    "step",
+    "step_name",
+    "Machine",
+    "Start",
+    "End",
+    "Step",
+)
 
 
 def load_schedule(
@@ -38,9 +50,9 @@ def load_schedule(
 ) -> Schedule:
     """Return the schedule of `instance` in a JSON, CSV, TSV or xlsx file. `check` scores it.
 
-    A table has the columns job, machine, start and end. In the shops, a machine may be given by
-    its name and a time as a date. If their table has no ends, the ends are worked out. If it has
-    no starts either, the rows run in their order.
+    A table has the columns job, machine, start and end, and in a job shop also step. In the shops,
+    a machine may be given by its name and a time as a date. If their table has no ends, the ends
+    are worked out. If it has no starts either, the rows run in their order.
 
     Args:
         instance: The instance whose jobs and machines the file names.
@@ -93,10 +105,14 @@ def read_schedule(
 
 def operations_of(instance: Instance, rows: Sequence[Row]) -> list[Operation]:
     """Return the rows' operations. The timeline works out the times that they lack."""
-    plan = [(int(row.job), int(row.machine), row.start) for row in rows]
     if (timeline := tables.timeline_of(instance)) and any(row.end is None for row in rows):
-        return timeline.operations(plan)
-    return [Operation(int(r.job), int(r.machine), r.start or 0, r.end or 0) for r in rows]
+        steps = [[int(row.step)] * instance.has_routes for row in rows]
+        pairs = zip(rows, steps, strict=True)
+        return timeline.operations([(int(r.job), int(r.machine), r.start, *s) for r, s in pairs])
+    return [
+        operation_in(instance, int(r.job), int(r.machine), r.start or 0, r.end or 0, int(r.step))
+        for r in rows
+    ]
 
 
 def plan_rows(
@@ -133,7 +149,7 @@ def _only_title(source: Source, chosen: str | None) -> str:
 def _from_json(instance: Instance, source: Source) -> Schedule:
     schedule = Schedule.from_dicts(instance, rows := _operations_in(source))
     for row, own in zip(rows, schedule.to_dicts(), strict=True) if isinstance(rows, list) else ():
-        for key in ("machine_name", "start_at", "end_at"):
+        for key in ("machine_name", "step_name", "start_at", "end_at"):
             if key in own and row.get(key, own[key]) != own[key]:
                 number = key.partition("_")[0]
                 source.account.assume(f"{number} holds where {key} differs", "edit the two alike")

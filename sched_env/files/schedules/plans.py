@@ -1,7 +1,8 @@
 """Reading the rows of a plan, whether we wrote its table or a planner did."""
 
 import collections
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -20,9 +21,12 @@ from sched_env.files.schedules.tables import DERIVED
 from sched_env.files.values import dates, lengths
 from sched_env.files.values.moments import Moments
 
+Key = tuple[int | str, int | str]
+"""A job and a step."""
+
 
 class Row(NamedTuple):
-    """One operation of a plan. In an earlier plan, a job or a machine that is gone has its name."""
+    """One operation of a plan. In an earlier plan, what is gone since has its name."""
 
     job: int | str
     machine: int | str
@@ -31,6 +35,23 @@ class Row(NamedTuple):
     family: Cell = None
     set_up_for: Cell = None
     """The family that an earlier job, which is not in the plan, has left on the machine."""
+    step: int | str = 0
+
+    @property
+    def key(self) -> Key:
+        return self.job, self.step
+
+    @property
+    def is_gone(self) -> bool:
+        return isinstance(self.job, str) or isinstance(self.step, str)
+
+    def job_name(self, instance: Instance) -> str:
+        return self.job if isinstance(self.job, str) else instance.job_name(self.job)
+
+    def name(self, instance: Instance) -> str:
+        """Return words such as "job A" or "step 20 of job A"."""
+        step = self.step if self.is_gone else instance.step_name(int(self.job), int(self.step))
+        return f"step {step} of " * instance.has_routes + f"job {self.job_name(instance)}"
 
 
 def is_for_people(header: Sequence[Cell]) -> bool:
@@ -54,6 +75,7 @@ def timed_rows(instance: Instance, table: Table, starts_only: bool, is_earlier: 
     """
     jobs = _jobs(instance, table, is_earlier)
     table.jobs = [] if is_earlier else list(map(int, jobs))
+    step = _step_place(table) if instance.has_routes else None
     machines = _machines(instance, table, is_earlier)
     families, states = (
         table.cells(places[0]) if places else [None] * len(jobs)
@@ -61,7 +83,57 @@ def timed_rows(instance: Instance, table: Table, starts_only: bool, is_earlier: 
     )
     table.roles |= {p: "derived" for p in table.unread() if table.header[p] in DERIVED}
     starts, ends = _times(table, Clock.of(instance), starts_only, is_earlier)
-    return list(map(Row, jobs, machines, starts, ends, families, states))
+    rows = list(map(Row, jobs, machines, starts, ends, families, states))
+    if not instance.has_routes:
+        return rows
+    steps = _steps(instance, table, step, rows, is_earlier)
+    return [row._replace(step=own) for row, own in zip(rows, steps, strict=True)]
+
+
+def _step_place(table: Table) -> int | None:
+    """Return the place of the steps. In our table for programs, their names count for more."""
+    named = {headers.normal(table.header[place]): place for place in reversed(table.unread())}
+    found = [named[name] for name in ("stepname", "step", "stepno", "stepnumber") if name in named]
+    table.roles |= dict.fromkeys(found, "step")
+    return found[0] if found else None
+
+
+def _steps(
+    instance: Instance, table: Table, place: int | None, rows: list[Row], is_earlier: bool
+) -> list[int | str]:
+    """Return each row's step. Steps go by their names if they have any, and otherwise from 0."""
+    routes, names = vars(instance)["routes"], vars(instance)["step_names"]
+    if place is None:
+        if is_earlier:
+            table.required("step")
+        table.account.note("each job's steps were taken in the order of their starts")
+        order, counts = (
+            sorted(range(len(rows)), key=lambda at: rows[at].start or 0),
+            collections.defaultdict[int | str, Iterator[int]](itertools.count),
+        )
+        by_row = {at: str(next(counts[rows[at].job])) for at in order}
+        cells, names = [by_row[at] for at in range(len(rows))], None
+    else:
+        cells = table.labels_at(place)
+
+    def step(row: Row, cell: str, names: Sequence[Sequence[str]] | None) -> int | str:
+        if isinstance(row.job, str):
+            return cell
+        if names:
+            return names[row.job].index(cell) if cell in names[row.job] else cell
+        return int(cell) if cell.isdecimal() and int(cell[:18]) < len(routes[row.job]) else cell
+
+    found = [step(row, cell, names) for row, cell in zip(rows, cells, strict=True)]
+    if not is_earlier and any(isinstance(each, str) for each in found):
+        numbered = [step(row, cell, None) for row, cell in zip(rows, cells, strict=True)]
+        if "0" in cells and all(isinstance(each, int) for each in numbered):
+            return numbered
+        at = next(at for at, each in enumerate(found) if isinstance(each, str))
+        job = int(rows[at].job)
+        own = listed(instance.step_name(job, number) for number in range(len(routes[job])))
+        fault = f"job {instance.job_name(job)} has no step {quoted(found[at])}, but only {own}"
+        raise table.error(table.lines[at], place or 0, fault)
+    return found
 
 
 def _times(

@@ -1,7 +1,7 @@
 """A schedule as a table for programs, and as CSV.
 
-Every table has the columns job, machine, start and end. If the problem has a timeline, it also has
-names, dates, setups and lateness.
+Every table has the columns job, machine, start and end, and a job shop's has step. If the problem
+has a timeline, it also has names, dates, setups and lateness.
 """
 
 import csv
@@ -14,7 +14,7 @@ from typing import BinaryIO
 from sched_env.core.clock import Clock
 from sched_env.core.instance import Instance
 from sched_env.core.registry import problem_of
-from sched_env.core.schedule import Schedule
+from sched_env.core.schedule import Schedule, ends_its_job, family_of, step_of
 from sched_env.core.timeline import Timeline
 from sched_env.files.cells.formulas import inert
 from sched_env.files.cells.lines import Cell
@@ -39,6 +39,10 @@ def columns_of(schedule: Schedule) -> Columns:
     if instance.job_names:
         columns["name"] = [instance.job_names[op.job] for op in operations]
     columns |= {key: [getattr(op, key) for op in operations] for key in ("machine", "start", "end")}
+    if instance.has_routes:
+        columns["step"] = list(map(step_of, operations))
+    if vars(instance).get("step_names"):
+        columns["step_name"] = [instance.step_name(op.job, step_of(op)) for op in operations]
     timeline = timeline_of(instance)
     return columns | _plan_columns(schedule, timeline) if timeline else columns
 
@@ -51,11 +55,9 @@ def _plan_columns(schedule: Schedule, timeline: Timeline) -> Columns:
     if clock.begin:
         columns["start_at"] = [clock.moment(op.start) for op in operations]
         columns["end_at"] = [clock.moment(op.end) for op in operations]
-    if families := given.get("families"):
-        labels = (
-            [given["family_names"][f] for f in families] if given.get("family_names") else families
-        )
-        columns["family"] = [labels[op.job] for op in operations]
+    if given.get("families"):
+        families, names = [family_of(instance, op) for op in operations], given.get("family_names")
+        columns["family"] = [names[family] for family in families] if names else families
     columns["setup"] = [timing.setup for timing in timeline.timings(operations)]
     if due_dates := given.get("due_dates"):
         dues = [due_dates[op.job] for op in operations]
@@ -63,27 +65,32 @@ def _plan_columns(schedule: Schedule, timeline: Timeline) -> Columns:
             columns["due_at"] = [None if due is None else clock.moment(due) for due in dues]
         else:
             columns["due_date"] = dues
-        columns["lateness"] = _lateness(schedule)
+        by_job = lateness_by_job(schedule)
+        # Only a job's last step has it, so that the column can be summed.
+        columns["lateness"] = [
+            by_job[op.job] if ends_its_job(instance, op) else None for op in operations
+        ]
     return columns
 
 
-def _lateness(schedule: Schedule) -> list[float | None]:
-    """Return each end less its due date, or None if there is none. It is negative if early."""
-    due = vars(schedule.instance)["due_dates"]
-    return [
-        None if due[op.job] is None else tidy_time(op.end - due[op.job])
+def lateness_by_job(schedule: Schedule) -> dict[int, float | None]:
+    """Return each job's end less its due date, or None if it has none. It is negative if early."""
+    instance, due = schedule.instance, vars(schedule.instance).get("due_dates")
+    return {
+        op.job: None if due[op.job] is None else tidy_time(op.end - due[op.job])
         for op in schedule.operations
-    ]
+        if due and ends_its_job(instance, op)
+    }
 
 
 def totals(schedule: Schedule, columns: Columns) -> dict[str, Cell]:
     """Return the figures that sum up a plan, given its columns. A plain table has none."""
     figures: dict[str, Cell] = {}
     if "lateness" in columns:
-        lateness = _numbers(columns["lateness"])
-        late = [time for time in lateness if time > 0]
+        lateness = list(lateness_by_job(schedule).values())
+        late = [time for time in _numbers(lateness) if time > 0]
         figures |= {"late jobs": len(late), "total tardiness": tidy_time(math.fsum(late))}
-        if undated := columns["lateness"].count(None):
+        if undated := lateness.count(None):
             figures["jobs with no due date"] = undated
     if "setup" in columns:
         clock, end = Clock.of(schedule.instance), schedule.makespan

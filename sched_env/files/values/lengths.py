@@ -126,12 +126,15 @@ class Lengths:
         return is_doubtful and self.unit.is_clock_face
 
     def _quantity(self, line: Line, unit: Unit) -> float:
-        table, remedy = self._table, "give both headers the same unit"
+        table, remedy = self._table.orders, "give both headers the same unit"
+        where = f" in {table.line_name(line.order)} of the orders" if line.order else ""
+        line = line.order or line
         if (place := self._quantity_place) is None:
             remedy = "add a column quantity, or name it with --column quantity=HEADER"
             raise SchedEnvError("it is a rate or a time per piece", remedy=remedy)
         counted = units.split(table.header[place])[1]
-        if place + 1 in table.places("unit") and place + 1 != self._unit_place:
+        is_taken = table is self._table and place + 1 == self._unit_place
+        if place + 1 in table.places("unit") and not is_taken:
             counted = units.tidy(str(line.at(table.claim(place + 1, "unit")) or counted))
         if (counted := units.measure(counted)) != unit.measure:
             if counted or units.is_foreign(unit.measure):
@@ -141,11 +144,11 @@ class Lengths:
         try:
             return fields.positive("it", table.number(line.at(place)))
         except SchedEnvError as error:
-            raise error.within(f"it needs {table.place_name(place)}") from None
+            raise error.within(f"it needs {table.place_name(place)}{where}") from None
 
     @functools.cached_property
     def _quantity_place(self) -> int | None:
-        return self._table.place("quantity", required=False)
+        return self._table.orders.place("quantity", required=False)
 
     def all(self, read: Validator[float], gaps: bool = False) -> list[float | None]:
         """Return the lengths of work in the column. With `gaps`, a blank or a dash gives None."""

@@ -27,7 +27,7 @@ class ScenarioTimeline(ShopTimeline):
         for timing in super().timings(operations):
             job, machine, *span = timing.operation
             start, end, setup = (round(time * self.scale) for time in (*span, timing.setup))
-            length = setup + (self.time_of(job, machine) or 0)
+            length = setup + (self.time_of(timing.operation) or 0)
             is_running = self.uptime(machine).between(start, end) < length
             promised = self.end_of_work(machine, start, setup + int(estimates[job, machine]))
             has_come = promised / self.scale <= present and (is_running or promised != end)

@@ -4,11 +4,12 @@ import functools
 
 from sched_env.core.actions import Alternatives
 from sched_env.core.problem import Dynamics, Problem
-from sched_env.problems.job_shop import data, dominance, features, generator, transition
+from sched_env.problems.job_shop import data, dominance, features, generator, table, transition
 from sched_env.problems.job_shop.features import workload
 from sched_env.problems.job_shop.instance import JobShop
 from sched_env.problems.job_shop.taillard import TAILLARD, taillard
-from sched_env.shops.checking import routes
+from sched_env.shops.checking import routes, timeline
+from sched_env.shops.tables import operations
 
 PROBLEM = Problem(
     instance=JobShop,
@@ -18,6 +19,9 @@ PROBLEM = Problem(
     data=data.DATA,
     to_data=data.to_data,
     from_data=data.from_data,
+    read_table=operations.read,
+    read_settings=table.apply_settings,
+    timeline=timeline.ShopTimeline,
     named={name: functools.partial(taillard, name) for name in TAILLARD},
     environments=[
         Dynamics(
@@ -31,6 +35,7 @@ PROBLEM = Problem(
             features=features.FEATURES,
             potential=workload.potential,
             hidden=["speed"],
+            moments=transition.MOMENTS,
         )
     ],
 )

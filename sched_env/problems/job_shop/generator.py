@@ -13,7 +13,7 @@ from sched_env.engine.rng import below, between, uniform
 from sched_env.shops.generating.drawing import UNIT, draw_around_operations, option, setting
 from sched_env.shops.generating.settings import ShopGenerator
 from sched_env.shops.model.objective import Objective
-from sched_env.shops.model.routes import MAX_STEPS, NO_MACHINE
+from sched_env.shops.model.routes import NO_MACHINE
 
 KINDS = ("classic", "flexible", "hybrid_flow")
 CLASSIC, FLEXIBLE, HYBRID_FLOW = range(len(KINDS))
@@ -52,7 +52,7 @@ class JobShopGenerator(ShopGenerator):
     def _validate(self) -> None:
         super()._validate()
         fields.choice("kind", self.kind, KINDS)
-        most_steps = self.num_machines if self.kind == "hybrid_flow" else MAX_STEPS
+        most_steps = self.num_machines if self.kind == "hybrid_flow" else fields.MAX_STEPS
         self._optional("num_steps", fields.whole, 1, most_steps)
         self._optional("min_steps", fields.whole, 1, self._steps)
         self._optional("max_alternatives", fields.whole, 1, self.num_machines)
@@ -65,10 +65,10 @@ class JobShopGenerator(ShopGenerator):
             if getattr(self, name) is not None:
                 raise SchedEnvError(f"{name} does not apply to the kind {self.kind}")
         operations, alternatives = (self.sizes[axis] for axis in ("operations", "alternatives"))
-        if operations > MAX_STEPS or operations * alternatives > fields.MAX_OPERATIONS:
+        if operations > fields.MAX_STEPS or operations * alternatives > fields.MAX_OPERATIONS:
             raise SchedEnvError(
-                f"there may be at most {MAX_STEPS:,} operations, and operations × alternatives "
-                f"may be at most {fields.MAX_OPERATIONS:,}"
+                f"there may be at most {fields.MAX_STEPS:,} operations, and operations × "
+                f"alternatives may be at most {fields.MAX_OPERATIONS:,}"
             )
         self._require_no_overflow("max_time", steps=self._steps)
 

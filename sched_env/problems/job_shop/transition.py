@@ -21,14 +21,23 @@ PROGRESS = {
     "placed_after": "int[operations]",  # The operation before it on its machine.
     "end": "time[operations]",
     "makespan": "time",
+    "first_release": "time",
+    "cycle_at_first_release": "time",  # How far the cycle of the stops has come by then.
 }
+MOMENTS = (
+    *("release_date", "due_date", "single_from", "single_to"),
+    *("ready_at", "free_at", "end", "makespan"),
+)
 
 
 @inlined
 def reset(episode: Episode) -> None:
     keep_compact()
+    episode.first_release = episode.release_date[0]
     for job in range(episode.num_jobs):
         episode.ready_at[job] = episode.release_date[job]
+        episode.first_release = min(episode.first_release, episode.release_date[job])
+    episode.cycle_at_first_release = episode.first_release % max(episode.cycle, 1)
     for machine in range(episode.num_machines):
         episode.set_up_for[machine], episode.last_operation[machine] = NO_FAMILY, NO_OPERATION
     for operation in range(episode.num_operations):

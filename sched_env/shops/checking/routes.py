@@ -1,6 +1,5 @@
 """The rules that routes add to a shop's schedule."""
 
-import itertools
 from collections.abc import Sequence
 
 from sched_env.core import rules
@@ -8,19 +7,32 @@ from sched_env.core.errors import SchedEnvError
 from sched_env.core.schedule import Operation, step_of
 from sched_env.shops.checking import checker
 from sched_env.shops.model.routes import RoutedShop
+from sched_env.shops.model.shop import Shop
 
 
 def score(instance: RoutedShop, operations: Sequence[Operation]) -> float:
     _require_each_step_once(instance, operations)
-    runs = checker.require_feasible(instance, operations)
-    by_route = sorted(runs, key=lambda run: instance.number_of(run.operation))
-    for earlier, later in itertools.pairwise(by_route):
-        if step_of(later.operation) and later.start < earlier.end:
-            end = rules.shown(instance, earlier.operation.end, later.operation.start)
-            fault = f"starts before the job's previous step ends at {end}"
-            raise rules.broken(instance, later.operation, fault)
-    last_runs = [by_route[after - 1] for after in instance.first_operations[1:]]
+    runs = require_feasible(instance, operations)
+    last_runs = [runs[after - 1] for after in instance.first_operations[1:]]
     return checker.cost_of(instance, runs, last_runs)
+
+
+def require_feasible(instance: Shop, operations: Sequence[Operation]) -> list[checker.Run]:
+    """Return the runs by job and step, or name a broken rule. A job may lack its last steps."""
+    runs = checker.require_feasible(instance, operations)
+    runs.sort(key=lambda run: instance.number_of(run.operation))
+    for earlier, later in zip([None, *runs], runs, strict=False):
+        if step_of(operation := later.operation) == 0:
+            continue
+        if not earlier or instance.number_of(earlier.operation) + 1 != instance.number_of(
+            operation
+        ):
+            raise rules.broken(instance, operation, "comes without the job's previous step")
+        if later.start < earlier.end:
+            end = rules.shown(instance, earlier.operation.end, operation.start)
+            fault = f"starts before the job's previous step ends at {end}"
+            raise rules.broken(instance, operation, fault)
+    return runs
 
 
 def _require_each_step_once(instance: RoutedShop, operations: Sequence[Operation]) -> None:
@@ -37,5 +49,5 @@ def _require_each_step_once(instance: RoutedShop, operations: Sequence[Operation
     for job, route in enumerate(instance.routes):
         for step in range(len(route)):
             if (job, step) not in seen:
-                fault = f"step {step} of job {instance.job_name(job)} is not scheduled"
-                raise SchedEnvError(fault, job=job)
+                name = f"step {instance.step_name(job, step)} of job {instance.job_name(job)}"
+                raise SchedEnvError(f"{name} is not scheduled", job=job)

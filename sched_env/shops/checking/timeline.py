@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Flags, Ints
-from sched_env.core.schedule import Operation, Stop
-from sched_env.core.timeline import Timing
+from sched_env.core.schedule import Operation, Stop, operation_in, operation_name
+from sched_env.core.timeline import Entry, Timing
 from sched_env.shops.checking.checker import runs_of, uptime_of
 from sched_env.shops.model import ticks
-from sched_env.shops.model.one_step import OneStepShop
+from sched_env.shops.model.routes import RoutedShop
+from sched_env.shops.model.shop import Shop
 
 _LATEST = 2**62
 
@@ -18,19 +19,29 @@ _LATEST = 2**62
 class ShopTimeline:
     """The `Timeline` of a shop in which all is known. Inside it, times are ticks."""
 
-    def __init__(self, shop: OneStepShop) -> None:
+    def __init__(self, shop: Shop) -> None:
         self.shop, self.scale = shop, shop.scale
         self.uptime = functools.cache(functools.partial(uptime_of, shop))
         self._repeating, self._single = ticks.repeating_stops(shop), ticks.single_stops(shop)
 
     @functools.cached_property
     def _times_and_eligibility(self) -> tuple[Ints, Flags]:
-        return ticks.times_and_eligibility(self.shop, self.shop.processing_times)
+        """They go by operation, and then by machine or, with routes, by alternative."""
+        if isinstance(self.shop, RoutedShop):
+            return self.shop.alternatives[1:]
+        return ticks.times_and_eligibility(self.shop, vars(self.shop)["processing_times"])
 
-    def time_of(self, job: int, machine: int) -> int | None:
-        """Return the job's time on the machine, or None if the machine cannot take it."""
+    def time_of(self, operation: Operation) -> int | None:
+        """Return the operation's time on its machine, or None if the machine cannot take it."""
         times, can_take = self._times_and_eligibility
-        return int(times[job, machine]) if can_take[job, machine] else None
+        column = operation.machine
+        if isinstance(self.shop, RoutedShop):
+            machines = [machine for machine, _ in self.shop.choices_of(operation)]
+            if operation.machine not in machines:
+                return None
+            column = machines.index(operation.machine)
+        place = self.shop.number_of(operation), column
+        return int(times[place]) if can_take[place] else None
 
     def timings(self, operations: Sequence[Operation]) -> list[Timing]:
         found = {}
@@ -63,24 +74,26 @@ class ShopTimeline:
         spans = ((max(a / self.scale, start), min(b / self.scale, end)) for a, b in windows)
         return [Stop(kind, machine, a, b) for a, b in spans if a < b]
 
-    def operations(self, plan: Sequence[tuple[int, int, float | None]]) -> list[Operation]:
-        shop, found, free_at = self.shop, {}, dict[int, int]()
+    def operations(self, plan: Sequence[Entry]) -> list[Operation]:
+        shop, found = self.shop, []
+        free_at, ready_at = dict[int, int](), dict[int, int]()
+        # The number of its row stands in for each end, and for a start that is missing.
         listed = [
-            Operation(job, machine, row if start is None else start, row)
-            for row, (job, machine, start) in enumerate(plan)
+            operation_in(shop, job, machine, row if start is None else start, row, sum(step))
+            for row, (job, machine, start, *step) in enumerate(plan)
         ]
-        for (job, machine, _, row), start, _, setup in runs_of(shop, listed):
-            if (time := self.time_of(job, machine)) is None:
-                raise SchedEnvError(
-                    f"machine {shop.machine_name(machine)} cannot take job {shop.job_name(job)}"
-                )
-            if plan[int(row)][2] is None:
+        for operation, start, _, setup in sorted(runs_of(shop, listed), key=lambda run: run.end):
+            job, machine = operation.job, operation.machine
+            if (time := self.time_of(operation)) is None:
+                name = operation_name(shop, operation)
+                raise SchedEnvError(f"machine {shop.machine_name(machine)} cannot take {name}")
+            if plan[int(operation.end)][2] is None:
                 release = round(shop.release_dates[job] * self.scale) if shop.release_dates else 0
-                ready = max(release, free_at.get(machine, 0))
+                ready = max(ready_at.get(job, release), free_at.get(machine, 0))
                 start = self._first_fit(machine, ready, 1 if shop.pauses else setup + time)
-            free_at[machine] = end = self.end_of_work(machine, start, setup + time)
-            found[row] = Operation(job, machine, self._time(start), self._time(end))
-        return [found[row] for row in range(len(plan))]
+            free_at[machine] = ready_at[job] = end = self.end_of_work(machine, start, setup + time)
+            found.append(operation._replace(start=self._time(start), end=self._time(end)))
+        return found
 
     def end_of_work(self, machine: int, start: int, length: int) -> int:
         uptime = self.uptime(machine)

@@ -49,6 +49,10 @@ class OneStepShop(Shop):
     def operation_families(self) -> Sequence[int]:
         return range(self.num_jobs) if self.families is None else self.families
 
+    @property
+    def first_operations(self) -> Sequence[int]:
+        return range(self.num_jobs + 1)
+
     def number_of(self, operation: Operation) -> int:
         return operation.job
 

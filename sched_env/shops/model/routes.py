@@ -10,14 +10,13 @@ import numpy as np
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
+from sched_env.core.fields import MAX_STEPS
 from sched_env.core.instance import Flags, Ints
 from sched_env.core.schedule import Operation, step_of
 from sched_env.shops.model import ticks
 from sched_env.shops.model.shop import Shop
-from sched_env.shops.model.values import Times, is_list
+from sched_env.shops.model.values import Times, distinct_names, is_list
 
-MAX_STEPS = 200_000
-"""The limit on the operations of all jobs together."""
 NO_MACHINE = -1
 
 Step = Sequence[tuple[int, float]]
@@ -41,6 +40,7 @@ class RoutedShop(Shop):
 
     routes: Sequence[Sequence[Step]]
     families: Sequence[int | Sequence[int]] | None = None
+    step_names: Sequence[Sequence[str]] | None = None
 
     def _validate_work(self, times: Times) -> None:
         given = fields.each("routes", self.routes, fields.as_given)
@@ -51,6 +51,14 @@ class RoutedShop(Shop):
         routes = fields.each("routes", given, lambda name, route: _by_step(name, route, step))
         self._set(routes=routes)
         self._require_few_enough("routes", "the most alternatives of one", self.num_alternatives)
+        self._read("step_names", fields.each, fields.as_given, len(routes))
+        if self.step_names is not None:
+            pairs = enumerate(zip(self.step_names, routes, strict=True))
+            names = (
+                distinct_names(f"step_names of job {job}", own, len(route), "step")
+                for job, (own, route) in pairs
+            )
+            self._set(step_names=tuple(names))
 
     def _validate_families(self, family: fields.Reader[int]) -> None:
         def of_job(name: str, given: object) -> int | tuple[int, ...]:
@@ -74,7 +82,8 @@ class RoutedShop(Shop):
         for number in np.flatnonzero(~can_take.any(axis=1))[:1].tolist():
             job = int(np.searchsorted(self.first_operations, number, "right")) - 1
             step, (cause, remedy) = number - self.first_operations[job], self._why_no_room()
-            fault = f"no machine can take step {step} of job {job}: its time {cause}"
+            name = f"step {self.step_name(job, step)} of job {job}"
+            fault = f"no machine can take {name}: its time {cause}"
             raise SchedEnvError(fault, job=job, field="routes", remedy=remedy)
         spans = ticks.longest_spans(self, times, can_take, machines)
         self._require_no_overflow("routes", np.add.reduceat(spans, self.first_operations[:-1]))
@@ -94,7 +103,6 @@ class RoutedShop(Shop):
 
     @functools.cached_property
     def first_operations(self) -> tuple[int, ...]:
-        """The number of each job's first operation, and then the number of all operations."""
         return (0, *itertools.accumulate(map(len, self.routes)))
 
     @property
@@ -115,8 +123,11 @@ class RoutedShop(Shop):
     def number_of(self, operation: Operation) -> int:
         return self.first_operations[operation.job] + step_of(operation)
 
+    def choices_of(self, operation: Operation) -> Step:
+        return self.routes[operation.job][step_of(operation)]
+
     def listed_time(self, operation: Operation) -> float | None:
-        return dict(self.routes[operation.job][step_of(operation)]).get(operation.machine)
+        return dict(self.choices_of(operation)).get(operation.machine)
 
 
 def _by_step(name: str, given: object, read: fields.Reader[fields.Item]) -> tuple[fields.Item, ...]:

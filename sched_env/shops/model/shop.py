@@ -121,6 +121,11 @@ class Shop(Instance, ABC):
     def operation_families(self) -> Sequence[int]:
         """The family of each operation. With no `families`, each job is its own."""
 
+    @property
+    @abstractmethod
+    def first_operations(self) -> Sequence[int]:
+        """The number of each job's first operation, and then the number of all operations."""
+
     @abstractmethod
     def number_of(self, operation: Operation) -> int:
         """Return the operation's number. They are counted job by job."""

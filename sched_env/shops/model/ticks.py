@@ -43,7 +43,7 @@ def times_and_eligibility(shop: Shop, given: JobTimes) -> tuple[Ints, Flags]:
     times, can_take = shop.ticks(np.fmax(listed, 0)), ~np.isnan(listed)
     for machine in range(shop.machines):
         if (speed := shop.speed_of(machine)) != 1:
-            times[:, machine] = _over_speed(times[:, machine], speed, 1000 if shop.time_unit else 1)
+            times[:, machine] = over_speed(shop, times[:, machine], speed)
     return times, can_take & has_room(shop, times)
 
 
@@ -68,8 +68,9 @@ def times_on(shop: Shop, given: JobTimes) -> Ints:
     return np.multiply(*times_and_eligibility(shop, given))
 
 
-def _over_speed(times: Ints, speed: float, step: int) -> Ints:
-    """Round up to `step` ticks, which is a thousandth or, on the clock, a second."""
+def over_speed(shop: Shop, times: Ints, speed: float) -> Ints:
+    """Divide the times by the speed. Round up to a thousandth or, on the clock, to a second."""
+    step = 1000 if shop.time_unit else 1
     divisor = Fraction(str(speed)) * step
     steps = -(-times.astype(object) * divisor.denominator // divisor.numerator)
     return np.minimum(steps * step, 2 * fields.MAX_TICKS).astype(np.int64)

@@ -3,24 +3,33 @@
 from sched_env.core import fields
 from sched_env.core.clock import Clock
 from sched_env.core.errors import SchedEnvError
+from sched_env.files.account import Account
 from sched_env.files.columns import labels
 from sched_env.files.columns.table import Table
 from sched_env.files.messages import quoted
 from sched_env.files.options import Values
 from sched_env.files.values.lengths import Lengths
 from sched_env.shops.model.values import MAX_FAMILIES, is_list
+from sched_env.shops.tables.setup_rules import SetupRules
 from sched_env.shops.tables.setups import NOT_BOTH, read_setups
+
+
+def setup_rules(settings: Values, clock: Clock, account: Account) -> SetupRules | None:
+    """Return the setups by name, if the settings have such. They stay there once they are read."""
+    if {"setup", "setups"} <= settings.keys():
+        raise SchedEnvError(NOT_BOTH)
+    if "setups" not in settings or is_list(settings["setups"]):
+        return None
+    rules = settings["setups"] = read_setups(settings["setups"], clock, account)
+    return rules
 
 
 def read_families(table: Table, clock: Clock, settings: Values) -> Values:
     """Return `families` and `family_names`, if a column gives them. The setups are read too."""
     place = table.place("family", required=False)
-    if {"setup", "setups"} <= settings.keys():
-        raise SchedEnvError(NOT_BOTH)
-    if "setups" in settings and not is_list(settings["setups"]):
-        settings["setups"] = rules = read_setups(settings["setups"], clock, table.account)
-        if place is None and "family" not in table.given:
-            place = _place_with(table, rules.names(1) | rules.names(2))
+    rules = setup_rules(settings, clock, table.account)
+    if rules and place is None and "family" not in table.given:
+        place = _place_with(table, rules.names(1) | rules.names(2))
     if place is None and "setup" in settings:
         table.account.assume("a setup lies between any two jobs", "add a column family")
     if place is None:

@@ -30,6 +30,8 @@ def apply(
     Stops and breakdowns in a table add to the file's own. Other settings replace the file's.
     """
     settings = {name: value for name, value in settings.items() if value is not None}
+    if "operations" in settings:
+        raise SchedEnvError("--operations goes only with a job shop's table of orders")
     clock = moments.clock_in(given | settings, account)
     machines = machine_table.machines_in(settings, clock, account)
     own = {name: settings.pop(name, None) for name in _NO_FIELDS}
@@ -151,13 +153,22 @@ def _by_number(values: Values, setups: Sequence[object]) -> Values:
     names = _family_names(values)
     if not set(names) <= set(map(str, range(_count_families(setups)))):
         raise SchedEnvError("the families have names", remedy="give setups as {'red': {'blue': 2}}")
-    families = [int(names[family]) for family in _families(values, len(names))]
+    numbers = [[int(names[family]) for family in own] for own in _families(values, len(names))]
+    families = [own if len(own) > 1 else own[0] for own in numbers]
     return {"setup_times": setups, "families": families, "family_names": None}
 
 
-def _families(values: Values, count: int) -> Sequence[int]:
+def _families(values: Values, count: int) -> Sequence[Sequence[int]]:
+    """Return each job's families. It has several if they are given by step."""
     family = functools.partial(fields.whole, high=count - 1)
-    return fields.each("families", values.get("families"), family)
+
+    def of_job(name: str, given: object) -> Sequence[int]:
+        is_by_step = is_list(given) and "routes" in values
+        return (
+            fields.each(name, given, family, item="step") if is_by_step else [family(name, given)]
+        )
+
+    return fields.each("families", values.get("families"), of_job)
 
 
 def _count_families(setups: Sequence[object]) -> int:
@@ -166,7 +177,8 @@ def _count_families(setups: Sequence[object]) -> int:
 
 
 def _count_jobs(values: Values) -> int:
-    return len(fields.each("processing_times", values.get("processing_times"), fields.as_given))
+    field = "routes" if "routes" in values else "processing_times"
+    return len(fields.each(field, values.get(field), fields.as_given))
 
 
 def _family_names(values: Values) -> list[str]:
@@ -177,7 +189,7 @@ def _family_names(values: Values) -> list[str]:
         names = list(fields.each(field, values[field], fields.label))
     elif has_families:
         families, firsts = _families(values, MAX_FAMILIES), values.get("first_setup_times")
-        count = _count_families(firsts) if is_list(firsts) else max(families) + 1
+        count = _count_families(firsts) if is_list(firsts) else max(map(max, families)) + 1
         names = list(map(str, range(count)))
     else:
         names = list(map(str, range(_count_jobs(values))))

@@ -14,19 +14,23 @@ JobTime = float | None | tuple[float | None, ...]
 _ACTUAL_ON = ("actual{}", "{}actual", "actualtime{}", "actualtimeon{}", "{}actualtime")
 
 
-def of_jobs(table: Table, places: Sequence[int], clock: Clock) -> Sequence[JobTime]:
-    """Return each job's time. Of two columns, a whole time comes before a time per piece."""
+def of_jobs(
+    table: Table, places: Sequence[int], clock: Clock, allows_zero: bool = False
+) -> Sequence[float | None]:
+    """Return each line's time. Of two columns, a whole time comes before a time per piece."""
+    read = Times(clock.unit).time if allows_zero else Times(clock.unit).duration
+    columns = [Lengths(table, place, clock).all(read, gaps=len(places) > 1) for place in places]
     if len(places) == 1:
-        return Lengths(table, places[0], clock).all(Times(clock.unit).duration)
+        return columns[0]
     times = []
-    for line, (whole, by_piece) in zip(table.lines, by_machine(table, places, clock), strict=True):
+    for line, whole, by_piece in zip(table.lines, *columns, strict=True):
         if whole is None and by_piece is None:
             table.account.refuse(table.error(line, places[0], "the cell is blank"))
         elif whole and by_piece and abs(whole - by_piece) > 0.01 * whole:
             table.assume(
                 places[0], "holds where a time per piece differs", "fill in only one of them"
             )
-        times.append(whole or by_piece)
+        times.append(whole or by_piece or 0)
     return times
 
 

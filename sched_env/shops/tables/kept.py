@@ -25,22 +25,26 @@ class Kept(NamedTuple):
 
 
 def read_kept(reading: Reading, path: FilePath, until: str) -> Kept:
-    """Return the plan's rows that start before `until`, and whose jobs are still to be done."""
+    """Return the plan's rows that start before `until`, and are still to be done."""
     instance, account, clock = reading.instance, reading.account, Clock.of(reading.instance)
     time = _time(until, clock, reading.account)
     with account.within(path), without_job_table_flags():
         rows = plan_rows(instance, Source(path, account), None, starts_only=False, is_earlier=True)
         early = sorted((row for row in rows if (row.start or 0) < time), key=lambda r: r.start or 0)
-        kept = [row for row in early if isinstance(row.job, int)]
+        kept = [row for row in early if not row.is_gone]
         for row in kept:
-            job = f"job {instance.job_name(int(row.job))}"
+            job = row.name(instance)
             if isinstance(row.machine, str):
                 raise SchedEnvError(f"{job} is on {quoted(row.machine)}, which is no machine now")
             if (row.start or 0) < 0:
                 remedy = "keep the begin of the earlier plan, or mark the job as done"
                 fault = f"{job} starts before {clock.shown(0)}, the beginning"
                 raise SchedEnvError(fault, remedy=remedy)
-        if gone := [row.job for row in early if isinstance(row.job, str)]:
+        gone = [row.job for row in early if isinstance(row.job, str)]
+        if instance.has_routes and len(kept) < len(early):
+            names = listed(row.name(instance) for row in early if row.is_gone)
+            account.note(f"these are no longer to be done, and so are not kept: {names}")
+        elif gone:
             names = listed(map(quoted, gone))
             account.note(f"these jobs are no longer to be done, and so are not kept: {names}")
         spellings = {labels.key(name): name for name in instance.job_names or ()}
@@ -70,17 +74,18 @@ def _set_up_for(rows: Sequence[Row], early: Sequence[Row], reading: Reading) -> 
     found = {row.machine: row.set_up_for for row in rows if row.set_up_for is not None}
     last_kept, listed_families = dict[int | str, str](), _families_by_job(reading)
     for row in early:
-        if isinstance(row.job, int):
-            last_kept[row.machine] = f"job {reading.instance.job_name(row.job)}"
+        name, job = row.name(reading.instance), row.job_name(reading.instance)
+        if not row.is_gone:
+            last_kept[row.machine] = name
         elif earlier := last_kept.get(row.machine):
-            text = f"job {row.job} sets no machine up, since {earlier} before it is not done"
+            text = f"{name} sets no machine up, since {earlier} before it is not done"
             reading.account.assume(text, f"mark {earlier} as done if it is")
         elif not vars(reading.instance)["family_names"]:
-            found[row.machine] = row.job  # Each job is a family of its own.
-        elif (family := row.family or listed_families.get(labels.key(row.job))) is not None:
+            found[row.machine] = job  # Each job is a family of its own.
+        elif (family := row.family or listed_families.get(labels.key(job))) is not None:
             found[row.machine] = family
         else:
-            text = f"job {row.job} sets no machine up, since its family is not known"
+            text = f"{name} sets no machine up, since its family is not known"
             reading.account.assume(text, "list it as done, or fill in set_up_for for its machine")
     return {m: labels.label_of(family) for m, family in found.items() if isinstance(m, int)}
 
@@ -90,6 +95,8 @@ def _families_by_job(reading: Reading) -> dict[str, Cell]:
     places = {role: place for place, role in reading.table.roles.items()} if reading.table else {}
     if reading.table is None or not {"job", "family"} <= set(places):
         return {}
+    if reading.table.steps and "family" in reading.table.steps.table.roles.values():
+        return {}  # They differ by step.
     pairs = (
         (line.at(places["job"]), line.at(places["family"])) for line in reading.table.grid.lines
     )

@@ -1,6 +1,5 @@
 """Reading the job table of a shop."""
 
-import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -14,11 +13,9 @@ from sched_env.files.options import Values
 from sched_env.files.values.moments import Moments, clock_in
 from sched_env.shops.model import objective
 from sched_env.shops.model.values import job_weight
-from sched_env.shops.tables import families, job_times, machine_columns
+from sched_env.shops.tables import families, job_times, machine_columns, steps
 from sched_env.shops.tables.machine_table import MachineTable, machines_in
 
-_STEP = re.compile(r"(step|operation|op|stage|seq(uence)?|process|arbeitsgang|工序)(no|nr|number)?")
-_ORDER = re.compile(r"order|job|auftrag|订单")
 _INTERVAL = re.compile(r"inter|gap|between|rate|frequency|delay|every")
 
 
@@ -33,7 +30,7 @@ def read(table: Table, settings: Values, with_actual_times: bool = False) -> Val
     require_few_pairs(len(table.lines), given.number or 1)
     _require_one_step(table)
     places = machine_columns.named_places(table, settings.pop("machine_columns", None), given.names)
-    values = _dates(table, Moments(table, clock), settings)
+    values = read_dates(table, Moments(table, clock), settings)
     own = machine_columns.time_places(table, places)
     values["weights"] = table.numbers("weight", job_weight, required=False)
     allowed = machine_columns.place_of_machines(table, given.by_name() if given.number else None)
@@ -48,10 +45,11 @@ def read(table: Table, settings: Values, with_actual_times: bool = False) -> Val
         else:
             own, actual = [actual], None
             table.assume(own[0], "stands for the estimates too", "add a column processing_time")
-    names = _machine_names(table, given, places, allowed, "speeds" in settings)
+    names = machine_names(table, given, places, allowed, "speeds" in settings)
     machines = MachineTable(len(names) if names else given.number, names).by_name()
     require_few_pairs(len(table.lines), machines.count)
 
+    times: Sequence[job_times.JobTime]
     times = (job_times.of_jobs if own else job_times.by_machine)(table, own or places, clock)
     times = job_times.lengthened(times, setups) if setups else times
     if allowed is not None:
@@ -64,7 +62,7 @@ def read(table: Table, settings: Values, with_actual_times: bool = False) -> Val
     return values | {"machines": machines.count, "machine_names": names, "processing_times": times}
 
 
-def _machine_names(
+def machine_names(
     table: Table, given: MachineTable, places: list[int], allowed: int | None, has_speeds: bool
 ) -> Sequence[str] | None:
     """Return the names from the settings, or from the columns of times, or from the cells."""
@@ -87,16 +85,15 @@ def _claim_descriptions(table: Table, has_no_other_use: bool) -> None:
 
 def _require_one_step(table: Table) -> None:
     """Refuse a table in which an order has one row for each of several steps."""
-    steps = [p for p in table.unread() if _STEP.fullmatch(headers.normal(table.header[p]))]
-    for step, place in itertools.product(steps * ("job" not in table.given), table.places("job")):
-        orders = table.cells(place)
-        is_order = place == table.places("job")[0] or _ORDER.search(table.title(place).lower())
-        if is_order and len(set(orders)) < len(set(zip(orders, table.cells(step), strict=True))):
-            remedy = f"if the rows may run in any order, give {table.ignore_flag(step)}"
-            raise table.refusal(step, "gives an order several steps, but a job has one", remedy)
+    for step in steps.step_places(table) * ("job" not in table.given):
+        if any(steps.is_order(table, place) for place in steps.places_with_several(table, step)):
+            remedy = "give --problem job_shop, or if the rows may run in any order, "
+            fault = "gives an order several steps, but in this problem a job has one"
+            raise table.refusal(step, fault, remedy + table.ignore_flag(step))
 
 
-def _dates(table: Table, moments: Moments, settings: Values) -> Values:
+def read_dates(table: Table, moments: Moments, settings: Values) -> Values:
+    """Return the release dates and the due dates, where the table has them."""
     terms = objective.coefficients(objective.validated(settings.get("objective") or "flow"))
     needs_due_dates, values = any(terms[term] for term in objective.NEED_DUE_DATES), Values()
     release, due = moments.place("release_date"), moments.place("due_date", needs_due_dates)

@@ -12,10 +12,13 @@ from sched_env.core.instance import Floats
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.engine.batch import Batch
 from sched_env.engine.raw import Column, raw_columns
+from sched_env.shops.kernels.routes import mean_times, sums_along_routes
+from sched_env.shops.model.routes import NO_MACHINE
 
 Values = TypeVar("Values")
 Viewed = TypeVar("Viewed")
 _FURTHER_COLUMNS = ("time", "setup", "now", "machine", "queue_length", "mean_time")
+_ROUTE_COLUMNS = ("processing_time", "family", "remaining_work", "remaining_steps")
 
 
 class UnknownColumn(SchedEnvError, KeyError):
@@ -49,30 +52,55 @@ class Columns(Mapping[str, Values], Generic[Values]):
         return Columns(self._names, lambda name: view(self[name]))
 
 
-def columns_of(batch: Batch, waiting: Waiting) -> Columns[Floats]:
-    """Return the waiting jobs' columns, as float64 in the instances' own units."""
-    raw = _raw_columns(batch.problem, batch.dynamics, tuple(batch.capacity.items()))
-    episodes = batch.episodes
+class ColumnReader:
+    """It reads the columns of a batch's waiting jobs, as float64 in the instances' own units."""
 
-    def in_units(ticks: np.ndarray) -> Floats:
-        return ticks / episodes["scale"][waiting.episode]
+    def __init__(self, batch: Batch) -> None:
+        self._episodes = batch.episodes
+        self._raw = _raw_columns(batch.problem, batch.dynamics, tuple(batch.capacity.items()))
+        of_routes = _ROUTE_COLUMNS if batch.problem.instance.has_routes else ()
+        self._names = (*self._raw, *_FURTHER_COLUMNS, *of_routes)
 
-    def read(name: str) -> Floats:
+    def columns_of(self, waiting: Waiting) -> Columns[Floats]:
+        return Columns(self._names, functools.partial(self._read, waiting))
+
+    def _read(self, waiting: Waiting, name: str) -> Floats:
+        episodes = self._episodes
+        scale = episodes["scale"][waiting.episode]
+        if column := self._raw.get(name):
+            flat = episodes[column.field].reshape(len(episodes), -1)
+            values = flat[waiting.episode, column.position + column.stride * waiting.row]
+            return values / scale if column.kind in ("time", "moment") else values.astype(float)
         if name in ("time", "setup", "now"):
-            return in_units(getattr(waiting, name))
+            return getattr(waiting, name) / scale
         if name == "machine":
-            return episodes["asking"][waiting.episode].astype(float)
+            return waiting.machine.astype(float)
+        if name in _ROUTE_COLUMNS:
+            return self._along_routes(waiting, name)
+        queues = waiting.machine * len(episodes) + waiting.episode
+        length = np.bincount(queues)[queues].astype(float)
         if name == "queue_length":
-            return np.bincount(waiting.episode)[waiting.episode].astype(float)
-        if name == "mean_time":
-            work = np.bincount(waiting.episode, waiting.time)[waiting.episode]
-            return in_units(work / read("queue_length"))
-        column = raw[name]
-        flat = episodes[column.field].reshape(batch.size, -1)
-        values = flat[waiting.episode, column.position + column.stride * waiting.action]
-        return in_units(values) if column.kind == "time" else values.astype(float)
+            return length
+        return np.bincount(queues, waiting.time)[queues] / length / scale
 
-    return Columns((*raw, *_FURTHER_COLUMNS), read)
+    def _along_routes(self, waiting: Waiting, name: str) -> Floats:
+        episodes, jobs = self._episodes, (waiting.episode, waiting.row)
+        if name == "remaining_steps":
+            return (episodes["route_length"][jobs] - episodes["next_step"][jobs]).astype(float)
+        if name == "processing_time":
+            return self._read(waiting, "time")
+        operations = episodes["first_operation"][jobs] + episodes["next_step"][jobs]
+        values = episodes["family"] if name == "family" else self._remaining_work
+        return values[waiting.episode, operations].astype(float)
+
+    @functools.cached_property
+    def _remaining_work(self) -> Floats:
+        episodes = self._episodes
+        # Beyond an instance's own alternatives, a machine is 0 and not `NO_MACHINE`.
+        exists = np.arange(episodes["machine"].shape[2]) < episodes["alternative_count"][..., None]
+        machines = np.where(exists, episodes["machine"], NO_MACHINE)
+        means = mean_times(machines, episodes["time"], episodes["scale"][:, None])
+        return sums_along_routes(means, episodes["job"].copy())
 
 
 @functools.lru_cache(maxsize=16)

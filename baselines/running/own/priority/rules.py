@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from baselines.running.episodes import started
 from baselines.running.method import Method
 from baselines.running.own.methods import name_of, require_callable, require_time
-from baselines.running.own.priority.columns import columns_of
+from baselines.running.own.priority.columns import ColumnReader, Columns
 from baselines.running.own.priority.elementwise import MayMixJobs, call_elementwise
 from baselines.running.own.priority.waiting import Turns, Waiting
 from baselines.running.run import Run, Solution
@@ -28,6 +28,8 @@ def from_priority(function: Priority) -> Method:
 
     Whenever a machine asks, it takes the waiting job with the highest priority, and never waits by
     choice. Ties go to the job that arrived first or, in the parallel shop, to the lowest number.
+    In the job shop, each job waits for the machine on which its next operation would end first,
+    and the function ranks the operations that can start first.
 
     Args:
         function: `function(jobs)` returns one number per job. `jobs` maps names to arrays over all
@@ -35,7 +37,9 @@ def from_priority(function: Priority) -> Method:
             observation's part `jobs`, such as `processing_time`, `weight` and `due_date`. It also
             has each job's `time` and `setup` on the asking machine, that `machine`'s number, the
             clock `now`, the number of these jobs `queue_length`, and their `mean_time`. A job
-            whose due date is None has a finite `due_date` beyond every time of a schedule.
+            whose due date is None has a finite `due_date` beyond every time of a schedule. In
+            the job shop, there are also `remaining_work` and `remaining_steps`, which both include
+            this operation.
     """
     require_callable("a priority function", function)
     return Method(
@@ -55,12 +59,13 @@ def _solve(function: Priority, instance: Instance, run: Run) -> Solution:
 
 
 def _play(function: Priority, batch: Batch, run: Run) -> None:
-    turns, is_elementwise = Turns(batch), batch.size > 1
+    turns, reader, is_elementwise = Turns(batch), ColumnReader(batch), batch.size > 1
     while len((waiting := turns.advance()).episode):
         require_time(run)
-        priorities = _together(function, batch, waiting) if is_elementwise else None
+        columns = reader.columns_of(waiting)
+        priorities = _together(function, columns, waiting) if is_elementwise else None
         if priorities is None:
-            priorities, is_elementwise = _one_by_one(function, batch, waiting), False
+            priorities, is_elementwise = _one_by_one(function, columns, waiting), False
         turns.choose(waiting, priorities)
 
 
@@ -71,22 +76,22 @@ def _decide(function: Priority, batch: Batch) -> int:
     legal = Waiting(*(column[mask[waiting.action] != 0] for column in waiting))
     if not len(legal.action):
         return int(mask.argmax())  # Pruning has hidden all the waiting jobs.
-    return turns.choose(legal, _one_by_one(function, batch, legal)).item()
+    columns = ColumnReader(batch).columns_of(legal)
+    return turns.choose(legal, _one_by_one(function, columns, legal)).item()
 
 
-def _together(function: Priority, batch: Batch, waiting: Waiting) -> Floats | None:
+def _together(function: Priority, columns: Columns[Floats], waiting: Waiting) -> Floats | None:
     """Call the function once for all episodes, or return None if it needs real arrays.
 
     If the function itself is at fault, its error is raised again when it gets those.
     """
     with contextlib.suppress(MayMixJobs, Exception):
-        result = call_elementwise(function, columns_of(batch, waiting))
-        return _checked(result, len(waiting.episode))
+        return _checked(call_elementwise(function, columns), len(waiting.episode))
     return None
 
 
-def _one_by_one(function: Priority, batch: Batch, waiting: Waiting) -> Floats:
-    columns, priorities = columns_of(batch, waiting), np.empty(len(waiting.episode))
+def _one_by_one(function: Priority, columns: Columns[Floats], waiting: Waiting) -> Floats:
+    priorities = np.empty(len(waiting.episode))
     firsts = np.flatnonzero(np.diff(waiting.episode)) + 1
     for first, end in itertools.pairwise([0, *firsts.tolist(), len(priorities)]):
         own_jobs = columns.seen_through(operator.itemgetter(slice(first, end)))

@@ -11,8 +11,10 @@ from sched_env.engine.batch import Batch
 from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.parallel import NEVER
 from sched_env.engine.playing import PAUSE, Compiled, play
+from sched_env.problems.job_shop.transition import actions_per_job, next_operation, next_run
 from sched_env.shops.kernels.placing import setup_before
 from sched_env.shops.kernels.timing import first_fit
+from sched_env.shops.model.routes import NO_MACHINE
 
 
 class Waiting(NamedTuple):
@@ -20,6 +22,9 @@ class Waiting(NamedTuple):
 
     episode: Ints
     action: Ints
+    row: Ints
+    """The job's row in the part `jobs` of a raw observation."""
+    machine: Ints
     time: Ints
     setup: Ints
     now: Ints
@@ -38,7 +43,7 @@ class Turns:
 
     def __init__(self, batch: Batch) -> None:
         if (problem := batch.problem.name) not in SHOPS:
-            fault = f"a priority function is for {' and '.join(SHOPS)}, not for {problem}"
+            fault = f"a priority function is for {', '.join(SHOPS)}, and not for {problem}"
             raise SchedEnvError(f"{fault}: use from_policy or from_heuristic")
         entries = np.empty((len(Waiting._fields), batch.size * batch.num_actions), np.int64)
         self._turn = _Turn(np.full(batch.size, PAUSE), Waiting(*entries), np.zeros(1, np.int64))
@@ -72,7 +77,7 @@ def _in_dynamic_shop(episode: Episode, row: int, turn: _Turn) -> int:
             time = episode.queue_time_on[place, episode.asking]
             if time > 0:
                 setup = episode.queue_setup_on[place, episode.asking]
-                _add(turn, row, place, time, setup, episode.now)
+                _add(turn, row, (place, place, episode.asking), time, setup, episode.now)
     return _take_action(turn, row)
 
 
@@ -89,14 +94,46 @@ def _in_parallel_shop(episode: Episode, row: int, turn: _Turn) -> int:
             time = episode.time_on[job, machine]
             if episode.pending[job] and time > 0 and episode.release_date[job] <= now:
                 setup = setup_before(episode, job, machine, episode.set_up_for[machine])
-                _add(turn, row, job, time, setup, now)
+                _add(turn, row, (job, job, machine), time, setup, now)
     return _take_action(turn, row)
 
 
 @inlined
-def _add(turn: _Turn, row: int, action: int, time: int, setup: int, now: int) -> None:
+def _in_job_shop(episode: Episode, row: int, turn: _Turn) -> int:
+    """Each job offers its next operation where it would end first. List those that start first."""
+    if turn.actions[row] == PAUSE:
+        first_entry, now = turn.filled[0], NEVER
+        for job in range(episode.num_jobs):
+            if episode.pending[job]:
+                alternative, operation = _quickest(episode, job), next_operation(episode, job)
+                start, _, setup = next_run(episode, job, alternative)
+                if start < now:
+                    turn.filled[0], now = first_entry, start
+                if start == now:
+                    action = job * actions_per_job(episode) + alternative
+                    names = action, job, episode.machine[operation, alternative]
+                    _add(turn, row, names, episode.time[operation, alternative], setup, now)
+    return _take_action(turn, row)
+
+
+@inlined
+def _quickest(episode: Episode, job: int) -> int:
+    operation, best, soonest = next_operation(episode, job), 0, NEVER
+    for alternative in range(episode.alternative_count[operation]):
+        if episode.machine[operation, alternative] != NO_MACHINE:
+            end = next_run(episode, job, alternative).end
+            if end < soonest:
+                best, soonest = alternative, end
+    return best
+
+
+@inlined
+def _add(
+    turn: _Turn, episode: int, names: tuple[int, int, int], time: int, setup: int, now: int
+) -> None:
     waiting, entry = turn.waiting, turn.filled[0]
-    waiting.episode[entry], waiting.action[entry], waiting.now[entry] = row, action, now
+    waiting.action[entry], waiting.row[entry], waiting.machine[entry] = names
+    waiting.episode[entry], waiting.now[entry] = episode, now
     waiting.time[entry], waiting.setup[entry] = time, setup
     turn.filled[0] += 1
 
@@ -107,4 +144,8 @@ def _take_action(turn: _Turn, row: int) -> int:
     return action
 
 
-SHOPS = {"parallel_shop": _in_parallel_shop, "dynamic_shop": _in_dynamic_shop}
+SHOPS = {
+    "parallel_shop": _in_parallel_shop,
+    "dynamic_shop": _in_dynamic_shop,
+    "job_shop": _in_job_shop,
+}

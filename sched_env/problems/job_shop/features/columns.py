@@ -45,7 +45,6 @@ class Action(NamedTuple):
     waits: float  # At all of its later steps.
     feeds: float  # How soon it brings work to a scarce machine that is about to run dry.
     scarce_work: float  # In its later steps, on scarce machines.
-    to_scarcest: float  # The work before the later step whose machine is the scarcest.
 
 
 class State(NamedTuple):

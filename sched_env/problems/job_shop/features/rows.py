@@ -35,6 +35,9 @@ class _Step(NamedTuple):
     scarcity: float
 
 
+_NO_STEP = _Step(0.0, 0.0, 0.0)
+
+
 class _Route(NamedTuple):
     """What a job meets in its later steps."""
 
@@ -43,7 +46,6 @@ class _Route(NamedTuple):
     waits: float
     feeds: float
     scarce_work: float
-    to_scarcest: float
 
 
 @inlined
@@ -107,7 +109,6 @@ def _action(episode: Episode, job: int, alternative: int, ahead: Outlook) -> Act
         waits=route.waits * per_time * FOURS,
         feeds=route.feeds * HALVES,
         scarce_work=route.scarce_work * per_time * PAIRS,
-        to_scarcest=route.to_scarcest * per_time * FOURS,
     )
 
 
@@ -141,31 +142,28 @@ def _route(episode: Episode, job: int, end: int) -> _Route:
     """Follow the job through the backlogs of its later machines, from the end of this step."""
     first = next_operation(episode, job) + 1
     after = min(episode.first_operation[job] + episode.route_length[job], first + _STEPS_AHEAD)
-    next_step = second_step = _Step(0.0, 0.0, 0.0)
-    travel = waits = feeds = scarce_work = scarcest = to_scarcest = 0.0
-    for operation in range(first, after):
-        wait = _first_backlog_end(episode, operation) - (end + travel + waits)
-        step = _Step(
-            wait, episode.usual_time[operation], episode.scarcity[episode.likely_machine[operation]]
-        )
-        next_step = step if operation == first else next_step
-        second_step = step if operation == first + 1 else second_step
-        waits += max(wait, 0.0)
-        feeds += step.scarcity * step.time / (episode.mean_time + travel + waits)
-        scarce_work += step.scarcity * step.time
-        if step.scarcity > scarcest:
-            scarcest, to_scarcest = step.scarcity, travel
-        travel += step.time
-    return _Route(next_step, second_step, waits, feeds, scarce_work, to_scarcest)
+    next_step = _step(episode, first, float(end)) if first < after else _NO_STEP
+    arrival = end + max(next_step.wait, 0.0) + next_step.time
+    second_step = _step(episode, first + 1, arrival) if first + 1 < after else _NO_STEP
+    arrival, feeds, scarce_work, travel = float(end), 0.0, 0.0, 0.0
+    for operation in range(np.uint64(first), np.uint64(after)):  # Unsigned indices are quicker.
+        machine, time = np.uint64(episode.likely_machine[operation]), episode.usual_time[operation]
+        start = max(arrival, episode.backlog_end[machine])
+        scarce_work += episode.scarcity[machine] * time
+        feeds += episode.scarcity[machine] * time / (episode.mean_time + start - end)
+        arrival, travel = start + time, travel + time
+    return _Route(next_step, second_step, arrival - end - travel, feeds, scarce_work)
 
 
 @inlined
-def _first_backlog_end(episode: Episode, operation: int) -> float:
-    end = episode.backlog_end[episode.likely_machine[operation]]
-    for alternative in range(episode.alternative_count[operation]):
+def _step(episode: Episode, operation: int, arrival: float) -> _Step:
+    likely = episode.likely_machine[operation]
+    backlog_end = episode.backlog_end[likely]
+    for alternative in range(episode.alternative_count[operation] if episode.flexibility else 0):
         machine = episode.machine[operation, alternative]
-        end = end if machine == NO_MACHINE else min(end, episode.backlog_end[machine])
-    return end
+        if machine != NO_MACHINE:
+            backlog_end = min(backlog_end, episode.backlog_end[machine])
+    return _Step(backlog_end - arrival, episode.usual_time[operation], episode.scarcity[likely])
 
 
 @inlined

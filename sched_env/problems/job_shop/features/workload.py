@@ -118,7 +118,7 @@ def update(episode: Episode, action: int) -> None:
 
 @inlined
 def potential(episode: Episode) -> float:
-    """Return the cost to come if each job waited only for its next machine, and no machine idled."""
+    """Return the cost to come if jobs waited only for their next machines, and none idled."""
     keep_compact()
     total, finish = 0.0, float(episode.makespan)
     for job in range(episode.num_jobs):

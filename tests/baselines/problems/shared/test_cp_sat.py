@@ -4,7 +4,7 @@ import pytest
 
 import baselines
 import sched_env
-from baselines.problems.parallel_shop.exact import cp
+from baselines.problems.shared import cp_shop as cp
 from baselines.problems.shared.cp_calendar import Calendar
 from baselines.running.registry import METHODS
 from baselines.running.run import Run, TooLarge
