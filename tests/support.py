@@ -160,7 +160,15 @@ def instances(draw, problem, max_jobs=6):
         "setup_times": each(each(time(0), 2), 2),
         "stops": each(st.lists(st.tuples(time(0, 1), time(2)), max_size=1), machines),
     }
+    step = (
+        st.dictionaries(st.integers(0, machines - 1), time(0), min_size=1).map(dict.items).map(list)
+    )
+    routes = each(st.lists(step, min_size=1, max_size=2 if jobs < 4 else 1))
+    of_routes = {
+        key: each for key, each in shop.items() if key not in ("processing_times", "speeds")
+    }
     strategies = {
+        "job_shop": of_routes | {"routes": routes, "resumable": st.booleans()},
         "parallel_shop": shop | {"resumable": st.booleans()},
         "dynamic_shop": shop | {"actual_times": each(time()), "breakdowns": shop["stops"]},
         "periodic_maintenance": {

@@ -85,3 +85,13 @@ def test_train_takes_raw_observations(tmp_path, flags, objective):
     wider = sched_env.generate("flow_shop", num_machines=6, objective=objective)
     with pytest.raises(sched_env.SchedEnvError, match="does not fit"):
         baselines.solve(wider, agents.load(tmp_path))
+
+
+def test_the_graph_network_trains_and_ends_with_its_row(monkeypatch, capsys):
+    pytest.importorskip("torch_geometric")
+    monkeypatch.setattr(sys, "argv", ["graph_network.py", "--updates", "1"])
+    names = runpy.run_path(str(ROOT / "examples" / "graph_network.py"), run_name="__main__")
+    assert row_of("graph", capsys.readouterr().out)
+    assert all(weights.grad.any() for weights in names["agent"].layers.parameters())
+    other = sched_env.generate("job_shop", kind="flexible", num_jobs=4, num_machines=3)
+    assert baselines.solve(other, names["mine"]).status == "feasible"

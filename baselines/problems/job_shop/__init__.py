@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from baselines.problems.job_shop import oracle, rules
+from baselines.problems.job_shop import oracle, priorities, rules
 from baselines.problems.job_shop.plans import ShopArrays, schedule_of
 from baselines.problems.shared import cp_shop
 from baselines.problems.shared.arrays import arrays_of
@@ -22,7 +22,7 @@ def _rule(name: str, kind: int, summary: str) -> Method:
         return Solution(schedule_of(instance, shop, plan))
 
     def applies(instance: JobShop) -> bool:
-        return kind != rules.EDD or any(due is not None for due in instance.due_dates or ())
+        return kind != priorities.EDD or any(due is not None for due in instance.due_dates or ())
 
     decide = functools.partial(rules.decide, kind)
     return Method(name, solve, summary, max_jobs=rules.MAX_JOBS, applies=applies, decide=decide)
@@ -31,12 +31,12 @@ def _rule(name: str, kind: int, summary: str) -> Method:
 FAMILY = Family(
     problem=JobShop.problem,
     methods=(
-        _rule("fifo", rules.FIFO, "the operation that has waited longest first"),
-        _rule("spt", rules.SPT, "shortest operation first"),
-        _rule("mwkr", rules.MWKR, "the job with the most work remaining first"),
-        _rule("mor", rules.MOR, "the job with the most operations remaining first"),
-        _rule("edd", rules.EDD, "earliest due date first"),
-        _rule("atc", rules.ATC, "apparent tardiness cost"),
+        _rule("fifo", priorities.FIFO, "the operation that has waited longest first"),
+        _rule("spt", priorities.SPT, "shortest operation first"),
+        _rule("mwkr", priorities.MWKR, "the job with the most work remaining first"),
+        _rule("mor", priorities.MOR, "the job with the most operations remaining first"),
+        _rule("edd", priorities.EDD, "earliest due date first"),
+        _rule("atc", priorities.ATC, "apparent tardiness cost"),
         cp_sat(cp_shop.Model),
         *search_and_oracle(oracle.anytime, oracle.oracle),
     ),

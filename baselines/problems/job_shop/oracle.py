@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from baselines.problems.job_shop import exact, rules
+from baselines.problems.job_shop import exact, priorities, rules
 from baselines.problems.job_shop.plans import Plan, ShopArrays, cost_of, plan_of, schedule_of
-from baselines.problems.job_shop.search import relinking
+from baselines.problems.job_shop.search import relinking, tuning
 from baselines.problems.job_shop.search.anneal import anneal
 from baselines.problems.shared import cp_sat, cp_shop, granularity
 from baselines.problems.shared.annealing import Effort
@@ -20,7 +20,12 @@ from sched_env.problems.job_shop.instance import JobShop
 
 _JOBS_PER_MACHINE = 3
 """The first plan looks at so few jobs at a time that it is quick even for a long list."""
-_MOVES_PER_ITERATION = 2_000
+_MOVES_PER_ITERATION, _RULES_PER_ITERATION = 2_000, 50
+_SHARE_TO_TUNE = 0.4
+_MOST_FOR_TABU_ALONE = 5_000
+"""With more operations, tabu search is too slow to make up for a poor first plan."""
+_MOST_JOBS_TO_TUNE = 1_000
+"""The tuned rule looks at so many jobs at a time."""
 _TINY, _SMALL = 16, 64
 """With up to so many operations, `search` and `oracle` try branch and bound."""
 _QUICK_NODES, _ENDLESS = 100_000, 2**62
@@ -47,9 +52,9 @@ class _Incumbent:
         self.bound, self.cost = rounded_up(exact.quick_bound(shop), self.step), math.inf
         self.plan: Plan
         self.offer(
-            rules.apply(rules.MWKR, shop, np.zeros(1), _JOBS_PER_MACHINE * shop.num_machines)
+            rules.apply(priorities.MWKR, shop, np.zeros(1), _JOBS_PER_MACHINE * shop.num_machines)
         )
-        for rule in rules.RULES if shop.num_jobs <= rules.MAX_JOBS else ():
+        for rule in priorities.RULES if shop.num_jobs <= rules.MAX_JOBS else ():
             self.offer(rules.apply(rule, shop, run.clock))
 
     @property
@@ -61,10 +66,14 @@ class _Incumbent:
             self.plan, self.cost = plan, cost
 
     def search(self, iterations: int | None, until: float = 1.0) -> None:
-        """An iteration is one tabu search, or `_MOVES_PER_ITERATION` moves of annealing."""
+        """An iteration is one tabu search, or else some tuned rules and some moves of annealing."""
         shop, run, goal = self.shop, self._run, self.bound + self.step / 4
         if self.is_proved or run.expired:
             return
+        if not shop.is_plain_makespan or shop.num_operations > _MOST_FOR_TABU_ALONE:
+            moves = iterations * _RULES_PER_ITERATION if iterations else _ENDLESS
+            effort = Effort.of(run, moves, until * _SHARE_TO_TUNE)
+            self.offer(tuning.tune(shop, effort, _MOST_JOBS_TO_TUNE, goal))
         if shop.is_plain_makespan:
             effort = Effort.of(run, iterations or _ENDLESS, until)
             self.offer(relinking.search(shop, self.plan, run, effort, goal / shop.makespan_cost))

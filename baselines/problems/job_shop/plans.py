@@ -79,6 +79,10 @@ class Plan(NamedTuple):
     alternative: Ints
     """The one that is chosen for each operation."""
 
+    @classmethod
+    def blank(cls, shop: ShopArrays) -> "Plan":
+        return cls(np.zeros_like(shop.job), np.zeros_like(shop.job))
+
 
 class Floor(NamedTuple):
     """The jobs and the machines, once some operations are placed."""
@@ -91,6 +95,13 @@ class Floor(NamedTuple):
     def empty(cls, shop: ShopArrays) -> "Floor":
         free_at = np.zeros(shop.num_machines, np.int64)
         return cls(shop.release_date.copy(), free_at, free_at + NO_FAMILY)
+
+
+@inlined
+def copy_plan(source: Plan, target: Plan) -> None:
+    for index in range(len(source.order)):
+        target.order[index] = source.order[index]
+        target.alternative[index] = source.alternative[index]
 
 
 @inlined

@@ -9,6 +9,7 @@ from baselines.problems.job_shop.plans import (
     Plan,
     ShopArrays,
     clear,
+    copy_plan,
     cost_of,
     in_order_of_time,
     put,
@@ -20,7 +21,7 @@ from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.rng import below, uniform
 from sched_env.shops.model.routes import NO_MACHINE
 
-_FIRST_HEAT, _LAST_HEAT = 1.0, 0.1
+_FIRST_HEAT, _LAST_HEAT = 0.3, 0.05
 """The temperatures, as shares of the cost of delaying one job by a mean time."""
 _NEW_MACHINE, _WHOLE_JOB = 0.3, 0.2
 """The chances of these two kinds of move."""
@@ -60,14 +61,14 @@ def _anneal(
         ceiling = cost + exponential(effort.stream, first_heat * cooling**share)
         new_cost = _cost_up_to(shop, floor, trial, starts, ceiling)
         if new_cost > ceiling:
-            _copy(current, trial)
+            copy_plan(current, trial)
             continue
         _sort_by_start(trial.order, starts)
-        _copy(trial, current)
+        copy_plan(trial, current)
         cost = new_cost
         if cost < record:
             record = cost
-            _copy(trial, best)
+            copy_plan(trial, best)
 
 
 @inlined
@@ -140,10 +141,3 @@ def _sort_by_start(order: Ints, starts: Ints) -> None:
         while free and starts[order[free - 1]] > starts[operation]:
             order[free], free = order[free - 1], free - 1
         order[free] = operation
-
-
-@inlined
-def _copy(source: Plan, target: Plan) -> None:
-    for index in range(len(source.order)):
-        target.order[index] = source.order[index]
-        target.alternative[index] = source.alternative[index]

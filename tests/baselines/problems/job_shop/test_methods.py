@@ -1,10 +1,13 @@
+import importlib.util
+
 import gymnasium as gym
 import numpy as np
 import pytest
 
+import agents  # noqa: F401  (It adds its methods.)
 import baselines
 import sched_env
-from baselines.problems.job_shop import exact, rules
+from baselines.problems.job_shop import exact, oracle, priorities, rules
 from baselines.problems.job_shop.plans import ShopArrays, cost_of
 from baselines.problems.job_shop.search import tabu
 from baselines.problems.job_shop.search.anneal import anneal
@@ -29,7 +32,7 @@ def total_reward(shop, policy):
 
 
 def first_plan(shop):
-    return rules.apply(rules.FIFO, shop, np.zeros(1))
+    return rules.apply(priorities.FIFO, shop, np.zeros(1))
 
 
 def test_the_oracle_proves_each_optimum_and_the_bound_is_below_it():
@@ -46,12 +49,78 @@ def test_the_parallel_shops_cases_keep_their_optima():
             assert result.objective == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("method", [*RULES, "oracle"])
+@pytest.mark.parametrize("method", baselines.methods("job_shop"))
 def test_no_method_beats_the_optimum_and_each_replays_exactly(method):
+    policy = baselines.policy(method, iterations=4 if "-" in method and "agent" in method else None)
     for shop, optimum in cases("job_shop", "job_shop"):
-        objective = baselines.solve(shop, method).objective
-        assert objective >= optimum - 1e-9
-        assert total_reward(shop, baselines.policy(method)) == pytest.approx(-objective)
+        reward, result = total_reward(shop, policy), policy.result
+        assert result.objective >= optimum - 1e-9
+        assert reward == pytest.approx(-result.objective, rel=1e-12)
+        is_exact = method in ("cp-sat", "oracle", "search")
+        assert not is_exact or (result.objective, result.status) == (
+            pytest.approx(optimum),
+            "optimal",
+        )
+
+
+def test_cp_sat_and_branch_and_bound_agree_where_times_are_zero():
+    for seed in range(25):
+        drawn = sched_env.generate(
+            "job_shop", seed, num_jobs=3, num_machines=2, num_steps=3, **MIXED
+        )
+        shop = with_zero_times(drawn, 70)
+        ours, general = (baselines.solve(shop, name) for name in ("oracle", "cp-sat"))
+        assert (general.objective, general.status) == (pytest.approx(ours.objective), "optimal")
+
+
+@pytest.mark.parametrize("has_cp", [False, True])
+def test_the_oracle_proves_more_than_a_quick_look_with_cp_sat_and_without(has_cp, monkeypatch):
+    shop, steps = sched_env.generate("job_shop", 1, num_jobs=5, num_machines=5), []
+    solve_model = oracle.cp_sat.solve_model
+    monkeypatch.setattr(oracle, "_QUICK_NODES", 1)
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: name if has_cp else None)
+    monkeypatch.setattr(oracle.cp_sat, "solve_model", lambda *a: steps.append(a) or solve_model(*a))
+    result = baselines.solve(shop, "oracle")
+    monkeypatch.undo()
+    assert (
+        baselines.lower_bound(shop) < result.objective == baselines.solve(shop, "cp-sat").objective
+    )
+    assert (result.status, len(steps)) == ("optimal", has_cp)
+
+
+AS_PRIORITIES = {
+    "fifo": lambda jobs: -jobs["ready_at"],
+    "spt": lambda jobs: -jobs["processing_time"] - jobs["setup"],
+    "mwkr": lambda jobs: jobs["remaining_work"],
+    "mor": lambda jobs: jobs["remaining_steps"],
+    "edd": lambda jobs: -jobs["due_date"],
+}
+
+
+@pytest.mark.parametrize("name", AS_PRIORITIES)
+def test_a_users_priority_function_meets_the_same_shop_as_our_rule(name):
+    mine = baselines.from_priority(AS_PRIORITIES[name])
+    shop = {"kind": "flexible", "num_machines": 4, "min_steps": 2, "max_time": 9, **MIXED}
+    table = baselines.evaluate("job_shop", {"mine": mine, name: name}, instances=20, **shop)
+    objectives = [row["objective"] for row in table.rows]
+    assert objectives[::2] == pytest.approx(objectives[1::2]) and len(objectives) == 40
+    one = sched_env.generate("job_shop", 5, **shop)
+    assert total_reward(one, baselines.rule(mine)) == pytest.approx(
+        -baselines.solve(one, name).objective
+    )
+
+
+def test_a_priority_function_sees_each_machines_own_queue():
+    seen = []
+
+    def noting(jobs):
+        seen.append([jobs[name].tolist() for name in ("machine", "queue_length", "mean_time")])
+        return jobs["time"]
+
+    shop = {"problem": "job_shop", "machines": 2, "objective": "makespan"}
+    shop["routes"] = [[[[0, 2]]], [[[1, 5]]], [[[0, 4], [1, 9]]]]
+    baselines.solve(sched_env.from_dict(shop), baselines.from_priority(noting))
+    assert seen[0] == [[0, 1, 0], [2, 1, 2], [3, 5, 3]]
 
 
 @pytest.mark.parametrize("name", RULES)
@@ -73,8 +142,8 @@ def test_each_rule_starts_with_its_own_job(name, first):
     assert baselines.solve(sched_env.from_dict(shop), name).schedule.operations[0].job == first
 
 
-def with_zero_times(shop):
-    routes = [[[(m, t * (t > 30)) for m, t in step] for step in route] for route in shop.routes]
+def with_zero_times(shop, up_to=30):
+    routes = [[[(m, t * (t > up_to)) for m, t in step] for step in route] for route in shop.routes]
     return sched_env.from_dict(shop.to_dict() | {"routes": routes})
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import baselines
 import sched_env
-from baselines.problems.shared import cp_shop as cp
+from baselines.problems.shared import cp_shop
 from baselines.problems.shared.cp_calendar import Calendar
 from baselines.running.registry import METHODS
 from baselines.running.run import Run, TooLarge
@@ -63,14 +63,14 @@ def test_with_no_time_there_is_a_schedule_and_no_claim(problem):
 
 
 def test_building_a_model_ends_when_the_time_does():
-    model = cp.Model(sched_env.from_dict(SHOP | {"objective": "flow"}))
+    model = cp_shop.Model(sched_env.from_dict(SHOP | {"objective": "flow"}))
     with pytest.raises(TooLarge):
         model.build(Run(time_limit=1e-9))
 
 
 @pytest.mark.parametrize("length", [1, 2, 5, 6, 17])
 def test_each_start_is_listed_once_with_its_pause(length):
-    calendar = Calendar(10, [(0, 1), (4, 6), (9, 10)], [(12, 15), (27, 27)], True, 0, [length, 9])
+    calendar = Calendar(10, [(0, 1), (4, 6), (9, 10)], [(12, 15), (27, 27)], True, 60)
     stopped = {tick for stop in calendar.stops for tick in range(*stop)}
     up = [tick for tick in range(calendar.horizon) if tick not in stopped]
     expected = [(a, b + 1 - a - length) for a, b in zip(up, up[length - 1 :], strict=False)]
