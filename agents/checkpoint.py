@@ -14,7 +14,7 @@ import numpy as np
 from numpy.lib.format import read_array
 
 from agents.inputs import input_names
-from agents.scoring import Arrays, array_shapes
+from agents.scoring import USUAL_TEMPERATURE, Arrays, array_shapes
 from sched_env import SchedEnvError
 from sched_env.core.registry import ENVIRONMENTS
 from sched_env.engine.batch import Batch
@@ -46,6 +46,11 @@ class Checkpoint(NamedTuple):
     def prunes(self) -> bool:
         """Whether the agent learned with `prune_dominated`, and so must play with it."""
         return bool(self.record.get("hyperparameters", {}).get("prune_dominated"))
+
+    @property
+    def temperature(self) -> float:
+        """The temperature at which decoders sample from its scores."""
+        return self.record.get("hyperparameters", {}).get("temperature", USUAL_TEMPERATURE)
 
     @property
     def room(self) -> Room:

@@ -12,7 +12,6 @@ from sched_env.engine.playing import play
 SAMPLES, BEAM_WIDTH = 64, 256
 """The default widths, unless their states would exceed _USUAL_BYTES. `iterations` replaces them."""
 _USUAL_BYTES, _MOST_BYTES = 15_000_000, 150_000_000
-_TEMPERATURE = 0.5
 _CHILDREN_PER_PLACE = 3
 _STAGES, _CHILDREN_PER_STATE = 16, 16
 _PRIOR, _PROPOSING_PRIOR = 0.01, 0.03
@@ -46,7 +45,7 @@ def sampled(scorer: Scorer, batch: Batch, run: Run) -> int:
         scores = scorer.logits(observations)
         if run.expired and batch.size > 1:
             batch.episodes, scores = batch.episodes.take(np.zeros(1, int)), scores[:1]
-        scores[1:] -= _TEMPERATURE * log_exponentials(scores[1:].shape, random)
+        scores[1:] -= scorer.temperature * log_exponentials(scores[1:].shape, random)
         return scores.argmax(axis=1)
 
     batch.episodes = batch.episodes.take(np.zeros(_width(batch, run, SAMPLES), int))
@@ -103,7 +102,9 @@ def _beam_by_rollouts(scorer: Scorer, batch: Batch, run: Run, width: int) -> int
         for _ in range(stretch):
             scores = scorer.logits(observations)
             noise = log_exponentials(scores[batch.size :].shape, random)
-            scores[batch.size :] -= _TEMPERATURE * noise  # Each state's first child is greedy.
+            scores[batch.size :] -= (
+                scorer.temperature * noise
+            )  # Each state's first child is greedy.
             observations = children.step(scores.argmax(axis=1))[0]
         ends = children.take(np.arange(width))
         objectives = play_greedily(scorer, ends)

@@ -92,7 +92,7 @@ def _decode(decoder: str, trained: Checkpoint, instance: Instance, run: Run) -> 
 
 def _scorer(trained: Checkpoint, batch: Batch) -> Scorer:
     require_same_inputs(trained.record, batch)
-    return Scorer(trained.arrays, Inputs.of(batch))
+    return Scorer(trained.arrays, Inputs.of(batch), trained.temperature)
 
 
 class _GreedyPolicy:

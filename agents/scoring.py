@@ -19,6 +19,7 @@ from sched_env.engine.simd.lanes import WIDTH, Lanes
 Arrays = dict[str, np.ndarray]
 
 MASKED = -1e9
+USUAL_TEMPERATURE = 0.5
 _BLOCK = 4
 
 
@@ -57,8 +58,10 @@ def array_shapes(row: int, state: int, hidden: int) -> dict[str, tuple[int, ...]
 class Scorer:
     """It runs a network. If `arrays` holds several, a batch is split evenly among them."""
 
-    def __init__(self, arrays: Arrays, inputs: Inputs) -> None:
-        self.layers, self._inputs = _folded(arrays), inputs
+    def __init__(
+        self, arrays: Arrays, inputs: Inputs, temperature: float = USUAL_TEMPERATURE
+    ) -> None:
+        self.layers, self._inputs, self.temperature = _folded(arrays), inputs, temperature
 
     def logits(self, observations: Observations) -> np.ndarray:
         """Return the scores by episode and action."""

@@ -5,9 +5,11 @@ It runs in a virtual environment of its own, since the peers' requirements are n
     python -m venv .venv-peers
     .venv-peers/bin/pip install -c constraints.txt rl4co jumanji job-shop-lib JSSEnv dm-tree
 
-Resets are counted and the random policy's time is not.
+Resets are counted and the random policy's time is not. In a job shop, which has 15 jobs and 15
+machines, the operations that are scheduled count in place of the steps.
 """
 
+import functools
 import importlib.util
 import json
 import sys
@@ -23,8 +25,8 @@ SECONDS = 3.0
 RANDOM = np.random.default_rng(0)
 
 
-def rate(choose: Callable[[], Action], step: Callable[[Action], None], batch: int) -> float:
-    """Return the steps per second in the best of five rounds, as for our own environments."""
+def rate(choose: Callable[[], Action], step: Callable[[Action], int]) -> float:
+    """Return what `step` counts per second, in the best of five rounds, as for our own."""
     step(choose())
     rates = []
     for _ in range(5):
@@ -32,8 +34,8 @@ def rate(choose: Callable[[], Action], step: Callable[[Action], None], batch: in
         while time.perf_counter() < end:
             action = choose()
             start = time.perf_counter()
-            step(action)
-            spent, steps = spent + time.perf_counter() - start, steps + batch
+            steps += step(action)
+            spent += time.perf_counter() - start
         rates.append(steps / spent)
     return max(rates)
 
@@ -49,11 +51,12 @@ def jssenv(batch: int) -> tuple[float, int]:
     env = JSSEnv.envs.JssEnv({"instance_path": str(path)})
     env.reset()
 
-    def step(action: int) -> None:
+    def step(action: int) -> int:
         if env.step(action)[2]:
             env.reset()
+        return int(action < env.jobs)  # The last action waits.
 
-    speed = rate(lambda: RANDOM.choice(np.flatnonzero(env.get_legal_actions())), step, 1)
+    speed = rate(lambda: RANDOM.choice(np.flatnonzero(env.get_legal_actions())), step)
     return speed, size([env.state, env.get_legal_actions()])
 
 
@@ -64,7 +67,7 @@ def job_shop_lib(batch: int) -> tuple[float, int]:
     from job_shop_lib.graphs import build_disjunctive_graph
     from job_shop_lib.reinforcement_learning import SingleJobShopGraphEnv
 
-    graph = build_disjunctive_graph(load_benchmark_instance("ft06"))
+    graph = build_disjunctive_graph(load_benchmark_instance("ta01"))
     env = SingleJobShopGraphEnv(graph, [DispatcherObserverConfig(FeatureObserverType.IS_READY)])
     observation, _ = env.reset()
 
@@ -73,59 +76,71 @@ def job_shop_lib(batch: int) -> tuple[float, int]:
         operation = ready[RANDOM.integers(len(ready))]
         return operation.job_id, operation.machine_id
 
-    def step(action: tuple[int, int]) -> None:
+    def step(action: tuple[int, int]) -> int:
         if env.step(action)[2]:
             env.reset()
+        return 1
 
-    return rate(choose, step, 1), size(observation.values())
+    return rate(choose, step), size(observation.values())
 
 
-def rl4co(batch: int) -> tuple[float, int]:
+def rl4co(batch: int, is_job_shop: bool = False) -> tuple[float, int]:
     import torch
-    from rl4co.envs import SMTWTPEnv
+    from rl4co.envs import JSSPEnv, SMTWTPEnv
 
     torch.set_num_threads(1)
+    keys = ["job_due_time", "job_weight", "job_process_time", "action_mask"]
     env = SMTWTPEnv(generator_params={"num_job": 50})
+    if is_job_shop:
+        keys = ["proc_times", "lbs", "adjacency", "action_mask"]
+        env = JSSPEnv(generator_params={"num_jobs": 15, "num_machines": 15})
     state = env.reset(batch_size=[batch])
 
-    def step(actions: torch.Tensor) -> None:
+    def step(actions: torch.Tensor) -> int:
         nonlocal state
         state.set("action", actions)
         state = env.step(state)["next"]
         if state["done"].all():
             state = env.reset(batch_size=[batch])
+        return batch
 
-    speed = rate(lambda: torch.multinomial(state["action_mask"].float(), 1)[:, 0], step, batch)
-    keys = ("job_due_time", "job_weight", "job_process_time", "action_mask")
+    speed = rate(lambda: torch.multinomial(state["action_mask"].float(), 1)[:, 0], step)
     return speed, size(state[key][0] for key in keys)
 
 
 def jumanji(batch: int) -> tuple[float, int]:
+    """A step is one unit of time, so it gets its own default of times up to 6, and not 99."""
     import jax
-    import jumanji
+    from jumanji.environments.packing.job_shop import JobShop
+    from jumanji.environments.packing.job_shop.generator import RandomGenerator
     from jumanji.wrappers import VmapAutoResetWrapper
 
-    env = VmapAutoResetWrapper(jumanji.make("JobShop-v0"))
+    env = VmapAutoResetWrapper(JobShop(RandomGenerator(15, 15, 15, max_op_duration=6)))
     state, timestep = jax.jit(env.reset)(jax.random.split(jax.random.PRNGKey(0), batch))
     compiled = jax.jit(env.step)
 
-    def choose() -> jax.Array:
+    def choose() -> tuple[jax.Array, int]:
+        """A machine waits, which is the last action, only if it must."""
         masks = np.asarray(timestep.observation.action_mask)
-        return jax.numpy.asarray((RANDOM.random(masks.shape) * masks).argmax(-1), "int32")
+        draws = RANDOM.random(masks.shape) + (np.arange(16) < 15)
+        actions = (draws * masks).argmax(-1)
+        return jax.numpy.asarray(actions, "int32"), int((actions < 15).sum())
 
-    def step(actions: jax.Array) -> None:
+    def step(choice: tuple[jax.Array, int]) -> int:
         nonlocal state, timestep
-        state, timestep = jax.block_until_ready(compiled(state, actions))
+        state, timestep = jax.block_until_ready(compiled(state, choice[0]))
+        return choice[1]
 
-    return rate(choose, step, batch), size(part[0] for part in timestep.observation)
+    return rate(choose, step), size(part[0] for part in timestep.observation)
 
 
-PEERS = [
-    ("JSSEnv", "JSSEnv, ta01", jssenv, 1),
-    ("job_shop_lib", "JobShopLib, ft06", job_shop_lib, 1),
+PEERS: list[tuple[str, str, Callable[[int], tuple[float, int]], int]] = [
+    ("JSSEnv", "JSSEnv, 15 × 15", jssenv, 1),
+    ("job_shop_lib", "JobShopLib, 15 × 15", job_shop_lib, 1),
+    ("jumanji", "Jumanji JobShop, 15 × 15", jumanji, 1024),
+    ("rl4co", "rl4co JSSP, 15 × 15", functools.partial(rl4co, is_job_shop=True), 1024),
     ("rl4co", "rl4co SMTWTP, 50 jobs", rl4co, 1),
     ("rl4co", "rl4co SMTWTP, 50 jobs", rl4co, 1024),
-    ("jumanji", "Jumanji JobShop-v0", jumanji, 1024),
 ]
 
 if __name__ == "__main__":

@@ -88,12 +88,13 @@ def batched(
     use_cores(cores := options.get("num_threads", 1))  # Its threads inherit these.
     observations, _ = envs.reset(seed=0)
     use_cores(1)
+    length = vars(envs.unwrapped)["batch"].capacity.get("operations", num_jobs)
 
     def run() -> float:
         nonlocal observations
         use_cores(cores)
         spent, steps = 0.0, 0
-        for _ in range((num_jobs + 1) * max(200 // num_jobs, 1)):
+        for _ in range((length + 1) * max(200 // length, 1)):
             masks = observations["action_mask"]
             actions = choose(envs, masks)
             steps += int(masks[np.arange(size), actions].sum())
@@ -229,6 +230,11 @@ def growth_rows(names: Sequence[str]) -> Rows:
 
 
 def peer_rows(python: str) -> Rows:
+    shop: dict[str, Any] = {"num_jobs": 15, "num_machines": 15, "observation": "raw"}
+    runs = {1: single("sched/JobShop-v0", **shop), BATCH: batched("sched/JobShop-v0", **shop)}
+    numbers = gym.spaces.flatdim(gym.make("sched/JobShop-v0", **shop).observation_space)
+    for batch, rate in best_rates(runs).items():
+        yield ["JobShop-v0, raw, 15 × 15", f"{numbers:,}", f"{batch:,}", f"{rate:,.0f}"]
     output = subprocess.check_output([python, Path(__file__).with_name("peers.py")], text=True)
     for peer in (json.loads(line) for line in output.splitlines() if line.startswith("{")):
         yield [peer["name"], f"{peer['size']:,}", f"{peer['batch']:,}", f"{peer['rate']:,.0f}"]
@@ -273,7 +279,7 @@ def main() -> None:
     use_cores(1)
     for part in options.parts:
         if part == "peers":
-            header = ["environment", "numbers observed", "batch", "steps per second"]
+            header = ["environment", "numbers observed", "batch", "steps or operations per second"]
             print_table("Peers", header, peer_rows(options.peers))
         else:
             title, header, rows = PARTS[part]

@@ -54,6 +54,8 @@ def _check(reading: "Reading", options: argparse.Namespace) -> None:
         objective = sched_env.check(instance, schedule)
     except sched_env.SchedEnvError as error:
         remedy = "--starts-only works the ends out" if is_shop and error.field == "end" else None
+        if remedy and not rest and vars(instance)["setup_times"]:
+            remedy += ", and a plan that was made with --keep is checked with the same flags"
         raise error.within(f"{options.schedule} is not feasible", remedy=remedy) from None
 
     if rest:

@@ -49,14 +49,13 @@ def with_kept(reading: Reading, options: argparse.Namespace) -> Start:
     shop = reading.instance
     assert isinstance(shop, Shop)
     try:
-        runs = require_feasible(shop, operations_of(shop, kept.rows))
+        require_feasible(shop, operations := operations_of(shop, kept.rows))
     except SchedEnvError as error:
         remedy = "give an earlier --until, or mark the jobs up to this one as done"
         raise error.within(f"{options.keep} cannot be kept as it is", remedy=remedy) from None
     # A workbook holds only 16 digits of a time, so take the exact times from the ticks.
-    operations = [
-        x._replace(start=start / shop.scale, end=end / shop.scale) for x, start, end, _ in runs
-    ]
+    exact = (shop.ticks([op[2:4] for op in operations]) / shop.scale).tolist()
+    operations = [op._replace(start=a, end=b) for op, (a, b) in zip(operations, exact, strict=True)]
     return Start(reading, Remainder(shop, operations, kept.until), kept.set_up_for)
 
 

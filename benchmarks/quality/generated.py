@@ -153,3 +153,40 @@ REVEALED = [
     generated(f"revealed-{jobs}", "dynamic_shop", range(1_000, 1_005), num_jobs=jobs)
     for jobs in (200, 2_000)
 ]
+
+_WITH_SHIFTS = {"objective": "tardiness", "max_weight": 4, "setup_time": 20, "stop_kind": "cycle"}
+
+
+def _job_shops(name: str, count: int, **settings: object) -> InstanceSet:
+    return generated(name, "job_shop", range(count), **settings)
+
+
+JOB_SHOPS_WITH_SHIFTS = [
+    _job_shops("30x6-classic", 3, num_jobs=30, num_machines=6, due_factor=4, **_WITH_SHIFTS),
+    _job_shops(
+        "30x8-flexible",
+        3,
+        num_jobs=30,
+        num_machines=8,
+        num_steps=5,
+        kind="flexible",
+        resumable=True,
+        **_WITH_SHIFTS,
+    ),
+]
+LARGE_JOB_SHOPS = [
+    _job_shops("1000x100", 1, num_jobs=1_000, num_machines=100),
+    _job_shops("316x316", 1, num_jobs=316, num_machines=316),
+    _job_shops(
+        "10000x10-tardiness",
+        1,
+        num_jobs=10_000,
+        num_machines=50,
+        num_steps=10,
+        kind="flexible",
+        release_range=1,
+        due_factor=5,
+        resumable=True,
+        **_WITH_SHIFTS,
+    ),
+]

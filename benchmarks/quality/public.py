@@ -12,6 +12,7 @@ from benchmarks.quality.sets import InstanceSet, Member
 from sched_env import Instance
 from sched_env.files.loading import load_all
 from sched_env.problems.flow_shop.taillard import TAILLARD, taillard
+from sched_env.problems.job_shop.taillard import TAILLARD as JOB_SHOPS
 
 Loader = Callable[[Path], Iterator[Member]]
 
@@ -74,6 +75,26 @@ def _unrelated_makespan(path: Path) -> Instance:
     return sched_env.from_dict(shop | {"processing_times": np.reshape(times, (jobs, machines))})
 
 
+def _job_shops(*patterns: str) -> Loader:
+    def load(folder: Path) -> Iterator[Member]:
+        for row in _rows(folder / "values.csv"):
+            if any(Path(row["file"]).match(f"{pattern}.txt") for pattern in patterns):
+                make = functools.partial(_named, folder / row["file"])
+                yield Member(make, float(row["best_known"]))
+
+    return load
+
+
+def _named(path: Path) -> Instance:
+    return load_all(path)[0]
+
+
+def _taillard_job_shops(_: Path) -> Iterator[Member]:
+    for name, record in JOB_SHOPS.items():
+        yield Member(functools.partial(sched_env.load, name), record.best_known)
+
+
+_HURINK = "Hurink, Jurisch and Thole (1994)"
 _TAILLARD, _OR_LIBRARY = "Taillard (1993)", "OR-Library: Crauwels, Potts and Van Wassenhove (1998)"
 _SETS = (
     InstanceSet("taillard", _TAILLARD, _taillard("completion")),
@@ -115,6 +136,16 @@ _SETS = (
         "Fanjul-Peyro and Ruiz (2010)",
         _files("values.csv", "{file}", _unrelated_makespan),
         "unrelated_makespan",
+    ),
+    InstanceSet("taillard-job_shop", _TAILLARD, _taillard_job_shops),
+    InstanceSet("mk01-mk10", "Brandimarte (1993)", _job_shops("mk0?", "mk10"), "job_shop"),
+    InstanceSet("edata", _HURINK, _job_shops("hurink_edata/*"), "job_shop"),
+    InstanceSet("rdata", _HURINK, _job_shops("hurink_rdata/*"), "job_shop"),
+    InstanceSet(
+        "ft06+ft10+la01-la20",
+        "Fisher and Thompson (1963), and Lawrence (1984)",
+        _job_shops("ft06", "ft10", "classic/la[01]?", "classic/la20"),
+        "job_shop",
     ),
 )
 PUBLIC = {each.name: each for each in _SETS}

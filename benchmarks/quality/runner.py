@@ -2,6 +2,7 @@
 
 import fnmatch
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -32,6 +33,7 @@ class Entrant(NamedTuple):
     seconds: float | None = None
     per_operation: bool = False
     """Whether the limit is `seconds` times the instance's number of operations."""
+    most_seconds: float = math.inf
     as_shop: bool = False
     """Whether it is the parallel shop's method, and gets the converted instance."""
 
@@ -171,7 +173,7 @@ def _results(
 
 def _limit(entrant: Entrant, instance: Instance) -> float | None:
     factor = instance.num_operations if entrant.per_operation else 1
-    return entrant.seconds and entrant.seconds * factor
+    return entrant.seconds and min(entrant.seconds * factor, entrant.most_seconds)
 
 
 def _label(entrant: Entrant, results: Sequence[Result]) -> str:

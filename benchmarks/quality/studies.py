@@ -44,6 +44,7 @@ _PAPERS_BY_SIZE = [
     for jobs in (10, 100, 1_000, 5_000, 10_000)
 ]
 _DYNAMIC = _methods("family-atc", "fifo", "edd", "cr", "wspt", "covert", "atcs", "search", "agent")
+_JOB_SHOPS = _public("taillard-job_shop", "mk01-mk10", "edata", "rdata")
 
 STUDIES = {
     "paper-oracles": Study(
@@ -170,6 +171,40 @@ STUDIES = {
             Trial(_FOR_CP_SAT, [Entrant("oracle", 5), Entrant("cp-sat", 5)], "oracle"),
             Trial([generated.ALL_OPTIONS], [Entrant("cp-sat", 30), Entrant("search", 1)], "cp-sat"),
         ],
+    ),
+    "job-shop": Study(
+        "the job shop's methods on public sets",
+        GAPS,
+        [
+            Trial(
+                _JOB_SHOPS,
+                [
+                    *_methods(BEST_RULE, "agent", "agent-sample", "agent-beam"),
+                    Entrant("search", 0.02, per_operation=True, most_seconds=20),
+                ],
+            )
+        ],
+    ),
+    "job-shop-options": Study(
+        "the job shop with tardiness, setups and shifts, and with 100,000 operations",
+        GAPS,
+        [
+            Trial(
+                generated.JOB_SHOPS_WITH_SHIFTS,
+                [*_methods(BEST_RULE, "agent"), Entrant("cp-sat", 30), Entrant("search", 2)],
+                "search",
+            ),
+            Trial(
+                generated.LARGE_JOB_SHOPS,
+                [*_methods(BEST_RULE, "agent"), Entrant("search", 20)],
+                "search",
+            ),
+        ],
+    ),
+    "job-shop-oracle": Study(
+        "what the job shop's oracle proves, with CP-SAT",
+        PROOFS,
+        [Trial(_public("ft06+ft10+la01-la20"), [Entrant("oracle", 60)])],
     ),
     "dynamic-shop": Study(
         "the dynamic shop's methods against its best rule, with rules tuned for each setting",

@@ -68,8 +68,9 @@ def operation_name(instance: Instance, operation: Operation) -> str:
 
 
 def family_of(instance: Instance, operation: Operation) -> int:
-    """Return the operation's entry in the field `families`, which may have one per step."""
-    own = vars(instance)["families"][operation.job]
+    """Return the operation's family in a shop. With no `families`, each job is its own."""
+    families = vars(instance)["families"]
+    own = operation.job if families is None else families[operation.job]
     return own if isinstance(own, int) else own[step_of(operation)]
 
 
@@ -185,6 +186,9 @@ class Schedule:
         if names := vars(self.instance).get("step_names"):
             for row in rows:
                 row["step_name"] = names[row["job"]][row["step"]]
+        if self.instance.has_routes and (names := vars(self.instance)["family_names"]):
+            for row, operation in zip(rows, self.operations, strict=True):
+                row["family"] = names[family_of(self.instance, operation)]
         if (clock := Clock.of(self.instance)).begin:
             for row in rows:
                 row |= {f"{key}_at": clock.moment(row[key]).isoformat() for key in ("start", "end")}

@@ -4,7 +4,7 @@ import contextlib
 import os
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from sched_env.files.cells.lines import Cell, Sheet, lines_of
 from sched_env.files.columns.grids import NoHeader, grid_at, grid_of
 from sched_env.files.columns.table import Table
 from sched_env.files.messages import quoted, without_job_table_flags
+from sched_env.files.options import Columns
 from sched_env.files.source import Source, is_path
 from sched_env.files.values import dates
 
@@ -62,9 +63,11 @@ def opened(
         yield given.source.sheet(given.title, most_rows) if isinstance(given, SheetOf) else None
 
 
-def table_of(sheet: Sheet, account: Account, has_header_first: bool = False) -> Table | None:
+def table_of(
+    sheet: Sheet, account: Account, has_header_first: bool = False, columns: Columns | None = None
+) -> Table | None:
     """Return the sheet's table, or None if it has no more than a header."""
-    options, lines = account.options.for_table_beside(), sheet.lines
+    options, lines = replace(account.options.for_table_beside(), columns=columns), sheet.lines
     has_header = bool(lines) and not any(map(dates.is_date, lines[0].cells))
     if len(lines) <= has_header:
         return None

@@ -16,9 +16,11 @@ from sched_env.files.reading import Reading, require_settings_apply, with_settin
 from sched_env.files.source import Source
 from sched_env.files.values import lengths, numerals
 
-_FINISHED, _OPEN = (
-    set(map(headers.normal, words.split())) for words in (vocabulary.FINISHED, vocabulary.OPEN)
+DONE, CANCELLED, _OPEN = (
+    set(map(headers.normal, words.split()))
+    for words in (vocabulary.DONE, vocabulary.CANCELLED, vocabulary.OPEN)
 )
+_FINISHED = DONE | CANCELLED
 
 
 def job_table(

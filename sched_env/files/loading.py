@@ -202,6 +202,9 @@ def _from_table(book: Source, jobs: Source, problem: str | None, settings: Value
         own = [title] if jobs is book else [book.titled("orders")]
         sheets.attach(book, problem_named(problem), settings, [*own, book.titled("settings")])
         job_table.require_few_operations(jobs, title, problem_named(problem), settings)
+    if has_routes and "operations" in settings:
+        columns = options.take_columns(sheets.OF_OPERATIONS)
+        settings["operations"] = sheets.Operations(settings["operations"], columns)
     most = fields.MAX_STEPS if has_routes else fields.MAX_JOBS
     try:
         table = job_table.job_table(jobs.sheet(title, most + (not title)), settings, account, most)

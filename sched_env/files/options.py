@@ -14,6 +14,8 @@ from sched_env.files.values import dates
 Values = dict[str, object]
 """Fields of an instance, or settings, by name. They are not validated yet."""
 
+Columns = Mapping[str, str | int | None]
+
 JOB_ROWS, JOB_COLUMNS = "job-rows", "job-columns"
 SERIAL, PLAIN = "serial", "plain"
 """These values of `date_order` say whether numbers are a spreadsheet's count of days or not."""
@@ -36,7 +38,7 @@ class Options:
     decimal: str | None = None
     layout: str | None = None
     header_row: int | None = None
-    columns: Mapping[str, str | int | None] | None = None
+    columns: Columns | None = None
     skip: Sequence[int] | None = None
     jobs_each: int | None = None
     date_order: str | None = None
@@ -71,6 +73,12 @@ class Options:
     def taken_from(cls, keywords: dict[str, Any]) -> "Options":
         """Take the options out of `keywords`, and leave the shop's settings there."""
         return cls(**{name: keywords.pop(name, None) for name in OPTION_NAMES})
+
+    def take_columns(self, names: Collection[str]) -> Columns:
+        """Return what `columns` says of these columns, and keep only the rest."""
+        given = self.columns or {}
+        self.columns = {name: given[name] for name in given if name not in names} or None
+        return {name: given[name] for name in given if name in names}
 
     def for_table_beside(self) -> "Options":
         """Return the options for a table whose rows are not the jobs, such as that of the stops."""

@@ -2,6 +2,7 @@
 
 import difflib
 import os
+from typing import NamedTuple
 
 from sched_env.core.errors import SchedEnvError, unknown
 from sched_env.core.problem import Problem
@@ -11,7 +12,7 @@ from sched_env.files.beside import SheetOf
 from sched_env.files.cells.lines import Cell, filled, left_margin
 from sched_env.files.columns import headers
 from sched_env.files.messages import flag, quoted
-from sched_env.files.options import Values
+from sched_env.files.options import Columns, Values
 from sched_env.files.source import Source, is_path
 from sched_env.files.values import numerals, units
 
@@ -23,6 +24,15 @@ _SETTINGS = {
 }
 _YES, _NO = ("yes", "y", "true", "1", "ja", "是"), ("no", "n", "false", "0", "nein", "否")
 _HELP = ("help", "note", "notes", "comment", "meaning", "description")
+OF_OPERATIONS = ("step", "machine", "processing_time", "time_per_piece", "setup_time")
+"""Where there is a table of operations, `--column` names these columns in that table."""
+
+
+class Operations(NamedTuple):
+    """The setting `operations`, once the columns that the user has named for it are known."""
+
+    given: object
+    columns: Columns
 
 
 def read_settings(given: object, account: Account) -> Values:

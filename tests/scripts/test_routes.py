@@ -96,14 +96,38 @@ def test_a_rush_order_moves_no_step_that_has_started(run, week, method):
     assert "feasible" in run(f"check week.xlsx new.csv --keep plan.xlsx {UNTIL} --time-limit 0").out
 
 
-def test_a_step_that_is_done_leaves_the_plan_and_its_setup_stays(run):
+@pytest.mark.parametrize("plan", ["plan.csv", "plan.json", "plan.xlsx"])
+def test_a_step_that_is_done_leaves_the_plan_and_its_setup_stays(run, plan):
     text = "job,step,machine,time,family,status\nA,10,Saw,3,red,{}\nA,20,Saw,4,blue,open\n"
     flags = "--problem job_shop --objective makespan --setup 2"
     Path("steps.csv").write_text(text.format("open"))
-    run(f"solve steps.csv {flags} --output plan.csv")
+    run(f"solve steps.csv {flags} --output {plan}")
     Path("steps.csv").write_text(text.format("done"))
-    result = json.loads(run(f"solve steps.csv {flags} --keep plan.csv --until 3 --json").out)
+    result = json.loads(run(f"solve steps.csv {flags} --keep {plan} --until 3 --strict --json").out)
     assert slots(result) == {("A", "20"): (0, 3, 9)}
+
+
+def test_a_kept_step_goes_by_its_number_and_one_that_is_gone_is_an_assumption(run):
+    Path("steps.csv").write_text("job,step,machine,time\nA,0010,U,2\nA,0020,Y,3\n")
+    command = (
+        "solve steps.csv --problem job_shop --objective makespan --keep plan.csv --until 3 --json"
+    )
+    Path("plan.csv").write_text("job,Op No,machine,start,end\nA,0010,U,0,2\nA,20.0,Y,2,5\n")
+    assert json.loads(run(f"{command} --strict").out)["objective"] == 5
+    Path("plan.csv").write_text("job,step,machine,start,end\nA,1,U,0,2\nA,2,Y,2,5\n")
+    assert (
+        "step 1 of job A is not in its route now" in json.loads(run(command).out)["assumptions"][0]
+    )
+
+
+def test_kept_operations_of_no_time_keep_their_order(run):
+    Path("steps.csv").write_text("job,family,step,machine,time\nA,b,1,U,0\nA,b,2,U,1\nB,c,1,U,0\n")
+    Path("setups.csv").write_text("from,to,time\nc,b,0\nb,c,1\n")
+    Path("plan.csv").write_text("job,step,machine,start,end\nB,1,U,0,0\nA,1,U,0,0\nA,2,U,0,1\n")
+    flags = (
+        "--problem job_shop --objective makespan --setups setups.csv --keep plan.csv --until 0.5"
+    )
+    assert json.loads(run(f"solve steps.csv {flags} --json").out)["objective"] == 1
 
 
 def test_a_new_step_before_a_kept_one_is_refused(run, week):

@@ -35,7 +35,7 @@ class Dispatcher(NamedTuple):
 
     @classmethod
     def of(cls, shop: ShopArrays, window: int | None = None) -> "Dispatcher":
-        """With a `window`, it looks at only so many jobs at a time, by release and then due date."""
+        """With a `window`, it sees only so many jobs at a time, by release and then due date."""
         firsts = shop.first_operation[np.lexsort((shop.due_date, shop.release_date))]
         return cls(Floor.empty(shop), np.zeros(len(firsts[:window]), _OFFER), firsts)
 

@@ -50,6 +50,7 @@ def _unheaded_labels(table: Table) -> list[int]:
 
 
 def _tells_jobs_apart(table: Table, place: int) -> bool:
-    cells = table.cells(place)
+    """Finished jobs count too, so that marking one as done does not rename the others."""
+    cells = table.cells(place) + [x.at(place) for x in table.finished if x.at(place) is not None]
     is_whole = not any(cell is None or isinstance(cell, Uncomputed) for cell in cells)
     return is_whole and len(set(map(str, cells))) == len(cells)

@@ -3,7 +3,7 @@
 import difflib
 import functools
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from sched_env.core.errors import LONGEST_QUOTE, SchedEnvError, unknown
@@ -30,6 +30,8 @@ class Steps(NamedTuple):
     table: "Table"
     lines: Sequence[Sequence[Mapping[int, Line]]]
     """By job, step and machine."""
+    finished: Sequence[Collection[str]]
+    """The names of each job's steps that are done or cancelled."""
 
 
 class Table:

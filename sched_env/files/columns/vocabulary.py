@@ -114,7 +114,10 @@ COLUMNS = {
 SYNONYMS = {"family": "group", "setup_time": "setup_rate"}
 """For a column of the shops, the column of the papers whose headers serve too."""
 
-STEP = r"(step|operation|op|stage|seq(uence)?|process|arbeitsgang|工序)(no|nr|number)?"
+STEP = (
+    r"(step|operation|oper|opr?|stage|seq(uence)?|process|arbeitsgang|vorgang|工序)"
+    r"(seq(uence)?|no|nr|num(ber)?)?"
+)
 PRODUCT = r"(product|part|item|article|sku|produkt|artikel|teil|产品)(id|no|nr|number|code|name)?"
 """In a job shop, headers like these name the column `step` and the column `product`."""
 
@@ -147,12 +150,11 @@ SHEETS = {
 }
 """The titles of a workbook's sheets."""
 
-FINISHED = (
-    "done complete completed finished closed shipped delivered cancelled canceled cancel void "
-    "deleted erledigt fertig abgeschlossen storniert terminé annulé terminado cancelado 完成 "
-    "已完成 "
-    "取消 已取消"
+DONE = (
+    "done complete completed finished closed shipped delivered erledigt fertig abgeschlossen "
+    "terminé terminado 完成 已完成"
 )
+CANCELLED = "cancelled canceled cancel void deleted storniert annulé cancelado 取消 已取消"
 OPEN = "open new planned released firm confirmed pending todo notstarted offen neu ouvert 未开始"
 """The words for an order's status."""
 

@@ -1,8 +1,8 @@
 """Reading the rows of a plan, whether we wrote its table or a planner did."""
 
 import collections
-import itertools
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -13,12 +13,12 @@ from sched_env.core.instance import Instance
 from sched_env.core.schedule import Operation
 from sched_env.files.cells.formulas import unescaped
 from sched_env.files.cells.lines import Cell, tidy
-from sched_env.files.columns import headers, labels
+from sched_env.files.columns import headers, labels, vocabulary
 from sched_env.files.columns.machines import note_numbering
 from sched_env.files.columns.table import Table
 from sched_env.files.messages import listed, quoted
 from sched_env.files.schedules.tables import DERIVED
-from sched_env.files.values import dates, lengths
+from sched_env.files.values import dates, lengths, numerals
 from sched_env.files.values.moments import Moments
 
 Key = tuple[int | str, int | str]
@@ -92,47 +92,49 @@ def timed_rows(instance: Instance, table: Table, starts_only: bool, is_earlier: 
 
 def _step_place(table: Table) -> int | None:
     """Return the place of the steps. In our table for programs, their names count for more."""
-    named = {headers.normal(table.header[place]): place for place in reversed(table.unread())}
-    found = [named[name] for name in ("stepname", "step", "stepno", "stepnumber") if name in named]
+    words = {place: headers.normal(table.header[place]) for place in table.unread()}
+    found = [place for name in ("stepname", "step") for place in words if words[place] == name]
+    alike = (place for place in words if re.fullmatch(vocabulary.STEP, words[place]))
+    found = found or [p for p in alike if all(map(numerals.is_number, table.cells(p)))][:1]
     table.roles |= dict.fromkeys(found, "step")
     return found[0] if found else None
 
 
 def _steps(
     instance: Instance, table: Table, place: int | None, rows: list[Row], is_earlier: bool
-) -> list[int | str]:
-    """Return each row's step. Steps go by their names if they have any, and otherwise from 0."""
-    routes, names = vars(instance)["routes"], vars(instance)["step_names"]
-    if place is None:
-        if is_earlier:
-            table.required("step")
+) -> Sequence[int | str]:
+    """Return each row's step. Steps go by their names, unless only numbers from 0 fit them all."""
+    if place is None and not is_earlier:
         table.account.note("each job's steps were taken in the order of their starts")
-        order, counts = (
-            sorted(range(len(rows)), key=lambda at: rows[at].start or 0),
-            collections.defaultdict[int | str, Iterator[int]](itertools.count),
-        )
-        by_row = {at: str(next(counts[rows[at].job])) for at in order}
-        cells, names = [by_row[at] for at in range(len(rows))], None
-    else:
-        cells = table.labels_at(place)
+        return _counted(rows)
+    place = table.required("step") if place is None else place
+    cells, routes = table.labels_at(place), vars(instance)["routes"]
 
-    def step(row: Row, cell: str, names: Sequence[Sequence[str]] | None) -> int | str:
-        if isinstance(row.job, str):
-            return cell
-        if names:
-            return names[row.job].index(cell) if cell in names[row.job] else cell
-        return int(cell) if cell.isdecimal() and int(cell[:18]) < len(routes[row.job]) else cell
+    def step(row: Row, cell: str, by_name: bool) -> int | str:
+        plain = labels.label_of(table.number(cell)) if numerals.is_number(cell) else cell
+        steps = range(0 if isinstance(row.job, str) else len(routes[row.job]))
+        names = [instance.step_name(int(row.job), each) if by_name else str(each) for each in steps]
+        return next((names.index(each) for each in (cell, plain) if each in names), plain)
 
-    found = [step(row, cell, names) for row, cell in zip(rows, cells, strict=True)]
-    if not is_earlier and any(isinstance(each, str) for each in found):
-        numbered = [step(row, cell, None) for row, cell in zip(rows, cells, strict=True)]
-        if "0" in cells and all(isinstance(each, int) for each in numbered):
-            return numbered
-        at = next(at for at, each in enumerate(found) if isinstance(each, str))
-        job = int(rows[at].job)
-        own = listed(instance.step_name(job, number) for number in range(len(routes[job])))
-        fault = f"job {instance.job_name(job)} has no step {quoted(found[at])}, but only {own}"
-        raise table.error(table.lines[at], place or 0, fault)
+    found = [step(row, cell, True) for row, cell in zip(rows, cells, strict=True)]
+    unknown = [at for at, each in enumerate(found) if isinstance(each, str)]
+    if is_earlier or not unknown:
+        return found
+    numbered = [step(row, cell, False) for row, cell in zip(rows, cells, strict=True)]
+    if 0 in numbered and all(isinstance(each, int) for each in numbered):
+        return numbered
+    job = int(rows[unknown[0]].job)
+    own = listed(instance.step_name(job, number) for number in range(len(routes[job])))
+    fault = f"job {instance.job_name(job)} has no step {quoted(cells[unknown[0]])}, but only {own}"
+    raise table.error(table.lines[unknown[0]], place, fault)
+
+
+def _counted(rows: list[Row]) -> list[int]:
+    """Return how many rows of the same job start before each row."""
+    counts, found = collections.Counter[int | str](), [0] * len(rows)
+    for at in sorted(range(len(rows)), key=lambda at: (rows[at].start or 0, rows[at].end or 0)):
+        found[at] = counts[rows[at].job]
+        counts[rows[at].job] += 1
     return found
 
 

@@ -47,6 +47,9 @@ def read_kept(reading: Reading, path: FilePath, until: str) -> Kept:
         elif gone:
             names = listed(map(quoted, gone))
             account.note(f"these jobs are no longer to be done, and so are not kept: {names}")
+        for row in (row for row in early if _is_step_unknown(row, reading)):
+            text = f"{row.name(instance)} is not in its route now, and so is not kept"
+            account.assume(text, "list it as done, or give it the number that it had")
         spellings = {labels.key(name): name for name in instance.job_names or ()}
         for name in (name for name in gone if labels.key(name) in spellings):
             other = quoted(spellings[labels.key(name)])
@@ -56,6 +59,14 @@ def read_kept(reading: Reading, path: FilePath, until: str) -> Kept:
         set_up_for = _set_up_for(rows, early, reading) if vars(instance)["setup_times"] else {}
     account.note(f"kept {len(kept):,} of the operations in {path}, until {clock.shown(time)}")
     return Kept(time, kept, set_up_for)
+
+
+def _is_step_unknown(row: Row, reading: Reading) -> bool:
+    """Return whether the row's job is still open, and its step is neither open nor finished."""
+    if isinstance(row.job, str) or not row.is_gone:
+        return False
+    steps = reading.table.steps if reading.table else None
+    return not steps or row.step not in steps.finished[row.job]
 
 
 def _time(until: str, clock: Clock, account: Account) -> float:

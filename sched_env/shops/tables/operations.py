@@ -4,7 +4,6 @@ The operations are a table of their own, or the table of orders has one row for 
 """
 
 import copy
-import difflib
 import itertools
 from collections.abc import Sequence
 
@@ -17,16 +16,14 @@ from sched_env.files.columns import labels
 from sched_env.files.columns.job_names import job_names
 from sched_env.files.columns.table import Steps, Table
 from sched_env.files.job_table import leave_out_finished
-from sched_env.files.messages import listed, quoted
 from sched_env.files.options import Values
+from sched_env.files.sheets import Operations
 from sched_env.files.values.moments import Moments, clock_in
 from sched_env.shops.model.values import job_weight
-from sched_env.shops.tables import families, job_times, machine_columns, steps
+from sched_env.shops.tables import families, job_times, machine_columns, routings, steps
 from sched_env.shops.tables.machine_table import MachineTable, machines_in
 from sched_env.shops.tables.orders import machine_names, read_dates
 from sched_env.shops.tables.steps import Route
-
-_MOST_TO_COMPARE = 200
 
 
 def read(orders: Table, settings: Values) -> Values:
@@ -34,8 +31,8 @@ def read(orders: Table, settings: Values) -> Values:
     clock = clock_in(settings, orders.account)
     machines_in(settings, clock, orders.account)  # Each table is read under its own name.
     families.setup_rules(settings, clock, orders.account)
-    if "operations" in settings:
-        return _from_two_tables(orders, settings.pop("operations"), clock, settings)
+    if isinstance(given := settings.pop("operations", None), Operations):
+        return _from_two_tables(orders, given, clock, settings)
     return _from_one_table(orders, clock, settings)
 
 
@@ -49,103 +46,45 @@ def _from_one_table(orders: Table, clock: Clock, settings: Values) -> Values:
     table = copy.copy(orders)  # The two share their account of the columns.
     table.jobs, table.orders = (), table
     name = steps.job_place(table, step := steps.step_place(table))
-    table.labels_at(name)
-    routes = steps.routes_by(table, name, step)
-    lines = steps.lines_by_job(table, name, routes)
+    for line in (line for line in table.lines if line.at(name) is None):
+        raise table.error(line, name, "the cell is blank", "name the job in each of its rows")
+    by_job = steps.lines_by_name(table, name).values()
+    steps.require_one_product(table, by_job)
+    pairs = [(own, route) for own in by_job if (route := steps.route_of(table, own, step)).open]
+    if not pairs:
+        raise SchedEnvError("every step is done or cancelled, so there is nothing to plan")
+    lines, routes = [own for own, _ in pairs], [route for _, route in pairs]
     orders.lines, orders.jobs = list(map(steps.as_one, lines)), range(len(routes))
     values = _of_orders(orders, clock, settings) | {"job_names": orders.labels_at(name)}
     steps.require_one_per_order(orders, lines)
-    return values | _work(orders, table, list(routes.values()), step, clock, settings)
+    return values | _work(orders, table, routes, clock, settings)
 
 
-def _from_two_tables(orders: Table, given: object, clock: Clock, settings: Values) -> Values:
+def _from_two_tables(
+    orders: Table, operations: Operations, clock: Clock, settings: Values
+) -> Values:
+    account = orders.account
     values = _of_orders(orders, clock, settings) | {"job_names": job_names(orders)}
-    with beside.opened("operations", given, orders.account, fields.MAX_STEPS) as sheet:
-        if not (table := sheet and beside.table_of(sheet, orders.account)):
+    with beside.opened("operations", operations.given, account, fields.MAX_STEPS) as sheet:
+        if not (table := sheet and beside.table_of(sheet, account, columns=operations.columns)):
             raise SchedEnvError("must be a table with a header, and one row per step")
         table.orders = orders
         leave_out_finished(table, "operation")
-        routes = _routes_of(orders, table, step := steps.step_place(table))
-        values |= _work(orders, table, routes, step, clock, settings)
+        routes, product = routings.routes_of(orders, table, steps.step_place(table))
+        values |= _work(orders, table, routes, clock, settings)
         table.close()
     if "family" not in table.roles.values():
         values |= families.read_families(orders, clock, settings)
-    if (product := steps.product_place(orders)) is not None and orders.title(product) == "product":
-        orders.roles.setdefault(product, "product")
+    describing = [
+        place for place in steps.product_places(orders) if orders.title(place) == "product"
+    ]
+    for place in describing if product is None else [product]:
+        orders.roles.setdefault(place, "product")
     return values
 
 
-def _routes_of(orders: Table, table: Table, step: int | None) -> list[Route]:
-    """Return each order's route: its job's own if there is one, and otherwise its product's."""
-    if (product := steps.product_place(table)) is not None:
-        table.claim(product, "product")
-    job = table.place("job", required=product is None)
-    own_job = next((place for place, role in orders.roles.items() if role == "job"), None)
-    for line in table.lines:
-        if all(place is None or line.at(place) is None for place in (job, product)):
-            table.account.refuse(table.error(line, job or product or 0, "the cell is blank"))
-    own = _looked_up(orders, own_job, table, job, step)
-    if all(own) and product is None:
-        return own
-    by_product = copy.copy(table)
-    by_product.lines = [line for line in table.lines if job is None or line.at(job) is None]
-    own_product = steps.product_place(orders)
-    usual = _looked_up(orders, own_product, by_product, product, step)
-    if own_product is not None and any(usual):
-        orders.roles.setdefault(own_product, "product")
-    for line, one, other in zip(orders.lines, own, usual, strict=True):
-        words = " ".join(
-            quoted(line.at(p)) for p in dict.fromkeys((own_job, own_product)) if p is not None
-        )
-        order = f"the order {words} in {orders.line_name(line)} of the orders".replace("  ", " ")
-        if one and other:
-            table.account.assume(
-                "a job's own steps replace all those of its product",
-                "leave that order's product blank",
-            )
-        elif not (one or other):
-            fault = f"there is no step for {order}: add its steps, or mark it as done"
-            table.account.refuse(SchedEnvError(fault, field="routes"))
-    if table.account.faults:
-        raise table.account.faults[0]
-    return [one or other for one, other in zip(own, usual, strict=True)]
-
-
-def _looked_up(
-    orders: Table, own: int | None, table: Table, place: int | None, step: int | None
-) -> list[Route]:
-    """Return the route that each order's cell at `own` names at `place`, or an empty one."""
-    routes = {} if place is None else steps.routes_by(table, place, step)
-    if place is None or not routes:
-        return [{} for _ in orders.lines]
-    if own is None:
-        role = table.roles[place]
-        fault = f"the orders have no column {role}, which these rows need"
-        raise SchedEnvError(fault, remedy=f"name it with --column {role}=HEADER")
-    known = {labels.key(line.at(own)) for line in (*orders.lines, *orders.finished)}
-    if strangers := [key for key in routes if key not in known]:
-        # A list of products may well have some that nobody has ordered. One may be misspelt.
-        is_odd = table.roles[place] == "job" or any(
-            difflib.get_close_matches(key, sorted(known)[:_MOST_TO_COMPARE], 1, 0.8)
-            for key in strangers[:_MOST_TO_COMPARE]
-        )
-        text = f"the steps of {listed(map(quoted, strangers))} are for no order"
-        if is_odd:
-            table.account.assume(text, "check their spelling, or delete them")
-        else:
-            table.account.note(text)
-    return [
-        routes.get(labels.key(cell), {}) if cell is not None else {} for cell in orders.cells(own)
-    ]
-
-
 def _work(
-    orders: Table,
-    table: Table,
-    routes: list[Route],
-    step: int | None,
-    clock: Clock,
-    settings: Values,
+    orders: Table, table: Table, routes: list[Route], clock: Clock, settings: Values
 ) -> Values:
     """Return the machines, the routes and the operations' families."""
     given, place = machines_in(settings, clock, table.account), table.required("machine")
@@ -163,22 +102,20 @@ def _work(
     ]
 
     rows = _rows_by_machine(table, place, machines, routes)
-    orders.steps = Steps(
-        table, [[{m: table.lines[row] for m, row in own.items()} for own in job] for job in rows]
-    )
+    lines = [[{m: table.lines[row] for m, row in own.items()} for own in job] for job in rows]
+    orders.steps = Steps(table, lines, [set(map(labels.label_of, x.finished)) for x in routes])
     found["routes"] = [[[(m, times[row]) for m, row in own.items()] for own in job] for job in rows]
     if isinstance(by_row := found.get("families"), list):
         found["families"] = [[_one_family(table, by_row, own) for own in job] for job in rows]
-    if step is not None:
-        found["step_names"] = [list(map(labels.label_of, route)) for route in routes]
+    found["step_names"] = [list(map(labels.label_of, route.open)) for route in routes]
     return found | {"machines": machines.count, "machine_names": names}
 
 
 def _copy_for_each_order(orders: Table, table: Table, routes: list[Route]) -> None:
     """Give the table one line per order, step and alternative. A blank takes the order's value."""
-    if (count := sum(map(len, routes))) > fields.MAX_STEPS:
+    if (count := sum(len(route.open) for route in routes)) > fields.MAX_STEPS:
         raise SchedEnvError(f"there are {count:,} operations; the limit is {fields.MAX_STEPS:,}")
-    _require_few_choices(sum(len(lines) for route in routes for lines in route.values()))
+    _require_few_choices(sum(len(route.lines) for route in routes))
     is_apart = table.orders is orders
     family = table.places("family")[:1] if is_apart and orders.places("family") else []
     quantity = [] if is_apart else table.places("quantity")[:1]
@@ -192,9 +129,7 @@ def _copy_for_each_order(orders: Table, table: Table, routes: list[Route]) -> No
         return line if has_own_quantity else line._replace(order=order)
 
     pairs = zip(orders.lines, routes, strict=True)
-    table.lines = [
-        for_order(x, order) for order, route in pairs for own in route.values() for x in own
-    ]
+    table.lines = [for_order(x, order) for order, route in pairs for x in route.lines]
 
 
 def _rows_by_machine(
@@ -217,7 +152,7 @@ def _rows_by_machine(
             found |= dict.fromkeys(allowed[row], row)
         return found
 
-    return [list(map(of_step, route.values())) for route in routes]
+    return [list(map(of_step, route.open.values())) for route in routes]
 
 
 def _require_few_choices(count: int) -> None:

@@ -16,6 +16,8 @@ class Action(NamedTuple):
 
     delay: float  # How much later it starts than the earliest action.
     delay_on_machine: float  # The same among the actions for its machine.
+    is_premature: float  # Whether another action could end before it starts.
+    premature_by: float
     idle: float  # The time that it leaves its machine idle.
     waited: float  # The time that its job has waited.
     length: float  # From its start to its end.

@@ -26,6 +26,7 @@ _SCARCE_SLACK = 0.15
 class Outlook(NamedTuple):
     now: int
     """The earliest start of any action."""
+    first_end: int
     jobs_end: float
     """When the last job would end, if none had to wait after its next step."""
     machines_end: float
@@ -43,12 +44,15 @@ def survey(episode: Episode) -> Outlook:
     for machine in range(episode.num_machines):
         episode.first_start[machine], episode.backlog_end[machine] = NEVER, 0
         episode.most_work[machine] = episode.second_most_work[machine] = 0
-    now, jobs_end, work = NEVER, float(episode.makespan), 0.0
+    now, first_end, jobs_end, work = NEVER, NEVER, float(episode.makespan), 0.0
     for job in range(episode.num_jobs):
         if episode.pending[job]:
-            start, end = _offer(episode, job)
-            now, jobs_end = min(now, start), max(jobs_end, end)
-            work += episode.work_from[next_operation(episode, job)]
+            operation, (start, end) = next_operation(episode, job), _offer(episode, job)
+            now, first_end = min(now, start), min(first_end, end)
+            jobs_end = max(
+                jobs_end, end + episode.work_from[operation] - episode.usual_time[operation]
+            )
+            work += episode.work_from[operation]
 
     machines_end = 0.0
     for machine in range(episode.num_machines):
@@ -63,12 +67,12 @@ def survey(episode: Episode) -> Outlook:
         slack = (machines_end - episode.load_end[machine]) / (_SCARCE_SLACK * horizon)
         episode.scarcity[machine] = 1 / (1 + slack * slack)
     mean_work = max(work / episode.num_pending, 1.0)
-    return Outlook(now, jobs_end, machines_end, finish, horizon, mean_work)
+    return Outlook(now, first_end, jobs_end, machines_end, finish, horizon, mean_work)
 
 
 @inlined
-def _offer(episode: Episode, job: int) -> tuple[int, float]:
-    """Show the job's next operation to its machines. Return its first start and the job's end."""
+def _offer(episode: Episode, job: int) -> tuple[int, int]:
+    """Show the job's next operation to its machines. Return its first start and its first end."""
     operation = next_operation(episode, job)
     work, first_start, first_end = episode.work_from[operation], NEVER, NEVER
     for alternative in range(episode.alternative_count[operation]):
@@ -82,4 +86,4 @@ def _offer(episode: Episode, job: int) -> tuple[int, float]:
             lesser = min(episode.most_work[machine], work)
             episode.second_most_work[machine] = max(episode.second_most_work[machine], lesser)
             episode.most_work[machine] = max(episode.most_work[machine], work)
-    return first_start, first_end + work - episode.usual_time[operation]
+    return first_start, first_end

@@ -48,6 +48,34 @@ def test_a_finished_step_goes_with_its_alternatives_and_leaves_its_orders_values
     assert (named_routes(read.instance), read.instance.due_dates) == ([[{"Mill": 10}]], (40,))
 
 
+def test_a_cancelled_alternative_goes_alone_and_rows_keep_their_count(shop):
+    text = "job,step,machine,time,status\nA,10,Saw,2,cancelled\nA,10,Mill,3,open\n"
+    assert named_routes(shop(text).instance) == [[{"Mill": 3}]]
+    text = "job,machine,time,status\nA,Saw,2,done\nA,Saw,2,open\nA,Mill,3,open\n"
+    assert shop(text).instance.step_names == (("2", "3"),)
+
+
+def test_a_jobs_own_rows_may_say_how_far_it_is_on_its_products_route(shop):
+    steps = "job,product,step,machine,time,status\n,P,1,U,2,open\n,P,2,Y,3,open\nA,,1,U,2,done\n"
+    read = shop("job,product\nA,P\nB,P\n", operations=steps)
+    assert (read.instance.step_names, read.account) == ((("2",), ("1", "2")), [])
+
+
+def test_a_routings_own_ids_name_no_job_and_its_products_may_be_families(shop):
+    steps = "ID,Part No,Op Seq,machine,time\n1,P,20,U,2\n2,P,10,Y,3\n3,Q,10,U,4\n"
+    orders, setups = "job,Part Name,Part No\n1,Pin,P\n2,Quill,Q\n", "from,to,time\nP,Q,5\nQ,P,7\n"
+    read = shop(orders, operations=steps, setups=setups).instance
+    assert named_routes(read) == [[{"Y": 3}, {"U": 2}], [{"U": 4}]]
+    assert (read.family_names, read.setup_times) == (("P", "Q"), ((0, 5), (7, 0)))
+
+
+def test_column_names_the_columns_of_both_tables(shop):
+    columns = {"product": "Material", "step": "Pos", "machine": "WC", "processing_time": "Std"}
+    steps = "Material,Pos,WC,Std\nP,2,U,2\nP,1,Y,3\n"
+    read = shop("job,Material\nA,P\n", operations=steps, columns=columns)
+    assert (named_routes(read.instance), read.account) == ([[{"Y": 3}, {"U": 2}]], [])
+
+
 def test_speeds_families_and_setups_apply_by_step(shop):
     steps = "job,step,machine,time,family,setup_time\nA,1,Saw,3,,1\nA,2,all,4,red,\n"
     machines = "machine,speed,set_up_for\nSaw,2,red\nMill,3,\n"
@@ -60,6 +88,9 @@ def test_speeds_families_and_setups_apply_by_step(shop):
 @pytest.mark.parametrize(
     ("orders", "steps", "assumption"),
     [
+        ("job,step,machine,time\nA,1.1,Saw,2\nA,1.10,Mill,2\n", None, "two spellings"),
+        ("job,step,machine,time,release\nA,1,Saw,2,\nA,2,Mill,2,8\n", None, "for all steps"),
+        ("job,step,machine,time,status\nA,1,U,2,open\nA,2,U,2,done\n", None, "after one that is"),
         (ORDERS, STEPS + "Hubb,30,Saw,1\n", "the steps of 'hubb' are for no order"),
         ("job\nA\n", "job,step,machine,time\nA,1,Saw,2\nZ,2,Saw,2\n", "'z' are for no order"),
         ("job\nA\n", "job,machine,time\nA,Saw,2\nA,Mill,2\n", "in the order of the rows"),
@@ -81,6 +112,9 @@ def test_what_could_change_the_routes_is_an_assumption(shop, orders, steps, assu
     ("orders", "steps", "fault"),
     [
         (ORDERS, HEADER + "Hub,1,Saw,1\n", "no step for the order 'C' 'Pin' in row 4"),
+        ("job,product,step,machine,time\nA,P,1,U,2\nA,Q,1,Y,2\n", None, "same job is for 'P'"),
+        ("job\nA\n", "job,product,step,machine,time\nA,P,1,U,2\nA,Q,1,Y,2\n", "same job is for"),
+        ("job\nA\nB\n", "job,machine,time,status\nA,U,2,done\nB,U,1,\n", "all steps are finished"),
         (ORDERS, STEPS + "Pin,5,Saw,2\n", "row 6, .* row 4 has the same step and machine"),
         (ORDERS, STEPS + "Pin,6,,2\n", "row 6, column 'machine': the cell is blank"),
         (ORDERS, STEPS + ",6,Saw,2\n", "row 6, column 'product': the cell is blank"),
@@ -88,7 +122,7 @@ def test_what_could_change_the_routes_is_an_assumption(shop, orders, steps, assu
         (ORDERS, STEPS + "Pin,6,Saw,-2\n", "row 6, column 'time_per_piece'"),
         (ORDERS + "D,Pin,,4\n", STEPS, "needs the column 'quantity' in row 5 of the orders"),
         ("job\nA\n", STEPS, "the orders have no column product"),
-        ("job\nA\n", "job,step,machine,time,family\nA,1,X,1,a\nA,1,Y,1,b\n", "another family"),
+        ("job\nA\n", "job,step,machine,time,family\nA,1,U,1,a\nA,1,Y,1,b\n", "another family"),
         (ONE_TABLE + "A,3,Saw,1,8\n", None, "the same job has '8' in row 5"),
         (ONE_TABLE + ",3,Saw,1,\n", None, "row 5, column 'order': the cell is blank"),
     ],
