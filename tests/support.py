@@ -54,6 +54,11 @@ def generate_for(env_id, seed=0, **settings):
     return sched_env.generate(problem_of(env_id), seed, **settings, **dynamics_of(env_id).only_for)
 
 
+def short_episodes(env_id, jobs=5):
+    """Settings with which an episode has about one step per job."""
+    return {"num_jobs": jobs} | ({"num_steps": 2, "min_steps": 1} if "Job" in env_id else {})
+
+
 def mixed_sizes(env_id):
     key = "num_groups" if problem_of(env_id) == "group_deterioration" else "num_machines"
     sizes = [(4, 3), (19, 2), (7, 4)]

@@ -107,7 +107,7 @@ def test_a_problems_page_names_its_environments_settings_and_methods(name):
     problem, page = PROBLEMS[name], (ROOT / "docs" / "problems" / f"{name}.md").read_text()
     names = set(problem.default_settings()) | set(baselines.methods(name))
     names |= {each.name for each in problem.environments}
-    if "settings.py" in page:  # It links to those that the two shops share.
+    if "settings.py" in page:  # It links to those that the shops share.
         names -= {field.name for field in dataclasses.fields(OneStepGenerator)}
     everywhere = {"random", "cp-sat", "agent", "agent-sample", "agent-beam"}
     assert {word for word in names - everywhere if not re.search(f"`{word}[`=]", page)} == set()

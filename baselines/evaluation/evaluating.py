@@ -78,6 +78,7 @@ def evaluate(
     workers = fields.whole("workers", workers, 1, 1024)
     all_cases, is_demo = choose_cases(problem, instances, suite, seed, settings)
     folder = None if output is None else Path(output)
+    all_cases = resuming.tables_of_demo(all_cases, folder) if is_demo else all_cases
     usual = functools.partial(resuming.usual_methods, folder=folder)
     study = Study(
         groups_of(all_cases, methods, repeats, usual),

@@ -171,5 +171,6 @@ def demo() -> list[Cases]:
             ("group_deterioration-v1", [20], 4, "wspt group-index agent"),
             ("parallel_shop-v1", [50], 4, "atcs agent search"),
             ("dynamic_shop-v1", [200], 12, "fifo wspt atcs family-atc agent search"),
+            (_TAILLARD_JOB_SHOPS, [15], 4, "spt mwkr agent"),
         )
     ]

@@ -24,6 +24,7 @@ from tests.support import (
     ASSIGN_IDS,
     IDS,
     JOB_CHOICE_IDS,
+    SHOPS,
     STATIC_IDS,
     cases,
     dynamics_of,
@@ -87,7 +88,7 @@ def test_scores_do_not_depend_on_the_order_of_jobs():
 
 @pytest.mark.parametrize("env_id", [name for name in STATIC_IDS if name not in ASSIGN_IDS])
 def test_every_decoder_replays_and_none_is_worse_than_greedy(env_id):
-    file, step = ("parallel_shop", 15) if env_id == "ParallelShop-v0" else ("small", 4)
+    file, step = (problem_of(env_id), 15) if problem_of(env_id) in SHOPS else ("small", 4)
     known = [] if dynamics_of(env_id).only_for else cases(file, problem_of(env_id))[::step]
     for instance, optimum in [*known, (generate_for(env_id, num_jobs=25), 0)]:
         objectives = []

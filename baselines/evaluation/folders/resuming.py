@@ -26,6 +26,7 @@ _ADDED_METHODS = {
     "dynamic_shop": {"cr", "family-atc"},
 }
 """The default methods of each problem that an earlier release did not have."""
+_ADDED_PROBLEMS = {"job_shop"}
 _LOG = logging.getLogger(__name__)
 
 
@@ -40,6 +41,16 @@ def usual_methods(cases: Cases, place: int, folder: Path | None) -> list[str]:
     kept = [label for label in labels if label in METHODS[cases.problem]]
     lacking = set(names) - set(kept)
     return kept if kept and lacking <= _ADDED_METHODS.get(cases.problem, set()) else names
+
+
+def tables_of_demo(tables: list[Cases], folder: Path | None) -> list[Cases]:
+    """Return the demo's tables, without those of problems that are newer than the folder."""
+    if not (folder and (folder / "manifest.json").exists()):
+        return tables
+    stored = {table.problem for table in Manifest.read(folder).tables}
+    return [
+        each for each in tables if each.problem in stored or each.problem not in _ADDED_PROBLEMS
+    ]
 
 
 def resume(folder: Path, study: Study, manifest: Manifest) -> store.Rows:

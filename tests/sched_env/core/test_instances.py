@@ -82,7 +82,7 @@ def test_the_json_form_round_trips_and_instances_are_immutable(data):
         (GROUPS | {"rates": [1e200, 1e200, 1]}, "rates would overflow at job 1"),
         (GROUPS | {"objective": "late"}, "objective must be 'completion' or 'waiting'"),
         ({"problem": "flow_shop"}, "needs 'processing_times'"),
-        ({"problem": "job_shop"}, "unknown problem"),
+        ({"problem": "open_shop"}, "unknown problem"),
         ([], "must be a JSON object"),
     ],
 )

@@ -50,7 +50,7 @@ def test_columns_are_named_after_the_job_table_and_hold_its_numbers(env_id):
         for field in fields.keys() & SETTINGS:
             assert state[field] == np.float32(fields[field])
             settings_seen.add(field)
-    assert settings_seen or env_id.startswith(("FlowShop", "Unavailability"))  # They have none.
+    assert settings_seen or env_id.startswith(("Flow", "Unavail", "Job"))  # They have none.
 
 
 def test_times_are_in_the_instances_units_and_follow_the_progress():

@@ -13,7 +13,7 @@ from stable_baselines3.common.vec_env import DummyVecEnv, VecMonitor
 import sched_env
 from sched_env import SchedEnvError
 from sched_env.sb3 import SchedulingVecEnv
-from tests.support import IDS, dynamics_of, generate_for, make
+from tests.support import IDS, dynamics_of, generate_for, make, short_episodes
 
 every_id = pytest.mark.parametrize("env_id", IDS)
 
@@ -36,7 +36,8 @@ def test_the_sb3_env_steps_exactly_as_dummy_vec_env(env_id, limit):
 @every_id
 def test_maskable_ppo_takes_the_sb3_env_as_it_is(env_id):
     reward = "shaped" if dynamics_of(env_id).potential else "dense"
-    envs = VecMonitor(SchedulingVecEnv(env_id, 4, num_jobs=5, on_illegal="raise", reward=reward))
+    options = short_episodes(env_id) | {"on_illegal": "raise", "reward": reward}
+    envs = VecMonitor(SchedulingVecEnv(env_id, 4, **options))
     model = MaskablePPO("MultiInputPolicy", envs, n_steps=8, batch_size=32, n_epochs=1).learn(64)
     assert len(model.ep_info_buffer) >= 4
     assert np.isfinite(evaluate_policy(model, envs, 4)[0])

@@ -17,7 +17,7 @@ import sched_env
 from sched_env import SchedEnvError
 from sched_env.engine.threads import RowPool
 from sched_env.envs.vector import SchedulingVectorEnv
-from tests.support import IDS, ROOT, make, mixed_sizes
+from tests.support import IDS, ROOT, make, mixed_sizes, short_episodes
 
 every_id = pytest.mark.parametrize("env_id", IDS)
 
@@ -27,7 +27,9 @@ every_id = pytest.mark.parametrize("env_id", IDS)
 @pytest.mark.parametrize("listed", [False, True])
 @pytest.mark.parametrize("limit", [None, 5])
 def test_it_steps_exactly_as_sync_vector_env(env_id, mode, listed, limit):
-    options = {"instance": mixed_sizes(env_id), "shuffle": True} if listed else {"num_jobs": 5}
+    options = (
+        {"instance": mixed_sizes(env_id), "shuffle": True} if listed else short_episodes(env_id)
+    )
     options["max_episode_steps"] = limit
     native = gym.make_vec(f"sched/{env_id}", 4, autoreset_mode=mode, **options)
     sync = gym.make_vec(f"sched/{env_id}", 4, "sync", {"autoreset_mode": mode}, **options)

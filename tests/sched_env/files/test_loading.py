@@ -163,6 +163,7 @@ def test_published_formats_read_as_they_are(load):
     assert load(both, None, index=1).processing_times == ((9, 4), (2, 5), (3, 6))
     assert load("2  2\r\n 0 3 1 4\r\n 0 5 1 6\r\n", None).processing_times == ((3, 4), (5, 6))
     assert load(PAIRS, None).weights == (2, 7)
+    assert load("1 2\n1 3 0 4\n", None).problem == "job_shop"
     due = load(DUE, None)
     assert (due.machines, due.alpha, due.processing_times, due.due_dates) == (
         3,
@@ -174,7 +175,6 @@ def test_published_formats_read_as_they_are(load):
     for content, message in [
         (both, "holds 2 instances"),
         (DUE[:-9], "found 1"),
-        ("1 2\n1 3 0 4\n", "job shop"),
     ]:
         with pytest.raises(SchedEnvError, match=message):
             load(content, None)

@@ -78,7 +78,7 @@ def _action(episode: Episode, job: int, alternative: int, ahead: Outlook) -> Act
     return Action(
         delay=(start - ahead.now) * per_time * HALVES,
         delay_on_machine=(start - episode.first_start[machine]) * per_time * QUARTERS,
-        is_premature=start >= ahead.first_end and end > ahead.first_end,
+        is_premature=(start >= ahead.first_end) & (end > ahead.first_end),
         premature_by=max(start - ahead.first_end, 0) * per_time * FOURS,
         idle=(start - episode.free_at[machine]) * per_time,
         waited=(start - episode.ready_at[job]) * per_time * PAIRS,

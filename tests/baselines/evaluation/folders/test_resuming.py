@@ -14,6 +14,7 @@ import agents
 import baselines
 import sched_env
 from agents import checkpoint
+from baselines.evaluation import suites
 from baselines.evaluation.folders.repeating import Verdict, compare
 from baselines.evaluation.folders.store import locked
 from baselines.running.registry import METHODS
@@ -246,3 +247,16 @@ def test_an_unfinished_row_of_an_older_revision_is_set_aside_and_done_again(tmp_
     monkeypatch.setitem(known, "agent", dataclasses.replace(known["agent"], revision=1))
     assert [rows_found(tmp_path, methods) for _ in range(2)] == [2, 4]
     assert (tmp_path / "replaced-1.csv").read_text().splitlines()[1:] == [old_row]
+
+
+def test_a_demo_from_before_the_job_shop_is_continued_without_it(tmp_path, monkeypatch):
+    flow_shops, job_shops = (
+        suites.tables_of(suite, [20], 1)[0]._replace(methods=["random"])
+        for suite in ("taillard", "taillard-job_shop")
+    )
+    monkeypatch.setattr(suites, "demo", lambda: [flow_shops])
+    earlier = baselines.evaluate(output=tmp_path / "earlier")
+    monkeypatch.setattr(suites, "demo", lambda: [flow_shops, job_shops])
+    assert baselines.evaluate(output=tmp_path / "earlier").rows == earlier.rows
+    for _ in range(2):
+        assert len(baselines.evaluate(output=tmp_path / "new").rows) == 2

@@ -333,7 +333,7 @@ def test_no_proof_is_claimed_where_floats_cannot_tell_two_orders_apart(poor_star
     ("fields", "cause"),
     [
         ({"processing_times": [10**6], "cycle": 2, "stops": [[[0, 1]]]}, "lists each stop"),
-        ({"processing_times": [1] * 400, "first_setup_times": [1] * 400}, "pairs of jobs"),
+        ({"processing_times": [1] * 400, "first_setup_times": [1] * 400}, "pairs of operations"),
         ({"processing_times": [10**11, 0.001]}, "ticks long"),
         ({"processing_times": [1] * 500, **FIRST_SETUPS_OF_MANY}, "setups by machine"),
     ],

@@ -21,6 +21,7 @@ from tests.support import (
     mixed_sizes,
     play,
     problem_of,
+    short_episodes,
 )
 
 FLOW = sched_env.generate("flow_shop", num_jobs=6)
@@ -195,7 +196,8 @@ def best_ending(batch):
 @pytest.mark.parametrize("env_id", STATIC_IDS)
 def test_finish_and_regrets_agree_with_trying_every_ending(env_id):
     for seed in range(8):
-        instance, env = generate_for(env_id, seed, num_jobs=5), make(env_id, num_jobs=5)
+        settings = short_episodes(env_id, 4 if "Job" in env_id else 5)
+        instance, env = generate_for(env_id, seed, **settings), make(env_id, **settings)
         action = first_legal(env.reset(seed=seed)[0])
         regret, batch = baselines.regrets(env)[action], Batch(env_id, instance=instance)
         batch.reset()
