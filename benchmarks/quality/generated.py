@@ -174,19 +174,16 @@ JOB_SHOPS_WITH_SHIFTS = [
         **_WITH_SHIFTS,
     ),
 ]
+_RELEASED = _WITH_SHIFTS | {
+    "kind": "flexible",
+    "num_steps": 10,
+    "release_range": 1,
+    "due_factor": 5,
+    "resumable": True,
+}
 LARGE_JOB_SHOPS = [
     _job_shops("1000x100", 1, num_jobs=1_000, num_machines=100),
     _job_shops("316x316", 1, num_jobs=316, num_machines=316),
-    _job_shops(
-        "10000x10-tardiness",
-        1,
-        num_jobs=10_000,
-        num_machines=50,
-        num_steps=10,
-        kind="flexible",
-        release_range=1,
-        due_factor=5,
-        resumable=True,
-        **_WITH_SHIFTS,
-    ),
+    _job_shops("500x10-tardiness", 2, num_jobs=500, num_machines=20, **_RELEASED),
 ]
+LONGEST_LIST = _job_shops("10000x10-tardiness", 1, num_jobs=10_000, num_machines=50, **_RELEASED)

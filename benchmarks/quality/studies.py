@@ -199,6 +199,8 @@ STUDIES = {
                 [*_methods(BEST_RULE, "agent"), Entrant("search", 20)],
                 "search",
             ),
+            # The agent would take about ten minutes here.
+            Trial([generated.LONGEST_LIST], [Entrant("atc"), Entrant("search", 20)], "search"),
         ],
     ),
     "job-shop-oracle": Study(

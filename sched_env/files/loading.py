@@ -212,8 +212,8 @@ def _from_table(book: Source, jobs: Source, problem: str | None, settings: Value
         error.remedy = f"{error.remedy}, {published.OR_A_LAYOUT}" if jobs.text else error.remedy
         raise
     # Text that splits into no columns, and has no header that we know, is hardly a table.
-    is_table = not jobs.text or len(table.header) > 1 or table.places("processing_time")
-    is_table = is_table or "operations" in settings
+    has_times = "operations" in settings or table.places("processing_time")
+    is_table = not jobs.text or len(table.header) > 1 or has_times
     if not is_table and options.header_row is None and not table.given:
         flag = table.column_flag("processing_time", 0)
         remedy = f"give {flag} if it is one column of times, {published.OR_A_LAYOUT}"

@@ -42,5 +42,5 @@ FAMILY = Family(
     ),
     baseline="mwkr",
     lower_bound=oracle.lower_bound,
-    seconds_per_operation=16e-6,
+    seconds_per_operation=22e-6,
 )

@@ -43,7 +43,7 @@ class _ProvingModel(cp_shop.Model):
 
 
 class _Incumbent:
-    """The best plan and the best bound so far. It begins with the best of the rules."""
+    """The best plan and the best bound so far. It begins with a rule's plan."""
 
     def __init__(self, instance: JobShop, run: Run) -> None:
         self._instance, self._run = instance, run
@@ -54,8 +54,12 @@ class _Incumbent:
         self.offer(
             rules.apply(priorities.MWKR, shop, np.zeros(1), _JOBS_PER_MACHINE * shop.num_machines)
         )
-        for rule in priorities.RULES if shop.num_jobs <= rules.MAX_JOBS else ():
-            self.offer(rules.apply(rule, shop, run.clock))
+        if shop.num_jobs <= _MOST_JOBS_TO_TUNE:
+            self._try_rules()
+
+    def _try_rules(self) -> None:
+        for rule in reversed(priorities.RULES):
+            self.offer(rules.apply(rule, self.shop, self._run.clock))
 
     @property
     def is_proved(self) -> bool:
@@ -74,6 +78,10 @@ class _Incumbent:
             moves = iterations * _RULES_PER_ITERATION if iterations else _ENDLESS
             effort = Effort.of(run, moves, until * _SHARE_TO_TUNE)
             self.offer(tuning.tune(shop, effort, _MOST_JOBS_TO_TUNE, goal))
+        if _MOST_JOBS_TO_TUNE < shop.num_jobs <= rules.MAX_JOBS:
+            self._try_rules()  # They are slow on so many jobs, and seldom ahead of the tuned one.
+        if run.expired:
+            return
         if shop.is_plain_makespan:
             effort = Effort.of(run, iterations or _ENDLESS, until)
             self.offer(relinking.search(shop, self.plan, run, effort, goal / shop.makespan_cost))

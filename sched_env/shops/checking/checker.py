@@ -116,9 +116,10 @@ class _Machine:
         self._longest_setups: dict[int, int] = {}
 
     def require_feasible(self, run: Run) -> None:
-        if fault := self._fault_of_order(run) or self._fault_of_place(run):
+        time = self._processing_time(run.operation)
+        if fault := self._fault_of_order(run) or self._fault_of_place(run, time):
             raise rules.broken(self._instance, run.operation, fault)
-        if fault := self._fault_of_end(run):
+        if fault := self._fault_of_end(run, time or 0):
             raise rules.broken(self._instance, run.operation, fault, "end")
         self._last = run
 
@@ -140,9 +141,9 @@ class _Machine:
             return f"starts before job {instance.job_name(other)} ends there at {ends_at}"
         return None
 
-    def _fault_of_place(self, run: Run) -> str | None:
+    def _fault_of_place(self, run: Run, time: int | None) -> str | None:
         instance, uptime, operation = self._instance, self._uptime, run.operation
-        if (time := self._processing_time(operation)) is None:
+        if time is None:
             return "is on a machine that cannot take it"
         if not uptime.has_stops:
             return None
@@ -155,9 +156,9 @@ class _Machine:
             return "is on a machine where it fits between no two stops with its longest setup"
         return None
 
-    def _fault_of_end(self, run: Run) -> str | None:
+    def _fault_of_end(self, run: Run, time: int) -> str | None:
         instance, uptime, scale = self._instance, self._uptime, self._instance.scale
-        time, worked = self._processing_time(run.operation) or 0, run.end - run.start
+        worked = run.end - run.start
         if uptime.has_stops and instance.pauses:
             if worked and uptime.is_stopped(run.end - 1):
                 return "ends while its machine is stopped"

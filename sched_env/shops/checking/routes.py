@@ -20,19 +20,19 @@ def score(instance: RoutedShop, operations: Sequence[Operation]) -> float:
 def require_feasible(instance: Shop, operations: Sequence[Operation]) -> list[checker.Run]:
     """Return the runs by job and step, or name a broken rule. A job may lack its last steps."""
     runs = checker.require_feasible(instance, operations)
-    runs.sort(key=lambda run: instance.number_of(run.operation))
-    for earlier, later in zip([None, *runs], runs, strict=False):
-        if step_of(operation := later.operation) == 0:
+    by_number = {instance.number_of(run.operation): run for run in runs}
+    numbers = sorted(by_number)
+    for number in numbers:
+        operation, earlier = by_number[number].operation, by_number.get(number - 1)
+        if step_of(operation) == 0:
             continue
-        if not earlier or instance.number_of(earlier.operation) + 1 != instance.number_of(
-            operation
-        ):
+        if earlier is None:
             raise rules.broken(instance, operation, "comes without the job's previous step")
-        if later.start < earlier.end:
+        if by_number[number].start < earlier.end:
             end = rules.shown(instance, earlier.operation.end, operation.start)
             fault = f"starts before the job's previous step ends at {end}"
             raise rules.broken(instance, operation, fault)
-    return runs
+    return [by_number[number] for number in numbers]
 
 
 def _require_each_step_once(instance: RoutedShop, operations: Sequence[Operation]) -> None:

@@ -23,12 +23,10 @@ def routes_of(orders: Table, table: Table, step: int | None) -> tuple[list[Route
     product, job = _key_places(orders, table)
     by_job = {} if job is None else steps.lines_by_name(table, job)
     steps.require_one_product(table, by_job.values())
-    listed_for_product = {} if product is None else steps.lines_by_name(table, product)
-    by_product = {
-        key: own
-        for key, lines in listed_for_product.items()
-        if (own := [line for line in lines if job is None or line.at(job) is None])
-    }
+    by_product = {}
+    for key, lines in steps.lines_by_name(table, product).items() if product is not None else ():
+        if for_all := [line for line in lines if job is None or line.at(job) is None]:
+            by_product[key] = for_all
     names = [place for place, role in orders.roles.items() if role == "job"]
     _, own = _looked_up(orders, names, table, by_job, step, "job")
     place, usual = _looked_up(
@@ -98,7 +96,7 @@ def _looked_up(
             table.account.assume(text, "check their spelling, or delete them")
         else:
             table.account.note(text)
-    keys = [None if cell is None else labels.key(cell) for cell in orders.cells(place)]
+    keys = [labels.key("" if cell is None else cell) for cell in orders.cells(place)]
     routes = {
         key: steps.route_of(table, lines[key], step) for key in dict.fromkeys(keys) if key in lines
     }

@@ -127,7 +127,7 @@ def _number(table: Table, line: Line, step: int) -> float:
 
 def _left_to_do(table: Table, by_step: dict[float, list[Line]]) -> Route:
     """A step that is done goes with all its alternatives. A cancelled alternative goes alone."""
-    status, left = table.required("status"), {}
+    status, left = table.required("status"), dict[float, list[Line]]()
     words = {step: [headers.normal(x.at(status)) for x in own] for step, own in by_step.items()}
     for step, lines in by_step.items():
         if DONE.intersection(words[step]) and left:
