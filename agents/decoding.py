@@ -57,7 +57,7 @@ def beam(scorer: Scorer, batch: Batch, run: Run) -> int:
     """Search with a beam, in which the network proposes each state's likely actions.
 
     The states with the best sum of shaped return and log-probability are kept, and so is the greedy
-    episode.
+    episode. Where jobs have routes, rollouts rank the states instead.
     """
     width = _width(batch, run, BEAM_WIDTH, _CHILDREN_PER_PLACE)
     if batch.problem.instance.has_routes:
@@ -101,10 +101,8 @@ def _beam_by_rollouts(scorer: Scorer, batch: Batch, run: Run, width: int) -> int
         observations = children.observe()
         for _ in range(stretch):
             scores = scorer.logits(observations)
-            noise = log_exponentials(scores[batch.size :].shape, random)
-            scores[batch.size :] -= (
-                scorer.temperature * noise
-            )  # Each state's first child is greedy.
+            sampling = scores[batch.size :]  # Each state's first child is greedy.
+            sampling -= scorer.temperature * log_exponentials(sampling.shape, random)
             observations = children.step(scores.argmax(axis=1))[0]
         ends = children.take(np.arange(width))
         objectives = play_greedily(scorer, ends)

@@ -52,7 +52,7 @@ def _kind_of_operation(instance: Instance) -> type[Operation]:
 
 
 def operation_in(
-    instance: Instance, job: int, machine: int, start: float, end: float, step: int
+    instance: Instance, job: int, machine: int, start: float, end: float, step: int = 0
 ) -> Operation:
     """Return an operation of the instance's kind. It has the step only if jobs have routes."""
     kind = _kind_of_operation(instance)

@@ -322,7 +322,8 @@ class Batch:
         placed = episode["placements"][: num_placed(episode)]
         if self.dynamics.schedule:
             return self.dynamics.schedule(instance, placed["job"].copy())
-        order = np.lexsort((placed["machine"], placed["start"]))
+        # With routes, ties stay in the order of placing, which operations of no time need.
+        order = np.lexsort((placed["machine"] * (not instance.has_routes), placed["start"]))
         jobs, machines, starts, ends = (placed[name][order] for name in placed.dtype.names)
         steps = _times_met_before(placed["job"])[order] if instance.has_routes else ()
         scale = int(episode["scale"])

@@ -66,8 +66,8 @@ def declared_fields(problem: Problem, dynamics: Dynamics) -> dict[str, Field]:
     for name in sorted(set(dynamics.hidden) - set(shown)):
         raise errors.unknown("hidden field", name, shown)
     times = [name for name, field in found.items() if field.kind == "time"]
-    for name in sorted({*dynamics.moments, FIRST_RELEASE} - set(times)) if dynamics.moments else ():
-        raise errors.unknown("time field", name, times)
+    if dynamics.moments and (lacking := {*dynamics.moments, FIRST_RELEASE} - set(times)):
+        raise errors.unknown("time field", min(lacking), times)
     for part in sorted(
         {*(dynamics.features.columns if dynamics.features else ())} - {"state", *axes}
     ):

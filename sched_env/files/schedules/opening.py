@@ -20,19 +20,8 @@ from sched_env.files.schedules.copies import SCHEDULE, SUMMARY
 from sched_env.files.schedules.plans import Row
 from sched_env.files.source import FilePath, Source
 
-_OURS = (
-    "job",
-    "name",
-    "machine",
-    "start",
-    "end",
-    "step",
-    "step_name",
-    "Machine",
-    "Start",
-    "End",
-    "Step",
-)
+_FOR_PROGRAMS = ("job", "name", "step", "step_name", "machine", "start", "end")
+_OURS = (*_FOR_PROGRAMS, "Step", "Machine", "Start", "End")
 
 
 def load_schedule(

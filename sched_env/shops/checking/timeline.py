@@ -79,7 +79,7 @@ class ShopTimeline:
         free_at, ready_at = dict[int, int](), dict[int, int]()
         # The number of its row stands in for each end, and for a start that is missing.
         listed = [
-            operation_in(shop, job, machine, row if start is None else start, row, sum(step))
+            operation_in(shop, job, machine, row if start is None else start, row, *step)
             for row, (job, machine, start, *step) in enumerate(plan)
         ]
         for operation, start, _, setup in sorted(runs_of(shop, listed), key=lambda run: run.end):

@@ -75,11 +75,9 @@ def _from_two_tables(
         table.close()
     if "family" not in table.roles.values():
         values |= families.read_families(orders, clock, settings)
-    describing = [
-        place for place in steps.product_places(orders) if orders.title(place) == "product"
-    ]
-    for place in describing if product is None else [product]:
-        orders.roles.setdefault(place, "product")
+    for place in steps.product_places(orders):
+        if place == product or orders.title(place) == "product":  # It may only describe.
+            orders.roles.setdefault(place, "product")
     return values
 
 
@@ -96,10 +94,8 @@ def _work(
     times = job_times.of_jobs(table, time_places, clock, allows_zero=True)
     has_families = table.orders is table or bool(table.places("family"))
     found = families.read_families(table, clock, settings) if has_families else {}
-    extras = families.own_setups(table, clock, settings) or [0] * len(times)
-    times = [
-        round((time or 0) + (extra or 0), 12) for time, extra in zip(times, extras, strict=True)
-    ]
+    if setups := families.own_setups(table, clock, settings):
+        times = [round((a or 0) + (b or 0), 12) for a, b in zip(times, setups, strict=True)]
 
     rows = _rows_by_machine(table, place, machines, routes)
     lines = [[{m: table.lines[row] for m, row in own.items()} for own in job] for job in rows]

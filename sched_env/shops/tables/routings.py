@@ -28,10 +28,9 @@ def routes_of(orders: Table, table: Table, step: int | None) -> tuple[list[Route
         if for_all := [line for line in lines if job is None or line.at(job) is None]:
             by_product[key] = for_all
     names = [place for place, role in orders.roles.items() if role == "job"]
+    products = steps.product_places(orders)
     _, own = _looked_up(orders, names, table, by_job, step, "job")
-    place, usual = _looked_up(
-        orders, steps.product_places(orders), table, by_product, step, "product"
-    )
+    place, usual = _looked_up(orders, products, table, by_product, step, "product")
     routes = []
     for line, one, other in zip(orders.lines, own, usual, strict=True):
         if one.open and other.open:
@@ -42,9 +41,7 @@ def routes_of(orders: Table, table: Table, step: int | None) -> tuple[list[Route
             table.account.assume(reading, "mark the order as done if it is")
         routes.append(one if one.open else other.without(one.finished))
         if not routes[-1].open:
-            table.account.refuse(
-                _no_steps(orders, line, [*names, place], bool(routes[-1].finished))
-            )
+            table.account.refuse(_no_steps(orders, line, [*names, place], routes[-1]))
     if table.account.faults:
         raise table.account.faults[0]
     return routes, place
@@ -52,19 +49,15 @@ def routes_of(orders: Table, table: Table, step: int | None) -> tuple[list[Route
 
 def _key_places(orders: Table, table: Table) -> tuple[int | None, int | None]:
     """Return the places of the products and of the jobs. "ID" or "Name" may be the step's own."""
-    for column, place in orders.given.items():
-        titles = list(map(table.title, range(len(table.header))))
-        if (
-            column in ("job", "product", "family")
-            and place is not None
-            and orders.title(place) in titles
-        ):
-            table.given[column] = titles.index(orders.title(place))
+    titles = {table.title(place): place for place in range(len(table.header))}
+    for column in ("job", "product", "family"):  # `--column` may name these in both tables.
+        if (place := orders.given.get(column)) is not None and orders.title(place) in titles:
+            table.given[column] = titles[orders.title(place)]
     product = next((table.claim(place, "product") for place in steps.product_places(table)), None)
     jobs = [place for place in table.places("job") if steps.says_order(table, place)]
-    job = (
-        table.claim(jobs[0], "job") if jobs else table.required("job") if product is None else None
-    )
+    job = table.claim(jobs[0], "job") if jobs else None
+    if job is None and product is None:
+        job = table.required("job")
     for line in table.lines:
         if all(place is None or line.at(place) is None for place in (job, product)):
             table.account.refuse(table.error(line, job or product or 0, "the cell is blank"))
@@ -90,7 +83,10 @@ def _looked_up(
     if strangers := [key for key in lines if key not in known]:
         # A list of products may well have some that nobody has ordered. One may be misspelt.
         some = sorted(known)[:_MOST_TO_COMPARE]
-        near = (difflib.get_close_matches(key, some, 1, 0.8) for key in strangers)
+        near = (
+            difflib.get_close_matches(key, some, 1, 0.8) or any(name in key for name in some)
+            for key in strangers
+        )
         text = f"the steps of {listed(map(quoted, strangers))} are for no order"
         if role == "job" or any(itertools.islice(near, _MOST_TO_COMPARE)):
             table.account.assume(text, "check their spelling, or delete them")
@@ -103,10 +99,10 @@ def _looked_up(
     return place, [routes.get(key, NO_ROUTE) for key in keys]
 
 
-def _no_steps(orders: Table, line: Line, places: list[int | None], had_some: bool) -> SchedEnvError:
+def _no_steps(orders: Table, line: Line, places: list[int | None], route: Route) -> SchedEnvError:
     cells = (line.at(place) for place in dict.fromkeys(places) if place is not None)
     words = " ".join(["the order", *(quoted(cell) for cell in cells if cell is not None)])
     order = f"{words} in {orders.line_name(line)} of the orders"
-    if had_some:
+    if route.finished:
         return SchedEnvError(f"all steps are finished for {order}: mark it as done", field="routes")
     return SchedEnvError(f"there is no step for {order}: add its steps", field="routes")
