@@ -12,7 +12,7 @@ from sched_env.engine.jit import lean_kernel
 from sched_env.engine.rng import below, uniform
 
 # In the order of TERMS: delay, time, setup, work, weight, slack, lead, queue, thrift.
-_FOR_MAKESPAN = (4.0, 0.2, 2.0, 3.0, 0.0, 0.0, 0.0, 2.0, 1.0)
+_FOR_MAKESPAN = (5.0, 0.5, 2.0, 1.0, 0.0, 0.0, 0.0, 1.5, 2.0)
 _FOR_JOB_COSTS = (4.0, 0.7, 2.0, -0.6, 1.0, 1.0, 1.5, 1.0, 1.0)
 _MOVES_FOR_COEFFICIENTS = 100
 """After so many moves, only one in ten still changes a coefficient."""
