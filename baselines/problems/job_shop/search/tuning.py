@@ -6,7 +6,7 @@ machines. Moves of single operations seldom get that far, least of all in a larg
 
 from baselines.problems.job_shop.dispatching import NO_PLAN, Dispatcher, dispatch
 from baselines.problems.job_shop.plans import Plan, ShopArrays, copy_plan
-from baselines.problems.job_shop.priorities import MIXED, SLACK, Rule
+from baselines.problems.job_shop.priorities import LEAD, MIXED, SETUP, SLACK, THRIFT, Rule
 from baselines.problems.shared.annealing import Effort, exponential, share_spent
 from sched_env.engine.jit import lean_kernel
 from sched_env.engine.rng import below, uniform
@@ -26,7 +26,10 @@ def tune(shop: ShopArrays, effort: Effort, window: int, goal: float) -> Plan | N
     counts_lateness = shop.tardiness_cost + shop.late_jobs_cost > 0
     has_job_costs = counts_lateness or shop.completion_cost + shop.flow_cost > 0
     rule.mix[:] = _FOR_JOB_COSTS if has_job_costs else _FOR_MAKESPAN
-    rule.mix[SLACK] *= counts_lateness
+    # A coefficient of 0 stays 0, so no time is spent on those that cannot matter.
+    rule.mix[[SLACK, LEAD]] *= counts_lateness
+    rule.mix[SETUP] *= bool(shop.setup_time.any() or shop.first_setup_time.any())
+    rule.mix[THRIFT] *= shop.machine.shape[1] > 1
     state, trial = Dispatcher.of(shop, window), Plan.blank(shop)
     return None if _tune(shop, rule, state, (best, trial), effort, goal) == NO_PLAN else best
 
@@ -54,8 +57,10 @@ def _tune(
         else:
             values, place = rule.bias, below(stream, shop.num_jobs)
             new = values[place] + step
+        if new == values[place]:
+            continue
         old, values[place] = values[place], new
-        new_cost = dispatch(shop, rule, state, trial, effort.clock) if new != old else cost
+        new_cost = dispatch(shop, rule, state, trial, effort.clock)
         if new_cost > cost + exponential(stream, _HEAT * cost * (1 - share)):
             values[place] = old
             continue
