@@ -25,9 +25,10 @@ SECONDS = 3.0
 RANDOM = np.random.default_rng(0)
 
 
-def rate(choose: Callable[[], Action], step: Callable[[Action], int]) -> float:
+def rate(choose: Callable[[], Action], step: Callable[[Action], int], warm_up: int = 1) -> float:
     """Return what `step` counts per second, in the best of five rounds, as for our own."""
-    step(choose())
+    for _ in range(warm_up):
+        step(choose())
     rates = []
     for _ in range(5):
         spent, steps, end = 0.0, 0, time.perf_counter() + SECONDS / 5
@@ -108,14 +109,14 @@ def rl4co(batch: int, is_job_shop: bool = False) -> tuple[float, int]:
     return speed, size(state[key][0] for key in keys)
 
 
-def jumanji(batch: int) -> tuple[float, int]:
-    """A step is one unit of time, so it gets its own default of times up to 6, and not 99."""
+def jumanji(batch: int, max_time: int) -> tuple[float, int]:
+    """A step is one unit of time, so short times suit it. Its own default is up to 6."""
     import jax
     from jumanji.environments.packing.job_shop import JobShop
     from jumanji.environments.packing.job_shop.generator import RandomGenerator
     from jumanji.wrappers import VmapAutoResetWrapper
 
-    env = VmapAutoResetWrapper(JobShop(RandomGenerator(15, 15, 15, max_op_duration=6)))
+    env = VmapAutoResetWrapper(JobShop(RandomGenerator(15, 15, 15, max_op_duration=max_time)))
     state, timestep = jax.jit(env.reset)(jax.random.split(jax.random.PRNGKey(0), batch))
     compiled = jax.jit(env.step)
 
@@ -131,13 +132,15 @@ def jumanji(batch: int) -> tuple[float, int]:
         state, timestep = jax.block_until_ready(compiled(state, choice[0]))
         return choice[1]
 
-    return rate(choose, step), size(part[0] for part in timestep.observation)
+    # All machines start work in the first steps, which would flatter the first round.
+    return rate(choose, step, warm_up=2 * max_time), size(part[0] for part in timestep.observation)
 
 
 PEERS: list[tuple[str, str, Callable[[int], tuple[float, int]], int]] = [
     ("JSSEnv", "JSSEnv, 15 × 15", jssenv, 1),
     ("job_shop_lib", "JobShopLib, 15 × 15", job_shop_lib, 1),
-    ("jumanji", "Jumanji JobShop, 15 × 15", jumanji, 1024),
+    ("jumanji", "Jumanji, 15 × 15", functools.partial(jumanji, max_time=99), 1024),
+    ("jumanji", "the same with times up to 6", functools.partial(jumanji, max_time=6), 1024),
     ("rl4co", "rl4co JSSP, 15 × 15", functools.partial(rl4co, is_job_shop=True), 1024),
     ("rl4co", "rl4co SMTWTP, 50 jobs", rl4co, 1),
     ("rl4co", "rl4co SMTWTP, 50 jobs", rl4co, 1024),

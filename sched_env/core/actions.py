@@ -35,6 +35,8 @@ class Actions:
     """The episode's axis that has one entry per action."""
     part: ClassVar[str] = "jobs"
     """The part of an observation that has one row per action."""
+    changed_rows: ClassVar[Mapping[str, str]] = {}
+    """The raw parts in which an action changes only one row, and the fields with that row."""
 
     def sizes(self, instance_sizes: Mapping[str, int]) -> dict[str, int]:
         """Return the lengths of the axes that these actions add to an instance's."""
@@ -102,6 +104,8 @@ class Alternatives(Actions):
 
     K is the most alternatives that the environment has room for.
     """
+
+    changed_rows: ClassVar[Mapping[str, str]] = {"operations": "last_placed"}
 
     def count(self, capacity: Mapping[str, int], can_pass: bool) -> int:
         return capacity["jobs"] * capacity["alternatives"]

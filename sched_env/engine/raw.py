@@ -16,10 +16,12 @@ from sched_env.core.problem import Dynamics, Problem
 from sched_env.engine.episodes import Episodes
 from sched_env.engine.jit import inlined, lean_kernel
 from sched_env.engine.layout import FIRST_RELEASE, Layout, Sizes, axes_of
+from sched_env.engine.observing import clear, copy_into
 from sched_env.engine.stepping import DRAW, SKIP, START
 from sched_env.engine.threads import RowPool
 
 LARGEST = float(np.finfo(np.float32).max)
+_ALL_ROWS = -1
 _KINDS = ("bool", "time", "moment", "int", "float")
 _BOOL, _TIME, _MOMENT, _INT, _FLOAT = range(len(_KINDS))
 
@@ -33,6 +35,8 @@ class Column(NamedTuple):
     stride: int
     """Its entries lie in the flat field at `position`, and then at steps of `stride`."""
     changes: bool
+    changed_row: str | None = None
+    """The field with the number of the only row that a step has changed, if there is one."""
 
 
 def raw_columns(problem: Problem, dynamics: Dynamics, capacity: Sizes) -> dict[str, list[Column]]:
@@ -51,7 +55,8 @@ def raw_columns(problem: Problem, dynamics: Dynamics, capacity: Sizes) -> dict[s
         if rows and name not in dynamics.hidden:
             for suffix, position, stride in _positions(field, capacity):
                 column = Column(stem + suffix, name, kind, rows, position, stride, changes)
-                parts.setdefault(part, []).append(column)
+                only = dynamics.actions.changed_rows.get(part)
+                parts.setdefault(part, []).append(column._replace(changed_row=only))
     return parts
 
 
@@ -75,9 +80,12 @@ class RawObserver:
         entries, self._starts = [], np.zeros(len(parts), np.int64)
         for number, columns in enumerate(parts.values()):
             self._starts[number] = first
-            for place, (_, field, kind, rows, position, stride, changes) in enumerate(columns):
+            for place, (_, field, kind, rows, position, stride, changes, only) in enumerate(
+                columns
+            ):
                 source = layout.offset(field) // (1 if kind == "bool" else 8) + position
-                entry = _KINDS.index(kind), rows, source, stride, first + place, len(columns)
+                row = layout.offset(only) // 8 if only else _ALL_ROWS
+                entry = _KINDS.index(kind), rows, source, stride, first + place, len(columns), row
                 entries.append((not changes, entry))
             first += columns[0].rows * len(columns)
         self._columns = np.array([entry for _, entry in sorted(entries)])
@@ -112,7 +120,11 @@ def _observe(
             continue
         for column in columns[: len(columns) if commands[index] in (DRAW, START) else changing]:
             kind, rows, source, stride = column[0], column[1], column[2], column[3]
-            target, width = singles[index, column[4] :], column[5]
+            start, width = column[4], column[5]
+            if column[6] != _ALL_ROWS and commands[index] >= 0:
+                only = ints[index, column[6]]
+                rows, source, start = 1, source + only * stride, start + only * width
+            target = singles[index, start:]
             unit = floats[index, scale] if kind in (_TIME, _MOMENT) else 1.0
             if kind == _BOOL:
                 _convert(target, width, flags[index, source:], stride, rows)
@@ -136,8 +148,10 @@ def _observe(
         for part in range(len(outputs)):
             size, kept = len(outputs[part]) // len(commands), singles[index, starts[part] :]
             shown = outputs[part][index * size :]
-            for cell in range(size):
-                shown[cell] = kept[cell] if running else 0
+            if running:
+                copy_into(shown, kept[:size])
+            else:
+                clear(shown[:size])
 
 
 @inlined

@@ -34,7 +34,7 @@ PROBLEM = Problem(
             prune=dominance.prune,
             features=features.FEATURES,
             potential=workload.potential,
-            hidden=["speed"],
+            hidden=["speed", "last_placed"],
             moments=transition.MOMENTS,
         )
     ],

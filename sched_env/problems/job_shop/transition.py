@@ -20,6 +20,7 @@ PROGRESS = {
     "placed_on": "int[operations]",
     "placed_after": "int[operations]",  # The operation before it on its machine.
     "end": "time[operations]",
+    "last_placed": "int",
     "makespan": "time",
     "first_release": "time",
     "cycle_at_first_release": "time",  # How far the cycle of the stops has come by then.
@@ -95,4 +96,4 @@ def transition(episode: Episode, action: int) -> None:
     episode.set_up_for[machine] = episode.family[operation]
     episode.placed_on[operation] = machine
     episode.placed_after[operation] = episode.last_operation[machine]
-    episode.last_operation[machine] = operation
+    episode.last_operation[machine] = episode.last_placed = operation

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from sched_env.core.problem import Episode
-from sched_env.engine.jit import inlined
+from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.parallel import NEVER
 from sched_env.problems.job_shop.features.workload import expected_work
 from sched_env.problems.job_shop.transition import next_operation, next_run
@@ -41,6 +41,7 @@ class Outlook(NamedTuple):
 @inlined
 def survey(episode: Episode) -> Outlook:
     """Fill the fields of `MEMORY`, and sum them up."""
+    keep_compact()
     for machine in range(episode.num_machines):
         episode.first_start[machine], episode.backlog_end[machine] = NEVER, 0
         episode.most_work[machine] = episode.second_most_work[machine] = 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sched_env.core.problem import Episode
-from sched_env.engine.jit import inlined
+from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.observing import EIGHTS, FOURS, HALVES, PAIRS, QUARTERS, squash_all, write
 from sched_env.engine.parallel import NEVER
 from sched_env.engine.placing import num_placed
@@ -50,6 +50,7 @@ class _Route(NamedTuple):
 
 @inlined
 def write_actions(episode: Episode, rows: np.ndarray, ahead: Outlook) -> None:
+    keep_compact()
     width = actions_per_job(episode)
     for job in range(episode.num_jobs):
         for alternative in range(width):
