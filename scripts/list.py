@@ -23,9 +23,7 @@ def run(options: argparse.Namespace) -> None:
         for method in METHODS[problem.name].values():
             print(f"    {method.name:<18}{method.summary}")
         print()
-    print(
-        "built-in instances: ta001 to ta120 (Taillard's flow shops), ta01js to ta80js (his job shops)"
-    )
+    print("built-in instances: ta001 to ta120 (flow shops), ta01js to ta80js (job shops)")
     print("suites:", ", ".join(SUITES))
 
 
