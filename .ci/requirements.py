@@ -1,7 +1,7 @@
 """Print what the tests need, from pyproject.toml, as a requirements file.
 
 lowest: every floor exactly, unless constraints.txt pins the package.
-newest: all but the `train` extra, since torch is a download of several gigabytes.
+newest: all but the `train` extra and torch-geometric, since torch is a download of several gigabytes.
 """
 
 import argparse
@@ -23,7 +23,7 @@ def requirements(lowest: bool) -> list[str]:
         if lowest or extra != "train":
             declared += [each for each in listed if name_of(each) != project["name"]]
     if not lowest:
-        return declared
+        return [each for each in declared if name_of(each) != "torch-geometric"]
     pins = {name_of(line): line for line in (ROOT / "constraints.txt").read_text().split()}
     return [pins.get(name_of(each), each.replace(">=", "==")) for each in declared]
 

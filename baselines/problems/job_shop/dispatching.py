@@ -35,8 +35,14 @@ class Dispatcher(NamedTuple):
 
     @classmethod
     def of(cls, shop: ShopArrays, window: int | None = None) -> "Dispatcher":
-        """With a `window`, it sees only so many jobs at a time, by release and then due date."""
-        firsts = shop.first_operation[np.lexsort((shop.due_date, shop.release_date))]
+        """With a `window`, it sees only so many jobs at a time.
+
+        They come by due date if that counts. By release, a job that is under way when a plan is
+        renewed would come after all that have not begun.
+        """
+        counts_lateness = shop.tardiness_cost + shop.late_jobs_cost > 0
+        dates = np.maximum(shop.release_date, shop.due_date * counts_lateness)
+        firsts = shop.first_operation[np.lexsort((shop.release_date, dates))]
         return cls(Floor.empty(shop), np.zeros(len(firsts[:window]), _OFFER), firsts)
 
 

@@ -176,3 +176,14 @@ def test_search_repeats_itself_and_is_ahead_of_every_rule(settings):
     one, other = (baselines.solve(shop, "search", iterations=20) for _ in range(2))
     assert one.schedule == other.schedule
     assert one.objective < min(baselines.solve(shop, name).objective for name in RULES)
+
+
+def test_a_window_on_a_long_list_does_not_hide_an_urgent_job_that_is_released_later():
+    shop = {"problem": "job_shop", "machines": 1, "objective": "tardiness"}
+    shop |= {
+        "routes": [[[[0, 2]]]] * 6,
+        "release_dates": [0] * 5 + [1],
+        "due_dates": [99] * 5 + [4],
+    }
+    arrays = arrays_of(sched_env.from_dict(shop), ShopArrays)
+    assert cost_of(arrays, rules.apply(priorities.EDD, arrays, np.zeros(1), window=2)) == 0

@@ -205,7 +205,7 @@ def test_a_workbook_may_count_its_days_from_1904(load):
 def test_the_template_has_help_on_each_column_and_is_read_strictly(tmp_path):
     write_template(path := tmp_path / "week.xlsx")
     book = openpyxl.load_workbook(path)
-    assert book.sheetnames == list(GOOD)
+    assert book.sheetnames == ["settings", "orders", "operations", "machines", "setups", "stops"]
     assert all(cell.comment.text.endswith(".") for sheet in book for cell in sheet[1])
     assert sched_env.load(path, strict=True).num_jobs == 8
 
