@@ -1,7 +1,7 @@
 """Print what the tests need, from pyproject.toml, as a requirements file.
 
 lowest: every floor exactly, unless constraints.txt pins the package.
-newest: all but the `train` extra and torch-geometric, since torch is a download of several gigabytes.
+newest: all but the `train` extra and torch-geometric, since torch is a large download.
 """
 
 import argparse
