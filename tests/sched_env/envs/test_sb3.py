@@ -38,7 +38,8 @@ def test_maskable_ppo_takes_the_sb3_env_as_it_is(env_id):
     reward = "shaped" if dynamics_of(env_id).potential else "dense"
     options = short_episodes(env_id) | {"on_illegal": "raise", "reward": reward}
     envs = VecMonitor(SchedulingVecEnv(env_id, 4, **options))
-    model = MaskablePPO("MultiInputPolicy", envs, n_steps=8, batch_size=32, n_epochs=1).learn(64)
+    model = MaskablePPO("MultiInputPolicy", envs, n_steps=16, batch_size=64, n_epochs=1, seed=0)
+    model.learn(128)
     assert len(model.ep_info_buffer) >= 4
     assert np.isfinite(evaluate_policy(model, envs, 4)[0])
 
