@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.problems.job_shop.plans import Floor, Plan, ShopArrays, clear, is_last, put, run_of
-from baselines.problems.job_shop.priorities import THRIFT, Rule, count_as_queued, priority
+from baselines.problems.job_shop.priorities import MIXED, THRIFT, Rule, count_as_queued, priority
 from baselines.problems.shared.arrays import record
 from baselines.running.clock import time_used
 from sched_env.core.instance import Floats, Ints
@@ -40,8 +40,7 @@ class Dispatcher(NamedTuple):
         They come by due date if that counts. By release, a job that is under way when a plan is
         renewed would come after all that have not begun.
         """
-        counts_lateness = shop.tardiness_cost + shop.late_jobs_cost > 0
-        dates = np.maximum(shop.release_date, shop.due_date * counts_lateness)
+        dates = np.maximum(shop.release_date, shop.due_date * shop.counts_lateness)
         firsts = shop.first_operation[np.lexsort((shop.release_date, dates))]
         return cls(Floor.empty(shop), np.zeros(len(firsts[:window]), _OFFER), firsts)
 
@@ -117,11 +116,11 @@ def _renew(shop: ShopArrays, rule: Rule, floor: Floor, offer: np.record) -> None
 
 @inlined
 def _best(rule: Rule, offers: np.ndarray, count: int) -> int:
-    """Return the place of the best offer. Unless the rule may wait, an earlier start beats all."""
+    """Return the place of the best offer. Only the mixed rule may pass over an earlier start."""
     best = 0
     for place in range(1, count):
         own, other = offers[place], offers[best]
-        if own.start != other.start and not rule.may_wait:
+        if own.start != other.start and rule.kind != MIXED:
             best = place if own.start < other.start else best
         elif own.priority != other.priority:
             best = place if own.priority > other.priority else best

@@ -50,11 +50,19 @@ class ShopArrays(NamedTuple):
     machines_cost: float
 
     @property
+    def counts_lateness(self) -> bool:
+        return self.tardiness_cost + self.late_jobs_cost > 0
+
+    @property
+    def has_setups(self) -> bool:
+        return bool(self.setup_time.any() or self.first_setup_time.any())
+
+    @property
     def is_plain_makespan(self) -> bool:
         """Whether only the makespan counts, and there are no setups and no stops."""
         others = self.completion_cost, self.flow_cost, self.tardiness_cost, self.late_jobs_cost
-        extras = self.setup_time, self.first_setup_time, self.repeating_count, self.single_count
-        has_more = any(others) or self.machines_cost or any(each.any() for each in extras)
+        has_stops = self.repeating_count.any() or self.single_count.any()
+        has_more = any(others) or self.machines_cost or self.has_setups or has_stops
         return self.makespan_cost > 0 and not has_more
 
     @property

@@ -27,7 +27,6 @@ _LONGEST_SLACK = 200.0
 
 class Rule(NamedTuple):
     kind: int
-    may_wait: bool
     remaining_work: Floats
     """From each operation to its route's end, by the mean times of the alternatives."""
     ticks_after: Floats
@@ -45,7 +44,7 @@ class Rule(NamedTuple):
         (work,) = sums_along_routes(means[None], shop.job[None])
         mean_time = max(float(means.mean()) * shop.scale, 1.0)
         zeros = map(np.zeros, (len(TERMS), shop.num_jobs, shop.num_machines))
-        return cls(kind, kind == MIXED, work, (work - means) * shop.scale, mean_time, *zeros)
+        return cls(kind, work, (work - means) * shop.scale, mean_time, *zeros)
 
 
 @inlined

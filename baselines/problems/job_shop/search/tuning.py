@@ -23,12 +23,11 @@ _HEAT = 0.004
 def tune(shop: ShopArrays, effort: Effort, window: int, goal: float) -> Plan | None:
     """Return the best plan that is met, or None if the time is too short for one."""
     rule, best = Rule.of(MIXED, shop), Plan.blank(shop)
-    counts_lateness = shop.tardiness_cost + shop.late_jobs_cost > 0
-    has_job_costs = counts_lateness or shop.completion_cost + shop.flow_cost > 0
+    has_job_costs = shop.counts_lateness or shop.completion_cost + shop.flow_cost > 0
     rule.mix[:] = _FOR_JOB_COSTS if has_job_costs else _FOR_MAKESPAN
     # A coefficient of 0 stays 0, so no time is spent on those that cannot matter.
-    rule.mix[[SLACK, LEAD]] *= counts_lateness
-    rule.mix[SETUP] *= bool(shop.setup_time.any() or shop.first_setup_time.any())
+    rule.mix[[SLACK, LEAD]] *= shop.counts_lateness
+    rule.mix[SETUP] *= shop.has_setups
     rule.mix[THRIFT] *= shop.machine.shape[1] > 1
     state, trial = Dispatcher.of(shop, window), Plan.blank(shop)
     return None if _tune(shop, rule, state, (best, trial), effort, goal) == NO_PLAN else best
