@@ -31,6 +31,14 @@ _SEARCHES = {
 }
 
 
+def is_registered(env_id: str) -> bool:
+    import gymnasium as gym
+
+    import sched_env  # noqa: F401
+
+    return env_id in gym.registry
+
+
 def steps_per_second(env_id: str, observation: str, members: str) -> float:
     """Return the speed of the steps alone, under the lowest legal actions."""
     import gymnasium as gym
@@ -103,7 +111,8 @@ def _row(checkouts: list[Path], line: str, processes: int, turns: int, best: Bes
 def _rows(other: Path, only: str) -> Iterator[list[str]]:
     from sched_env.core.registry import ENVIRONMENTS
 
-    ids = [f"sched/{name}" for name in ENVIRONMENTS]
+    with _process(other, is_cold=False) as theirs:
+        ids = [f"sched/{name}" for name in ENVIRONMENTS if theirs(f"is_registered sched/{name}")]
     modes = ["features 1", f"features {_BATCH}", f"raw {_BATCH}"]
     sizes = [f"{problem} {jobs}" for problem, each in _SEARCHES.items() for jobs in each]
     cases: list[tuple[str, int, int, Best]] = [
@@ -131,10 +140,10 @@ def main() -> None:
 
 if __name__ == "__main__":
     measures: dict[str, Callable[..., float]] = {
-        each.__name__: each for each in (steps_per_second, first_step, search_cost)
+        each.__name__: each for each in (is_registered, steps_per_second, first_step, search_cost)
     }
     if sys.argv[1:] == ["--serve"]:
         for name, *arguments in map(str.split, sys.stdin):
-            print(measures[name](*arguments), flush=True)
+            print(float(measures[name](*arguments)), flush=True)
     else:
         main()
