@@ -18,8 +18,8 @@ import sched_env
 from baselines import solve
 from baselines.problems.parallel_tardiness import flow, rules, subsets
 from baselines.problems.parallel_tardiness.plans import TardinessData, tardiness_of, whole_costs
-from baselines.problems.shared import cp_sat
 from baselines.problems.shared.arrays import arrays_of
+from baselines.problems.shared.cp import solver as cp_sat
 from baselines.running.run import Run, TooLarge
 from benchmarks.near_ties import brute_force, exact_cost, near_tie
 from benchmarks.report import print_table, use_cores

@@ -201,3 +201,28 @@ def one_operation_each(instance: Instance, jobs: Ints, machines: Ints, starts: I
     jobs, machines, starts = jobs[order], machines[order], starts[order]
     ends = starts + instance.ticks(vars(instance)["processing_times"])[jobs]
     return Schedule.from_ticks(instance, jobs, machines, starts, ends)
+
+
+def schedule_of_placements(
+    instance: Instance,
+    jobs: Ints,
+    machines: Ints,
+    starts: Ints,
+    ends: Ints,
+    scale: int | None = None,
+) -> Schedule:
+    """Return the schedule of operations that were placed in this order. The times are ticks.
+
+    It lists them by start. With routes, ties stay in the order of placing, which operations that
+    take no time need.
+    """
+    order = np.lexsort((machines * (not instance.has_routes), starts))
+    steps = times_met_before(jobs)[order] if instance.has_routes else ()
+    columns = jobs[order], machines[order], starts[order], ends[order]
+    return Schedule.from_ticks(instance, *columns, scale, steps=steps)
+
+
+def times_met_before(jobs: Ints) -> Ints:
+    """Return, for each entry, how many earlier entries are equal to it."""
+    by_job = np.argsort(jobs, kind="stable")
+    return np.argsort(by_job) - np.searchsorted(jobs[by_job], jobs)

@@ -14,7 +14,7 @@ from sched_env.core.errors import SchedEnvError
 from sched_env.core.instance import Instance
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.core.registry import environment_named
-from sched_env.core.schedule import Schedule
+from sched_env.core.schedule import Schedule, schedule_of_placements
 from sched_env.engine import options, raw, stepping
 from sched_env.engine.episodes import Episodes
 from sched_env.engine.jit import DISABLED
@@ -322,21 +322,11 @@ class Batch:
         placed = episode["placements"][: num_placed(episode)]
         if self.dynamics.schedule:
             return self.dynamics.schedule(instance, placed["job"].copy())
-        # With routes, ties stay in the order of placing, which operations of no time need.
-        order = np.lexsort((placed["machine"] * (not instance.has_routes), placed["start"]))
-        jobs, machines, starts, ends = (placed[name][order] for name in placed.dtype.names)
-        steps = _times_met_before(placed["job"])[order] if instance.has_routes else ()
-        scale = int(episode["scale"])
-        return Schedule.from_ticks(instance, jobs, machines, starts, ends, scale, steps=steps)
+        columns = placed["job"], placed["machine"], placed["start"], placed["end"]
+        return schedule_of_placements(instance, *columns, int(episode["scale"]))
 
     def close(self) -> None:
         self._pool.close()
-
-
-def _times_met_before(jobs: np.ndarray) -> np.ndarray:
-    """Return, for each entry, how many earlier entries are equal to it."""
-    by_job = np.argsort(jobs, kind="stable")
-    return np.argsort(by_job) - np.searchsorted(jobs[by_job], jobs)
 
 
 @functools.lru_cache(maxsize=16)

@@ -10,7 +10,7 @@ from baselines.problems.flow_shop.makespan import rules as makespan_rules
 from baselines.problems.flow_shop.makespan import search as makespan_search
 from baselines.problems.flow_shop.orders import FlowShopData
 from baselines.problems.shared.arrays import arrays_of
-from baselines.problems.shared.cp_sat import cp_sat
+from baselines.problems.shared.cp.solver import cp_sat
 from baselines.running.method import EXACT_SECONDS, Family, Method, search_and_oracle
 from baselines.running.run import Run, Solution
 from sched_env import SchedEnvError

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from baselines.problems.shared.cp_sat import CpModel, Term
+from baselines.problems.shared.cp.solver import CpModel, Term
 from baselines.running.run import Run
 from sched_env import SchedEnvError, Schedule
 from sched_env.problems.flow_shop.instance import FlowShop

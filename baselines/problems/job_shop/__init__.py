@@ -6,9 +6,9 @@ import numpy as np
 
 from baselines.problems.job_shop import oracle, priorities, rules
 from baselines.problems.job_shop.plans import ShopArrays, schedule_of
-from baselines.problems.shared import cp_shop
 from baselines.problems.shared.arrays import arrays_of
-from baselines.problems.shared.cp_sat import cp_sat
+from baselines.problems.shared.cp import shop_model
+from baselines.problems.shared.cp.solver import cp_sat
 from baselines.running.method import Family, Method, search_and_oracle
 from baselines.running.run import Run, Solution
 from sched_env.problems.job_shop.instance import JobShop
@@ -37,7 +37,7 @@ FAMILY = Family(
         _rule("mor", priorities.MOR, "the job with the most operations remaining first"),
         _rule("edd", priorities.EDD, "earliest due date first"),
         _rule("atc", priorities.ATC, "apparent tardiness cost"),
-        cp_sat(cp_shop.Model),
+        cp_sat(shop_model.Model),
         *search_and_oracle(oracle.anytime, oracle.oracle),
     ),
     baseline="mwkr",

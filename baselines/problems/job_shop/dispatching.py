@@ -37,10 +37,13 @@ class Dispatcher(NamedTuple):
     def of(cls, shop: ShopArrays, window: int | None = None) -> "Dispatcher":
         """With a `window`, it sees only so many jobs at a time.
 
-        They come by due date if that counts. By release, a job that is under way when a plan is
-        renewed would come after all that have not begun.
+        They come by due date if that counts, and by their earliest end if all ends count. By
+        release, a job that is under way when a plan is renewed would come after all that have not
+        begun.
         """
         dates = np.maximum(shop.release_date, shop.due_date * shop.counts_lateness)
+        if shop.completion_cost + shop.flow_cost > 0 and not shop.counts_lateness:
+            dates = dates + shop.work_from(shop.shortest_times)[shop.first_operation]
         firsts = shop.first_operation[np.lexsort((shop.release_date, dates))]
         return cls(Floor.empty(shop), np.zeros(len(firsts[:window]), _OFFER), firsts)
 

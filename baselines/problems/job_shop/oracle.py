@@ -10,10 +10,11 @@ from baselines.problems.job_shop import exact, priorities, rules
 from baselines.problems.job_shop.plans import Plan, ShopArrays, cost_of, plan_of, schedule_of
 from baselines.problems.job_shop.search import relinking, tuning
 from baselines.problems.job_shop.search.anneal import anneal
-from baselines.problems.shared import cp_sat, cp_shop, granularity
+from baselines.problems.shared import granularity
 from baselines.problems.shared.annealing import Effort
 from baselines.problems.shared.arrays import arrays_of
 from baselines.problems.shared.bounds import rounded_up
+from baselines.problems.shared.cp import shop_model, solver
 from baselines.running.run import Run, Solution
 from sched_env import SchedEnvError
 from sched_env.problems.job_shop.instance import JobShop
@@ -36,7 +37,7 @@ _LAST_ITERATIONS = 1_000
 _MOST_FOR_CP = 2_000
 
 
-class _ProvingModel(cp_shop.Model):
+class _ProvingModel(shop_model.Model):
     def parameters(self) -> dict[str, int]:
         """The search has found a good plan, so all the time goes to one complete search."""
         return super().parameters() or {"num_workers": 1, "linearization_level": 0}
@@ -108,7 +109,7 @@ class _Incumbent:
         self._run.fallback = self.solution()
         with contextlib.suppress(SchedEnvError):
             model = _ProvingModel(self._instance, self._run.fallback.schedule)
-            return cp_sat.solve_model(model, self._run, self._merged)
+            return solver.solve_model(model, self._run, self._merged)
         self._run.fallback = None
         return None
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sched_env.core.instance import Floats, Instance, Ints
-from sched_env.core.schedule import Schedule
+from sched_env.core.schedule import Schedule, schedule_of_placements
 from sched_env.engine.jit import inlined, kernel
 from sched_env.shops.kernels.costs import job_cost, opening_cost
 from sched_env.shops.kernels.placing import NO_FAMILY, Run, run_after
@@ -170,10 +170,9 @@ def in_order_of_time(shop: ShopArrays, plan: Plan) -> Plan:
 def schedule_of(instance: Instance, shop: ShopArrays, plan: Plan) -> Schedule:
     """Return the plan as a schedule of the instance that `shop` was made from."""
     _, starts, ends = _timed(shop, Floor.empty(shop), plan)
-    order = plan.order[np.argsort(starts[plan.order], kind="stable")]
+    order = plan.order
     jobs, machines = shop.job[order], shop.machine[order, plan.alternative[order]]
-    steps = order - shop.first_operation[jobs]
-    return Schedule.from_ticks(instance, jobs, machines, starts[order], ends[order], steps=steps)
+    return schedule_of_placements(instance, jobs, machines, starts[order], ends[order])
 
 
 def plan_of(shop: ShopArrays, schedule: Schedule) -> Plan:

@@ -8,9 +8,9 @@ from baselines.problems.parallel_shop.exact.bound import lower_bound
 from baselines.problems.parallel_shop.plans import ShopArrays, schedule_of
 from baselines.problems.parallel_shop.rules import best_fit, deciding, variants
 from baselines.problems.parallel_shop.rules.variants import MAX_INDEXED_JOBS
-from baselines.problems.shared import cp_shop
 from baselines.problems.shared.arrays import arrays_of
-from baselines.problems.shared.cp_sat import cp_sat
+from baselines.problems.shared.cp import shop_model
+from baselines.problems.shared.cp.solver import cp_sat
 from baselines.running.method import Family, Method, search_and_oracle
 from baselines.running.run import Run, Solution
 from sched_env.core import fields
@@ -64,7 +64,7 @@ FAMILY = Family(
             max_jobs=best_fit.MAX_JOBS,
             applies=lambda instance: bool(instance.cycle) and not instance.resumable,
         ),
-        cp_sat(cp_shop.Model),
+        cp_sat(shop_model.Model),
         *search_and_oracle(oracle.anytime, oracle.oracle, revisions=(1, 1)),
     ),
     baseline="atcs",

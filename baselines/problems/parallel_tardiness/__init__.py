@@ -9,7 +9,7 @@ from baselines.problems.parallel_tardiness.position_mip import position_mip
 from baselines.problems.parallel_tardiness.sa import sa
 from baselines.problems.parallel_tardiness.search import lower_bound
 from baselines.problems.shared.arrays import arrays_of
-from baselines.problems.shared.cp_sat import cp_sat
+from baselines.problems.shared.cp.solver import cp_sat
 from baselines.running.method import EXACT_SECONDS, Family, Method, search_and_oracle
 from baselines.running.run import Run, Solution
 from sched_env.core.fields import MAX_JOBS

@@ -3,7 +3,7 @@
 import itertools
 from fractions import Fraction
 
-from baselines.problems.shared.cp_sat import CpModel, Term
+from baselines.problems.shared.cp.solver import CpModel, Term
 from sched_env.problems.parallel_tardiness.instance import ParallelTardiness
 
 

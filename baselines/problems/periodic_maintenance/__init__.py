@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from baselines.problems.periodic_maintenance import cp, oracle, packings, paper
-from baselines.problems.shared.cp_sat import cp_sat
+from baselines.problems.shared.cp.solver import cp_sat
 from baselines.running.method import Family, Method, search_and_oracle
 from baselines.running.run import Run, Solution
 from sched_env.core.instance import Ints

@@ -1,6 +1,6 @@
 """Periodic maintenance for `cp-sat`."""
 
-from baselines.problems.shared.cp_sat import CpModel
+from baselines.problems.shared.cp.solver import CpModel
 from sched_env.problems.periodic_maintenance.instance import PeriodicMaintenance
 
 

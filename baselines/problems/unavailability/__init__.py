@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from baselines.problems.shared.cp_sat import cp_sat
+from baselines.problems.shared.cp.solver import cp_sat
 from baselines.problems.unavailability import cp, oracle
 from baselines.problems.unavailability.job_sets import JobSet, WindowData, in_spt_order, schedule_of
 from baselines.problems.unavailability.lexicographic import lexicographic

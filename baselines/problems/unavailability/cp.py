@@ -1,6 +1,6 @@
 """Unavailability for `cp-sat`."""
 
-from baselines.problems.shared.cp_sat import CpModel
+from baselines.problems.shared.cp.solver import CpModel
 from sched_env.problems.unavailability.instance import Unavailability
 
 

@@ -1,5 +1,7 @@
 """The rules that routes add to a shop's schedule."""
 
+import graphlib
+import itertools
 from collections.abc import Sequence
 
 from sched_env.core import rules
@@ -32,7 +34,28 @@ def require_feasible(instance: Shop, operations: Sequence[Operation]) -> list[ch
             end = rules.shown(instance, earlier.operation.end, operation.start)
             fault = f"starts before the job's previous step ends at {end}"
             raise rules.broken(instance, operation, fault)
+    if instance.num_families:
+        _require_an_order(instance, [run for run in runs if run.start == run.end])
     return [by_number[number] for number in numbers]
+
+
+def _require_an_order(instance: Shop, instant: Sequence[checker.Run]) -> None:
+    """Refuse operations of no time that must each come before the other. They go by machine.
+
+    Their order decides their setups, so such a circle could cost less than any real schedule.
+    """
+    operations = {instance.number_of(run.operation): run.operation for run in instant}
+    sorter = graphlib.TopologicalSorter[int]()
+    for earlier, number in itertools.pairwise(operations):
+        if operations[earlier].machine == operations[number].machine:
+            sorter.add(number, earlier)
+    for number in (number for number, each in operations.items() if step_of(each)):
+        sorter.add(number, number - 1)
+    try:
+        sorter.prepare()
+    except graphlib.CycleError as error:
+        fault = "takes no time, and is listed in an order that contradicts the jobs' routes"
+        raise rules.broken(instance, operations[error.args[1][0]], fault) from None
 
 
 def _require_each_step_once(instance: RoutedShop, operations: Sequence[Operation]) -> None:

@@ -76,10 +76,10 @@ def test_cp_sat_and_branch_and_bound_agree_where_times_are_zero():
 @pytest.mark.parametrize("has_cp", [False, True])
 def test_the_oracle_proves_more_than_a_quick_look_with_cp_sat_and_without(has_cp, monkeypatch):
     shop, steps = sched_env.generate("job_shop", 1, num_jobs=5, num_machines=5), []
-    solve_model = oracle.cp_sat.solve_model
+    solve_model = oracle.solver.solve_model
     monkeypatch.setattr(oracle, "_QUICK_NODES", 1)
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: name if has_cp else None)
-    monkeypatch.setattr(oracle.cp_sat, "solve_model", lambda *a: steps.append(a) or solve_model(*a))
+    monkeypatch.setattr(oracle.solver, "solve_model", lambda *a: steps.append(a) or solve_model(*a))
     result = baselines.solve(shop, "oracle")
     monkeypatch.undo()
     assert (
@@ -187,3 +187,10 @@ def test_a_window_on_a_long_list_does_not_hide_an_urgent_job_that_is_released_la
     }
     arrays = arrays_of(sched_env.from_dict(shop), ShopArrays)
     assert cost_of(arrays, rules.apply(priorities.EDD, arrays, np.zeros(1), window=2)) == 0
+
+
+def test_a_window_on_a_long_list_does_not_hide_a_job_that_is_nearly_done():
+    shop = {"problem": "job_shop", "machines": 1, "objective": "flow"}
+    shop |= {"routes": [[[[0, 9]]]] * 5 + [[[[0, 1]]]], "release_dates": [0] * 5 + [1]}
+    arrays = arrays_of(sched_env.from_dict(shop), ShopArrays)
+    assert rules.apply(priorities.SPT, arrays, np.zeros(1), window=2).order[1] == 5

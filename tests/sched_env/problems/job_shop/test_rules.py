@@ -141,3 +141,14 @@ def test_the_generator_draws_the_kind_that_is_asked_for():
     assert {len(step) for route in machines(kind="flexible") for step in route} == {1, 2, 3}
     with pytest.raises(SchedEnvError, match="time_spread does not apply to the kind classic"):
         machines(time_spread=0.5)
+
+
+def test_operations_of_no_time_cannot_save_setups_by_a_circular_order():
+    shop = {"problem": "job_shop", "machines": 2, "objective": "setup"}
+    shop |= {"routes": [[[[0, 0]], [[1, 0]]], [[[1, 0]], [[0, 0]]]]}
+    shop = sched_env.from_dict(shop | {"families": [[0, 1]] * 2, "setup_times": [[0, 5], [0, 0]]})
+    listed = [(0, 1, 1), (1, 1, 0), (0, 0, 0), (1, 0, 1)]
+    rows = [{"job": j, "step": s, "machine": m, "start": 0, "end": 0} for j, s, m in listed]
+    with pytest.raises(SchedEnvError, match="order that contradicts the jobs' routes"):
+        sched_env.check(shop, rows)
+    assert all_endings("JobShop-v0", shop)[0].min() == 5

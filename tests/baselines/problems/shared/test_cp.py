@@ -4,8 +4,8 @@ import pytest
 
 import baselines
 import sched_env
-from baselines.problems.shared import cp_shop
-from baselines.problems.shared.cp_calendar import Calendar
+from baselines.problems.shared.cp import shop_model
+from baselines.problems.shared.cp.calendar import Calendar
 from baselines.running.registry import METHODS
 from baselines.running.run import Run, TooLarge
 from sched_env import SchedEnvError
@@ -63,7 +63,7 @@ def test_with_no_time_there_is_a_schedule_and_no_claim(problem):
 
 
 def test_building_a_model_ends_when_the_time_does():
-    model = cp_shop.Model(sched_env.from_dict(SHOP | {"objective": "flow"}))
+    model = shop_model.Model(sched_env.from_dict(SHOP | {"objective": "flow"}))
     with pytest.raises(TooLarge):
         model.build(Run(time_limit=1e-9))
 

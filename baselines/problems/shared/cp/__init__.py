@@ -1,0 +1,1 @@
+"""What the models for CP-SAT share, and the model of the shops."""
