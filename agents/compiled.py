@@ -14,6 +14,8 @@ from sched_env.engine.jit import inlined
 from sched_env.engine.observing import Observation, clear
 from sched_env.engine.placing import PASS
 from sched_env.engine.playing import Compiled
+from sched_env.problems.dynamic_job_shop.features import observe as observe_machine_queue
+from sched_env.problems.dynamic_job_shop.transition import legal_actions as machine_queue_actions
 from sched_env.problems.dynamic_shop.features import observe as observe_queue
 from sched_env.problems.dynamic_shop.transition import legal_actions as queue_actions
 from sched_env.problems.job_shop.dominance import prune
@@ -50,13 +52,24 @@ def greedy_policy(scorer: Scorer, batch: Batch) -> Compiled:
 
 @inlined
 def _in_dynamic_shop(episode: Episode, row: int, agent: _Agent) -> int:
+    clear(agent.observation.machines)
+    queue_actions(episode, agent.mask[: episode.queue_length + 1])
+    observe_queue(episode, agent.observation)
+    return _best_place(episode, row, agent)
+
+
+@inlined
+def _in_dynamic_job_shop(episode: Episode, row: int, agent: _Agent) -> int:
+    machine_queue_actions(episode, agent.mask[: episode.queue_length + 1])
+    observe_machine_queue(episode, agent.observation)
+    return _best_place(episode, row, agent)
+
+
+@inlined
+def _best_place(episode: Episode, row: int, agent: _Agent) -> int:
     """Only the taken places are read, so a long empty queue costs nothing."""
     length = episode.queue_length
-    mask = agent.mask[: length + 1]
-    clear(agent.observation.machines)
-    queue_actions(episode, mask)
-    observe_queue(episode, agent.observation)
-    best = _best_action(agent, row, agent.observation.jobs[:length], mask)
+    best = _best_action(agent, row, agent.observation.jobs[:length], agent.mask[: length + 1])
     return PASS if best == length else best
 
 
@@ -81,4 +94,8 @@ def _best_action(agent: _Agent, row: int, rows: np.ndarray, mask: np.ndarray) ->
     return best
 
 
-_CHOICES = {"DynamicShop-v0": _in_dynamic_shop, "JobShop-v0": _in_job_shop}
+_CHOICES = {
+    "DynamicShop-v0": _in_dynamic_shop,
+    "JobShop-v0": _in_job_shop,
+    "DynamicJobShop-v0": _in_dynamic_job_shop,
+}

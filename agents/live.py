@@ -1,4 +1,4 @@
-"""A policy of DynamicShop-v0 on a real shop, one decision at a time."""
+"""A policy of a dynamic shop on a real shop, one decision at a time."""
 
 import math
 import threading
@@ -9,12 +9,17 @@ from typing import NamedTuple
 
 from agents.live_policy import Acting, LivePolicy, player_of
 from sched_env.core import fields
-from sched_env.problems.dynamic_shop.live import reading
-from sched_env.problems.dynamic_shop.live.clock import LiveClock, Reading
-from sched_env.problems.dynamic_shop.live.state import LiveState
+from sched_env.core.errors import SchedEnvError
+from sched_env.problems.dynamic_job_shop.live import LiveRoutes
+from sched_env.problems.dynamic_shop.live import LiveQueue
+from sched_env.shops.live.clock import LiveClock, Reading
+from sched_env.shops.live.jobs import records
+from sched_env.shops.live.machines import read_machines
+from sched_env.shops.live.state import LiveState, Situation
 from sched_env.shops.model.setups import Matrix, Row
 from sched_env.shops.model.shop import Windows
 
+_KINDS: dict[str, type[LiveState]] = {"dynamic_shop": LiveQueue, "dynamic_job_shop": LiveRoutes}
 _FIRST_QUEUE_SIZE = 64
 _DECIDING = threading.RLock()
 """A shop writes each state into the same episode, so threads take turns."""
@@ -41,7 +46,7 @@ class Decision(_Decision):
 
 
 class LiveShop:
-    """It decides for a shop as it stands now, from exactly what DynamicShop-v0 would show.
+    """It decides for a shop as it stands now, from exactly what its environment would show.
 
     It remembers nothing from one decision to the next.
 
@@ -64,6 +69,7 @@ class LiveShop:
         observation: What such a function takes: `"features"` (the default) or `"raw"`.
         queue_size: How many jobs the policy sees, the earliest first. By default, rules and
             checkpoints see all, and other policies see as many as in the environment.
+        problem: Give `"dynamic_job_shop"` if jobs have routes.
     """
 
     def __init__(
@@ -83,19 +89,21 @@ class LiveShop:
         policy: LivePolicy = None,
         observation: str | None = None,
         queue_size: int | None = None,
+        problem: str = "dynamic_shop",
     ) -> None:
         facts: dict[str, object] = {"machines": machines, "objective": objective, "speeds": speeds}
         facts |= {"setup_times": setup_times, "first_setup_times": first_setup_times}
         facts |= {"stops": stops, "cycle": cycle, "extra_stops": extra_stops}
         facts |= {"family_names": family_names, "time_unit": time_unit, "begin": begin}
-        self._shop = reading.shop_of(facts)
-        self._player = player_of(policy, observation, queue_size)
+        self._kind = _KINDS[fields.choice("problem", problem, list(_KINDS))]
+        self._shop = self._kind.shop_of(facts)
+        self._player = player_of(problem, policy, observation, queue_size)
         self._sees_all = self._player.takes_any_queue and "queue_size" not in self._player.options
         self._make_room(_FIRST_QUEUE_SIZE if self._sees_all else None)
 
     def _make_room(self, queue_size: int | None) -> None:
         self._acting = Acting(self._player, self._shop, queue_size)
-        self._state = LiveState(self._shop, self._acting.batch)
+        self._state = self._kind(self._shop, self._acting.batch)
 
     def decide(
         self,
@@ -119,47 +127,52 @@ class LiveShop:
                 machine, with None where it cannot run), `release_date`, `weight` (default 1), and
                 `due_date` and `family` if the objective and the setups need them. A job whose
                 `due_date` is None is never late. Its `id`, if any, comes back as `Decision.id`.
+                With routes, it lists the jobs that wait for any machine. In place of a
+                `processing_time`, each has the `route` of its remaining steps, and `ready_at` for
+                the end of its previous step. Its `family` may be a list by remaining step.
             machines: One dict per machine, empty before its first job. `family` is that of its last
                 job, or 0 without setups. While it is busy it has `busy_since`, the operation's
                 `estimated_work` with its setup, and the `work_done` (by default all its time since
                 then, up to `broken_since`, less planned stops). While it is down it has
                 `broken_since`. `waits` counts its waits since its last job, and `waits_until` is
-                the end of one under way. `Decision.machine` has these filled in.
+                the end of one under way. With routes, a busy machine also has its `job`, whose
+                `route` has the steps after this one. `Decision.machine` has these filled in.
         """
         shop, clock = self._shop, LiveClock(self._shop, now)
         machine = fields.whole("machine", machine, 0, shop.machines - 1)
-        states = reading.read_machines(shop, machines, machine, clock)
+        given = records("machines", "machine", machines, self._kind.machine_keys)
+        states = read_machines(shop, given, machine, clock)
         idle = Decision(None, math.inf, dict(machines[machine]))
-        if (jobs := reading.read_queue(shop, queue, clock)) is None:
+        if not self._records(queue):
             return idle
         with _DECIDING:
-            self._state.require_up(machine, clock)
-            self._fit_queue(len(queue))
-            shown = self._state.write(clock.now, machine, jobs, states)
-            times = jobs.times_on[shown, machine]
-            if not times.any():
+            if self._sees_all and len(queue) > (self._acting.batch.queue_size or 0):
+                self._make_room(min(2 * len(queue), fields.MAX_JOBS))
+            offers = self._state.write(Situation(clock, machine, queue, machines, states))
+            self._warn_of_unseen_jobs()
+            if not offers.can_take.any():
                 return idle
-            place, batch = self._acting.action(), self._acting.batch
-            if place == batch.num_actions - 1:
-                wait = int(times.sum() // (times > 0).sum())
+            if (place := self._acting.action()) == self._acting.batch.num_actions - 1:
+                wait = int(offers.times.sum() // offers.can_take.sum())
                 waits = {"waits": states[machine]["waits"] + 1}
                 until = {"waits_until": clock.shown(clock.now + wait)}
                 return Decision(None, wait / shop.scale, idle.machine | waits | until)
-            work = int(batch.episodes["queue_setup_on"][0, place, machine] + times[place])
-        job = queue[number := int(shown[place])]
+            number, work = int(offers.jobs[place]), int(offers.setups[place] + offers.times[place])
         started = {"busy_since": now, "estimated_work": work / shop.scale}
-        family = 0 if job.get("family") is None else job["family"]
-        decision = Decision(number, 0, {"family": family} | started)
-        decision.id = job.get("id")
+        decision = Decision(number, 0, self._state.started(queue[number]) | started)
+        decision.id = queue[number].get("id")
         return decision
 
-    def _fit_queue(self, length: int) -> None:
-        size = self._acting.batch.queue_size or 0
-        if length > size and self._sees_all:
-            self._make_room(min(2 * length, fields.MAX_JOBS))
-        elif length > size:
+    def _records(self, queue: Sequence[Mapping[str, object]]) -> Sequence[Mapping[str, object]]:
+        first = queue[0] if isinstance(queue, list | tuple) and queue else None
+        if isinstance(first, Mapping) and "route" in first and not self._shop.has_routes:
+            raise SchedEnvError("job 0 has a route, so LiveShop needs problem='dynamic_job_shop'")
+        return records("queue", "job", queue, self._kind.job_keys)
+
+    def _warn_of_unseen_jobs(self) -> None:
+        if (batch := self._acting.batch).has_jobs_outside[0]:
             warnings.warn(
-                f"the policy sees only the first {size:,} waiting jobs, and more wait outside its "
-                "queue. Give LiveShop a larger queue_size.",
+                f"the policy sees only the first {batch.queue_size:,} waiting jobs, and more wait "
+                "outside its queue. Give LiveShop a larger queue_size.",
                 stacklevel=3,
             )

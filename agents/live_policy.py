@@ -13,20 +13,22 @@ from baselines.running.policies import MethodPolicy
 from baselines.running.registry import METHODS
 from baselines.running.solving import other_problem
 from sched_env import SchedEnvError
+from sched_env.core.registry import PROBLEMS
 from sched_env.engine.batch import Batch, Observations
 from sched_env.engine.supply.room import NO_ROOM
 from sched_env.envs.single import SchedulingEnv
 from sched_env.envs.vector import SchedulingVectorEnv
-from sched_env.problems.dynamic_shop.instance import DynamicShop
+from sched_env.shops.model.scenario import Scenario
 
-_ENVIRONMENT = "DynamicShop-v0"
 LivePolicy = str | os.PathLike[str] | Method | Callable[[Observations], object] | None
 
 
-def player_of(policy: LivePolicy, observation: str | None, queue_size: int | None) -> Player:
+def player_of(
+    problem: str, policy: LivePolicy, observation: str | None, queue_size: int | None
+) -> Player:
     """Return the policy with its environment's options, which the arguments must agree with."""
     policy = policy.method if isinstance(policy, MethodPolicy) else policy
-    player = Player(policy, {}) if callable(policy) else _player_of_method(_method_of(policy))
+    player = Player(policy, {}) if callable(policy) else _player_of_method(problem, policy)
     options = {key: value for key, value in player.options.items() if key != "reward"}
     if observation is not None and isinstance(player.policy, _RuleOfState):
         raise SchedEnvError("a rule reads the shop itself, so it takes no observation")
@@ -36,8 +38,8 @@ def player_of(policy: LivePolicy, observation: str | None, queue_size: int | Non
     return player._replace(options=options)
 
 
-def _method_of(policy: object) -> Method:
-    methods = METHODS[DynamicShop.problem]
+def _method_of(problem: str, policy: object) -> Method:
+    methods = METHODS[problem]
     if policy is None or isinstance(policy, Method):
         return policy or methods["agent"]
     if isinstance(policy, str) and policy in methods and not os.path.exists(policy):
@@ -51,9 +53,12 @@ def _method_of(policy: object) -> Method:
     )
 
 
-def _player_of_method(method: Method) -> Player:
-    if method.environment not in (None, _ENVIRONMENT):
-        raise other_problem(method.name, method.environment, _ENVIRONMENT)
+def _player_of_method(problem: str, policy: object) -> Player:
+    method, environment = _method_of(problem, policy), PROBLEMS[problem].environments[0].name
+    if method.environment not in (None, environment):
+        raise other_problem(method.name, method.environment, environment)
+    if method.problem not in (None, problem):
+        raise other_problem(method.name, method.problem, problem)
     if method.decide:
         return Player(_RuleOfState(method.decide), {}, takes_any_queue=True)
     if method.player:
@@ -90,9 +95,9 @@ class _PresentVector(SchedulingVectorEnv):
 class Acting:
     """A player in an environment of one episode, which is never stepped."""
 
-    def __init__(self, player: Player, shop: DynamicShop, queue_size: int | None) -> None:
+    def __init__(self, player: Player, shop: Scenario, queue_size: int | None) -> None:
         options = {"queue_size": queue_size, **player.options}
-        arguments = env_arguments(shop, _ENVIRONMENT, options, NO_ROOM)
+        arguments = env_arguments(shop, None, options, NO_ROOM)
         inner = (_PresentVector if player.batched else _Present)(**arguments)
         self.batch: Batch = inner.batch
         self.batch.reset(given=(np.zeros(1, int), self.batch.staged([shop])))

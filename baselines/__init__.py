@@ -3,8 +3,8 @@
 from baselines.evaluation.evaluating import evaluate
 from baselines.evaluation.folders.loading import load_table
 from baselines.evaluation.reports.report import Evaluation
-from baselines.problems.dynamic_shop.planned import from_plan
-from baselines.problems.dynamic_shop.rules import tune
+from baselines.problems.planned import from_plan
+from baselines.problems.tuned import tune
 from baselines.running.general.finishing import finish, regrets
 from baselines.running.own.methods import from_heuristic, from_policy
 from baselines.running.own.priority.rules import from_priority

@@ -59,6 +59,15 @@ def least_setup(env: Env, masks: np.ndarray) -> np.ndarray:
     return np.where(masks[:, :-1], setups, np.inf).argmin(axis=1)
 
 
+def first_in_queue(env: Env, masks: np.ndarray) -> np.ndarray:
+    """Take the first place. Random actions wait so often that they overload a shop with routes."""
+    return np.zeros(len(masks), np.int64)
+
+
+def _keeping_queues_short(name: str) -> Choose:
+    return first_in_queue if ENVIRONMENTS[name][0].instance.has_routes else least_setup
+
+
 def single(env_id: str, choose: Choose = at_random, **settings: Any) -> Round:
     env = gym.make(env_id, **settings)
     env.reset(seed=0)
@@ -116,12 +125,17 @@ def best_rates(runs: dict[Key, Round], rounds: int = ROUNDS) -> dict[Key, float]
 def step_rows(names: Sequence[str]) -> Rows:
     runs: dict[object, Round] = {"CartPole": single("CartPole-v1")}
     for name in names:
-        jobs = 200 if ENVIRONMENTS[name][1].hides_future else 50  # The reference shop has 200.
+        problem, dynamics = ENVIRONMENTS[name]
+        jobs = problem.default_settings()["num_jobs"] if dynamics.hides_future else 50
         runs[name, "single"] = single(f"sched/{name}", num_jobs=jobs)
         runs[name, "batch"] = batched(f"sched/{name}", jobs)
         runs[name, "raw"] = batched(f"sched/{name}", jobs, observation="raw")
-        if ENVIRONMENTS[name][1].hides_future:
-            runs[name, "short"] = batched(f"sched/{name}", jobs, choose=least_setup)
+        if dynamics.hides_future:
+            choose = _keeping_queues_short(name)
+            runs[name, "short"] = batched(f"sched/{name}", jobs, choose=choose)
+            runs[name, "short raw"] = batched(
+                f"sched/{name}", jobs, choose=choose, observation="raw"
+            )
     rates = best_rates(runs)
     cartpole = rates["CartPole"]
     yield ["CartPole-v1", "4", f"{cartpole:,.0f}", "", ""]
@@ -133,14 +147,11 @@ def step_rows(names: Sequence[str]) -> Rows:
             f"{alone:,.0f} ({alone / cartpole:.2f}×)",
             *(f"{rate / 1e6:.2f} M ({rate / cartpole:.1f}×)" for rate in batches),
         ]
-        if rate := rates.get((name, "short")):
-            yield [
-                "the same, least setup first",
-                "",
-                "",
-                f"{rate / 1e6:.2f} M ({rate / cartpole:.1f}×)",
-                "",
-            ]
+        if (name, "short") in rates:
+            label = _keeping_queues_short(name).__name__.replace("_", " ")
+            batches = [rates[name, "short"], rates[name, "short raw"]]
+            cells = (f"{rate / 1e6:.2f} M ({rate / cartpole:.1f}×)" for rate in batches)
+            yield [f"the same, taking the {label}", "", "", *cells]
 
 
 def scaling_rows(names: Sequence[str]) -> Rows:
@@ -155,11 +166,11 @@ def scaling_rows(names: Sequence[str]) -> Rows:
 
 def episode_length_rows(names: Sequence[str]) -> Rows:
     for name in (name for name in names if ENVIRONMENTS[name][1].hides_future):
-        for choose in (least_setup, at_random):
+        for choose in (_keeping_queues_short(name), at_random):
             env_id, ratios = f"sched/{name}", []
             for runs in (
-                {jobs: single(env_id, choose, num_jobs=jobs) for jobs in (200, 20_000)},
-                {jobs: batched(env_id, jobs, 16, choose) for jobs in (200, 20_000)},
+                {jobs: single(env_id, choose, num_jobs=jobs) for jobs in (500, 50_000)},
+                {jobs: batched(env_id, jobs, 16, choose) for jobs in (500, 50_000)},
             ):
                 short, long = best_rates(runs, 2).values()
                 ratios.append(f"{short / long:.2f}×")
@@ -242,12 +253,12 @@ def peer_rows(python: str) -> Rows:
 
 PARTS = {
     "steps": (
-        "Steps per second at 50 jobs, or 200 in a queue (× CartPole)",
+        "Steps per second at 50 jobs, or in a dynamic shop's reference setting (× CartPole)",
         ["environment", "numbers observed", "gym.make", "batch of 1,024", "raw batch of 1,024"],
         step_rows,
     ),
     "length": (
-        "The cost of a step at 20,000 jobs over that at 200",
+        "The cost of a step at 50,000 jobs over that at 500",
         ["environment", "actions", "alone", "batch of 16"],
         episode_length_rows,
     ),

@@ -17,6 +17,7 @@ _PASSED_ON = (
     Flag("--time-limit S", "Give each run S seconds. The default is 1.", float),
     shared.ITERATIONS,
     Flag("--baseline M", "Count wins, ties and losses against this method, and test them."),
+    Flag("--measures A,B", "Also show these, as in mean_flow,late_share.", shared.names, [], AddUp),
     Flag("--workers W", "Run in W local processes. The default is 1, or 2 for the demo.", int),
     Flag("--scheduler ADDRESS", "Run on the Dask cluster at this address."),
     Flag("--output DIR", "Save rows, tables and plots here. The same command then resumes."),

@@ -72,14 +72,14 @@ _FILE_FLAGS = {
         ),
         Flag("--exponent K", "In group_deterioration, raise times to K (default 1).", float),
     ),
-    "settings of the shops, which are parallel_shop, dynamic_shop and job_shop": (
+    "settings of the shops: parallel_shop, job_shop, dynamic_shop and dynamic_job_shop": (
         Flag("--speeds V,V", "Give each machine a speed. A job's time is divided by it."),
         Flag("--setup T", "Put a setup of this length between any two families."),
         Flag("--setups FILE", "Read setups from a matrix, or from a table of from, to and time."),
         Flag("--stops FILE", "Read stops from a table of machine, from and to.", action=AddUp),
-        Flag("--breakdowns FILE", "In dynamic_shop, read unplanned stops likewise.", action=AddUp),
+        Flag("--breakdowns FILE", "In a dynamic shop, read unplanned stops too.", action=AddUp),
         Flag("--orders FILE", "Read the jobs from this table, in place of a workbook's own."),
-        Flag("--operations FILE", "In job_shop, read the routes from this table of steps."),
+        Flag("--operations FILE", "In a job shop, read the routes from this table of steps."),
         Flag("--settings FILE", "Read settings from a table of their names and values."),
         Flag("--resumable", "Let work pause over a stop. Otherwise it must fit between stops."),
         Flag("--no-resumable", "Let no work pause, whatever a workbook says."),

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_instance_arguments(parser, "FILE|NAME", nargs="?")
     add(
         parser,
-        Flag("--method M", "Use this method from `sched-env list`. The default is search."),
+        Flag("--method M", "Use this method from `sched-env list`. The default is search, if any."),
         Flag("--checkpoint PATH", "Use the agent that you trained into this folder."),
         Flag("--time-limit S", "Stop after S seconds. Search takes 2, an exact method 60.", float),
         ITERATIONS,
@@ -52,13 +52,14 @@ def _solve(reading: "Reading", options: argparse.Namespace) -> None:
     import agents
     import baselines
     from baselines.running.simple_rules import best_rule
+    from baselines.running.solving import USUAL_METHOD
     from sched_env.files import atomic
     from sched_env.files.schedules import saving, tables, workbook
     from sched_env.pictures.text import printable
     from sched_env.shops.model.shop import Shop
 
     reading, rest, _ = start = replanning.with_kept(reading, options)
-    instance, account, method = reading.instance, reading.account, options.method or "search"
+    instance, account, method = reading.instance, reading.account, options.method or USUAL_METHOD
     account.close()
     if options.checkpoint:
         method = agents.load(options.checkpoint, options.method or "agent")

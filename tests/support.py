@@ -11,11 +11,13 @@ from pathlib import Path
 import gymnasium as gym
 import numpy as np
 from hypothesis import strategies as st
+from scipy import stats
 
 import sched_env
 from baselines.running.registry import METHODS
 from sched_env.core.registry import ENVIRONMENTS, PROBLEMS
 from sched_env.engine.batch import Batch
+from sched_env.shops.model import ticks
 
 ROOT = Path(__file__).parent.parent
 IDS = list(ENVIRONMENTS)
@@ -23,7 +25,7 @@ JOB_CHOICE_IDS = [name for name in IDS if ENVIRONMENTS[name][1].actions.axis != 
 ASSIGN_IDS = [name for name in IDS if name not in JOB_CHOICE_IDS]
 QUEUE_IDS = [name for name in IDS if ENVIRONMENTS[name][1].actions.queue_size]
 STATIC_IDS = [name for name in IDS if name not in QUEUE_IDS]
-SHOPS = ("parallel_shop", "dynamic_shop", "job_shop")
+SHOPS = ("parallel_shop", "dynamic_shop", "job_shop", "dynamic_job_shop")
 PAPER_PROBLEMS = [name for name in PROBLEMS if name not in SHOPS]
 PAPER_IDS = [
     name
@@ -174,6 +176,7 @@ def instances(draw, problem, max_jobs=6):
     }
     strategies = {
         "job_shop": of_routes | {"routes": routes, "resumable": st.booleans()},
+        "dynamic_job_shop": of_routes | {"routes": routes, "breakdowns": shop["stops"]},
         "parallel_shop": shop | {"resumable": st.booleans()},
         "dynamic_shop": shop | {"actual_times": each(time()), "breakdowns": shop["stops"]},
         "periodic_maintenance": {
@@ -208,3 +211,22 @@ def instances(draw, problem, max_jobs=6):
     return sched_env.from_dict(
         {"problem": problem, **draw(st.fixed_dictionaries(strategies[problem]))}
     )
+
+
+def assert_mean_is(values, expected, precision=0.2, batches=20):
+    """Within the 99% interval of the batch means, which must be narrow enough to say something."""
+    means = [batch.mean() for batch in np.array_split(values, batches)]
+    reach = stats.t.ppf(0.995, batches - 1) * stats.sem(means)
+    assert abs(np.mean(means) - expected) < reach < precision * expected
+
+
+def with_one_step_routes(shop):
+    """A dynamic shop as the dynamic job shop in which each job has one step."""
+    estimates, actual = (
+        (ticks.times_on(shop, times) / shop.scale).tolist()
+        for times in (shop.processing_times, shop.actual_times or shop.processing_times)
+    )
+    values = {k: v for k, v in shop.to_dict().items() if k not in ("processing_times", "speeds")}
+    values["routes"] = [[[[m, time] for m, time in enumerate(row) if time]] for row in estimates]
+    values["actual_times"] = [[list(filter(None, row))] for row in actual]
+    return sched_env.from_dict(values | {"problem": "dynamic_job_shop"})

@@ -5,6 +5,7 @@ import re
 import runpy
 import sys
 
+import numpy as np
 import pytest
 from _sched_env_scripts.main import run_command
 
@@ -95,3 +96,17 @@ def test_the_graph_network_trains_and_ends_with_its_row(monkeypatch, capsys):
     assert all(weights.grad.any() for weights in names["agent"].layers.parameters())
     other = sched_env.generate("job_shop", kind="flexible", num_jobs=4, num_machines=3)
     assert baselines.solve(other, names["mine"]).status == "feasible"
+
+
+def test_genetic_programming_prints_a_formula_and_ends_with_its_row(monkeypatch, capsys):
+    pytest.importorskip("deap")
+    flags = ["--minutes=0", "--population=6", "--instances=1", "--jobs=14"]
+    monkeypatch.setattr(sys, "argv", ["genetic_programming.py", *flags])
+    with np.errstate():
+        names = runpy.run_path(str(ROOT / "examples" / sys.argv[0]), run_name="__main__")
+    printed = capsys.readouterr().out
+    assert f"\n{names['best']}\n" in printed and "failed" not in row_of("evolved", printed)
+    wspt = names["gp"].PrimitiveTree.from_string("div(PT, W)", names["parts"])
+    (cost,) = names["costs_of"]([wspt], 5, num_jobs=60, objective="flow")
+    ours = baselines.evaluate("dynamic_job_shop", ["wspt"], seed=5, num_jobs=60, objective="flow")
+    assert cost == pytest.approx(ours.summaries[0].mean_objective, rel=0.01)

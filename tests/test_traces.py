@@ -17,7 +17,13 @@ import sched_env
 STORED = Path(__file__).parent / "stored"
 TRACES = STORED / "traces"
 IDS = [name.removeprefix("sched/") for name in gym.registry if name.startswith("sched/")]
-LATER_IDS = ("FlowShopMakespan-v0", "ParallelShop-v0", "DynamicShop-v0", "JobShop-v0")
+LATER_IDS = (
+    "FlowShopMakespan-v0",
+    "ParallelShop-v0",
+    "DynamicShop-v0",
+    "JobShop-v0",
+    "DynamicJobShop-v0",
+)
 """Those that 0.1.0 had not. Their traces also hold raw observations."""
 STEPS = 60
 

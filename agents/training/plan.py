@@ -71,6 +71,8 @@ class Plan:
 
     def batch(self, size: int = 1, **options: Any) -> Batch:
         room = self.room if "instance" in options else NO_ROOM
+        if self.algorithm != "ppo":  # Its own queue is short, and only for its rollouts.
+            options["queue_size"] = self.hyper.get("queue_size")
         return Batch(self.environment, size, _room=room, **self.view, **options)
 
     @property

@@ -10,8 +10,8 @@ from baselines.evaluation import cases, suites
 from baselines.evaluation.folders import loading, resuming
 from baselines.evaluation.folders.manifest import FORMAT, Manifest, MethodRecord, TableRecord
 from baselines.evaluation.folders.store import Rows, columns_for, locked
-from baselines.evaluation.performing import Row, is_batched, perform, perform_together
-from baselines.evaluation.reports.report import Evaluation
+from baselines.evaluation.performing import Row, is_batched, perform_in_turn, perform_together
+from baselines.evaluation.reports.report import Evaluation, chosen_measures
 from baselines.evaluation.scores import scores_of
 from baselines.evaluation.study import Entered, Study, groups_of
 from baselines.evaluation.workers import parcels, pools
@@ -47,6 +47,7 @@ def evaluate(
     scheduler: str | None = None,
     output: str | os.PathLike[str] | None = None,
     progress: Callable[[int, int], None] | None = None,
+    measures: Sequence[str] = (),
     **settings: object,
 ) -> Evaluation:
     """Compare methods on the same instances. With no arguments, it runs a short demo.
@@ -72,6 +73,8 @@ def evaluate(
         scheduler: The address of a Dask cluster to run on.
         output: A folder for the rows, tables and plots. Repeating the call does the missing runs.
         progress: It is called with the number of runs that are done, and the number of all runs.
+        measures: Further columns for the shops' tables, such as `"mean_flow"`, `"max_flow"`,
+            `"mean_tardiness"`, `"max_tardiness"` and `"late_share"`. Each is a mean over the runs.
         **settings: The generator's settings. `num_jobs` may be a list.
     """
     seed, repeats = fields.random_seed(seed), fields.whole("repeats", repeats, 1)
@@ -90,9 +93,11 @@ def evaluate(
     manifest, report = _manifest(study, baseline), progress or (lambda *_: None)
     with contextlib.ExitStack() as closing:
         rows, file = Rows(columns_for(study)), None
+        shown = chosen_measures(measures, rows.columns)
         if folder:
             closing.enter_context(locked(folder))
             rows = resuming.resume(folder, study, manifest)
+            chosen_measures(measures, rows.columns)
             file = closing.enter_context((folder / "results.csv").open("ab", buffering=0))
         report(len(rows.lines), study.size)
         missing = _missing_rows(study, rows, workers, scheduler, is_demo)
@@ -103,7 +108,7 @@ def evaluate(
             report(len(rows.lines), study.size)
         if file:
             file.close()  # Windows cannot replace a file that is open.
-        evaluation = _finish(study, manifest, rows, folder)
+        evaluation = _finish(study, manifest, rows, folder, shown)
     _require_results(study, rows, evaluation)
     return evaluation
 
@@ -139,17 +144,19 @@ def _missing_rows(
             yield from perform_together(study.tasks([x for x in runs if x not in rows.lines]))
     rest = [run for run in range(study.size) if run not in rows.lines]
     if workers == 1 and scheduler is None:
-        yield from map(perform, study.tasks(rest))
+        yield from perform_in_turn(study.tasks(rest))
     elif rest:
         yield from pools.rows_of(parcels.errands(study, rest), workers, scheduler, is_demo)
 
 
-def _finish(study: Study, manifest: Manifest, rows: Rows, folder: Path | None) -> Evaluation:
+def _finish(
+    study: Study, manifest: Manifest, rows: Rows, folder: Path | None, measures: Sequence[str]
+) -> Evaluation:
     all_scores = scores_of(manifest, rows)
     if "terms" not in rows.columns:
         for scores, group in zip(all_scores, study.groups, strict=True):
             loading.supply_terms(scores, group.cases)
-    evaluation = Evaluation(all_scores, rows.compressed())
+    evaluation = Evaluation(all_scores, rows.compressed(), measures=measures)
     if folder:
         from baselines.evaluation.reports.plots import write_plots  # matplotlib is slow to import.
 

@@ -1,5 +1,6 @@
 """How the runs of an evaluation are done, and become rows."""
 
+import itertools
 import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -20,7 +21,7 @@ from sched_env.core.registry import problem_named, problem_of
 from sched_env.engine import layout
 from sched_env.engine.batch import Batch
 from sched_env.engine.supply.room import Room
-from sched_env.shops.model.measures import measures_of_episode
+from sched_env.shops.model.measures import measures_of_episode, measures_of_schedule
 from sched_env.shops.model.objective import TERMS
 from sched_env.shops.model.shop import Shop
 
@@ -65,6 +66,15 @@ def perform(task: Task) -> Row:
         row = _row(task, instance.num_jobs, terms_of(instance))
         return row | {"status": "failed", "error": cause}
     return _row_of_result(task, result)
+
+
+def perform_in_turn(tasks: Iterable[Task]) -> Iterator[Row]:
+    """Do the runs one by one. Those that follow each other on one case share its instance."""
+    for _, alike in itertools.groupby(tasks, lambda task: (task.instance_class, task.case.name)):
+        case = None
+        for task in alike:
+            case = case or task.case.with_instance()
+            yield perform(task._replace(case=case))
 
 
 def is_batched(method: Method) -> bool:
@@ -156,7 +166,7 @@ def _row_of_episode(task: Task, batch: Batch, row: int) -> Row:
 def _row_of_result(task: Task, result: Result) -> Row:
     instance = result.schedule.instance
     is_anytime = registry.method_named(result.problem, task.method).is_anytime
-    row = _row(task, instance.num_jobs, terms_of(instance)) | result.measures
+    row = _row(task, instance.num_jobs, terms_of(instance)) | measures_of_schedule(result.schedule)
     row |= {key: getattr(result, key) for key in ("objective", "lower_bound", "status")}
     total = _replayed_return(result) if result.episode_return is None else result.episode_return
     return row | {

@@ -1,9 +1,9 @@
 """One table's results as arrays, and each method's summary of them."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from baselines.evaluation.statistics import gaps_to, mean, seed_margin
 from baselines.running import registry
 from baselines.running.method import Method
 from sched_env.core.instance import Floats
+from sched_env.shops.model.measures import MEANS, MEASURES
 from sched_env.shops.model.objective import NEED_DUE_DATES
 
 _TIE = 1e-9
@@ -58,6 +59,8 @@ class Summary:
     """The title of the table, which tells the settings of a suite apart."""
     training_seeds: int = 1
     """How many methods the line stands for."""
+    measures: Mapping[str, float] = field(default_factory=dict, hash=False)
+    """In a shop, the mean of each measure that the rows record."""
 
 
 class Scores:
@@ -85,11 +88,14 @@ class Scores:
         numbers = np.empty((len(_NUMBERS + _OF_INSTANCES), table.size, runs))
         self.kinds, terms = np.full(table.size, "", object), [""] * table.size
         proved = np.zeros(table.size, bool)
+        self._measures = {label: defaultdict[str, list[float]](list) for label in labels}
         for number, row in enumerate(rows):
             index, run = divmod(number, runs)
             numbers[:, index, run] = [float(row.get(x) or "nan") for x in _NUMBERS + _OF_INSTANCES]
             self.kinds[index], terms[index] = row["reference_kind"], row.get("terms", "")
             proved[index] |= row["status"] == "optimal"
+            for name in filter(row.get, (*MEASURES, *MEANS)):
+                self._measures[labels[run // repeats]][name].append(float(row[name]))
             if row["error"]:
                 self.errors.setdefault(labels[run // repeats], row["error"])
         self.knows_queues = "full_queue" in row
@@ -191,6 +197,10 @@ class Scores:
             seconds_per_job=float(mean(seconds / self.jobs[:, None])),
             table=self.table.title,
             training_seeds=self.num_seeds[method],
+            measures={
+                name: math.fsum(values) / len(values)
+                for name, values in self._measures[self.methods[method]].items()
+            },
         )
 
 

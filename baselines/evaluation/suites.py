@@ -5,7 +5,7 @@ import functools
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from baselines.evaluation.cases import BEST_KNOWN, PROVED, Case, Cases, Origin, listed
+from baselines.evaluation.cases import BEST_KNOWN, PROVED, Case, Cases, Origin, generated, listed
 from sched_env import SchedEnvError
 from sched_env.core.errors import unknown
 from sched_env.problems.flow_shop.taillard import TAILLARD, taillard
@@ -26,6 +26,8 @@ _PLAIN = {
     "release_range": 0,
     "tardiness_factor": 0.6,
 }
+_STEADY: dict[str, object] = {"num_jobs": 7000, "warmup_jobs": 1000, "trailing_jobs": 1000}
+_FLOW_TIME, _FLEXIBLE = {"objective": "flow", "max_weight": 1}, {"max_alternatives": 3}
 
 GENERATED: dict[str, list[dict[str, object]]] = {
     "periodic_maintenance-v1": [{"num_jobs": jobs} for jobs in (25, 50, 100, 400)],
@@ -70,9 +72,27 @@ ONLINE: dict[str, dict[str, dict[str, object]]] = {
         "10 machines": {"num_machines": 10},
         "50 jobs": {"num_jobs": 50},
         "2000 jobs": {"num_jobs": 2000},
-    }
+    },
+    "dynamic_job_shop-v1": {
+        "reference shop": _STEADY,
+        "load 0.95": _STEADY | {"load": 0.95},
+        "due factor 1.5": _STEADY | {"due_factor": 1.5},
+        "load 0.95 and due factor 1.5": _STEADY | {"load": 0.95, "due_factor": 1.5},
+        "flow time": _STEADY | _FLOW_TIME,
+        "flow time at load 0.95": _STEADY | _FLOW_TIME | {"load": 0.95},
+        "flexible": _STEADY | _FLEXIBLE | {"due_factor": 1.5},
+        "flexible with flow time": _STEADY | _FLEXIBLE | _FLOW_TIME,
+        "breakdowns": _STEADY | {"mtbf": 1000, "mttr": 50},
+    },
 }
 """Each setting makes a table of its own, whose reference is the baseline."""
+_METHODS = {
+    "dynamic_job_shop-v1": (
+        *("fifo", "edd", "cr", "wspt", "2pt-winq-npt"),
+        *("covert", "atc", "composite", "agent"),
+    )
+}
+"""The default methods, where scenarios are too long for `random` and for hindsight."""
 _TAILLARD_OBJECTIVES = {"taillard": "completion", "taillard-makespan": "makespan"}
 _TAILLARD_JOB_SHOPS = "taillard-job_shop"
 SUITES = [*GENERATED, *ONLINE, *_TAILLARD_OBJECTIVES, _TAILLARD_JOB_SHOPS]
@@ -155,13 +175,13 @@ def _online_tables(suite: str, sizes: Sequence[object], count: int | None) -> li
         identity = {"suite": suite, "setting": name, "count": count}
         if origin.sizes["jobs"] in sizes:
             table = listed(problem, f"suite {suite}, {name}", cases, identity)
-            tables.append(table._replace(settings=origin.settings))
+            tables.append(table._replace(settings=origin.settings, methods=_METHODS.get(suite)))
     return tables
 
 
 def demo() -> list[Cases]:
     """Return a few instances of each problem. It has few methods, since each must be compiled."""
-    return [
+    tables = [
         tables_of(suite, sizes, count)[0]._replace(methods=methods.split())
         for suite, sizes, count, methods in (
             ("periodic_maintenance-v1", [25], 4, "wspt ropt agent"),
@@ -174,3 +194,5 @@ def demo() -> list[Cases]:
             (_TAILLARD_JOB_SHOPS, [15], 4, "spt mwkr agent"),
         )
     ]
+    with_routes = generated("dynamic_job_shop", 4, _FIRST_SEED, {})  # The suite's are too long.
+    return [*tables, with_routes._replace(methods=["wspt", "composite", "agent"])]

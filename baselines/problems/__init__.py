@@ -1,6 +1,7 @@
 """The methods of each built-in problem."""
 
 from baselines.problems import (
+    dynamic_job_shop,
     dynamic_shop,
     flow_shop,
     group_deterioration,
@@ -23,5 +24,6 @@ FAMILIES.update(
         parallel_shop,
         dynamic_shop,
         job_shop,
+        dynamic_job_shop,
     )
 )

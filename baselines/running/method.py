@@ -126,6 +126,11 @@ class Family:
     seconds_per_operation: float = 4e-6
     """Building and checking the schedule count against a time limit, at about this rate."""
 
+    @property
+    def usual_method(self) -> str:
+        """The name of the method that `solve` runs by default."""
+        return next((each.name for each in self.methods if each.is_search), self.baseline)
+
 
 def search_and_oracle(
     search: Solver, oracle: Solver, revisions: tuple[int, int] = (0, 0)

@@ -4,7 +4,7 @@ import functools
 from dataclasses import dataclass, field
 
 from sched_env import Operation, Schedule
-from sched_env.shops.model.measures import measures_of_schedule
+from sched_env.shops.model.measures import MEASURES, measures_of_schedule
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +47,8 @@ class Result:
 
         The two maxima are not weighted. Other problems have no measures.
         """
-        return measures_of_schedule(self.schedule)
+        found = measures_of_schedule(self.schedule)
+        return {name: value for name, value in found.items() if name in MEASURES}
 
     def to_dict(self) -> dict[str, object]:
         """Return the result in the form that is stored as JSON."""

@@ -98,6 +98,8 @@ class Run:
         self.interrupted = False
         self.fallback: Solution | None = None
         """Set this around a call that cannot poll the clock: it is the answer if time runs out."""
+        self.completed: Callable[[Solution], Solution] = lambda fallback: fallback
+        """A method that hands its run to another says here what becomes of that one's fallback."""
         self._start = working_time()
 
     @property
@@ -133,7 +135,7 @@ class Run:
         finally:
             self.clock[0] = 1
         if fallback is not None:
-            return fallback
+            return self.completed(fallback)
         if isinstance(outcome[0], BaseException):
             raise outcome[0]
         return outcome[0]

@@ -17,9 +17,16 @@ from sched_env.engine.supply.room import NO_ROOM, Room
 LONGER_QUEUE = "Our methods see them all. Give from_policy or from_sb3 a larger queue_size."
 
 
+class _Default(str):
+    """It tells a method that was left out from one that was named."""
+
+
+USUAL_METHOD = _Default("search")
+
+
 def solve(
     instance: Instance,
-    method: str | Method = "search",
+    method: str | Method = USUAL_METHOD,
     *,
     time_limit: float | None = None,
     seed: int = 0,
@@ -30,12 +37,15 @@ def solve(
     Args:
         instance: An instance from `sched_env.load`, `from_dict` or `generate`.
         method: A name from `methods`, or a method of your own, such as `from_policy` returns.
+            The default is `search` or, in the dynamic job shop, which has none, `composite`.
         time_limit: The limit in seconds, without compilation. `math.inf` lifts the default.
         seed: The seed of the method's random choices.
         iterations: It limits the work of `search` in place of the clock, so that a seed gives the
             same result every time. It also sets the width of `agent-sample` and `agent-beam`. With
             any other method, it causes a warning.
     """
+    if method is USUAL_METHOD:
+        method = family_of(problem_of(instance).name).usual_method
     result = solve_in_passing(instance, method, time_limit, seed, iterations, is_whole_job=True)
     warn_of_unused(iterations, method_named(result.problem, method), stacklevel=3)
     if result.full_queue:

@@ -2,6 +2,7 @@
 
 import itertools
 
+from baselines.evaluation.suites import ONLINE
 from benchmarks.quality.sets import InstanceSet, Settings, drawn, generated, grid
 from sched_env.shops.model.objective import TERMS
 
@@ -148,6 +149,32 @@ DYNAMIC_SHOPS = [
     # Faster machines leave setups as long, and a load counts an unrelated job at its mean time.
     _scenarios("speeds", 60, machine_kind="speeds", load=0.6),
     _scenarios("unrelated", 100, machine_kind="unrelated", load=1.2),
+]
+
+
+def _with_routes(name: str, count: int, **settings: object) -> InstanceSet:
+    seeds = range(DYNAMIC_SEED, DYNAMIC_SEED + count)
+    return generated(name.replace(" ", "-"), "dynamic_job_shop", seeds, **settings)
+
+
+_OF_SUITE = ONLINE["dynamic_job_shop-v1"]
+_STEADY = _OF_SUITE["reference shop"]
+DYNAMIC_JOB_SHOPS = [
+    *(_with_routes(name, 30, **settings) for name, settings in _OF_SUITE.items()),
+    _with_routes("500 jobs", 200),
+    _with_routes("setups and noise", 10, **_STEADY, setup_time=15, noise=0.3, load=0.75),
+    _with_routes("30 machines", 10, **_STEADY, num_machines=30, num_steps=15, due_factor=3),
+    _with_routes("late jobs", 10, **_STEADY, objective="late_jobs", due_factor=3),
+]
+SCENARIOS = {
+    "dynamic_shop": DYNAMIC_SHOPS,
+    "dynamic_job_shop": DYNAMIC_JOB_SHOPS,
+}
+_FOR_HINDSIGHT: dict[str, Settings] = {"tardiness": {}, "flow": {"objective": "flow"}}
+HINDSIGHT_WITH_ROUTES = [
+    _with_routes(f"{name} {jobs}", 5, num_jobs=jobs, **settings)
+    for name, settings in _FOR_HINDSIGHT.items()
+    for jobs in (100, 500)
 ]
 REVEALED = [
     generated(f"revealed-{jobs}", "dynamic_shop", range(1_000, 1_005), num_jobs=jobs)

@@ -44,6 +44,7 @@ _PAPERS_BY_SIZE = [
     for jobs in (10, 100, 1_000, 5_000, 10_000)
 ]
 _DYNAMIC = _methods("family-atc", "fifo", "edd", "cr", "wspt", "covert", "atcs", "search", "agent")
+_WITH_ROUTES = _methods("composite", "wspt", "2pt-winq-npt", "covert", "atc", "agent")
 _JOB_SHOPS = _public("taillard-job_shop", "mk01-mk10", "edata", "rdata")
 
 STUDIES = {
@@ -213,5 +214,15 @@ STUDIES = {
         CHANGES,
         [Trial(generated.DYNAMIC_SHOPS, _DYNAMIC, "family-atc")],
         seed=generated.DYNAMIC_SEED,
+    ),
+    "dynamic-job-shop": Study(
+        "the dynamic job shop's methods against `composite`, with rules tuned for each setting",
+        CHANGES,
+        [Trial(generated.DYNAMIC_JOB_SHOPS, _WITH_ROUTES, "composite")],
+    ),
+    "dynamic-job-shop-oracle": Study(
+        "how far hindsight and its bound are below the dynamic job shop's agent",
+        PROOFS,
+        [Trial(generated.HINDSIGHT_WITH_ROUTES, [Entrant("agent"), Entrant("oracle", 5)], "agent")],
     ),
 }

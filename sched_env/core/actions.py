@@ -37,6 +37,8 @@ class Actions:
     """The part of an observation that has one row per action."""
     changed_rows: ClassVar[Mapping[str, str]] = {}
     """The raw parts in which an action changes only one row, and the fields with that row."""
+    filled_rows: ClassVar[Mapping[str, str]] = {}
+    """The raw parts whose last rows are shown as zeros, and the fields that count the others."""
 
     def sizes(self, instance_sizes: Mapping[str, int]) -> dict[str, int]:
         """Return the lengths of the axes that these actions add to an instance's."""
@@ -142,3 +144,17 @@ class QueuePlaces(Actions):
     def are_planned(self, episode: np.void, actions: Ints, plan: Plan) -> Flags:
         jobs = self.jobs_of(episode, actions)
         return (plan.machines[jobs] == episode["asking"]) & (plan.starts[jobs] <= episode["now"])
+
+
+@dataclass(frozen=True)
+class MachineQueuePlaces(QueuePlaces):
+    """Jobs have routes, and the queue is that of the asking machine alone."""
+
+    filled_rows: ClassVar[Mapping[str, str]] = {"jobs": "queue_length"}
+
+    def are_planned(self, episode: np.void, actions: Ints, plan: Plan) -> Flags:
+        """Of several operations that take no time, allow the one that comes first in the plan."""
+        numbers = episode["operation"][self.jobs_of(episode, actions)]
+        is_here = plan.machines[numbers] == episode["asking"]
+        is_due = is_here & (plan.starts[numbers] <= episode["now"])
+        return is_due & (plan.turns[numbers] == plan.turns[numbers[is_due]].min(initial=2**62))

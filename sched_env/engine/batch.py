@@ -120,7 +120,7 @@ class Batch:
         self._likely_reads = self._layout.likely_reads(dynamics.actions.axis)
         self._raw = raw.RawObserver(columns, self._layout) if is_raw else None
 
-    def _make_room(self, needed: Sizes) -> None:
+    def make_room(self, needed: Sizes) -> None:
         """Lengthen the axes that the spaces do not show, such as the number of stops."""
         for axis, length in needed.items():
             if length > self._layout.capacity[axis]:
@@ -179,7 +179,7 @@ class Batch:
         own = self.dynamics.only_for
         listed = [sources.as_instance(self.problem, each, **own) for each in instances]
         measured = sources.measured(self.dynamics, listed, self._stated)
-        self._make_room(largest(sizes for _, sizes, _ in measured))
+        self.make_room(largest(sizes for _, sizes, _ in measured))
         return sources.prepared(self._layout, measured)
 
     def play_from_now_on(self, pool: Episodes) -> None:

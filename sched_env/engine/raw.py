@@ -37,6 +37,8 @@ class Column(NamedTuple):
     changes: bool
     changed_row: str | None = None
     """The field with the number of the only row that a step has changed, if there is one."""
+    filled_rows: str | None = None
+    """The field that says how many of the first rows are in use, if not all are."""
 
 
 def raw_columns(problem: Problem, dynamics: Dynamics, capacity: Sizes) -> dict[str, list[Column]]:
@@ -52,11 +54,11 @@ def raw_columns(problem: Problem, dynamics: Dynamics, capacity: Sizes) -> dict[s
         rows = capacity[field.row_axis] if field.row_axis else 1
         changes = name in progress or name in dynamics.progress
         kind = "moment" if name in dynamics.moments else field.kind
+        limits = dynamics.actions.changed_rows.get(part), dynamics.actions.filled_rows.get(part)
         if rows and name not in dynamics.hidden:
             for suffix, position, stride in _positions(field, capacity):
-                column = Column(stem + suffix, name, kind, rows, position, stride, changes)
-                only = dynamics.actions.changed_rows.get(part)
-                parts.setdefault(part, []).append(column._replace(changed_row=only))
+                column = Column(stem + suffix, name, kind, rows, position, stride, changes, *limits)
+                parts.setdefault(part, []).append(column)
     return parts
 
 
@@ -77,17 +79,21 @@ class RawObserver:
 
     def __init__(self, parts: dict[str, list[Column]], layout: Layout) -> None:
         self._names, first = list(parts), layout.offset("raw") // 4
-        entries, self._starts = [], np.zeros(len(parts), np.int64)
-        for number, columns in enumerate(parts.values()):
-            self._starts[number] = first
-            for place, (_, field, kind, rows, position, stride, changes, only) in enumerate(
-                columns
-            ):
-                source = layout.offset(field) // (1 if kind == "bool" else 8) + position
-                row = layout.offset(only) // 8 if only else _ALL_ROWS
-                entry = _KINDS.index(kind), rows, source, stride, first + place, len(columns), row
-                entries.append((not changes, entry))
-            first += columns[0].rows * len(columns)
+        entries, places = [], []
+
+        def index(field: str | None) -> int:
+            return layout.offset(field) // 8 if field else _ALL_ROWS
+
+        for columns in parts.values():
+            width, filled = len(columns), index(columns[0].filled_rows)
+            places.append((first, width, filled))
+            for start, column in enumerate(columns, first):
+                size = 1 if column.kind == "bool" else 8
+                source = layout.offset(column.field) // size + column.position
+                entry = _KINDS.index(column.kind), column.rows, source, column.stride, start, width
+                entries.append((not column.changes, (*entry, index(column.changed_row), filled)))
+            first += columns[0].rows * width
+        self._places = np.array(places)
         self._columns = np.array([entry for _, entry in sorted(entries)])
         changing = sum(not is_fixed for is_fixed, _ in entries)
         has_moments = any(entry[0] == _MOMENT for _, entry in entries)
@@ -98,7 +104,7 @@ class RawObserver:
         self, pool: RowPool, episodes: Episodes, commands: np.ndarray, observations: dict
     ) -> None:
         outputs = tuple([observations[name].ravel() for name in self._names])
-        columns = self._columns, self._numbers, self._starts
+        columns = self._columns, self._numbers, self._places
         pool.run(_observe, len(commands), episodes.views, commands, *columns, outputs)
 
 
@@ -110,7 +116,7 @@ def _observe(
     commands: np.ndarray,
     columns: np.ndarray,
     numbers: tuple[int, ...],
-    starts: np.ndarray,
+    places: np.ndarray,
     outputs: tuple[np.ndarray, ...],
 ) -> None:
     flags, ints, floats, singles = views
@@ -124,6 +130,8 @@ def _observe(
             if column[6] != _ALL_ROWS and commands[index] >= 0:
                 only = ints[index, column[6]]
                 rows, source, start = 1, source + only * stride, start + only * width
+            if column[7] != _ALL_ROWS:
+                rows = ints[index, column[7]]
             target = singles[index, start:]
             unit = floats[index, scale] if kind in (_TIME, _MOMENT) else 1.0
             if kind == _BOOL:
@@ -144,14 +152,14 @@ def _observe(
                 for row in range(rows):
                     value = values[np.uint64(row * stride)]
                     target[np.uint64(row * width)] = max(min(value, LARGEST), -LARGEST)
-        running = ints[index, num_pending] > 0
         for part in range(len(outputs)):
-            size, kept = len(outputs[part]) // len(commands), singles[index, starts[part] :]
+            start, width, filled = places[part, 0], places[part, 1], places[part, 2]
+            size = len(outputs[part]) // len(commands)
+            used = size if filled == _ALL_ROWS else ints[index, filled] * width
+            used *= ints[index, num_pending] > 0
             shown = outputs[part][index * size :]
-            if running:
-                copy_into(shown, kept[:size])
-            else:
-                clear(shown[:size])
+            copy_into(shown, singles[index, start : start + used])
+            clear(shown[used:size])
 
 
 @inlined

@@ -46,7 +46,7 @@ class SchedulingEnv(BatchEnv, gymnasium.Env[Observations, SupportsIndex]):
     - `reward`: `"dense"`, `"sparse"` or `"shaped"`.
     - `prune_dominated`: narrow the mask by the papers' lemmas; an optimum stays reachable.
     - `on_illegal`: `"replace"` a masked action by the lowest legal one, or `"raise"`.
-    - `queue_size`: in `DynamicShop-v0`, how many waiting jobs the spaces hold.
+    - `queue_size`: in the dynamic shops, how many waiting jobs the spaces hold.
     - `render_mode`: `"rgb_array"` or `"ansi"`.
     - Any other keyword is a setting of the problem's generator, such as `num_jobs`.
     """

@@ -1,6 +1,7 @@
 """The built-in problems, a folder each."""
 
 from sched_env.problems import (
+    dynamic_job_shop,
     dynamic_shop,
     flow_shop,
     group_deterioration,
@@ -20,4 +21,5 @@ BUILT_IN = (
     parallel_shop.PROBLEM,
     dynamic_shop.PROBLEM,
     job_shop.PROBLEM,
+    dynamic_job_shop.PROBLEM,
 )

@@ -14,8 +14,7 @@ from agents.scoring import Layers, Scorer
 from agents.training.plan import Plan, hyperparameters
 from agents.training.ppo import Ppo
 from agents.training.trainer import Validation, train
-from baselines.problems.dynamic_shop.rules import rule_policy
-from baselines.problems.dynamic_shop.tuning import tuned_for
+from baselines.problems.dynamic_shop.rules import RULES
 from baselines.running.episodes import drawn
 from sched_env.core.registry import PROBLEMS
 from sched_env.engine.batch import Batch
@@ -46,7 +45,10 @@ def test_it_costs_two_per_cent_less_than_the_best_rule(load):
     agent = play_greedily(
         Scorer(read_checkpoint(SHIPPED / "dynamic_shop.npz").arrays, Inputs()), batch
     )
-    play(twin, rule_policy("family-atc", twin, tuned_for("family-atc", {"load": load})))
+    play(
+        twin,
+        RULES.policy("family-atc", twin, RULES.tuner.for_settings("family-atc", {"load": load})),
+    )
     assert agent.sum() < 0.98 * twin.episodes["objective"].sum()
 
 

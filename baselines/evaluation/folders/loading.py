@@ -3,7 +3,7 @@
 import collections
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from baselines.evaluation import cases, suites
 from baselines.evaluation.folders.manifest import Manifest, MethodRecord, TableRecord, understood
 from baselines.evaluation.folders.store import Rows
 from baselines.evaluation.performing import terms_of
-from baselines.evaluation.reports.report import Evaluation
+from baselines.evaluation.reports.report import Evaluation, chosen_measures
 from baselines.evaluation.scores import Scores, scores_of
 from baselines.running.registry import FAMILIES
 from sched_env import SchedEnvError
@@ -23,11 +23,12 @@ _UNKNOWN_TERMS = (
 )
 
 
-def load_table(folder: str | os.PathLike[str]) -> Evaluation:
+def load_table(folder: str | os.PathLike[str], *, measures: Sequence[str] = ()) -> Evaluation:
     """Open the results that `evaluate` left in a folder. Nothing is run, and nothing is written.
 
     Args:
         folder: The `output` of a finished evaluation, by this release or an earlier one.
+        measures: Further columns for the shops' tables, as for `evaluate`.
     """
     if not isinstance(folder, str | os.PathLike):
         raise SchedEnvError(f"load_table takes a folder's path, not a {type(folder).__name__}")
@@ -55,7 +56,8 @@ def load_table(folder: str | os.PathLike[str]) -> Evaluation:
     if "terms" not in rows.columns:
         for place, scores in enumerate(all_scores):
             supply_terms(scores, all_cases[place], printed[place])
-    return Evaluation(all_scores, rows.compressed())
+    shown = chosen_measures(measures, rows.columns)
+    return Evaluation(all_scores, rows.compressed(), measures=shown)
 
 
 def supply_terms(scores: Scores, found: cases.Cases | None, printed: str = "") -> None:

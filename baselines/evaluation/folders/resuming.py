@@ -26,7 +26,7 @@ _ADDED_METHODS = {
     "dynamic_shop": {"cr", "family-atc"},
 }
 """The default methods of each problem that an earlier release did not have."""
-_ADDED_PROBLEMS = {"job_shop"}
+_ADDED_PROBLEMS = {"job_shop", "dynamic_job_shop"}
 _LOG = logging.getLogger(__name__)
 
 

@@ -15,7 +15,7 @@ from baselines.evaluation.study import Study
 from sched_env import SchedEnvError
 from sched_env.files.atomic import make_folder, replacing
 from sched_env.files.cells.formulas import inert
-from sched_env.shops.model.measures import MEASURES
+from sched_env.shops.model.measures import MEANS, MEASURES
 
 COLUMNS = (
     *("problem", "instance", "jobs", "method", "seed", "objective", "return", "lower_bound"),
@@ -23,7 +23,7 @@ COLUMNS = (
 )
 """Every release's folders have these. Further columns follow where an evaluation needs them."""
 OUTCOME_COLUMNS = ("objective", *MEASURES)
-_FURTHER_COLUMNS = {"member", "full_queue", "terms", *MEASURES}
+_FURTHER_COLUMNS = {"member", "full_queue", "terms", *MEASURES, *MEANS}
 
 
 def columns_for(study: Study) -> list[str]:
@@ -34,7 +34,7 @@ def columns_for(study: Study) -> list[str]:
         *COLUMNS,
         *["member"] * has_seeds,
         *["full_queue"] * any(map(is_online, problems)),
-        *["terms", *MEASURES] * any(map(is_shop, problems)),
+        *["terms", *MEASURES, *MEANS] * any(map(is_shop, problems)),
     ]
 
 

@@ -5,17 +5,19 @@ import math
 import zlib
 from collections.abc import Callable, Sequence
 
+from baselines.evaluation.cases import is_shop
 from baselines.evaluation.folders.store import cells_of
 from baselines.evaluation.reports.notes import counted_instances, notes_on
 from baselines.evaluation.reports.table import MISSING, Table, number, percent
 from baselines.evaluation.scores import Scores, Summary
+from sched_env.core.errors import SchedEnvError, brief, unknown
 from sched_env.files.cells.formulas import without_mark
-from sched_env.shops.model.measures import MEASURES
+from sched_env.shops.model.measures import MEANS, MEASURES
 
 _NUMBERS: dict[str, Callable[[str], float | str]] = {
     **dict.fromkeys(("jobs", "seed", "timed_out", "run", "member", "full_queue"), int),
     **dict.fromkeys(("objective", "return", "lower_bound", "seconds", "reference"), float),
-    **dict.fromkeys(MEASURES, float),
+    **dict.fromkeys((*MEASURES, *MEANS), float),
 }
 _HEADER = ("method", "objective", "return", "gap", "95% interval", "W/T/L", "p")
 _FEWEST_PAIRS = 6
@@ -30,17 +32,29 @@ class Evaluation:
     Args:
         all_scores: The scores of each table, as `evaluate` gathers them.
         compressed_rows: The text of results.csv.
+        measures: The further columns of the shops' tables.
     """
 
-    def __init__(self, all_scores: Sequence[Scores], compressed_rows: bytes = b"") -> None:
+    def __init__(
+        self,
+        all_scores: Sequence[Scores],
+        compressed_rows: bytes = b"",
+        *,
+        measures: Sequence[str] = (),
+    ) -> None:
         self._compressed_rows = compressed_rows  # As dicts, many runs would take much memory.
         self.summaries: list[Summary] = []
         self._tables = []
         for scores in all_scores:
             lines = [scores.summary(each) for each in range(len(scores.methods))]
             title = f"{scores.table.title}, {counted_instances(scores.table.size)}"
-            header = (*_HEADER, "ms a decision" if scores.is_online else "optimal", "seconds")
+            header = [*_HEADER, "ms a decision" if scores.is_online else "optimal", "seconds"]
             rows = [_row(scores, place, line) for place, line in enumerate(lines)]
+            for name in measures if is_shop(scores.table.problem) else ():
+                header.append(name.replace("_", " "))
+                for row, line in zip(rows, lines, strict=True):
+                    value = line.measures.get(name, math.nan)
+                    row.append(percent(value) if name == "late_share" else number(value))
             self._tables.append(Table(title, header, rows, notes_on(scores, lines)))
             self.summaries += lines
 
@@ -64,6 +78,20 @@ class Evaluation:
 
     def to_latex(self) -> str:
         return "\n".join(table.latex() for table in self._tables)
+
+
+def chosen_measures(given: object, columns: Sequence[str]) -> list[str]:
+    """Return the names of the measures that a caller wants shown, if the rows have such columns."""
+    names = [given] if isinstance(given, str) else given
+    if not isinstance(names, list | tuple):
+        raise SchedEnvError(f"measures must be a list of names, not {brief(given)}")
+    for name in names:
+        if name not in (*MEANS, *MEASURES):
+            raise unknown("measure", name, (*MEANS, *MEASURES))
+        if name not in columns:
+            cause = "only the shops have measures, and a folder of an earlier release has none"
+            raise SchedEnvError(f"these results do not record {name}: {cause}")
+    return list(dict.fromkeys(names))
 
 
 def _row(scores: Scores, place: int, line: Summary) -> list[str]:

@@ -1,20 +1,21 @@
 """Methods for the dynamic shop. All but `oracle` decide from what a policy knows."""
 
-from baselines.problems.dynamic_shop.hindsight import lower_bound, oracle
-from baselines.problems.dynamic_shop.rules import RULE_METHODS
-from baselines.problems.dynamic_shop.search import search
-from baselines.running.method import EXACT_SECONDS, Family, Method, search_method
-from sched_env.problems.dynamic_shop.instance import DynamicShop
+import functools
 
-_HINDSIGHT = "hindsight: it sees the future"
+from baselines.problems import parallel_shop
+from baselines.problems.dynamic_shop.rules import RULES
+from baselines.problems.dynamic_shop.search import search
+from baselines.problems.parallel_shop.oracle import oracle
+from baselines.problems.shared.dynamic import hindsight
+from baselines.running.method import Family, search_method
 
 FAMILY = Family(
-    problem=DynamicShop.problem,
+    problem=RULES.tuner.problem,
     methods=(
-        *RULE_METHODS,
+        *RULES.methods,
         search_method(search, "plans again at each decision, over sampled futures", revision=1),
-        Method("oracle", oracle, _HINDSIGHT, EXACT_SECONDS, revision=1, sees_future=True),
+        hindsight.oracle(oracle, RULES.methods, revision=1),
     ),
-    baseline="atcs",
-    lower_bound=lower_bound,
+    baseline=RULES.tuner.baseline,
+    lower_bound=functools.partial(hindsight.lower_bound, parallel_shop.FAMILY),
 )

@@ -1,5 +1,7 @@
 """From a rule's priorities to the asking machine's action."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from baselines.problems.dynamic_shop import priorities
@@ -9,18 +11,18 @@ from sched_env.core.problem import Episode
 from sched_env.engine.batch import Batch
 from sched_env.engine.jit import inlined
 from sched_env.engine.playing import Compiled
-from sched_env.problems.dynamic_shop.transition import MOST_WAITS, WAIT
-from sched_env.shops.kernels.timing import first_fit
+from sched_env.shops.kernels.events import is_free
+from sched_env.shops.kernels.machines import WAIT, may_wait
 
 _NO_MACHINE = -1
 
 
-def dispatcher(name: str, parameters: Parameters, batch: Batch) -> Compiled[Rule]:
+def dispatcher(name: str, values: Mapping[str, float], batch: Batch) -> Compiled[Rule]:
     """Return the rule as a policy for the episodes of this batch."""
     room = batch.capacity
     rule = Rule(
         RULES.index(name),
-        parameters,
+        Parameters(**values),
         is_free=np.empty(room["machines"], bool),
         is_open=np.empty(room["queue"], bool),
         candidates=np.empty(room["queue"], CANDIDATE),
@@ -35,11 +37,9 @@ def dispatch(episode: Episode, row: int, rule: Rule) -> int:
 
     The asking machine waits only if that leaves it no job.
     """
-    asking, now = episode.asking, episode.now
+    asking = episode.asking
     for machine in range(episode.num_machines):
-        is_idle = not (episode.busy[machine] or episode.broken[machine])
-        is_idle &= episode.waits_until[machine] <= now
-        rule.is_free[machine] = is_idle and first_fit(episode, machine, now, 1) == now
+        rule.is_free[machine] = is_free(episode, machine)
     rule.is_open[: episode.queue_length] = True
     while True:
         machine, place = _best_pair(episode, rule)
@@ -47,7 +47,7 @@ def dispatch(episode: Episode, row: int, rule: Rule) -> int:
             return place
         if machine != _NO_MACHINE:
             rule.is_free[machine] = rule.is_open[place] = False
-        elif episode.waits[asking] < MOST_WAITS:
+        elif may_wait(episode):
             return WAIT
         else:  # It must take a job, and the other machines are all paired off.
             for each in range(episode.num_machines):

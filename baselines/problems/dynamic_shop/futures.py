@@ -15,7 +15,6 @@ from sched_env.engine.jit import inlined
 from sched_env.engine.parallel import NEVER
 from sched_env.engine.placing import num_placed
 from sched_env.engine.rng import below
-from sched_env.problems.dynamic_shop.events import running_job
 from sched_env.shops.kernels.timing import has_stops, work
 from sched_env.shops.model.ticks import NO_DUE_DATE
 
@@ -159,7 +158,7 @@ def sample_machines(
     for machine in range(episode.num_machines):
         left = expected = 0.0
         if episode.busy[machine]:
-            estimate = episode.time_on[running_job(episode, machine), machine]
+            estimate = episode.time_on[episode.running_job[machine], machine]
             expected = float(episode.estimated_work[machine] - episode.work_done[machine])
             for _ in range(_TRIES):
                 left = expected + (_sample_factor(episode, stream) - 1) * estimate

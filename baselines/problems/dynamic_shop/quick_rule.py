@@ -8,7 +8,7 @@ from baselines.problems.dynamic_shop.priorities import LEAST_URGENCY, MAKESPAN_B
 from baselines.problems.shared.families import rate_by_family
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
-from sched_env.problems.dynamic_shop.transition import WAIT
+from sched_env.shops.kernels.machines import WAIT
 from sched_env.shops.kernels.placing import setup_before
 
 RULED_OUT = -1.0

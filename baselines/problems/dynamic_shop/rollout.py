@@ -7,8 +7,8 @@ from baselines.problems.dynamic_shop.model import NEVER, Model
 from baselines.problems.dynamic_shop.quick_rule import choose
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined
-from sched_env.problems.dynamic_shop.transition import WAIT
 from sched_env.shops.kernels.costs import cost_of_ending, opening_cost
+from sched_env.shops.kernels.machines import WAIT
 from sched_env.shops.kernels.placing import setup_before
 
 _BEFORE_ALL = -1

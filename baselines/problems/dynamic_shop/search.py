@@ -16,7 +16,7 @@ from baselines.problems.dynamic_shop.model import NEVER, Model, Weights, begin
 from baselines.problems.dynamic_shop.priorities import Rule
 from baselines.problems.dynamic_shop.quick_rule import RULED_OUT, prioritise
 from baselines.problems.dynamic_shop.rollout import Prices
-from baselines.problems.dynamic_shop.rules import rule_policy
+from baselines.problems.dynamic_shop.rules import RULES
 from baselines.problems.shared.arrays import record
 from baselines.problems.shared.families import CANDIDATE, FAMILY
 from baselines.running.clock import expired
@@ -29,7 +29,8 @@ from sched_env.engine.observing import clear
 from sched_env.engine.playing import PAUSE, Compiled, play
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 from sched_env.problems.dynamic_shop.queue import mean_estimate
-from sched_env.problems.dynamic_shop.transition import MOST_WAITS, WAIT
+from sched_env.shops.kernels.machines import WAIT
+from sched_env.shops.model.scenario import MOST_WAITS
 
 FUTURES = 128
 """One decision draws at most this many futures, unless `iterations` says otherwise."""
@@ -58,7 +59,7 @@ class _Search(NamedTuple):
 def search(scenario: DynamicShop, run: Run, weights: Weights = _WEIGHTS) -> Solution:
     """Play the scenario. If time runs out, `family-atc` makes the remaining decisions."""
     batch = started([scenario], run)
-    rule = rule_policy("family-atc", batch)
+    rule = RULES.policy("family-atc", batch)
     if not run.expired:
         play(batch, Compiled(_decide, _new_search(batch, run, rule.arguments, weights)))
     if batch.running[0]:

@@ -10,6 +10,7 @@ from baselines.problems.job_shop import exact, priorities, rules
 from baselines.problems.job_shop.plans import Plan, ShopArrays, cost_of, plan_of, schedule_of
 from baselines.problems.job_shop.search import relinking, tuning
 from baselines.problems.job_shop.search.anneal import anneal
+from baselines.problems.job_shop.search.justifying import justified
 from baselines.problems.shared import granularity
 from baselines.problems.shared.annealing import Effort
 from baselines.problems.shared.arrays import arrays_of
@@ -79,6 +80,8 @@ class _Incumbent:
             moves = iterations * _RULES_PER_ITERATION if iterations else _ENDLESS
             effort = Effort.of(run, moves, until * _SHARE_TO_TUNE)
             self.offer(tuning.tune(shop, effort, _MOST_JOBS_TO_TUNE, goal))
+            if shop.is_plain_makespan and not self.is_proved:
+                self.offer(justified(shop, self.plan, run))
         if _MOST_JOBS_TO_TUNE < shop.num_jobs <= rules.MAX_JOBS:
             self._try_rules()  # They are slow on so many jobs, and seldom ahead of the tuned one.
         if run.expired:

@@ -1,5 +1,7 @@
 """The parallel shop with its future hidden: arrivals, actual times and breakdowns."""
 
+import functools
+
 from sched_env.core.actions import QueuePlaces
 from sched_env.core.problem import Dynamics, Problem
 from sched_env.problems.dynamic_shop import (
@@ -8,12 +10,12 @@ from sched_env.problems.dynamic_shop import (
     forecast,
     generator,
     progress,
-    table,
-    timeline,
     transition,
 )
 from sched_env.problems.dynamic_shop.instance import DynamicShop
 from sched_env.shops.checking.checker import score
+from sched_env.shops.checking.scenario_timeline import ScenarioTimeline
+from sched_env.shops.tables import file_settings, orders
 
 PROBLEM = Problem(
     instance=DynamicShop,
@@ -23,9 +25,9 @@ PROBLEM = Problem(
     data=data.DATA,
     to_data=data.to_data,
     from_data=data.from_data,
-    read_table=table.read,
-    read_settings=table.apply_settings,
-    timeline=timeline.ScenarioTimeline,
+    read_table=functools.partial(orders.read, with_actual_times=True),
+    read_settings=file_settings.apply_to_scenario,
+    timeline=ScenarioTimeline,
     environments=[
         Dynamics(
             name="DynamicShop-v0",

@@ -12,12 +12,8 @@ import numpy as np
 from sched_env.core.problem import Episode, Features
 from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.observing import FOURS, HALVES, PAIRS, THIRDS, Observation, squash_all, write
-from sched_env.problems.dynamic_shop.forecast import (
-    mean_length,
-    time_here,
-    time_to_free,
-    with_stops,
-)
+from sched_env.problems.dynamic_shop.forecast import mean_length, time_here, time_to_free
+from sched_env.shops.kernels.machines import with_stops
 from sched_env.shops.kernels.placing import NO_FAMILY
 
 _FAR = 20.0

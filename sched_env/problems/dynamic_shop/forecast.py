@@ -3,9 +3,7 @@
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.parallel import NEVER
-from sched_env.problems.dynamic_shop.events import running_job
 from sched_env.shops.kernels.costs import job_cost
-from sched_env.shops.kernels.timing import has_stops, work
 
 
 @inlined
@@ -36,20 +34,6 @@ def time_to_free(episode: Episode, machine: int, unit: float) -> float:
 
 
 @inlined
-def with_stops(episode: Episode, machine: int, length: float) -> float:
-    """Return how long this much work takes from now on, with its pauses over planned stops."""
-    if not has_stops(episode, machine):
-        return length
-    return length + _pauses(episode, machine, int(length) + 1)
-
-
-@inlined
-def _pauses(episode: Episode, machine: int, length: int) -> int:
-    keep_compact()
-    return work(episode, machine, episode.now, length, NEVER)[0] - episode.now - length
-
-
-@inlined
 def potential(episode: Episode) -> float:
     """Return the further cost of the jobs in the shop, if each starts after half the others."""
     keep_compact()
@@ -59,7 +43,7 @@ def potential(episode: Episode) -> float:
         left = time_to_free(episode, machine, unit) if episode.busy[machine] else 0.0
         under_way += left
         if episode.busy[machine]:
-            cost += _further_cost(episode, running_job(episode, machine), left)
+            cost += _further_cost(episode, episode.running_job[machine], left)
     for place in range(episode.queue_length):
         waiting += _shortest_length(episode, place)
     for place in range(episode.queue_length):

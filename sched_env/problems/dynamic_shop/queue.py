@@ -10,8 +10,14 @@ from sched_env.shops.kernels.placing import setup_before, setup_table
 
 
 @inlined
-def admit(episode: Episode) -> None:
-    while episode.num_beyond > 0 and episode.queue_length < len(episode.queue_job):
+def arrive(episode: Episode, job: int) -> None:
+    episode.num_beyond += 1
+    _admit(episode)
+
+
+@inlined
+def _admit(episode: Episode) -> None:
+    if episode.num_beyond > 0 and episode.queue_length < len(episode.queue_job):
         job = episode.arrival_order[episode.num_arrived - episode.num_beyond]
         _show(episode, episode.queue_length, job)
         episode.queue_length += 1
@@ -33,6 +39,7 @@ def remove(episode: Episode, place: int) -> None:
     episode.queue_family[last] = episode.queue_job[last] = 0
     for machine in range(episode.num_machines):
         episode.queue_time_on[last, machine] = episode.queue_setup_on[last, machine] = 0
+    _admit(episode)
 
 
 @inlined

@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 
 from sched_env.problems.job_shop.instance import JobShop
 from sched_env.shops.kernels import data as shared
-from sched_env.shops.model.routes import NO_MACHINE
+from sched_env.shops.model.routes import NO_MACHINE, RoutedShop
 
-DATA = {
+ROUTE_DATA = {
     "weight": "float[jobs]",
     "release_date": "time[jobs]",
     "due_date": "time[jobs]",  # NO_DUE_DATE for a job that is never late.
@@ -20,11 +20,16 @@ DATA = {
     "first_setup_time": "time[machines_or_one, operations]",
     "alternative_count": "int[operations]",
     **shared.MACHINE_DATA,
-    "resumable": "bool",
 }
+DATA = ROUTE_DATA | {"resumable": "bool"}
 
 
 def to_data(shop: JobShop) -> dict[str, np.ndarray]:
+    return route_data(shop) | {"resumable": np.array(shop.resumable)}
+
+
+def route_data(shop: RoutedShop) -> dict[str, np.ndarray]:
+    """Return the values of `ROUTE_DATA`."""
     machines, times, can_take = shop.alternatives
     lengths = np.diff(shop.first_operations)
     return {
@@ -36,13 +41,17 @@ def to_data(shop: JobShop) -> dict[str, np.ndarray]:
         "machine": np.where(can_take, machines, NO_MACHINE),
         "time": times * can_take / shop.scale,
         "alternative_count": (machines != NO_MACHINE).sum(axis=1),
-        "resumable": np.array(shop.resumable),
     }
 
 
 def from_data(**values: ArrayLike) -> JobShop:
-    """Return a generated shop. The fields that are at their defaults are left out."""
     data = {name: np.asarray(value) for name, value in values.items()}
+    return JobShop.from_fields(route_fields(data) | {"resumable": values["resumable"]})
+
+
+def route_fields(given: shared.Data) -> dict[str, object]:
+    """Return the fields of a generated shop. Those at their defaults are left out."""
+    data = dict(given)
     ends = np.cumsum(data["route_length"])
     for name in ("family", "first_setup_time"):  # There may be room for more operations.
         data[name] = data[name][..., : ends[-1]]
@@ -54,4 +63,4 @@ def from_data(**values: ArrayLike) -> JobShop:
     found = shared.machine_fields(data) | shared.job_fields(data)
     if "families" in found:
         found["families"] = np.split(data["family"], ends[:-1])
-    return JobShop.from_fields(found | {"routes": routes, "resumable": values["resumable"]})
+    return found | {"routes": routes}

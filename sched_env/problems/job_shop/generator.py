@@ -1,5 +1,6 @@
 """Random job shops: classic, flexible, and hybrid flow shops."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,12 +65,7 @@ class JobShopGenerator(ShopGenerator):
         for name in unused.get(self.kind, ("max_alternatives", "min_steps")):
             if getattr(self, name) is not None:
                 raise SchedEnvError(f"{name} does not apply to the kind {self.kind}")
-        operations, alternatives = (self.sizes[axis] for axis in ("operations", "alternatives"))
-        if operations > fields.MAX_STEPS or operations * alternatives > fields.MAX_OPERATIONS:
-            raise SchedEnvError(
-                f"there may be at most {fields.MAX_STEPS:,} operations, and operations × "
-                f"alternatives may be at most {fields.MAX_OPERATIONS:,}"
-            )
+        require_few_operations(self.sizes, fields.MAX_STEPS)
         self._require_no_overflow("max_time", steps=self._steps)
 
     @property
@@ -92,8 +88,25 @@ class JobShopGenerator(ShopGenerator):
         return super().numbers() | steps | {"kind": KINDS.index(self.kind)}
 
 
+def require_few_operations(sizes: Mapping[str, int], most: int) -> None:
+    operations, alternatives = sizes["operations"], sizes["alternatives"]
+    if operations > most or operations * alternatives > fields.MAX_OPERATIONS:
+        raise SchedEnvError(
+            f"there may be at most {most:,} operations, and operations × alternatives may be at "
+            f"most {fields.MAX_OPERATIONS:,}"
+        )
+
+
 @inlined
 def draw(episode: Episode, settings: Settings) -> None:
+    draw_routes(episode, settings)
+    episode.resumable = setting(episode.stream, settings.resumable, 0.0, 2.0) >= 1
+    _draw_jobs(episode, settings)
+
+
+@inlined
+def draw_routes(episode: Episode, settings: Settings) -> None:
+    """Draw all of a shop but its weights and its dates."""
     keep_compact()
     stream, operations = episode.stream, 0
     episode.scale = UNIT
@@ -110,8 +123,6 @@ def draw(episode: Episode, settings: Settings) -> None:
     for machine in range(episode.num_machines):
         episode.speed[machine] = 1
     draw_around_operations(episode, settings, operations)
-    episode.resumable = setting(stream, settings.resumable, 0.0, 2.0) >= 1
-    _draw_jobs(episode, settings)
 
 
 @inlined
@@ -172,6 +183,7 @@ def _draw_times(episode: Episode, settings: Settings) -> None:
 
 @inlined
 def _draw_jobs(episode: Episode, settings: Settings) -> None:
+    keep_compact()
     stream, mean_time = episode.stream, (settings.min_time + settings.max_time) / 2
     max_weight = option(stream, settings.max_weight, 10.0, 1.0, 4.0)
     horizon = mean_time * episode.num_operations / episode.num_machines
@@ -180,10 +192,17 @@ def _draw_jobs(episode: Episode, settings: Settings) -> None:
     for job in range(episode.num_jobs):
         episode.weight[job] = between(stream, settings.min_weight, max_weight)
         episode.release_date[job] = between(stream, 0.0, last_release) * UNIT
-        work, first = 0, episode.first_operation[job]
-        for operation in range(first, first + episode.route_length[job]):
-            shortest = episode.time[operation, 0]
-            for alternative in range(1, episode.alternative_count[operation]):
-                shortest = min(shortest, episode.time[operation, alternative])
-            work += shortest // UNIT
+        work = least_work(episode, job) // UNIT
         episode.due_date[job] = episode.release_date[job] + int(due_factor * work) * UNIT
+
+
+@inlined
+def least_work(episode: Episode, job: int) -> int:
+    """Return the job's total time if each step takes its fastest machine."""
+    work, first = 0, episode.first_operation[job]
+    for operation in range(first, first + episode.route_length[job]):
+        shortest = episode.time[operation, 0]
+        for alternative in range(1, episode.alternative_count[operation]):
+            shortest = min(shortest, episode.time[operation, alternative])
+        work += shortest
+    return work

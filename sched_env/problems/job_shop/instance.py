@@ -11,6 +11,7 @@ class JobShop(RoutedShop):
     """`routes[job][step]` lists an operation's alternatives as `[machine, time]`."""
 
     problem = "job_shop"
+    _stop_allowance = 2  # A revealed scenario has its stops and its breakdowns in one field.
 
     resumable: bool = False
 

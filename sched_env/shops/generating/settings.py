@@ -67,6 +67,10 @@ class ShopGenerator(Generator):
         span = longest if self.stop_kind in ("none", "once") else 3 * cycle
         fields.require_no_overflow(field, [span * steps] * self.num_jobs, 1000, start)
 
+    def _require_few_pairs(self) -> None:
+        if self.num_jobs * self.num_machines > fields.MAX_OPERATIONS:
+            raise SchedEnvError(f"num_jobs × num_machines may be at most {fields.MAX_OPERATIONS:,}")
+
     def _optional(self, name: str, read: Callable[..., object], *arguments: object) -> None:
         if (value := getattr(self, name)) is not None:
             self._set(name, read(name, value, *arguments))
@@ -99,8 +103,7 @@ class OneStepGenerator(ShopGenerator):
 
     def _validate(self) -> None:
         super()._validate()
-        if self.num_jobs * self.num_machines > fields.MAX_OPERATIONS:
-            raise SchedEnvError(f"num_jobs × num_machines may be at most {fields.MAX_OPERATIONS:,}")
+        self._require_few_pairs()
         self._optional("machine_kind", fields.choice, MACHINE_KINDS)
         self._optional("eligibility", fields.real, 0, 1)
 

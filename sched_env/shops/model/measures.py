@@ -14,6 +14,8 @@ from sched_env.shops.model.routes import RoutedShop
 from sched_env.shops.model.shop import Shop
 
 MEASURES = (*TERMS, "max_flow", "max_tardiness")
+MEANS = ("mean_flow", "mean_tardiness", "late_share")
+"""These are per job and unweighted. Evaluations record them beside the `MEASURES`."""
 
 
 class _Jobs(NamedTuple):
@@ -27,10 +29,12 @@ class _Jobs(NamedTuple):
     first_setup_time: Ints
     setup_time: Ints
     num_machines_or_one: int
+    first_scored: int
+    after_scored: int
 
 
 def measures_of_schedule(schedule: Schedule) -> dict[str, float]:
-    """Return the measures of a complete schedule. A problem that is no shop has none."""
+    """Return the measures and means of a complete schedule. A problem that is no shop has none."""
     shop = schedule.instance
     if not isinstance(shop, Shop):
         return {}
@@ -44,6 +48,8 @@ def measures_of_schedule(schedule: Schedule) -> dict[str, float]:
         ticks.first_setups(shop),
         ticks.setups(shop),
         shop.num_setup_tables,
+        shop.scored.start,
+        shop.scored.stop,
     )
     numbers, machines, _, ends, *_ = map(np.array, zip(*schedule.operations, strict=True))
     last = None
@@ -54,11 +60,14 @@ def measures_of_schedule(schedule: Schedule) -> dict[str, float]:
 
 
 def measures_of_episode(episode: Episode, has_due_dates: bool) -> dict[str, float]:
-    """Return the measures of an episode that has ended."""
+    """Return the measures and means of an episode that has ended."""
     count, last = episode["num_jobs"], None
-    has_routes = "route_length" in (episode.dtype.names or ())
+    values = {"first_scored": 0, "after_scored": count}
+    names = set(episode.dtype.names or ())
+    values |= {name: episode[name] for name in _Jobs._fields if name in names}
+    has_routes = "route_length" in names
     placed = episode["placements"][: episode["num_operations"] if has_routes else count]
-    jobs, numbers = _Jobs(*(episode[name] for name in _Jobs._fields)), placed["job"]
+    jobs, numbers = _Jobs(**values), placed["job"]
     if has_routes:  # Each job's operations were placed in the order of its route.
         numbers = np.argsort(np.argsort(numbers, kind="stable"))
         last = np.cumsum(episode["route_length"][:count]) - 1
@@ -82,19 +91,22 @@ def _measures(
     changes = jobs.setup_time[tables, np.append(0, families[:-1]), families]
     setups = np.where(is_first, jobs.first_setup_time[tables, numbers], changes)
 
-    if last_operations is not None:
-        numbers, ends = np.arange(len(last_operations)), ends[np.argsort(numbers)][last_operations]
-    weights, scale = jobs.weight[numbers], float(jobs.scale)
-    flow = ends - jobs.release_date[numbers]
-    tardiness = np.maximum(ends - jobs.due_date[numbers], 0) * has_due_dates
+    makespan, scale = int(ends.max()), float(jobs.scale)
+    scored, by_number = slice(jobs.first_scored, jobs.after_scored), ends[np.argsort(numbers)]
+    ends = (by_number if last_operations is None else by_number[last_operations])[scored]
+    weights, flow = jobs.weight[scored], ends - jobs.release_date[scored]
+    tardiness = np.maximum(ends - jobs.due_date[scored], 0) * has_due_dates
     return {
         "completion": math.fsum((weights * ends).tolist()) / scale,
         "flow": math.fsum((weights * flow).tolist()) / scale,
         "tardiness": math.fsum((weights * tardiness).tolist()) / scale,
         "late_jobs": math.fsum(weights[tardiness > 0].tolist()),
-        "makespan": int(ends.max()) / scale,
+        "makespan": makespan / scale,
         "setup": int(setups.sum()) / scale,
         "machines": float(np.count_nonzero(is_first)),
         "max_flow": int(flow.max()) / scale,
         "max_tardiness": int(tardiness.max()) / scale,
+        "mean_flow": int(flow.sum()) / len(ends) / scale,
+        "mean_tardiness": float(tardiness.sum(dtype=float)) / len(ends) / scale,
+        "late_share": int(np.count_nonzero(tardiness)) / len(ends),
     }

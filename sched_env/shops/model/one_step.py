@@ -24,11 +24,7 @@ class OneStepShop(Shop):
         self._read("speeds", fields.each, values.speed, self.machines, "machine")
         given = times.job_times("processing_times", self.processing_times, self.machines)
         self._set(processing_times=given)
-        if (jobs := len(given)) * self.machines > fields.MAX_OPERATIONS:
-            raise SchedEnvError(
-                f"processing_times has {jobs:,} jobs for {self.machines:,} machines; their product "
-                f"may be at most {fields.MAX_OPERATIONS:,}"
-            )
+        self._require_few_pairs("processing_times")
 
     def _validate_families(self, family: fields.Reader[int]) -> None:
         self._read("families", fields.each, family, self.num_jobs)

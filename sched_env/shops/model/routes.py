@@ -2,16 +2,16 @@
 
 import functools
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
 from sched_env.core.fields import MAX_STEPS
-from sched_env.core.instance import Flags, Ints
+from sched_env.core.instance import Flags, Floats, Ints
 from sched_env.core.schedule import Operation, step_of
 from sched_env.shops.model import ticks
 from sched_env.shops.model.shop import Shop
@@ -37,6 +37,7 @@ class Alternatives(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class RoutedShop(Shop):
     has_routes = True
+    most_operations: ClassVar[int] = MAX_STEPS
 
     routes: Sequence[Sequence[Step]]
     families: Sequence[int | Sequence[int]] | None = None
@@ -44,11 +45,11 @@ class RoutedShop(Shop):
 
     def _validate_work(self, times: Times) -> None:
         given = fields.each("routes", self.routes, fields.as_given)
-        if (count := sum(len(route) for route in given if is_list(route))) > MAX_STEPS:
-            fault = f"routes has {count:,} operations; the limit is {MAX_STEPS:,}"
+        if (count := sum(len(route) for route in given if is_list(route))) > self.most_operations:
+            fault = f"routes has {count:,} operations; the limit is {self.most_operations:,}"
             raise SchedEnvError(fault, field="routes")
-        step = functools.partial(_read_step, machines=self.machines, times=times)
-        routes = fields.each("routes", given, lambda name, route: _by_step(name, route, step))
+        route = functools.partial(read_route, machines=self.machines, times=times)
+        routes = fields.each("routes", given, route)
         self._set(routes=routes)
         self._require_few_enough("routes", "the most alternatives of one", self.num_alternatives)
         self._read("step_names", fields.each, fields.as_given, len(routes))
@@ -62,7 +63,7 @@ class RoutedShop(Shop):
 
     def _validate_families(self, family: fields.Reader[int]) -> None:
         def of_job(name: str, given: object) -> int | tuple[int, ...]:
-            return _by_step(name, given, family) if is_list(given) else family(name, given)
+            return each_step(name, given, family) if is_list(given) else family(name, given)
 
         self._read("families", fields.each, of_job, self.num_jobs)
         for job, (own, route) in enumerate(zip(self.families or (), self.routes, strict=False)):
@@ -107,10 +108,8 @@ class RoutedShop(Shop):
 
     @property
     def alternatives(self) -> Alternatives:
-        filler = ((NO_MACHINE, 0),) * self.num_alternatives
-        steps = itertools.chain.from_iterable(self.routes)
-        pairs = np.array([(*step, *filler[len(step) :]) for step in steps], float)
-        machines, times = pairs[..., 0].astype(np.int64), self.ticks(pairs[..., 1])
+        machines, listed = padded(self.routes)
+        times = self.ticks(listed)
         has_room = ticks.has_room(self, times, machines)
         return Alternatives(machines, times, (machines != NO_MACHINE) & has_room)
 
@@ -119,6 +118,21 @@ class RoutedShop(Shop):
         by_job = zip(self.families or range(self.num_jobs), self.routes, strict=True)
         rows = ([own] * len(route) if isinstance(own, int) else own for own, route in by_job)
         return tuple(itertools.chain.from_iterable(rows))
+
+    def by_step(self, values: np.ndarray) -> list[list[list[float]]]:
+        """Return an array by operation and alternative as lists by job, step and alternative."""
+        rows = iter(values.tolist())
+        return [[next(rows)[: len(step)] for step in route] for route in self.routes]
+
+    def routes_with(self, times: Sequence[Sequence[Sequence[float]]]) -> list[list[Step]]:
+        """Return the routes with these times, which go by job, step and alternative."""
+        return [
+            [
+                [(machine, time) for (machine, _), time in zip(step, own, strict=True)]
+                for step, own in zip(route, of_job, strict=True)
+            ]
+            for route, of_job in zip(self.routes, times, strict=True)
+        ]
 
     def number_of(self, operation: Operation) -> int:
         return self.first_operations[operation.job] + step_of(operation)
@@ -130,11 +144,31 @@ class RoutedShop(Shop):
         return dict(self.choices_of(operation)).get(operation.machine)
 
 
-def _by_step(name: str, given: object, read: fields.Reader[fields.Item]) -> tuple[fields.Item, ...]:
+def padded(routes: Iterable[Sequence[Step]]) -> tuple[Ints, Floats]:
+    """Return the machines and the times by operation and alternative, as in `Alternatives`."""
+    flat = itertools.chain.from_iterable
+    steps = list(flat(routes))
+    counts = np.fromiter(map(len, steps), np.int64, len(steps))
+    is_listed = np.arange(counts.max()) < counts[:, None]
+    machines, times = np.full(is_listed.shape, NO_MACHINE), np.zeros(is_listed.shape)
+    machines[is_listed], times[is_listed] = np.fromiter(flat(flat(steps)), float).reshape(-1, 2).T
+    return machines, times
+
+
+def each_step(
+    name: str, given: object, read: fields.Reader[fields.Item], count: int | None = None
+) -> tuple[fields.Item, ...]:
+    """Return a job's values, one per step, each passed through `read`."""
+
     def worded(field: str, value: object) -> fields.Item:
         return read(field.replace(" of step", ", step"), value)
 
-    return fields.each(name, given, worded, None, "step", MAX_STEPS)
+    return fields.each(name, given, worded, count, "step", MAX_STEPS)
+
+
+def read_route(name: str, given: object, machines: int, times: Times) -> tuple[Step, ...]:
+    """Return a job's steps after checking them."""
+    return each_step(name, given, functools.partial(_read_step, machines=machines, times=times))
 
 
 def _read_step(name: str, given: object, machines: int, times: Times) -> Step:

@@ -97,6 +97,13 @@ class Shop(Instance, ABC):
                         f"not lie within the cycle of {self.cycle}"
                     )
 
+    def _require_few_pairs(self, field: str) -> None:
+        if self.num_jobs * self.machines > fields.MAX_OPERATIONS:
+            raise SchedEnvError(
+                f"{field} has {self.num_jobs:,} jobs for {self.machines:,} machines; their product "
+                f"may be at most {fields.MAX_OPERATIONS:,}"
+            )
+
     def _why_no_room(self) -> tuple[str, str | None]:
         """Return why a time has room on none of its machines, and the remedy."""
         if self.pauses:
@@ -136,6 +143,11 @@ class Shop(Instance, ABC):
 
     def speed_of(self, machine: int) -> float:
         return 1
+
+    @property
+    def scored(self) -> range:
+        """The jobs that the terms and measures per job count."""
+        return range(self.num_jobs)
 
     @property
     def coefficients(self) -> dict[str, float]:

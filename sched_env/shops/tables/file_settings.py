@@ -55,8 +55,19 @@ def apply(
     machines = machines._replace(number=count, names=names)
     values |= _setups(values, own, machines, clock, account)
     if own["breakdowns"] is not None and not has_breakdowns:
-        raise SchedEnvError("--breakdowns is for dynamic_shop", remedy="give known ones as --stops")
+        fault = "--breakdowns is for dynamic_shop and dynamic_job_shop"
+        raise SchedEnvError(fault, remedy="give known ones as --stops")
     return _with_calendar(values, own, machines, clock, account)
+
+
+def apply_to_scenario(
+    given: Values, settings: Values, options: Options, account: Account
+) -> Values:
+    """Do as `apply` does, with breakdowns. `resumable` may be given, but only as True."""
+    settings = dict(settings)
+    if settings.pop("resumable", None) not in (None, True):
+        raise SchedEnvError("resumable must be True: in a dynamic shop, work always pauses")
+    return apply(given, settings, options, account, has_breakdowns=True)
 
 
 def _with_calendar(

@@ -4,6 +4,7 @@ The operations are a table of their own, or the table of orders has one row for 
 """
 
 import copy
+import functools
 import itertools
 from collections.abc import Sequence
 
@@ -26,14 +27,14 @@ from sched_env.shops.tables.orders import machine_names, read_dates
 from sched_env.shops.tables.steps import Route
 
 
-def read(orders: Table, settings: Values) -> Values:
+def read(orders: Table, settings: Values, with_actual_times: bool = False) -> Values:
     """Return the fields that the tables hold. This takes `operations` out of `settings`."""
     clock = clock_in(settings, orders.account)
     machines_in(settings, clock, orders.account)  # Each table is read under its own name.
     families.setup_rules(settings, clock, orders.account)
     if isinstance(given := settings.pop("operations", None), Operations):
-        return _from_two_tables(orders, given, clock, settings)
-    return _from_one_table(orders, clock, settings)
+        return _from_two_tables(orders, given, clock, settings, with_actual_times)
+    return _from_one_table(orders, clock, settings, with_actual_times)
 
 
 def _of_orders(orders: Table, clock: Clock, settings: Values) -> Values:
@@ -41,7 +42,9 @@ def _of_orders(orders: Table, clock: Clock, settings: Values) -> Values:
     return dates | {"weights": orders.numbers("weight", job_weight, required=False)}
 
 
-def _from_one_table(orders: Table, clock: Clock, settings: Values) -> Values:
+def _from_one_table(
+    orders: Table, clock: Clock, settings: Values, with_actual_times: bool
+) -> Values:
     """Read a table with one row per operation, and leave it with one line per order."""
     table = copy.copy(orders)  # The two share their account of the columns.
     table.jobs, table.orders = (), table
@@ -57,11 +60,11 @@ def _from_one_table(orders: Table, clock: Clock, settings: Values) -> Values:
     orders.lines, orders.jobs = list(map(steps.as_one, lines)), range(len(routes))
     values = _of_orders(orders, clock, settings) | {"job_names": orders.labels_at(name)}
     steps.require_one_per_order(orders, lines)
-    return values | _work(orders, table, routes, clock, settings)
+    return values | _work(orders, table, routes, clock, settings, with_actual_times)
 
 
 def _from_two_tables(
-    orders: Table, operations: Operations, clock: Clock, settings: Values
+    orders: Table, operations: Operations, clock: Clock, settings: Values, with_actual_times: bool
 ) -> Values:
     account = orders.account
     values = _of_orders(orders, clock, settings) | {"job_names": job_names(orders)}
@@ -71,7 +74,7 @@ def _from_two_tables(
         table.orders = orders
         leave_out_finished(table, "operation")
         routes, product = routings.routes_of(orders, table, steps.step_place(table))
-        values |= _work(orders, table, routes, clock, settings)
+        values |= _work(orders, table, routes, clock, settings, with_actual_times)
         table.close()
     if "family" not in table.roles.values():
         values |= families.read_families(orders, clock, settings)
@@ -82,16 +85,19 @@ def _from_two_tables(
 
 
 def _work(
-    orders: Table, table: Table, routes: list[Route], clock: Clock, settings: Values
+    orders: Table,
+    table: Table,
+    routes: list[Route],
+    clock: Clock,
+    settings: Values,
+    with_actual_times: bool,
 ) -> Values:
     """Return the machines, the routes and the operations' families."""
     given, place = machines_in(settings, clock, table.account), table.required("machine")
     names = machine_names(table, given, [], place, "speeds" in settings)
     machines = MachineTable(len(names) if names else given.number, names).by_name()
     _copy_for_each_order(orders, table, routes)
-    if not (time_places := machine_columns.time_places(table, [])):
-        table.required("processing_time")
-    times = job_times.of_jobs(table, time_places, clock, allows_zero=True)
+    times, actual = _times(table, clock, with_actual_times)
     has_families = table.orders is table or bool(table.places("family"))
     found = families.read_families(table, clock, settings) if has_families else {}
     if setups := families.own_setups(table, clock, settings):
@@ -101,10 +107,24 @@ def _work(
     lines = [[{m: table.lines[row] for m, row in own.items()} for own in job] for job in rows]
     orders.steps = Steps(table, lines, [set(map(labels.label_of, x.finished)) for x in routes])
     found["routes"] = [[[(m, times[row]) for m, row in own.items()] for own in job] for job in rows]
+    if actual:
+        found["actual_times"] = [[[actual[row] for row in x.values()] for x in job] for job in rows]
     if isinstance(by_row := found.get("families"), list):
         found["families"] = [[_one_family(table, by_row, own) for own in job] for job in rows]
     found["step_names"] = [list(map(labels.label_of, route.open)) for route in routes]
     return found | {"machines": machines.count, "machine_names": names}
+
+
+def _times(
+    table: Table, clock: Clock, with_actual_times: bool
+) -> tuple[Sequence[float | None], Sequence[float | None] | None]:
+    """Return each line's listed time, and its actual time if those are wanted and given."""
+    actual = table.place("actual_time", required=False) if with_actual_times else None
+    if not (places := machine_columns.time_places(table, [])):
+        places, actual = [table.required("processing_time") if actual is None else actual], None
+        table.assume(places[0], "stands for the estimates too", "add a column processing_time")
+    read = functools.partial(job_times.of_jobs, table, clock=clock, allows_zero=True)
+    return read(places), None if actual is None else read([actual])
 
 
 def _copy_for_each_order(orders: Table, table: Table, routes: list[Route]) -> None:

@@ -28,7 +28,7 @@ def read(table: Table, settings: Values, with_actual_times: bool = False) -> Val
     clock = clock_in(settings, table.account)
     given = machines_in(settings, clock, table.account)
     require_few_pairs(len(table.lines), given.number or 1)
-    _require_one_step(table)
+    _require_one_step(table, "dynamic_job_shop" if with_actual_times else "job_shop")
     places = machine_columns.named_places(table, settings.pop("machine_columns", None), given.names)
     values = read_dates(table, Moments(table, clock), settings)
     own = machine_columns.time_places(table, places)
@@ -83,11 +83,11 @@ def _claim_descriptions(table: Table, has_no_other_use: bool) -> None:
         table.roles.setdefault(titles["quantity"], "quantity")
 
 
-def _require_one_step(table: Table) -> None:
+def _require_one_step(table: Table, with_routes: str) -> None:
     """Refuse a table in which an order has one row for each of several steps."""
     for step in steps.step_places(table) * ("job" not in table.given):
         if any(steps.is_order(table, place) for place in steps.places_with_several(table, step)):
-            remedy = "give --problem job_shop, or if the rows may run in any order, "
+            remedy = f"give --problem {with_routes}, or if the rows may run in any order, "
             fault = "gives an order several steps, but in this problem a job has one"
             raise table.refusal(step, fault, remedy + table.ignore_flag(step))
 

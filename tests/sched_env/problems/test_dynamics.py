@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import baselines
 import sched_env
-from sched_env.problems.dynamic_shop.transition import MOST_WAITS
+from sched_env.shops.model.scenario import MOST_WAITS
 from tests.support import (
     ASSIGN_IDS,
     IDS,

@@ -19,6 +19,8 @@ Values = TypeVar("Values")
 Viewed = TypeVar("Viewed")
 _FURTHER_COLUMNS = ("time", "setup", "now", "machine", "queue_length", "mean_time")
 _ROUTE_COLUMNS = ("processing_time", "family", "remaining_work", "remaining_steps")
+_DATES = ("release_date", "due_date", "ready_at")
+"""A raw observation of a machine's queue counts these from now, and has other names for them."""
 
 
 class UnknownColumn(SchedEnvError, KeyError):
@@ -56,25 +58,31 @@ class ColumnReader:
     """It reads the columns of a batch's waiting jobs, as float64 in the instances' own units."""
 
     def __init__(self, batch: Batch) -> None:
-        self._episodes = batch.episodes
+        self._episodes, self._scales = batch.episodes, batch.episodes["scale"].copy()
+        self._views: dict[str, np.ndarray] = {}
         self._raw = _raw_columns(batch.problem, batch.dynamics, tuple(batch.capacity.items()))
-        of_routes = _ROUTE_COLUMNS if batch.problem.instance.has_routes else ()
-        self._names = (*self._raw, *_FURTHER_COLUMNS, *of_routes)
+        of_routes = _DATES if batch.queue_size else _ROUTE_COLUMNS
+        further = _FURTHER_COLUMNS + of_routes * batch.problem.instance.has_routes
+        self._names = tuple(dict.fromkeys((*self._raw, *further)))
 
     def columns_of(self, waiting: Waiting) -> Columns[Floats]:
         return Columns(self._names, functools.partial(self._read, waiting))
 
     def _read(self, waiting: Waiting, name: str) -> Floats:
-        episodes = self._episodes
-        scale = episodes["scale"][waiting.episode]
+        episodes, scale = self._episodes, self._scales[waiting.episode]
         if column := self._raw.get(name):
-            flat = episodes[column.field].reshape(len(episodes), -1)
-            values = flat[waiting.episode, column.position + column.stride * waiting.row]
+            if name not in self._views:
+                flat = episodes[column.field].reshape(len(episodes), -1)
+                self._views[name] = flat[:, column.position :: column.stride]
+            values = self._views[name][waiting.episode, waiting.row]
             return values / scale if column.kind in ("time", "moment") else values.astype(float)
         if name in ("time", "setup", "now"):
             return getattr(waiting, name) / scale
         if name == "machine":
             return waiting.machine.astype(float)
+        if name in _DATES:
+            jobs = episodes["queue_job"][waiting.episode, waiting.row]
+            return episodes[name][waiting.episode, jobs] / scale
         if name in _ROUTE_COLUMNS:
             return self._along_routes(waiting, name)
         queues = waiting.machine * len(episodes) + waiting.episode

@@ -38,8 +38,8 @@ def from_priority(function: Priority) -> Method:
             has each job's `time` and `setup` on the asking machine, that `machine`'s number, the
             clock `now`, the number of these jobs `queue_length`, and their `mean_time`. A job
             whose due date is None has a finite `due_date` beyond every time of a schedule. In
-            the job shop, there are also `remaining_work` and `remaining_steps`, which both include
-            this operation.
+            the job shops, there are also `remaining_work` and `remaining_steps`, which both include
+            this operation, and `ready_at`. The dynamic one has `next_time` and `next_queue_work`.
     """
     require_callable("a priority function", function)
     return Method(

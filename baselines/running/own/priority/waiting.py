@@ -82,6 +82,15 @@ def _in_dynamic_shop(episode: Episode, row: int, turn: _Turn) -> int:
 
 
 @inlined
+def _in_dynamic_job_shop(episode: Episode, row: int, turn: _Turn) -> int:
+    if turn.actions[row] == PAUSE:
+        for place in range(episode.queue_length):
+            time, setup = episode.queue_processing_time[place], episode.queue_setup[place]
+            _add(turn, row, (place, place, episode.asking), time, setup, episode.now)
+    return _take_action(turn, row)
+
+
+@inlined
 def _in_parallel_shop(episode: Episode, row: int, turn: _Turn) -> int:
     """List the jobs at the first time when the asking machine is free and up, and has a job."""
     if turn.actions[row] == PAUSE:
@@ -148,4 +157,5 @@ SHOPS = {
     "parallel_shop": _in_parallel_shop,
     "dynamic_shop": _in_dynamic_shop,
     "job_shop": _in_job_shop,
+    "dynamic_job_shop": _in_dynamic_job_shop,
 }

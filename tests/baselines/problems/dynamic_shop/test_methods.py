@@ -9,7 +9,7 @@ import pytest
 import baselines
 import sched_env
 from baselines.evaluation import cases, suites
-from baselines.problems.dynamic_shop import tuning
+from baselines.problems import dynamic_shop
 from sched_env import SchedEnvError
 from tests.support import ROOT, env_for, play
 
@@ -76,8 +76,8 @@ def family_rule(look_ahead, setup_weight, held_factor):
 
 
 def test_the_family_rule_takes_the_first_job_of_the_best_family():
-    stored = tuning.tuned_for("family-atc", {})
-    values_of = family_rule(stored.look_ahead, stored.setup_weight, stored.held_factor)
+    stored = dynamic_shop.RULES.tuner.for_settings("family-atc", {})
+    values_of = family_rule(stored["look_ahead"], stored["setup_weight"], stored["held_factor"])
     env = env_for(generated(1, load=1.1, mttr=0)[0], observation="raw", queue_size=200)
     observation, rule, compared = env.reset()[0], baselines.rule("family-atc"), 0
     rule.reset(env)
@@ -180,7 +180,9 @@ def test_search_repeats_itself_and_out_of_time_is_the_family_rule():
 
 
 def test_every_setting_of_the_suite_has_stored_parameters():
-    stored = [entry["settings"] for entry in json.loads(tuning.STORED.read_text())]
+    stored = [
+        entry["settings"] for entry in json.loads(dynamic_shop.RULES.tuner.stored.read_text())
+    ]
     assert all(each in stored for each in suites.ONLINE["dynamic_shop-v1"].values())
 
 

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import baselines
 import sched_env
+from tests.support import assert_mean_is
 
-JOBS, BATCHES = 40_000, 20
+JOBS = 40_000
 
 
 def scenario(times, releases, **fields):
@@ -25,13 +25,6 @@ def scenario(times, releases, **fields):
 def waits(shop, rule):
     starts = [op.start for op in sorted(baselines.solve(shop, rule).operations)]
     return np.array(starts) - shop.release_dates
-
-
-def assert_mean_is(values, expected, precision=0.2):
-    """Within the 99% interval of the batch means, which must be narrow enough to say something."""
-    means = [batch.mean() for batch in np.array_split(values, BATCHES)]
-    reach = stats.t.ppf(0.995, BATCHES - 1) * stats.sem(means)
-    assert abs(np.mean(means) - expected) < reach < precision * expected
 
 
 def test_fifo_waits_as_pollaczek_and_khinchine_say():

@@ -8,9 +8,10 @@ import agents  # noqa: F401  (It adds its methods.)
 import baselines
 import sched_env
 from baselines.problems.job_shop import exact, oracle, priorities, rules
-from baselines.problems.job_shop.plans import ShopArrays, cost_of
+from baselines.problems.job_shop.plans import ShopArrays, cost_of, schedule_of
 from baselines.problems.job_shop.search import tabu
 from baselines.problems.job_shop.search.anneal import anneal
+from baselines.problems.job_shop.search.justifying import justified
 from baselines.problems.shared.annealing import Effort
 from baselines.problems.shared.arrays import arrays_of
 from baselines.running.run import Run
@@ -194,3 +195,13 @@ def test_a_window_on_a_long_list_does_not_hide_a_job_that_is_nearly_done():
     shop |= {"routes": [[[[0, 9]]]] * 5 + [[[[0, 1]]]], "release_dates": [0] * 5 + [1]}
     arrays = arrays_of(sched_env.from_dict(shop), ShopArrays)
     assert rules.apply(priorities.SPT, arrays, np.zeros(1), window=2).order[1] == 5
+
+
+@pytest.mark.parametrize("kind", ["classic", "flexible"])
+def test_justifying_keeps_the_routes_and_shortens_a_rules_plan(kind):
+    drawn = sched_env.generate("job_shop", kind=kind, num_jobs=30)
+    for instance in (drawn, with_zero_times(drawn)):
+        shop = arrays_of(instance, ShopArrays)
+        before = rules.apply(priorities.SPT, shop, np.zeros(1))
+        after = schedule_of(instance, shop, justified(shop, before, Run()))
+        assert sched_env.check(instance, after) < cost_of(shop, before) / shop.scale

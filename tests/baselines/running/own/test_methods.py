@@ -140,7 +140,7 @@ def test_a_heuristic_gives_a_job_order_or_a_schedule(env_id):
     for method in (backwards, from_heuristic(lambda _: result.schedule)):
         (row,) = baselines.evaluate(None, {"mine": method}, instances=[instance]).rows
         assert row["objective"] == result.objective
-        is_no_episode = env_id == "DynamicShop-v0" and method is not backwards
+        is_no_episode = env_id.startswith("Dynamic") and method is not backwards
         assert row["return"] == (None if is_no_episode else -result.objective)
 
 

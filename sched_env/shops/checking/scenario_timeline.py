@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from sched_env.core.schedule import Operation, Stop
 from sched_env.core.timeline import Timing
-from sched_env.problems.dynamic_shop.instance import DynamicShop
 from sched_env.shops.checking.timeline import ShopTimeline
 from sched_env.shops.model import ticks
+from sched_env.shops.model.scenario import Scenario
 
 
 class ScenarioTimeline(ShopTimeline):
-    def __init__(self, scenario: DynamicShop) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario.revealed)
         self._single = ticks.single_stops(scenario)
         self._breakdowns = ticks.merged(scenario, scenario.breakdowns)
@@ -21,15 +21,14 @@ class ScenarioTimeline(ShopTimeline):
 
         An estimated end in the future would reveal the breakdowns before it.
         """
-        scenario, found = self._scenario, []
-        estimates = ticks.times_on(scenario, scenario.processing_times)
-        present = max((operation.end for operation in operations), default=0)
+        found, present = [], max((operation.end for operation in operations), default=0)
         for timing in super().timings(operations):
-            job, machine, *span = timing.operation
+            machine, *span = timing.operation[1:4]
             start, end, setup = (round(time * self.scale) for time in (*span, timing.setup))
             length = setup + (self.time_of(timing.operation) or 0)
             is_running = self.uptime(machine).between(start, end) < length
-            promised = self.end_of_work(machine, start, setup + int(estimates[job, machine]))
+            estimate = self._scenario.estimate_of(timing.operation)
+            promised = self.end_of_work(machine, start, setup + estimate)
             has_come = promised / self.scale <= present and (is_running or promised != end)
             estimated_end = promised / self.scale if has_come else None
             found.append(timing._replace(estimated_end=estimated_end, is_running=bool(is_running)))

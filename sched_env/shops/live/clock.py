@@ -7,7 +7,7 @@ from typing import cast
 
 from sched_env.core import fields
 from sched_env.core.errors import SchedEnvError
-from sched_env.problems.dynamic_shop.instance import DynamicShop
+from sched_env.shops.model.shop import Shop
 
 Reading = float | datetime
 
@@ -22,7 +22,7 @@ class LiveClock:
     Each is rounded to the nearest tick. Ticks are Python's integers, so no reading overflows.
     """
 
-    def __init__(self, shop: DynamicShop, now: Reading) -> None:
+    def __init__(self, shop: Shop, now: Reading) -> None:
         self._scale, self.reading = shop.scale, now
         self._zero = _zero_of(shop, now) if isinstance(now, datetime) else None
         self.now = self.moment("now", now)
@@ -64,7 +64,7 @@ def are_plain_numbers(values: Sequence[object], low: float, high: float) -> bool
     return low <= min(numbers) and max(numbers) <= high and not math.isnan(sum(numbers))
 
 
-def _zero_of(shop: DynamicShop, now: datetime) -> datetime:
+def _zero_of(shop: Shop, now: datetime) -> datetime:
     if shop.time_unit is None:
         raise SchedEnvError("now is a datetime, so the shop needs a time_unit for its durations")
     if shop.begin is None and (shop.stops or shop.extra_stops):
