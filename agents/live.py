@@ -129,7 +129,7 @@ class LiveShop:
                 `due_date` is None is never late. Its `id`, if any, comes back as `Decision.id`.
                 With routes, it lists the jobs that wait for any machine. In place of a
                 `processing_time`, each has the `route` of its remaining steps, and `ready_at` for
-                the end of its previous step. Its `family` may be a list by remaining step.
+                the end of its previous step, if any. Its `family` may be a list by remaining step.
             machines: One dict per machine, empty before its first job. `family` is that of its last
                 job, or 0 without setups. While it is busy it has `busy_since`, the operation's
                 `estimated_work` with its setup, and the `work_done` (by default all its time since
