@@ -23,9 +23,9 @@ TABLE = "jobs.csv --problem periodic_maintenance --machines 2 --uptime 8 --downt
 
 def test_the_demo_prints_a_table_a_problem_with_agents_and_taillard(run):
     printed = run("evaluate --time-limit 0.02")
-    assert [line.split(":")[0] for line in printed.out.splitlines() if ": suite " in line] == list(
-        PROBLEMS
-    )
+    assert [
+        line.split(":")[0] for line in printed.out.splitlines() if line.endswith(" instances")
+    ] == list(PROBLEMS)
     assert printed.out.count("\nagent ") == len(PROBLEMS)
     assert "taillard" in printed.out and "failed" not in printed.out
     assert "evaluating" in printed.err

@@ -7,7 +7,10 @@ PARSER = build_parser()
 COMMANDS = PARSER._subparsers._group_actions[0].choices
 LISTS = {
     *((command, "--import") for command in COMMANDS),
-    *(("evaluate", flag) for flag in ("--files", "--methods", "--checkpoint", "--policy")),
+    *(
+        ("evaluate", flag)
+        for flag in ("--files", "--methods", "--measures", "--checkpoint", "--policy")
+    ),
     ("train", "--files"),
     *((command, flag) for command in COMMANDS for flag in ("--stops", "--breakdowns", "--ignore")),
 }
