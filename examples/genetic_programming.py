@@ -92,11 +92,23 @@ toolbox.register("mutate", gp.mutUniform, expr=toolbox.branch, pset=parts)
 for name in ("mate", "mutate"):
     toolbox.decorate(name, gp.staticLimit(operator.attrgetter("height"), DEEPEST))
 
+
+def distinct(trees):
+    """Mutate each tree that repeats an earlier one. Otherwise a few short rules take over."""
+    found = {}
+    for tree in trees:
+        while str(tree) in found:
+            (tree,) = toolbox.mutate(toolbox.clone(tree))
+        found[str(tree)] = tree
+    return list(found.values())
+
+
 random.seed(args.seed)
 np.seterr(all="ignore")
 population = [creator.Tree(gp.genHalfAndHalf(parts, 1, 4)) for _ in range(args.population)]
 deadline, champions = time.monotonic() + 60 * args.minutes, []
 while not champions or time.monotonic() < deadline:
+    population = distinct(population)
     # Each generation meets new scenarios, so that no rule can fit their luck.
     seed = FIRST_SEED + 1000 * (len(champions) + 1)
     for tree, cost in zip(

@@ -5,7 +5,7 @@ arrival.
 """
 
 from sched_env.core.problem import Episode
-from sched_env.engine.jit import inlined
+from sched_env.engine.jit import inlined, keep_compact
 from sched_env.shops.kernels.placing import setup_before, setup_table
 
 
@@ -17,6 +17,7 @@ def arrive(episode: Episode, job: int) -> None:
 
 @inlined
 def _admit(episode: Episode) -> None:
+    keep_compact()
     if episode.num_beyond > 0 and episode.queue_length < len(episode.queue_job):
         job = episode.arrival_order[episode.num_arrived - episode.num_beyond]
         _show(episode, episode.queue_length, job)

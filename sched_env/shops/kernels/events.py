@@ -9,7 +9,8 @@ from collections.abc import Callable
 from sched_env.core.problem import Episode
 from sched_env.engine.jit import inlined, keep_compact
 from sched_env.engine.parallel import NEVER
-from sched_env.shops.kernels.timing import first_fit, has_stops, work
+from sched_env.shops.kernels.machines import work_from_now
+from sched_env.shops.kernels.timing import first_fit, has_stops
 
 Handler = Callable[[Episode, int], None]
 Question = Callable[[Episode, int], bool]
@@ -99,7 +100,7 @@ def _work(episode: Episode, machine: int, until: int) -> tuple[int, int]:
     """Return when the machine's work ends or `until` comes, and the work that is left by then."""
     now, left = episode.now, episode.work_left[machine]
     if has_stops(episode, machine):
-        return work(episode, machine, now, left, until)
+        return work_from_now(episode, machine, left, until)
     return min(now + left, until), max(now + left - until, 0)
 
 

@@ -79,10 +79,12 @@ def with_stops(episode: Episode, machine: int, length: float) -> float:
     """Return how long this much work takes from now on, with its pauses over planned stops."""
     if not has_stops(episode, machine):
         return length
-    return length + _pauses(episode, machine, int(length) + 1)
+    ticks = int(length) + 1
+    return length + (work_from_now(episode, machine, ticks, NEVER)[0] - episode.now - ticks)
 
 
 @inlined
-def _pauses(episode: Episode, machine: int, length: int) -> int:
+def work_from_now(episode: Episode, machine: int, length: int, until: int) -> tuple[int, int]:
+    """Do as `timing.work` does. A kernel holds only one copy of this, and compiles sooner."""
     keep_compact()
-    return work(episode, machine, episode.now, length, NEVER)[0] - episode.now - length
+    return work(episode, machine, episode.now, length, until)
