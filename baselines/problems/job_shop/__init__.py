@@ -38,7 +38,7 @@ FAMILY = Family(
         _rule("edd", priorities.EDD, "earliest due date first"),
         _rule("atc", priorities.ATC, "apparent tardiness cost"),
         cp_sat(shop_model.Model),
-        *search_and_oracle(oracle.anytime, oracle.oracle),
+        *search_and_oracle(oracle.anytime, oracle.oracle, revisions=(1, 0)),
     ),
     baseline="mwkr",
     lower_bound=oracle.lower_bound,

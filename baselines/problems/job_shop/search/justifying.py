@@ -26,7 +26,8 @@ def justified(shop: ShopArrays, plan: Plan, run: Run) -> Plan:
         for ready_at in (np.zeros_like(shop.release_date), shop.release_date.copy()):
             order = order[::-1].copy()
             ends = _fill_gaps(order, shop.job, shop.machine[chosen], times, ready_at)
-            order = order[np.argsort((ends - times)[order], kind="stable")]
+            # An operation of no time may have dropped in just before another with its start.
+            order = order[np.lexsort((times[order] > 0, (ends - times)[order]))]
         makespans.append(ends.max())
         if makespans.count(makespans[-1]) == _PATIENCE:
             break

@@ -125,7 +125,8 @@ def test_the_rows_outlive_the_scheduler(cluster, caplog):
     with pytest.raises(SchedEnvError, match="has stopped answering"):
         cluster.evaluate(scheduler.kill)
     assert 5 <= cluster.rows() < 10
-    assert [record for record in caplog.records if record.exc_info] == []
+    # Dask itself notes a closed connection if it was just sending when the scheduler died.
+    assert {record.name for record in caplog.records if record.exc_info} <= {"distributed.batched"}
     baselines.evaluate(**STUDY, output=cluster.folder / "results")
     assert cluster.rows() == 40
 
