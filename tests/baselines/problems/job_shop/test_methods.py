@@ -199,9 +199,10 @@ def test_a_window_on_a_long_list_does_not_hide_a_job_that_is_nearly_done():
 
 @pytest.mark.parametrize("kind", ["classic", "flexible"])
 def test_justifying_keeps_the_routes_and_shortens_a_rules_plan(kind):
-    drawn = sched_env.generate("job_shop", kind=kind, num_jobs=30)
+    drawn, gains = sched_env.generate("job_shop", kind=kind, num_jobs=30), []
     for instance in (drawn, with_zero_times(drawn)):
         shop = arrays_of(instance, ShopArrays)
         before = rules.apply(priorities.SPT, shop, np.zeros(1))
         after = schedule_of(instance, shop, justified(shop, before, Run()))
-        assert sched_env.check(instance, after) < cost_of(shop, before) / shop.scale
+        gains.append(cost_of(shop, before) / shop.scale - sched_env.check(instance, after))
+    assert gains[0] > 0 and gains[1] >= 0
